@@ -1,0 +1,7 @@
+//! One module for each command.
+
+pub mod check;
+pub mod eval;
+pub mod fmt;
+pub mod repl;
+pub mod validate;

@@ -1,0 +1,146 @@
+//! The formatter. It only moves white space and trailing commas, and before it returns anything it
+//! makes sure that the result parses to the same tree.
+
+mod layout;
+mod outline;
+mod spacing;
+
+use std::ops::Range;
+
+use navi_core::{
+    Error, ErrorKind, Limits, Source,
+    source::Origin,
+    syntax::{Arena, Fault, Span, lex::Dialect},
+};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+
+use outline::Outline;
+
+/// Formats a `.navi` file, or returns its first syntax error.
+pub fn navi_file(source: &Source) -> Result<String, Error> {
+    let formatted = Place::new(source)?.format(0..source.text().len(), Dialect::Text, 0)?;
+    Ok(if formatted.is_empty() { formatted } else { formatted + line_ending(source.text()) })
+}
+
+/// Formats the `navi! { ... }` blocks in a Rust file, and nothing else.
+pub fn rust_file(source: &Source) -> Result<String, Error> {
+    let text = source.text();
+    if !text.contains("navi") {
+        return Ok(text.to_owned());
+    }
+    let place = Place::new(source)?;
+    let mut result = String::with_capacity(text.len());
+    let mut copied = 0;
+    for (name, content) in blocks(text).map_err(|fault| place.error(fault))? {
+        let line = text[..name].rsplit('\n').next().unwrap_or_default();
+        let margin = &line[..line.len() - line.trim_start().len()];
+        let indent =
+            margin.chars().map(|it| if it == '\t' { layout::INDENT } else { 1 }).sum::<usize>();
+        let formatted = place.format(content.clone(), Dialect::Rust, indent + layout::INDENT)?;
+        result.push_str(&text[copied..content.start]);
+        if !formatted.is_empty() {
+            let ending = line_ending(text);
+            result.push_str(&format!(
+                "{ending}{:width$}{formatted}{ending}{margin}",
+                "",
+                width = indent + layout::INDENT
+            ));
+        }
+        copied = content.end;
+    }
+    Ok(result + &text[copied..])
+}
+
+fn line_ending(text: &str) -> &'static str {
+    if text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) {
+        "\r\n"
+    } else {
+        "\n"
+    }
+}
+
+/// For each block in order, where its macro's name is and what lies between its braces.
+/// A block inside `macro_rules!` that has a `$` in it is a template, and is left out.
+fn blocks(text: &str) -> Result<Vec<(usize, Range<usize>)>, Fault> {
+    let stream: TokenStream = text.parse().map_err(|error: proc_macro2::LexError| {
+        let start = error.span().byte_range().start as u32;
+        Fault::new(Span { start, end: start + 1 }, "this file is not valid Rust")
+    })?;
+    let (mut found, mut pending) = (Vec::new(), vec![stream]);
+    while let Some(stream) = pending.pop() {
+        let trees: Vec<_> = stream.into_iter().collect();
+        for (position, tree) in trees.iter().enumerate() {
+            let TokenTree::Group(group) = tree else { continue };
+            match &trees[position.saturating_sub(2)..position] {
+                [TokenTree::Ident(name), TokenTree::Punct(mark)]
+                    if name == "navi" && mark.as_char() == '!' =>
+                {
+                    let range = group.span().byte_range();
+                    if group.delimiter() == Delimiter::Brace && !is_template(group.stream()) {
+                        found
+                            .push((name.span().byte_range().start, range.start + 1..range.end - 1));
+                    }
+                }
+                _ => pending.push(group.stream()),
+            }
+        }
+    }
+    found.sort_by_key(|block| block.0);
+    Ok(found)
+}
+
+fn is_template(stream: TokenStream) -> bool {
+    let mut pending: Vec<_> = stream.into_iter().collect();
+    while let Some(tree) = pending.pop() {
+        match tree {
+            TokenTree::Punct(mark) if mark.as_char() == '$' => return true,
+            TokenTree::Group(group) => pending.extend(group.stream()),
+            _ => {}
+        }
+    }
+    false
+}
+
+/// A source, and the means to point into it.
+struct Place<'a> {
+    text: &'a str,
+    origin: Origin,
+    offset: u32,
+}
+
+impl<'a> Place<'a> {
+    fn new(source: &'a Source) -> Result<Self, Error> {
+        let mut origin = Origin::default();
+        let offset = origin.add(source.clone(), &Limits::default())?;
+        Ok(Self { text: source.text(), origin, offset })
+    }
+
+    fn error(&self, fault: Fault) -> Error {
+        fault.shifted(self.offset).into_error(&self.origin)
+    }
+
+    fn format(
+        &self,
+        range: Range<usize>,
+        dialect: Dialect,
+        indent: usize,
+    ) -> Result<String, Error> {
+        let (arena, start) = (Arena::new(), range.start as u32);
+        let outline = Outline::read(&self.text[range], dialect, &arena)
+            .map_err(|it| self.error(it.shifted(start)))?;
+        let formatted = layout::render(&outline, indent)
+            .replace("\r\n", "\n")
+            .replace('\n', line_ending(self.text));
+        if Outline::read(&formatted, dialect, &arena)
+            .is_ok_and(|after| after.meaning == outline.meaning)
+        {
+            return Ok(formatted);
+        }
+        let fault =
+            Fault::new(Span { start, end: start }, "formatting would change the meaning of this");
+        Err(self.error(Fault {
+            kind: ErrorKind::Input,
+            ..fault.help("that is a bug in `cargo navi fmt`")
+        }))
+    }
+}

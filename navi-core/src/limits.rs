@@ -1,0 +1,47 @@
+//! The bounds a host puts on untrusted Navi.
+
+/// Bounds on the work that one load or evaluation may do.
+///
+/// Past a limit the answer is an error of kind [`Limit`](crate::ErrorKind::Limit).
+///
+/// ```
+/// use navi::{ErrorKind, Limits, Scope};
+///
+/// let mut limits = Limits::default();
+/// limits.steps = 100;
+/// let scope = Scope::standard().with_limits(limits);
+/// let count = "def count(n: uint): uint = match n { 0 => 0, _ => count(n - 1) }; count(500)";
+/// assert_eq!(scope.eval(count).unwrap_err().kind(), ErrorKind::Limit);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most bytes in one source text.
+    pub source_size: usize,
+    /// How deeply expressions may nest in a source text. Raising it needs more thread stack.
+    pub nesting: usize,
+    /// How many expressions may be under evaluation at once, across all calls.
+    pub call_depth: usize,
+    /// The most steps in one evaluation. A step is one expression, or one part in a set operation.
+    pub steps: u64,
+    /// The most parts in one type, counting those inside fields.
+    pub type_size: usize,
+    /// How deeply structs, lists and values may nest. Raising it needs more thread stack.
+    pub type_depth: usize,
+    /// The most bytes in a computed string. A longer one widens to `string` and is no error.
+    pub string_length: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            source_size: 16 << 20,
+            nesting: 256,
+            call_depth: 10_000,
+            steps: 10_000_000,
+            type_size: 1_000_000,
+            type_depth: 100,
+            string_length: 1 << 20,
+        }
+    }
+}

@@ -1,0 +1,315 @@
+//! Definitions, and the other things that a module holds.
+
+use super::{Before, Parsed, Parser, Stopped};
+use crate::syntax::{
+    Fault, Span,
+    token::{Symbol, TokenKind},
+    tree::{Expr, Field, Item, ItemKind, Name, Signature},
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Module,
+    Block,
+    Node,
+}
+
+impl<'a> Parser<'a> {
+    /// The items up to the end of the group, or in a block, up to its result.
+    pub(super) fn items(&mut self, place: Place) -> &'a [Item<'a>] {
+        let mut items = Vec::new();
+        while !self.at_group_end() && (place != Place::Block || self.at_item(place)) {
+            let first = self.at;
+            let name = Name("", self.span());
+            let mut item =
+                Item { docs: "", is_unchecked: false, name, kind: ItemKind::Invalid, span: name.1 };
+            if let Ok(kind) = self.nested(|parser| parser.item(&mut item, place)) {
+                item.kind = kind;
+            } else {
+                self.skip_item(place, first);
+            }
+            if !item.name.0.is_empty() {
+                items.push(Item { span: item.span.to(self.last_span()), ..item });
+            }
+        }
+        self.slice(&items)
+    }
+
+    fn skip_item(&mut self, place: Place, first: usize) {
+        self.skip_until(|it| {
+            it.peek().is(Symbol::Semicolon) || (it.at > first && it.at_item(place))
+        });
+        self.eat(Symbol::Semicolon);
+    }
+
+    /// The keywords that came after Navi 0.8 are ordinary names wherever an expression can start.
+    fn at_item(&self, place: Place) -> bool {
+        let before_name = matches!(self.ahead(1), TokenKind::Word(_));
+        match self.peek() {
+            TokenKind::Symbol(symbol) => {
+                use Symbol::{Def, Enum, Hash, Intrinsic, Let, OpenBracket, Struct};
+                matches!(symbol, Let | Struct | Enum | Def | Intrinsic)
+                    || (symbol == Hash && self.ahead(1).is(OpenBracket))
+            }
+            TokenKind::Word("assert" | "include") if place == Place::Module => true,
+            TokenKind::Word(
+                "fn" | "function" | "const" | "var" | "type" | "use" | "node" | "input" | "output"
+                | "assert",
+            ) => before_name,
+            TokenKind::Word("pub") => {
+                before_name || matches!(self.ahead(1), TokenKind::Symbol(it) if it.is_word())
+            }
+            _ => false,
+        }
+    }
+
+    /// Fills in `item` as far as it gets, so that a broken definition still has its name.
+    fn item(&mut self, item: &mut Item<'a>, place: Place) -> Parsed<ItemKind<'a>> {
+        let first = self.at;
+        let attribute = self.attributes()?;
+        item.is_unchecked = attribute.is_some();
+        item.docs = self.docs_since(first);
+        if self.peek() == TokenKind::Word("pub") {
+            self.slip("Navi has no `pub`", "delete it: every definition is public");
+        }
+        let keyword = self.keyword(place)?;
+        if let Some(attribute) = attribute.filter(|_| !matches!(keyword, "def" | "node")) {
+            self.report(Fault::new(attribute, "only a `def` or a `node` can be `#[unchecked]`"));
+        }
+        item.name = match keyword {
+            "assert" | "use" | "include" => Name(keyword, self.last_span()),
+            "input" | "output" => self.word("a name")?,
+            _ => self.path("a name")?,
+        };
+        let kind = match keyword {
+            "let" => ItemKind::Let { bound: self.bound()?, value: self.assigned_value(place)? },
+            "struct" if !self.peek().is(Symbol::OpenBrace) => ItemKind::Struct(&[]),
+            "struct" | "enum" | "node" => {
+                let kind = match keyword {
+                    "struct" => ItemKind::Struct(self.field_definitions()?),
+                    "enum" => self.variants(item.name)?,
+                    _ => ItemKind::Node(self.group(Symbol::OpenBrace, |it| it.items(Place::Node))?),
+                };
+                self.eat(Symbol::Semicolon);
+                return Ok(kind);
+            }
+            "def" => return self.function(place),
+            "intrinsic" => self.intrinsic()?,
+            "input" => self.input()?,
+            "output" => self.output()?,
+            "assert" => ItemKind::Assert(self.value(place)),
+            "use" => ItemKind::Use(self.rust_tokens("a module path")?),
+            _ => {
+                let TokenKind::String(path) = self.peek() else {
+                    return Err(self.expected("a file name in quotes"));
+                };
+                self.at += 1;
+                ItemKind::Include(self.keep(Name(path, self.last_span())))
+            }
+        };
+        self.semicolon(place);
+        Ok(kind)
+    }
+
+    /// Returns the span of `#[unchecked]`, which is the only attribute.
+    fn attributes(&mut self) -> Parsed<Option<Span>> {
+        let mut unchecked = None;
+        while self.eat(Symbol::Hash) {
+            self.group(Symbol::OpenBracket, |parser| {
+                if parser.eat_word("unchecked") && parser.at_group_end() {
+                    unchecked = Some(parser.last_span());
+                } else {
+                    let fault = Fault::new(parser.span(), "unknown attribute");
+                    parser.report(
+                        fault.help("a definition takes only `#[unchecked]` and `///` comments"),
+                    );
+                }
+            })?;
+        }
+        Ok(unchecked)
+    }
+
+    fn keyword(&mut self, place: Place) -> Parsed<&'a str> {
+        let written = match self.peek() {
+            TokenKind::Symbol(symbol) => symbol.text(),
+            TokenKind::Word(word) => word,
+            _ => "",
+        };
+        let (keyword, home) = match written {
+            "let" | "struct" | "enum" | "def" => (written, place),
+            "fn" | "function" => ("def", place),
+            "const" | "var" | "type" => ("let", place),
+            "intrinsic" | "assert" | "use" | "include" | "node" => (written, Place::Module),
+            "input" | "output" => (written, Place::Node),
+            _ if place == Place::Node => {
+                return Err(self.expected("`input`, `output` or a definition"));
+            }
+            _ => return Err(self.expected("a definition such as `let`, `def`, `struct` or `enum`")),
+        };
+        if home != place {
+            let home =
+                if home == Place::Node { "directly in a node" } else { "at the top of a module" };
+            let fault = Fault::new(self.span(), format!("`{written}` can only stand {home}"));
+            return Err(self.report(fault));
+        }
+        if keyword == written {
+            self.at += 1;
+        } else {
+            self.slip(&format!("Navi has no `{written}`"), &format!("write `{keyword}`"));
+        }
+        if keyword == "intrinsic" {
+            if self.peek() == TokenKind::Word("fn") {
+                self.slip("Navi has no `fn`", "write `def`");
+            } else {
+                self.expect(Symbol::Def)?;
+            }
+        }
+        Ok(keyword)
+    }
+
+    fn semicolon(&mut self, place: Place) {
+        if self.eat(Symbol::Semicolon) {
+            return;
+        }
+        if self.at_group_end() || self.at_item(place) || matches!(self.peek(), TokenKind::Word(_)) {
+            let fault = Fault::new(self.last_span(), "a `;` is missing after this");
+            self.report(fault.help("end the definition with `;`"));
+        } else {
+            self.expected("`;`");
+        }
+        // In a block, what follows may well be the result.
+        if place != Place::Block || matches!(self.peek(), TokenKind::Symbol(_) | TokenKind::Invalid)
+        {
+            self.skip_item(place, 0);
+        }
+    }
+
+    /// An optional `: Type` in front of `=`.
+    pub(super) fn bound(&mut self) -> Parsed<Option<&'a Expr<'a>>> {
+        let bound = self.eat(Symbol::Colon).then(|| self.expression_before(Before::Assign));
+        Ok(bound.transpose()?.map(|bound| self.keep(bound)))
+    }
+
+    pub(super) fn assigned_value(&mut self, place: Place) -> Parsed<&'a Expr<'a>> {
+        self.expect(Symbol::Assign)?;
+        Ok(self.value(place))
+    }
+
+    /// An expression in front of `;`. If it is broken, the definition around it still stands.
+    pub(super) fn value(&mut self, place: Place) -> &'a Expr<'a> {
+        let start = self.span();
+        let value = self.expression().unwrap_or_else(|Stopped| {
+            self.skip_until(|parser| parser.peek().is(Symbol::Semicolon) || parser.at_item(place));
+            self.invalid(start)
+        });
+        self.keep(value)
+    }
+
+    fn field_definitions(&mut self) -> Parsed<&'a [Field<'a>]> {
+        self.whole_list(Symbol::OpenBrace, |parser| parser.typed_name("a field name"))
+    }
+
+    fn typed_name(&mut self, wanted: &str) -> Parsed<Field<'a>> {
+        let docs = self.docs_since(self.at);
+        if self.peek() == TokenKind::Word("pub") && matches!(self.ahead(1), TokenKind::Word(_)) {
+            self.slip("Navi has no `pub`", "delete it: every field is public");
+        }
+        let name = self.word(wanted)?;
+        if !self.eat(Symbol::Colon) {
+            let fault = Fault::new(name.1, format!("`{}` needs a type", name.0));
+            return Err(
+                self.report(fault.help(format!("write `{}: any` to allow every value", name.0)))
+            );
+        }
+        let start = self.span();
+        let value = self.expression().unwrap_or_else(|Stopped| {
+            self.skip_until(|parser| parser.peek().is(Symbol::Comma));
+            self.invalid(start)
+        });
+        Ok(Field { docs, name, value })
+    }
+
+    fn variants(&mut self, of: Name<'a>) -> Parsed<ItemKind<'a>> {
+        let variants = self.list(Symbol::OpenBrace, |parser| {
+            let docs = parser.docs_since(parser.at);
+            let Name(name, span) = parser.word("a variant name")?;
+            let name = Name(parser.arena.alloc_str(&format!("{}::{name}", of.0)), span);
+            let fields = if parser.peek().is(Symbol::OpenParen) {
+                let fault = Fault::new(parser.span(), "the fields of a variant need names");
+                parser.report(fault.help("write them in braces: `Some { value: any }`"));
+                parser.group(Symbol::OpenParen, |_| None)?
+            } else if parser.peek().is(Symbol::OpenBrace) {
+                parser.field_definitions().ok()
+            } else {
+                Some(&[][..])
+            };
+            let kind = fields.map_or(ItemKind::Invalid, ItemKind::Struct);
+            Ok(Item { docs, is_unchecked: false, name, kind, span })
+        })?;
+        Ok(ItemKind::Enum(self.slice(&variants.into_iter().flatten().collect::<Vec<_>>())))
+    }
+
+    fn signature(&mut self, before: Before) -> Parsed<&'a Signature<'a>> {
+        let mut rest = None;
+        let parameters = self.whole_list(Symbol::OpenParen, |parser| {
+            if let Some(rest) = rest.take() {
+                parser.report(Fault::new(rest, "only the last parameter can have `...`"));
+            }
+            rest = parser.eat(Symbol::Spread).then(|| parser.last_span());
+            parser.typed_name("a parameter name")
+        })?;
+        if let Some(rest) = rest.take_if(|_| before != Before::Assign) {
+            self.report(Fault::new(
+                rest,
+                "only an `intrinsic def` can take any number of arguments",
+            ));
+        }
+        let has_arrow = self.peek().is(Symbol::ThinArrow);
+        if has_arrow {
+            self.slip("expected `:`, found `->`", "a return type follows a colon: `def f(): T`");
+        }
+        let returns =
+            (has_arrow || self.eat(Symbol::Colon)).then(|| self.expression_before(before));
+        Ok(self.keep(Signature {
+            parameters,
+            is_variadic: rest.is_some(),
+            returns: returns.transpose()?,
+        }))
+    }
+
+    fn function(&mut self, place: Place) -> Parsed<ItemKind<'a>> {
+        let signature =
+            self.signature(Before::FunctionBody { needs_result: place == Place::Block })?;
+        if self.peek().is(Symbol::OpenBrace) {
+            let body = self.block()?;
+            self.eat(Symbol::Semicolon);
+            return Ok(ItemKind::Def(signature, self.keep(body)));
+        }
+        if !self.eat(Symbol::Assign) {
+            return Err(self.expected("`=` or `{` and the function's body"));
+        }
+        let body = self.value(place);
+        self.semicolon(place);
+        Ok(ItemKind::Def(signature, body))
+    }
+
+    fn intrinsic(&mut self) -> Parsed<ItemKind<'a>> {
+        let signature = self.signature(Before::Assign)?;
+        if signature.returns.is_none() {
+            let fault = self.expectation("`:` and a return type");
+            return Err(self.report(fault.help("it is the result when the function cannot be run")));
+        }
+        let function = self.eat(Symbol::Assign).then(|| self.rust_tokens("a Rust function"));
+        Ok(ItemKind::Intrinsic(signature, function.transpose()?))
+    }
+
+    /// Passes over Rust syntax, which only the macro reads.
+    fn rust_tokens(&mut self, wanted: &str) -> Parsed<Span> {
+        let (first, start) = (self.at, self.span());
+        self.skip_until(|it| {
+            let goes_on = it.at == first || it.kind_at(it.at - 1).is(Symbol::PathSeparator);
+            it.peek().is(Symbol::Semicolon) || (!goes_on && it.at_item(Place::Module))
+        });
+        if self.at == first { Err(self.expected(wanted)) } else { Ok(start.to(self.last_span())) }
+    }
+}

@@ -1,0 +1,336 @@
+//! The parser: its cursor, its errors and how it goes on after one.
+//!
+//! Brackets are paired up front. So recovery never leaves the brackets that it started in, and
+//! looking past a block takes constant time.
+
+mod control;
+mod expression;
+mod item;
+mod literal;
+mod node;
+
+use super::{
+    Arena, Fault, Span,
+    token::{Symbol, Token, TokenKind, Tokens},
+    tree::{Expr, ExprKind, Item, Name},
+};
+use crate::{ErrorKind, Limits, types::NumberText};
+
+/// The rule gave up, and has said why.
+struct Stopped;
+
+type Parsed<T> = Result<T, Stopped>;
+
+/// What follows the expression being parsed, where that changes how it is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Before {
+    Anything,
+    Assign,
+    MatchArms,
+    IfBlock,
+    /// `needs_result`: the definition stands in a block, which must end in an expression.
+    FunctionBody {
+        needs_result: bool,
+    },
+}
+
+pub struct Parser<'a> {
+    tokens: Vec<Token<'a>>,
+    docs: Vec<(usize, &'a str)>,
+    /// For an opening bracket, the position of its closing one.
+    closers: Vec<u32>,
+    at: usize,
+    arena: &'a Arena,
+    faults: Vec<Fault>,
+    /// Set when going on could only add noise.
+    is_muted: bool,
+    before: Before,
+    /// The levels above the current expression, and those below it so far.
+    depth: usize,
+    height: usize,
+    most_nesting: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(lexed: Tokens<'a>, arena: &'a Arena, limits: &Limits) -> Self {
+        let mut parser = Self {
+            closers: vec![0; lexed.tokens.len()],
+            tokens: lexed.tokens,
+            docs: lexed.docs,
+            at: 0,
+            arena,
+            faults: lexed.faults,
+            is_muted: false,
+            before: Before::Anything,
+            depth: 0,
+            height: 0,
+            most_nesting: limits.nesting,
+        };
+        if let Err(fault) = parser.pair_brackets() {
+            // A string that never ends swallows brackets, and is the real mistake.
+            if parser.faults.is_empty() {
+                parser.faults.push(fault);
+            }
+            parser.at = parser.tokens.len() - 1;
+            parser.is_muted = true;
+        }
+        parser
+    }
+
+    /// A whole text of definitions.
+    pub fn module(&mut self) -> &'a [Item<'a>] {
+        self.items(item::Place::Module)
+    }
+
+    /// A whole text of definitions followed by an expression.
+    pub fn program(&mut self) -> Expr<'a> {
+        self.block_content()
+    }
+
+    pub fn finish(mut self) -> Vec<Fault> {
+        self.faults.sort_by_key(|fault| fault.span.start);
+        self.faults
+    }
+
+    fn pair_brackets(&mut self) -> Result<(), Fault> {
+        let mut open: Vec<(usize, Symbol)> = Vec::new();
+        for (position, token) in self.tokens.iter().enumerate() {
+            let TokenKind::Symbol(symbol) = token.kind else { continue };
+            if let Some(closer) = symbol.closer() {
+                open.push((position, closer));
+            } else if symbol.is_closer() {
+                let found = symbol.text();
+                let message = match open.pop() {
+                    Some((opener, closer)) if closer == symbol => {
+                        self.closers[opener] = position as u32;
+                        continue;
+                    }
+                    Some((_, closer)) => format!("expected `{}`, found `{found}`", closer.text()),
+                    None => format!("this `{found}` closes nothing"),
+                };
+                return Err(Fault::new(token.span, message));
+            }
+        }
+        open.pop().map_or(Ok(()), |(opener, closer)| {
+            let fault = Fault::new(self.tokens[opener].span, "this bracket is never closed");
+            Err(fault.help(format!("add the missing `{}`", closer.text())))
+        })
+    }
+
+    #[inline]
+    fn kind_at(&self, position: usize) -> TokenKind<'a> {
+        self.tokens.get(position).map_or(TokenKind::End, |token| token.kind)
+    }
+
+    #[inline]
+    fn peek(&self) -> TokenKind<'a> {
+        self.kind_at(self.at)
+    }
+
+    #[inline]
+    fn ahead(&self, distance: usize) -> TokenKind<'a> {
+        self.kind_at(self.at + distance)
+    }
+
+    fn span(&self) -> Span {
+        self.tokens[self.at].span
+    }
+
+    fn last_span(&self) -> Span {
+        self.tokens[self.at.saturating_sub(1)].span
+    }
+
+    #[inline]
+    fn eat(&mut self, symbol: Symbol) -> bool {
+        let is_there = self.peek().is(symbol);
+        self.at += usize::from(is_there);
+        is_there
+    }
+
+    fn eat_word(&mut self, word: &str) -> bool {
+        let is_there = self.peek() == TokenKind::Word(word);
+        self.at += usize::from(is_there);
+        is_there
+    }
+
+    fn expect(&mut self, symbol: Symbol) -> Parsed<()> {
+        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{}`", symbol.text()))) }
+    }
+
+    fn ends_group(&self, position: usize) -> bool {
+        match self.kind_at(position) {
+            TokenKind::Symbol(symbol) => symbol.is_closer(),
+            other => other == TokenKind::End,
+        }
+    }
+
+    fn at_group_end(&self) -> bool {
+        self.ends_group(self.at)
+    }
+
+    #[cold]
+    fn report(&mut self, fault: Fault) -> Stopped {
+        let is_repeat = self.faults.last().is_some_and(|last| last.span == fault.span);
+        if !self.is_muted && !is_repeat {
+            self.faults.push(fault);
+        }
+        Stopped
+    }
+
+    /// Reports the current token as a likely slip, and takes it for what it means.
+    #[cold]
+    fn slip(&mut self, message: &str, help: &str) {
+        self.report(Fault::new(self.span(), message).help(help));
+        self.at += 1;
+    }
+
+    fn expectation(&self, wanted: &str) -> Fault {
+        let found = match self.peek() {
+            TokenKind::Symbol(it) if it.is_word() => format!("the reserved word `{}`", it.text()),
+            TokenKind::Symbol(symbol) => format!("`{}`", symbol.text()),
+            TokenKind::Word(word) => format!("`{word}`"),
+            TokenKind::Number(value) => format!("the number `{}`", NumberText(value)),
+            TokenKind::String(_) => "a string".to_owned(),
+            TokenKind::Invalid | TokenKind::End => "the end".to_owned(),
+        };
+        Fault::new(self.span(), format!("expected {wanted}, found {found}"))
+    }
+
+    #[cold]
+    fn expected(&mut self, wanted: &str) -> Stopped {
+        if self.peek() == TokenKind::Invalid {
+            Stopped
+        } else {
+            self.report(self.expectation(wanted))
+        }
+    }
+
+    /// Skips whole tokens and bracket groups, until `stop` or the end of the enclosing group.
+    fn skip_until(&mut self, stop: impl Fn(&Self) -> bool) {
+        while !self.at_group_end() && !stop(self) {
+            self.at = self.at.max(self.closers[self.at] as usize) + 1;
+        }
+    }
+
+    /// Parses what is between `opener` and its closer, and goes on after the closer.
+    fn group<T>(&mut self, opener: Symbol, content: impl FnOnce(&mut Self) -> T) -> Parsed<T> {
+        let closer = self.closers[self.at] as usize;
+        self.expect(opener)?;
+        let before = std::mem::replace(&mut self.before, Before::Anything);
+        let parsed = content(self);
+        self.before = before;
+        self.at = closer + 1;
+        Ok(parsed)
+    }
+
+    /// A bracketed list with commas. An element that fails is `None`.
+    fn list<T>(
+        &mut self,
+        opener: Symbol,
+        mut element: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<Option<T>>> {
+        self.group(opener, |parser| {
+            let mut elements = Vec::new();
+            while !parser.at_group_end() {
+                let parsed = element(parser).ok();
+                if parsed.is_some() && parser.peek().is(Symbol::Semicolon) {
+                    parser.slip("expected `,`, found `;`", "separate these with commas");
+                } else if parsed.is_some()
+                    && !parser.at_group_end()
+                    && !parser.peek().is(Symbol::Comma)
+                {
+                    parser.expected("`,`");
+                    elements.push(None);
+                    parser.skip_until(|parser| parser.peek().is(Symbol::Comma));
+                } else {
+                    parser.skip_until(|parser| parser.peek().is(Symbol::Comma));
+                }
+                parser.eat(Symbol::Comma);
+                elements.push(parsed);
+            }
+            elements
+        })
+    }
+
+    /// A list that fails as a whole, after all its elements had their say.
+    fn whole_list<T: Copy>(
+        &mut self,
+        opener: Symbol,
+        element: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        let elements: Option<Vec<T>> = self.list(opener, element)?.into_iter().collect();
+        elements.map(|elements| self.slice(&elements)).ok_or(Stopped)
+    }
+
+    fn slice<T: Copy>(&self, elements: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(elements)
+    }
+
+    fn keep<T>(&self, value: T) -> &'a T {
+        self.arena.alloc(value)
+    }
+
+    /// Parses one level deeper.
+    fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let siblings_height = std::mem::take(&mut self.height);
+        self.depth += 1;
+        let parsed = self.check_nesting().and_then(|()| rule(self));
+        self.depth -= 1;
+        self.height = siblings_height.max(self.height + 1);
+        parsed
+    }
+
+    /// Notes that what was parsed so far became an operand, which deepens the tree without recursion.
+    fn wrap(&mut self) -> Parsed<()> {
+        self.height += 1;
+        self.check_nesting()
+    }
+
+    fn check_nesting(&mut self) -> Parsed<()> {
+        if self.depth + self.height <= self.most_nesting {
+            return Ok(());
+        }
+        let message = format!("this is nested more than {} levels deep", self.most_nesting);
+        self.report(Fault { kind: ErrorKind::Limit, ..Fault::new(self.span(), message) });
+        self.is_muted = true;
+        Err(Stopped)
+    }
+
+    fn invalid(&self, start: Span) -> Expr<'a> {
+        Expr(ExprKind::Invalid, start.to(self.last_span()))
+    }
+
+    fn word(&mut self, wanted: &str) -> Parsed<Name<'a>> {
+        let TokenKind::Word(word) = self.peek() else { return Err(self.expected(wanted)) };
+        self.at += 1;
+        Ok(Name(word, self.last_span()))
+    }
+
+    /// A name with any number of `::`.
+    fn path(&mut self, wanted: &str) -> Parsed<Name<'a>> {
+        let first = self.word(wanted)?;
+        if !self.peek().is(Symbol::PathSeparator) {
+            return Ok(first);
+        }
+        let mut path = String::with_capacity(32);
+        path.push_str(first.0);
+        while self.eat(Symbol::PathSeparator) {
+            path.push_str("::");
+            path.push_str(match self.peek() {
+                TokenKind::Word(word) => word,
+                TokenKind::Symbol(word @ (Symbol::And | Symbol::Or | Symbol::Not)) => word.text(),
+                _ => return Err(self.expected("a name after `::`")),
+            });
+            self.at += 1;
+        }
+        Ok(Name(self.arena.alloc_str(&path), first.1.to(self.last_span())))
+    }
+
+    /// The documentation in front of the tokens from `first` up to the current one.
+    fn docs_since(&self, first: usize) -> &'a str {
+        let from = self.docs.partition_point(|doc| doc.0 < first);
+        let lines = self.docs[from..].iter().take_while(|doc| doc.0 <= self.at);
+        let lines: Vec<_> = lines.map(|doc| doc.1.strip_prefix(' ').unwrap_or(doc.1)).collect();
+        if lines.is_empty() { "" } else { self.arena.alloc_str(&lines.join("\n")) }
+    }
+}

@@ -1,0 +1,25 @@
+//! The ports of a node.
+
+use super::{Parsed, Parser, item::Place};
+use crate::syntax::{token::Symbol, tree::ItemKind};
+
+impl<'a> Parser<'a> {
+    /// What follows `input name`: `: Type`, then optionally `via function` and `= default`.
+    pub(super) fn input(&mut self) -> Parsed<ItemKind<'a>> {
+        if !self.eat(Symbol::Colon) {
+            return Err(self.expected("`:` and the input's type"));
+        }
+        let bound = self.expression()?;
+        let conversion = self.eat_word("via").then(|| self.path("a function name")).transpose()?;
+        let default = self.eat(Symbol::Assign).then(|| self.value(Place::Node));
+        let conversion = conversion.map(|name| self.keep(name));
+        Ok(ItemKind::Input { bound: self.keep(bound), conversion, default })
+    }
+
+    /// What follows `output name`: optionally `: Type`, then `= value`, then optionally `else text`.
+    pub(super) fn output(&mut self) -> Parsed<ItemKind<'a>> {
+        let (bound, value) = (self.bound()?, self.assigned_value(Place::Node)?);
+        let otherwise = self.eat(Symbol::Else).then(|| self.value(Place::Node));
+        Ok(ItemKind::Output { bound, value, otherwise })
+    }
+}

@@ -1,0 +1,159 @@
+//! The constructors and questions that users call on a [`Type`].
+
+use std::{
+    ops::{Bound, RangeBounds},
+    sync::LazyLock,
+};
+
+use super::{
+    Repr, Type, algebra,
+    number::{self, Class, End, Interval, Numbers, Specials},
+    strings::StringSet,
+    structs::{BUILTINS, StructSet},
+    widen,
+};
+use crate::budget::Budget;
+
+impl Type {
+    /// The empty set.
+    #[inline]
+    pub const fn never() -> Self {
+        Self(Repr::Never)
+    }
+
+    /// Every value.
+    pub fn any() -> Self {
+        static ANY: LazyLock<Type> = LazyLock::new(|| {
+            let numbers = Numbers::new(Some(Interval::ALL), Specials::ALL);
+            Type::from_kinds(numbers, StringSet::ALL, StructSet::ALL)
+        });
+        ANY.clone()
+    }
+
+    /// Every number, with the infinities and `nan`.
+    pub fn number() -> Self {
+        number::from_intervals(&[Interval::ALL], Specials::ALL)
+    }
+
+    /// The integers.
+    pub fn int() -> Self {
+        Self::int_range(..)
+    }
+
+    /// The integers from 0 up.
+    pub fn uint() -> Self {
+        Self::int_range(0..)
+    }
+
+    /// Every string.
+    pub fn string() -> Self {
+        static STRING: LazyLock<Type> = LazyLock::new(|| StringSet::ALL.into_type());
+        STRING.clone()
+    }
+
+    /// `true | false`.
+    pub fn bool() -> Self {
+        BUILTINS.bool.clone()
+    }
+
+    /// The value of an optional input that was left out.
+    pub fn null() -> Self {
+        BUILTINS.null.clone()
+    }
+
+    /// The numbers in a Rust range. As in Navi, an end that is left out is an included infinity.
+    /// A reversed range, or one with a `nan` end, is empty.
+    ///
+    /// ```
+    /// # use navi::Type;
+    /// assert_eq!(Type::range(0.0..1.0).to_string(), "0..!1");
+    /// assert_eq!(Type::range(0.5..).to_string(), "0.5..inf");
+    /// ```
+    pub fn range(range: impl RangeBounds<f64>) -> Self {
+        between(range.start_bound().cloned(), range.end_bound().cloned(), Class::Real)
+    }
+
+    /// The integers in a Rust range.
+    ///
+    /// ```
+    /// # use navi::Type;
+    /// assert_eq!(Type::int_range(1..4).to_string(), "int(1..3)");
+    /// ```
+    pub fn int_range(range: impl RangeBounds<i64>) -> Self {
+        let end = |bound: Bound<&i64>| bound.map(|&at| at as f64);
+        between(end(range.start_bound()), end(range.end_bound()), Class::Int)
+    }
+
+    /// The values of this type that are not in `other`.
+    ///
+    /// This is exact, except for a part of a collection that cannot be written down, which is kept:
+    /// `list(1 | 2)` without `list(1)` still holds `[1, 1]`.
+    #[must_use]
+    pub fn without(&self, other: &Self) -> Self {
+        Budget::unlimited(|budget| algebra::difference(self, other, budget))
+    }
+
+    /// The same type with one enclosing box for each struct.
+    ///
+    /// ```
+    /// let scope = navi::Scope::standard().load("struct P { x: int, y: int }")?;
+    /// let diagonal = scope.eval("P { x: 0, y: 0 } | P { x: 2, y: 2 }")?;
+    /// assert_eq!(diagonal.hull().to_string(), "P { x: 0 | 2, y: 0 | 2 }");
+    /// # Ok::<(), navi::Error>(())
+    /// ```
+    #[must_use]
+    pub fn hull(&self) -> Self {
+        Budget::unlimited(|budget| widen::hull(self, budget))
+    }
+
+    /// Whether every value of this type is in `other`.
+    pub fn is_subset_of(&self, other: &Self) -> bool {
+        Budget::unlimited(|budget| algebra::is_subset(self, other, budget))
+    }
+
+    /// Whether some value is in both types.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        Budget::unlimited(|budget| algebra::overlaps(self, other, budget))
+    }
+
+    /// Whether this is the empty set.
+    #[inline]
+    pub fn is_never(&self) -> bool {
+        matches!(self.0, Repr::Never)
+    }
+
+    pub(crate) fn is_any(&self) -> bool {
+        self.structs().except.is_some_and(<[_]>::is_empty)
+            && self.strings() == StringSet::ALL.view()
+            && number::is_subset(&Self::number(), self)
+    }
+
+    /// The number, if the type holds just that.
+    #[inline]
+    pub fn as_number(&self) -> Option<f64> {
+        if let Repr::Number(value) = self.0 { Some(value) } else { None }
+    }
+
+    /// The string, if the type holds just that.
+    #[inline]
+    pub fn as_str(&self) -> Option<&str> {
+        if let Repr::String(text) = &self.0 { Some(text) } else { None }
+    }
+
+    /// The truth value, if the type is `true` or `false`.
+    #[inline]
+    pub fn as_bool(&self) -> Option<bool> {
+        let Repr::Box(single) = &self.0 else { return None };
+        let is = |unit: &Self| single.definition() == unit.structs().boxes[0].definition();
+        if is(&BUILTINS.true_) { Some(true) } else { is(&BUILTINS.false_).then_some(false) }
+    }
+}
+
+fn between(start: Bound<f64>, end: Bound<f64>, class: Class) -> Type {
+    let to_end = |bound, infinity| match bound {
+        Bound::Included(at) => End::closed(at),
+        Bound::Excluded(at) => End::open(at),
+        Bound::Unbounded => End::closed(infinity),
+    };
+    number::range(to_end(start, f64::NEG_INFINITY), to_end(end, f64::INFINITY), class)
+}

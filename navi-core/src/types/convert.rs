@@ -1,0 +1,93 @@
+//! Types from Rust values, and the `|` and `&` operators.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
+
+use super::{Repr, Type, algebra, structs::truth};
+use crate::budget::Budget;
+
+impl From<f64> for Type {
+    #[inline]
+    fn from(value: f64) -> Self {
+        // There is one `nan` and one zero.
+        Self(Repr::Number(if value.is_nan() { f64::NAN } else { value + 0.0 }))
+    }
+}
+
+macro_rules! from_number {
+    ($($source:ty),*) => {$(
+        /// Every Navi number is an `f64`, so past 2^53 this is the nearest one.
+        impl From<$source> for Type {
+            fn from(value: $source) -> Self {
+                Self::from(value as f64)
+            }
+        }
+    )*};
+}
+
+from_number!(f32, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
+
+impl From<bool> for Type {
+    fn from(value: bool) -> Self {
+        truth(value, !value).clone()
+    }
+}
+
+impl From<&str> for Type {
+    fn from(text: &str) -> Self {
+        Self(Repr::String(text.into()))
+    }
+}
+
+impl From<String> for Type {
+    fn from(text: String) -> Self {
+        Self::from(text.as_str())
+    }
+}
+
+impl From<&Type> for Type {
+    fn from(ty: &Type) -> Self {
+        ty.clone()
+    }
+}
+
+/// `None` is `null`.
+impl<T: Into<Type>> From<Option<T>> for Type {
+    fn from(value: Option<T>) -> Self {
+        value.map_or_else(Self::null, Into::into)
+    }
+}
+
+/// The union of the items, in `n log n`.
+impl<T: Into<Type>> FromIterator<T> for Type {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let types: Vec<Self> = items.into_iter().map(Into::into).collect();
+        Budget::unlimited(|budget| algebra::union_owned(&types, budget))
+    }
+}
+
+macro_rules! set_operator {
+    ($operator:ident $method:ident, $assign:ident $assign_method:ident, $operation:ident) => {
+        set_operator!($operator $method $operation: Type, Type);
+        set_operator!($operator $method $operation: Type, &Type);
+        set_operator!($operator $method $operation: &Type, Type);
+        set_operator!($operator $method $operation: &Type, &Type);
+
+        impl<T: std::borrow::Borrow<Type>> $assign<T> for Type {
+            fn $assign_method(&mut self, other: T) {
+                *self = (&*self).$method(other.borrow());
+            }
+        }
+    };
+    ($operator:ident $method:ident $operation:ident: $left:ty, $right:ty) => {
+        impl $operator<$right> for $left {
+            type Output = Type;
+
+            fn $method(self, other: $right) -> Type {
+                Budget::unlimited(|budget| algebra::$operation(&self, &other, budget))
+            }
+        }
+    };
+}
+
+set_operator!(BitOr bitor, BitOrAssign bitor_assign, union);
+set_operator!(BitAnd bitand, BitAndAssign bitand_assign, intersection);

@@ -1,0 +1,77 @@
+//! Equality and hashing by the values a type holds, and an order by how it is stored.
+
+use std::{
+    cmp::Ordering,
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
+
+use super::{Repr, Type, algebra, structs};
+use crate::budget::Budget;
+
+impl Type {
+    /// A total order that is the same in every run. Without collections, equal sets are equal in it.
+    #[inline]
+    pub(crate) fn order(&self, other: &Self) -> Ordering {
+        match (&self.0, &other.0) {
+            (Repr::Number(a), Repr::Number(b)) => a.total_cmp(b),
+            _ => self.order_sets(other),
+        }
+    }
+
+    fn order_sets(&self, other: &Self) -> Ordering {
+        match (&self.0, &other.0) {
+            (Repr::Box(a), Repr::Box(b)) => return a.order(b),
+            (Repr::String(a), Repr::String(b)) => return a.cmp(b),
+            (Repr::Mixed(a), Repr::Mixed(b)) if Arc::ptr_eq(a, b) => return Ordering::Equal,
+            (Repr::Deferred(a), Repr::Deferred(b)) => return a.order(b),
+            (Repr::Deferred(_), _) => return Ordering::Greater,
+            (_, Repr::Deferred(_)) => return Ordering::Less,
+            (Repr::Range { .. }, _) if self.range_parts() == other.range_parts() => {
+                return Ordering::Equal;
+            }
+            _ => {}
+        }
+        let (own, others) = (self.strings(), other.strings());
+        (self.numbers().order(&other.numbers()))
+            .then_with(|| (own.is_empty(), own).cmp(&(others.is_empty(), others)))
+            .then_with(|| self.structs().order(other.structs()))
+    }
+
+    pub(crate) fn order_all(left: &[Self], right: &[Self]) -> Ordering {
+        let mut orders = left.iter().zip(right).map(|(a, b)| a.order(b));
+        orders.find(|order| order.is_ne()).unwrap_or(left.len().cmp(&right.len()))
+    }
+
+    /// Feeds only what does not depend on how the boxes are cut.
+    fn hash_values(&self, mut state: &mut dyn Hasher) {
+        self.numbers().hash(state);
+        self.strings().hash(&mut state);
+        if self.structs().except.is_some() {
+            return state.write_u8(0);
+        }
+        for group in self.structs().groups() {
+            let definition = group[0].definition();
+            state.write_u64(definition.id());
+            // Items are left out, since they may go on for ever.
+            for field in usize::from(definition.is_collection())..definition.bounds().len() {
+                Budget::unlimited(|budget| structs::project(group, field, budget))
+                    .hash_values(state);
+            }
+        }
+    }
+}
+
+impl PartialEq for Type {
+    fn eq(&self, other: &Self) -> bool {
+        Budget::unlimited(|budget| algebra::equals(self, other, budget))
+    }
+}
+
+impl Eq for Type {}
+
+impl Hash for Type {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.hash_values(state);
+    }
+}

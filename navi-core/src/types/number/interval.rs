@@ -1,0 +1,237 @@
+//! One stretch of the number line. The infinities and `nan` are kept apart, in [`Specials`].
+
+/// From here on every `f64` is whole.
+const WHOLE_FROM: f64 = 4_503_599_627_370_496.0;
+
+#[inline]
+pub fn is_whole(value: f64) -> bool {
+    // The cast is cheaper than `trunc`, which is a library call on baseline x86.
+    if value.abs() < WHOLE_FROM { value as i64 as f64 == value } else { value.is_finite() }
+}
+
+/// The next whole number. Adding 1 stops working at 2^53.
+#[inline]
+pub fn whole_after(whole: f64) -> f64 {
+    if whole.abs() <= WHOLE_FROM { whole + 1.0 } else { whole.next_up() }
+}
+
+#[inline]
+pub fn whole_before(whole: f64) -> f64 {
+    0.0 - whole_after(-whole)
+}
+
+/// Which of the numbers between its ends an interval holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Class {
+    Real,
+    Int,
+    NonInt,
+}
+
+/// A non-empty set of finite numbers.
+///
+/// An infinite end is open. An `Int` interval's finite ends are whole and closed. A whole end of a
+/// `NonInt` interval is open. A single number is `Int` if it is whole, and otherwise `Real`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+    pub low_open: bool,
+    pub high_open: bool,
+    pub class: Class,
+}
+
+/// An end of an interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct End {
+    pub at: f64,
+    pub open: bool,
+}
+
+impl End {
+    pub const fn closed(at: f64) -> Self {
+        Self { at, open: false }
+    }
+
+    pub const fn open(at: f64) -> Self {
+        Self { at, open: true }
+    }
+}
+
+impl Interval {
+    pub const ALL: Self = Self {
+        low: f64::NEG_INFINITY,
+        high: f64::INFINITY,
+        low_open: true,
+        high_open: true,
+        class: Class::Real,
+    };
+
+    #[inline]
+    pub fn point(value: f64) -> Self {
+        let class = if is_whole(value) { Class::Int } else { Class::Real };
+        Self { low: value + 0.0, high: value + 0.0, low_open: false, high_open: false, class }
+    }
+
+    /// The finite numbers of `class` between two ends, if there are any.
+    #[inline]
+    pub fn new(mut low: End, mut high: End, class: Class) -> Option<Self> {
+        if class == Class::Int {
+            let first = if !is_whole(low.at) {
+                low.at.ceil()
+            } else if low.open {
+                whole_after(low.at)
+            } else {
+                low.at
+            };
+            let last = if !is_whole(high.at) {
+                high.at.floor()
+            } else if high.open {
+                whole_before(high.at)
+            } else {
+                high.at
+            };
+            if first.max(f64::MIN) == last.min(f64::MAX) {
+                return Some(Self::point(first.max(f64::MIN)));
+            }
+            // No integer lies beyond the last `f64`, so ending there is the same as not ending.
+            low = End::closed(if first == f64::MIN { f64::NEG_INFINITY } else { first });
+            high = End::closed(if last == f64::MAX { f64::INFINITY } else { last });
+        }
+        let is_open = |end: End| {
+            end.open || end.at.is_infinite() || (class == Class::NonInt && is_whole(end.at))
+        };
+        let (low_open, high_open) = (is_open(low), is_open(high));
+        if low.at < high.at {
+            // Adding zero turns -0 into 0.
+            Some(Self { low: low.at + 0.0, high: high.at + 0.0, low_open, high_open, class })
+        } else {
+            (low.at == high.at && !low_open && !high_open).then(|| Self::point(low.at))
+        }
+    }
+
+    #[inline]
+    pub fn low_end(self) -> End {
+        End { at: self.low, open: self.low_open }
+    }
+
+    #[inline]
+    pub fn high_end(self) -> End {
+        End { at: self.high, open: self.high_open }
+    }
+
+    #[inline]
+    pub fn is_point(self) -> bool {
+        self.low == self.high
+    }
+
+    #[inline]
+    pub fn contains(self, value: f64) -> bool {
+        (self.low < value || (self.low == value && !self.low_open))
+            && (value < self.high || (value == self.high && !self.high_open))
+            && match self.class {
+                Class::Real => true,
+                Class::Int => is_whole(value),
+                Class::NonInt => !is_whole(value),
+            }
+    }
+
+    /// The part between two ends.
+    #[inline]
+    pub fn clip(self, low: End, high: End) -> Option<Self> {
+        self.clip_as(low, high, self.class)
+    }
+
+    /// The numbers of `class` that lie between both pairs of ends.
+    #[inline]
+    pub fn clip_as(self, low: End, high: End, class: Class) -> Option<Self> {
+        let raises = low.at > self.low || (low.at == self.low && low.open);
+        let lowers = high.at < self.high || (high.at == self.high && high.open);
+        let low = if raises { low } else { self.low_end() };
+        Self::new(low, if lowers { high } else { self.high_end() }, class)
+    }
+
+    #[inline]
+    pub fn integers(self) -> Option<Self> {
+        match self.class {
+            Class::Int => Some(self),
+            Class::Real => Self::new(self.low_end(), self.high_end(), Class::Int),
+            Class::NonInt => None,
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        let (low, high) = (0.0 - self.high, 0.0 - self.low);
+        Self { low, high, low_open: self.high_open, high_open: self.low_open, class: self.class }
+    }
+
+    /// Whether the ends of `other` enclose this interval's.
+    #[inline]
+    pub(super) fn lies_between_ends_of(self, other: Self) -> bool {
+        (other.low < self.low || (other.low == self.low && other.low_open <= self.low_open))
+            && (self.high < other.high
+                || (self.high == other.high && other.high_open <= self.high_open))
+    }
+
+    /// The members, if this is a single number or a run of at most `most` integers.
+    #[inline]
+    pub fn members(self, most: usize) -> Option<impl Iterator<Item = f64> + Clone> {
+        let count = if self.is_point() {
+            1
+        } else if self.class == Class::Int && self.high - self.low < most as f64 {
+            (self.high - self.low) as usize + 1
+        } else {
+            return None;
+        };
+        Some((0..count).map(move |offset| self.low + offset as f64))
+    }
+}
+
+/// A set of the three numbers that are not finite.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Specials(pub(super) u8);
+
+impl Specials {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(7);
+
+    /// The set of `value`, or the empty set if it is finite.
+    #[inline]
+    pub fn of(value: f64) -> Self {
+        Self(
+            u8::from(value == f64::NEG_INFINITY)
+                | u8::from(value == f64::INFINITY) << 1
+                | u8::from(value.is_nan()) << 2,
+        )
+    }
+
+    #[inline]
+    pub fn contains(self, value: f64) -> bool {
+        self.0 & Self::of(value).0 != 0
+    }
+
+    #[inline]
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn values(self) -> impl Iterator<Item = f64> + Clone {
+        let all = [f64::NEG_INFINITY, f64::INFINITY, f64::NAN];
+        all.into_iter().filter(move |&value| self.contains(value))
+    }
+
+    #[inline]
+    pub(super) fn combine(self, other: Self, op: crate::types::SetOp) -> Self {
+        use crate::types::SetOp;
+        Self(match op {
+            SetOp::Union => self.0 | other.0,
+            SetOp::Intersection => self.0 & other.0,
+            SetOp::Difference => self.0 & !other.0,
+        })
+    }
+}

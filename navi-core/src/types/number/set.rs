@@ -1,0 +1,226 @@
+//! Any set of numbers: one line of cuts for the integers, one for the rest, and the specials.
+
+use std::{cmp::Ordering, hash::Hasher};
+
+use smallvec::SmallVec;
+
+use super::{
+    Class, End, Interval, Intervals, Specials,
+    cuts::{self, Cut, Cuts},
+    is_whole, whole_after, whole_before,
+};
+use crate::types::{Repr, SetOp, Type};
+
+/// A run of integers is cut before its first member and before the integer after its last.
+/// A run of fractions is never cut after an integer. So each set has one form.
+///
+/// Far from zero, where every `f64` is whole, a range still holds the reals between them.
+#[derive(Clone, Default)]
+pub struct Numbers {
+    integers: Cuts,
+    fractions: Cuts,
+    pub specials: Specials,
+}
+
+fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
+    let Interval { low, high, .. } = interval.integers()?;
+    let low = if low == f64::MIN { f64::NEG_INFINITY } else { low };
+    Some([Cut::before(low), Cut::before(whole_after(high))])
+}
+
+fn fraction_run(interval: Interval) -> Option<[Cut; 2]> {
+    if interval.class == Class::Int {
+        return None;
+    }
+    let cut = |at: f64, after: bool| Cut { at, after: after && at.is_finite() && !is_whole(at) };
+    let run = [cut(interval.low, interval.low_open), cut(interval.high, !interval.high_open)];
+    (run[0] < run[1]).then_some(run)
+}
+
+impl Numbers {
+    #[inline]
+    pub fn new(interval: Option<Interval>, specials: Specials) -> Self {
+        let line = |run: Option<[Cut; 2]>| {
+            run.map_or_else(Cuts::new, |[start, end]| {
+                Cuts::from_buf_and_len([start, end, end, end], 2)
+            })
+        };
+        Self {
+            integers: line(interval.and_then(integer_run)),
+            fractions: line(interval.and_then(fraction_run)),
+            specials,
+        }
+    }
+
+    /// The union of intervals in any order.
+    pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Self {
+        let line = |run: fn(Interval) -> Option<[Cut; 2]>| {
+            let mut runs: SmallVec<[_; 8]> = intervals.iter().copied().filter_map(run).collect();
+            cuts::from_runs(&mut runs)
+        };
+        Self { integers: line(integer_run), fractions: line(fraction_run), specials }
+    }
+
+    pub(in crate::types) fn union_all(types: &[&Type]) -> Self {
+        let (mut integers, mut fractions) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 8]>::new());
+        let mut specials = Specials::NONE;
+        for numbers in types.iter().filter(|ty| ty.has_numbers()).map(|ty| ty.numbers()) {
+            integers.extend_from_slice(cuts::runs(&numbers.integers));
+            fractions.extend_from_slice(cuts::runs(&numbers.fractions));
+            specials = specials.with(numbers.specials);
+        }
+        let (integers, fractions) =
+            (cuts::from_runs(&mut integers), cuts::from_runs(&mut fractions));
+        Self { integers, fractions, specials }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.integers.is_empty() && self.fractions.is_empty() && self.specials.is_empty()
+    }
+
+    pub fn size(&self) -> usize {
+        (self.integers.len() + self.fractions.len()) / 2
+    }
+
+    pub fn contains(&self, value: f64) -> bool {
+        if is_whole(value) {
+            cuts::contains(&self.integers, value)
+        } else if value.is_finite() {
+            cuts::contains(&self.fractions, value)
+        } else {
+            self.specials.contains(value)
+        }
+    }
+
+    pub(in crate::types) fn combine(&self, other: &Self, op: SetOp) -> Self {
+        Self {
+            integers: cuts::combine(&self.integers, &other.integers, op),
+            fractions: cuts::combine(&self.fractions, &other.fractions, op),
+            specials: self.specials.combine(other.specials, op),
+        }
+    }
+
+    pub fn is_subset_of(&self, other: &Self) -> bool {
+        self.specials.combine(other.specials, SetOp::Difference).is_empty()
+            && cuts::is_subset(&self.integers, &other.integers)
+            && cuts::is_subset(&self.fractions, &other.fractions)
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        !self.specials.combine(other.specials, SetOp::Intersection).is_empty()
+            || cuts::overlap(&self.integers, &other.integers)
+            || cuts::overlap(&self.fractions, &other.fractions)
+    }
+
+    /// A total order, by lowest member first. The empty set comes last.
+    pub fn order(&self, other: &Self) -> Ordering {
+        let lowest = |numbers: &Self| {
+            let firsts = numbers.integers.first().into_iter().chain(numbers.fractions.first());
+            firsts.map(|cut| cut.at).chain(numbers.specials.values()).fold(f64::NAN, f64::min)
+        };
+        let line = |a: &[Cut], b: &[Cut]| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+        (self.is_empty().cmp(&other.is_empty()))
+            .then_with(|| lowest(self).total_cmp(&lowest(other)))
+            .then_with(|| line(&self.integers, &other.integers))
+            .then_with(|| line(&self.fractions, &other.fractions))
+            .then(self.specials.cmp(&other.specials))
+    }
+
+    pub fn hash(&self, state: &mut dyn Hasher) {
+        for cut in self.integers.iter().chain(&self.fractions) {
+            state.write_u64(cut.at.to_bits());
+        }
+        state.write_u8(self.specials.0);
+    }
+
+    /// The set as a type that needs no allocation, if it can be one.
+    pub(in crate::types) fn inline(&self) -> Option<Type> {
+        if self.integers.len() > 2 || self.fractions.len() > 2 {
+            return None;
+        }
+        match self.intervals()[..] {
+            [] if self.specials.0.is_power_of_two() => {
+                self.specials.values().next().map(|special| Type(Repr::Number(special)))
+            }
+            [only] => Some(super::inline(only, self.specials)),
+            _ => None,
+        }
+    }
+
+    /// The finite members as they are printed: the longest unbroken stretches, then runs of the
+    /// lone integers and of the bare gaps between integers, all sorted by lower end.
+    pub fn intervals(&self) -> Intervals {
+        let as_interval = |&[start, end]: &[Cut; 2]| {
+            let high = if end.at == f64::INFINITY { end.at } else { whole_before(end.at) };
+            Interval::new(End::closed(start.at), End::closed(high), Class::Int)
+        };
+        let mut integers = cuts::runs(&self.integers).iter().filter_map(as_interval);
+        if self.fractions.is_empty() {
+            return integers.collect();
+        }
+        let mut found = Intervals::new();
+        let mut next = integers.next();
+        for &[start, end] in cuts::runs(&self.fractions) {
+            let mut from = Some(End { at: start.at, open: start.after || is_whole(start.at) });
+            let to = End { at: end.at, open: !end.after };
+            while let Some(run) = next.filter(|run| run.low <= end.at) {
+                // Integers that the fractions do not touch stay on their own.
+                let Some(touching) = run.clip(End::closed(start.at), End::closed(end.at)) else {
+                    if run.high > end.at {
+                        break;
+                    }
+                    found.push(run);
+                    next = integers.next();
+                    continue;
+                };
+                found.extend(run.clip(Interval::ALL.low_end(), End::open(touching.low)));
+                from = from.and_then(|from| push_stretch(&mut found, from, touching, to));
+                let rest = run.clip(End::open(touching.high), Interval::ALL.high_end());
+                next = rest.or_else(|| integers.next());
+            }
+            if let Some(from) = from {
+                push_fractions(&mut found, from, to);
+            }
+        }
+        found.extend(next.into_iter().chain(integers));
+        found.sort_by(|a, b| a.low.total_cmp(&b.low).then(a.low_open.cmp(&b.low_open)));
+        found
+    }
+}
+
+/// Adds the fractions from `from` up to the unbroken stretch around `integers`, and that stretch.
+/// Returns where the fractions go on, if they do.
+fn push_stretch(found: &mut Intervals, from: End, integers: Interval, to: End) -> Option<End> {
+    let below = End::open(whole_before(integers.low));
+    let above = End::open(whole_after(integers.high));
+    let low = if integers.low <= from.at {
+        End::closed(from.at)
+    } else if below.at >= from.at {
+        push_fractions(found, from, below);
+        below
+    } else {
+        from
+    };
+    let (high, onwards) = if integers.high >= to.at {
+        (End::closed(to.at), None)
+    } else if above.at <= to.at {
+        (above, Some(above))
+    } else {
+        (to, None)
+    };
+    found.extend(Interval::new(low, high, Class::Real));
+    onwards
+}
+
+/// Adds the fractions between two ends: whole gaps as `NonInt`, and what sticks out as `Real`.
+fn push_fractions(found: &mut Intervals, from: End, to: End) {
+    let (first, last) = (End::open(from.at.ceil()), End::open(to.at.floor()));
+    if first.at > last.at {
+        found.extend(Interval::new(from, to, Class::Real));
+    } else {
+        found.extend(Interval::new(from, first, Class::Real));
+        found.extend(Interval::new(first, last, Class::NonInt));
+        found.extend(Interval::new(last, to, Class::Real));
+    }
+}

@@ -1,0 +1,130 @@
+//! A box: one struct, with a set for each field.
+
+use std::{cmp::Ordering, sync::Arc};
+
+use smallvec::SmallVec;
+
+use super::{BUILTINS, Definition, collection};
+use crate::{
+    budget::{Budget, Metered},
+    types::{Measure, Repr, Type, algebra, recursion},
+};
+
+pub type Fields = SmallVec<[Type; 3]>;
+
+/// Never empty: no field is `never`, but for the item of a collection that must be empty.
+#[derive(Clone)]
+pub struct StructBox(Arc<Inner>);
+
+struct Inner {
+    definition: Definition,
+    measure: Measure,
+    fields: Fields,
+}
+
+impl StructBox {
+    #[inline]
+    pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
+        let own = Measure { traits: definition.traits(), ..Measure::ONE };
+        let mut measure = fields.iter().fold(own, |sum, field| sum.and(field.measure()));
+        measure.depth = measure.depth.saturating_add(1);
+        Self(Arc::new(Inner { definition, measure, fields }))
+    }
+
+    /// The box of these fields, unless it is empty. Each field must lie within its bound.
+    #[inline]
+    pub fn checked(definition: &Definition, fields: Fields) -> Option<Self> {
+        if definition.is_collection() {
+            let lengths = fields.get(1).unwrap_or(&BUILTINS.uint);
+            return collection::new_box(definition, &fields[0], lengths);
+        }
+        (!fields.iter().any(Type::is_never)).then(|| Self::new(definition.clone(), fields))
+    }
+
+    #[inline]
+    pub fn definition(&self) -> &Definition {
+        &self.0.definition
+    }
+
+    /// The fields as stored. The item of a collection may be a reference to a recursive type.
+    #[inline]
+    pub(crate) fn fields(&self) -> &[Type] {
+        &self.0.fields
+    }
+
+    /// A field as a set that every operation takes.
+    pub fn field(&self, index: usize, budget: &mut Budget) -> Metered<Type> {
+        recursion::unfold(&self.fields()[index], budget)
+    }
+
+    /// A dictionary counts as a collection of any length.
+    pub(crate) fn item_and_lengths(&self) -> (&Type, &Type) {
+        (&self.fields()[0], self.fields().get(1).unwrap_or(&BUILTINS.uint))
+    }
+
+    #[inline]
+    pub(crate) fn measure(&self) -> Measure {
+        self.0.measure
+    }
+
+    #[inline]
+    pub(in crate::types) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(in crate::types) fn order(&self, other: &Self) -> Ordering {
+        if self.is(other) {
+            return Ordering::Equal;
+        }
+        (self.definition().order(other.definition()))
+            .then_with(|| Type::order_all(self.fields(), other.fields()))
+    }
+}
+
+impl Type {
+    pub(crate) fn from_box(single: Option<StructBox>) -> Self {
+        single.map_or_else(Self::never, |single| Self(Repr::Box(single)))
+    }
+}
+
+/// Not for collections, whose boxes are no products.
+#[inline]
+pub(in crate::types) fn is_box_subset(
+    inner: &StructBox,
+    outer: &StructBox,
+    budget: &mut Budget,
+) -> Metered<bool> {
+    all_fields(inner, outer, budget, algebra::is_subset)
+}
+
+/// Not for collections, whose boxes are no products.
+#[inline]
+pub(in crate::types) fn boxes_overlap(
+    left: &StructBox,
+    right: &StructBox,
+    budget: &mut Budget,
+) -> Metered<bool> {
+    all_fields(left, right, budget, algebra::overlaps)
+}
+
+#[inline]
+fn all_fields(
+    left: &StructBox,
+    right: &StructBox,
+    budget: &mut Budget,
+    test: impl Fn(&Type, &Type, &mut Budget) -> Metered<bool>,
+) -> Metered<bool> {
+    if left.is(right) {
+        return Ok(true);
+    }
+    if left.definition() != right.definition() {
+        return Ok(false);
+    }
+    budget.spend(left.fields().len())?;
+    for (left, right) in left.fields().iter().zip(right.fields()) {
+        if !test(left, right, budget)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

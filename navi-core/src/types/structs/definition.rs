@@ -1,0 +1,176 @@
+//! What a struct is: an identity, names, and the declared type of each field.
+
+use std::{
+    cmp::Ordering,
+    sync::{
+        Arc, LazyLock,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+};
+
+use super::{StructBox, StructSet};
+use crate::types::{Measure, Type};
+
+const LIST_ID: u64 = 0;
+const DICT_ID: u64 = 1;
+
+/// A number that no other call returns.
+pub(crate) fn unique_id() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(DICT_ID + 1);
+    NEXT.fetch_add(1, Relaxed)
+}
+
+/// The names in a struct definition, which are known before its field types are.
+pub struct Shape {
+    pub name: Box<str>,
+    pub fields: Box<[Box<str>]>,
+}
+
+impl Shape {
+    pub fn new<'a>(name: &str, fields: impl IntoIterator<Item = &'a str>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), fields: fields.into_iter().map(Box::from).collect() })
+    }
+
+    #[inline]
+    pub fn position(&self, field: &str) -> Option<usize> {
+        self.fields.iter().position(|name| **name == *field)
+    }
+}
+
+/// Two definitions are the same struct when their ids are equal, whatever their names.
+#[derive(Clone)]
+pub struct Definition(Arc<Inner>);
+
+struct Inner {
+    id: u64,
+    shape: Arc<Shape>,
+    bounds: Box<[Type]>,
+    traits: u8,
+}
+
+impl Definition {
+    /// No bound may be `never`.
+    pub(crate) fn new(id: u64, shape: Arc<Shape>, bounds: Box<[Type]>) -> Self {
+        let own = if id <= DICT_ID { Measure::LOOSE } else { 0 };
+        let traits = bounds.iter().fold(own, |traits, bound| traits | bound.measure().traits);
+        Self(Arc::new(Inner { id, shape, bounds, traits }))
+    }
+
+    #[inline]
+    pub(crate) fn id(&self) -> u64 {
+        self.0.id
+    }
+
+    #[inline]
+    pub fn shape(&self) -> &Arc<Shape> {
+        &self.0.shape
+    }
+
+    pub fn name(&self) -> &str {
+        &self.0.shape.name
+    }
+
+    #[inline]
+    pub fn bounds(&self) -> &[Type] {
+        &self.0.bounds
+    }
+
+    #[inline]
+    pub(in crate::types) fn traits(&self) -> u8 {
+        self.0.traits
+    }
+
+    #[inline]
+    pub fn is_collection(&self) -> bool {
+        self.0.id <= DICT_ID
+    }
+
+    pub fn is_list(&self) -> bool {
+        self.0.id == LIST_ID
+    }
+
+    /// Every value of the struct.
+    pub fn whole(&self) -> StructBox {
+        StructBox::new(self.clone(), self.bounds().iter().cloned().collect())
+    }
+
+    /// The order of printing: by field count, then by name.
+    #[inline]
+    pub(crate) fn order(&self, other: &Self) -> Ordering {
+        if self == other {
+            return Ordering::Equal;
+        }
+        let key = |it: &'_ Self| it.bounds().len();
+        (key(self).cmp(&key(other)))
+            .then_with(|| self.name().cmp(other.name()))
+            .then(self.id().cmp(&other.id()))
+    }
+}
+
+impl PartialEq for Definition {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.id() == other.id()
+    }
+}
+
+/// The structs that the engine itself gives a meaning.
+pub struct Builtins {
+    pub list: Definition,
+    pub dict: Definition,
+    pub error: Definition,
+    pub null: Type,
+    pub true_: Type,
+    pub false_: Type,
+    pub bool: Type,
+    /// Kept here so that a test can return any of its four answers by reference.
+    pub never: Type,
+    pub(crate) uint: Type,
+}
+
+pub static BUILTINS: LazyLock<Builtins> = LazyLock::new(|| {
+    let define = |id, name, fields: &[(&str, Type)]| {
+        let shape = Shape::new(name, fields.iter().map(|field| field.0));
+        Definition::new(id, shape, fields.iter().map(|field| field.1.clone()).collect())
+    };
+    let unit = |name| Type::from_box(Some(define(unique_id(), name, &[]).whole()));
+    let (true_, false_) = (unit("true"), unit("false"));
+    Builtins {
+        list: define(LIST_ID, "List", &[("item", Type::any()), ("length", Type::uint())]),
+        dict: define(DICT_ID, "Dict", &[("value", Type::any())]),
+        error: define(unique_id(), "Error", &[("message", Type::string())]),
+        null: unit("null"),
+        bool: &true_ | &false_,
+        true_,
+        false_,
+        never: Type::never(),
+        uint: Type::uint(),
+    }
+});
+
+/// The value of a standard name that the engine must agree with.
+pub fn builtin(name: &str) -> Option<Type> {
+    let whole = |definition: &Definition| Type::from_box(Some(definition.whole()));
+    Some(match name {
+        "string" => Type::string(),
+        "anyStruct" => StructSet::ALL.into_type(),
+        "true" => BUILTINS.true_.clone(),
+        "false" => BUILTINS.false_.clone(),
+        "null" => BUILTINS.null.clone(),
+        "List" => whole(&BUILTINS.list),
+        "Dict" => whole(&BUILTINS.dict),
+        "Error" => whole(&BUILTINS.error),
+        _ => return None,
+    })
+}
+
+/// The answer of a test that can come out true, false, both or neither.
+#[inline]
+pub fn truth(can_be_true: bool, can_be_false: bool) -> &'static Type {
+    match (can_be_true, can_be_false) {
+        (true, true) => &BUILTINS.bool,
+        (true, false) => &BUILTINS.true_,
+        (false, true) => &BUILTINS.false_,
+        (false, false) => &BUILTINS.never,
+    }
+}

@@ -1,0 +1,111 @@
+//! Operations on the boxes of one struct, when some field holds a collection.
+//!
+//! The canonical form needs exact differences, which collections lack. So these boxes may overlap;
+//! none lies inside another, and no two differ in one field only.
+
+use super::{
+    Boxes, Definition, Fields, StructBox, StructSet, boxes_overlap, is_box_subset, product,
+};
+use crate::{
+    budget::{Budget, Metered},
+    types::{Measure, SetOp, Type, algebra},
+};
+
+pub fn combine(
+    definition: &Definition,
+    left: &[StructBox],
+    right: &[StructBox],
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Boxes> {
+    let mut boxes = Boxes::new();
+    match op {
+        SetOp::Union => boxes.extend(left.iter().chain(right).cloned()),
+        SetOp::Intersection => {
+            for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+                budget.spend(1)?;
+                let pairs = a.fields().iter().zip(b.fields());
+                let fields = pairs.map(|(a, b)| algebra::intersection(a, b, budget));
+                boxes.extend(StructBox::checked(definition, fields.collect::<Metered<_>>()?));
+            }
+        }
+        SetOp::Difference => {
+            for single in left {
+                if !covers(right, single, budget)? {
+                    boxes.extend(subtract(single, right, budget)?);
+                }
+            }
+        }
+    }
+    tidy(definition, boxes, budget)
+}
+
+/// Whether the boxes together hold all of `single`.
+pub fn covers(boxes: &[StructBox], single: &StructBox, budget: &mut Budget) -> Metered<bool> {
+    let outer = StructSet { boxes: boxes.iter().cloned().collect(), except: None }.into_type();
+    algebra::is_subset(&Type::from_box(Some(single.clone())), &outer, budget)
+}
+
+/// A value is outside a box when any one of its fields is.
+fn subtract(single: &StructBox, others: &[StructBox], budget: &mut Budget) -> Metered<Boxes> {
+    let mut rest = Boxes::from_iter([single.clone()]);
+    for other in others {
+        let mut next = Boxes::new();
+        for piece in rest {
+            if !boxes_overlap(&piece, other, budget)? {
+                next.push(piece);
+                continue;
+            }
+            for (index, removed) in other.fields().iter().enumerate() {
+                let mut fields: Fields = piece.fields().iter().cloned().collect();
+                budget.spend(fields.len())?;
+                fields[index] = algebra::difference(&fields[index], removed, budget)?;
+                next.extend(StructBox::checked(single.definition(), fields));
+            }
+        }
+        rest = tidy(single.definition(), next, budget)?;
+    }
+    Ok(rest)
+}
+
+fn tidy(definition: &Definition, mut pending: Boxes, budget: &mut Budget) -> Metered<Boxes> {
+    let mut kept = Boxes::new();
+    pending.sort_by(StructBox::order);
+    'pending: while let Some(candidate) = pending.pop() {
+        for index in 0..kept.len() {
+            if let Some(merged) = merge(&kept[index], &candidate, budget)? {
+                kept.swap_remove(index);
+                pending.push(merged);
+                continue 'pending;
+            }
+        }
+        kept.push(candidate);
+    }
+    if kept.is_empty() || kept.iter().any(|single| single.measure().has(Measure::LOOSE)) {
+        kept.sort_by(StructBox::order);
+        return Ok(kept);
+    }
+    // The collections are gone, so the set must take its canonical form.
+    product::combine(definition, &kept, &[], SetOp::Union, &mut pending, budget)?;
+    Ok(pending)
+}
+
+/// The union of two boxes, if it is plain that it is one box.
+fn merge(a: &StructBox, b: &StructBox, budget: &mut Budget) -> Metered<Option<StructBox>> {
+    for (inner, outer) in [(a, b), (b, a)] {
+        if is_box_subset(inner, outer, budget)? {
+            return Ok(Some(outer.clone()));
+        }
+    }
+    let mut odd_one_out = None;
+    for (index, (a, b)) in a.fields().iter().zip(b.fields()).enumerate() {
+        if !algebra::equals(a, b, budget)? && odd_one_out.replace(index).is_some() {
+            return Ok(None);
+        }
+    }
+    let mut fields: Fields = a.fields().iter().cloned().collect();
+    if let Some(index) = odd_one_out {
+        fields[index] = algebra::union(&fields[index], &b.fields()[index], budget)?;
+    }
+    Ok(StructBox::checked(a.definition(), fields))
+}

@@ -1,0 +1,230 @@
+//! Sets of struct values: boxes grouped by struct, and perhaps every struct that is not named.
+
+mod boxes;
+mod collection;
+mod definition;
+mod loose;
+pub(super) mod partition;
+mod product;
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+pub use boxes::{Fields, StructBox};
+pub(super) use boxes::{boxes_overlap, is_box_subset};
+pub(crate) use definition::unique_id;
+pub use definition::{BUILTINS, Definition, Shape, builtin, truth};
+
+use super::{Measure, SetOp, Type, algebra, number::Numbers, strings::StringSet};
+use crate::budget::{Budget, Metered};
+
+pub(crate) type Boxes = SmallVec<[StructBox; 4]>;
+
+#[derive(Clone, Default)]
+pub(crate) struct StructSet {
+    pub boxes: Boxes,
+    pub except: Option<Vec<Definition>>,
+}
+
+/// The values in `boxes`, which are sorted by struct, and with `except`, also all values of every
+/// struct that it does not list. It lists the struct of each box, and none that is wholly present.
+#[derive(Clone, Copy, Default)]
+pub struct Structs<'a> {
+    pub boxes: &'a [StructBox],
+    pub except: Option<&'a [Definition]>,
+}
+
+/// The structs of a type.
+pub fn structs(ty: &Type) -> Structs<'_> {
+    ty.structs()
+}
+
+/// The union of a field over boxes of one struct.
+pub fn project(boxes: &[StructBox], field: usize, budget: &mut Budget) -> Metered<Type> {
+    let fields = boxes.iter().map(|single| single.field(field, budget));
+    algebra::union_owned(&fields.collect::<Metered<Vec<_>>>()?, budget)
+}
+
+/// The lists with these items and lengths. The lengths must lie in `uint`.
+pub fn list(item: Type, lengths: Type) -> Type {
+    Type::from_box(StructBox::checked(&BUILTINS.list, [item, lengths].into_iter().collect()))
+}
+
+pub fn dict(value: Type) -> Type {
+    Type::from_box(StructBox::checked(&BUILTINS.dict, [value].into_iter().collect()))
+}
+
+impl StructSet {
+    pub const ALL: Self = Self { boxes: SmallVec::new_const(), except: Some(Vec::new()) };
+
+    #[inline]
+    pub fn view(&self) -> Structs<'_> {
+        Structs { boxes: &self.boxes, except: self.except.as_deref() }
+    }
+
+    pub fn into_type(self) -> Type {
+        Type::from_kinds(Numbers::default(), StringSet::default(), self)
+    }
+
+    pub(super) fn union_all(types: &[&Type], budget: &mut Budget) -> Metered<Self> {
+        let (mut all, mut cofinite) = (Boxes::new(), Self::default());
+        for structs in types.iter().map(|ty| ty.structs()) {
+            if structs.except.is_some() {
+                cofinite = cofinite.view().combine(structs, SetOp::Union, budget)?;
+            } else {
+                all.extend(structs.boxes.iter().cloned());
+            }
+        }
+        all.sort_by(|a, b| a.definition().order(b.definition()));
+        let mut finite = Self::default();
+        for group in (Structs { boxes: &all, except: None }).groups() {
+            combine_boxes(group, &[], SetOp::Union, &mut finite.boxes, budget)?;
+        }
+        if cofinite.except.is_none() {
+            return Ok(finite);
+        }
+        finite.view().combine(cofinite.view(), SetOp::Union, budget)
+    }
+}
+
+impl<'a> Structs<'a> {
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.boxes.is_empty() && self.except.is_none()
+    }
+
+    /// The boxes of each struct in turn.
+    pub fn groups(self) -> impl Iterator<Item = &'a [StructBox]> {
+        self.boxes.chunk_by(|a, b| a.definition() == b.definition())
+    }
+
+    /// The boxes of one struct, or `None` if it is wholly present without being named.
+    #[inline]
+    pub fn boxes_of(self, definition: &Definition) -> Option<&'a [StructBox]> {
+        if self.except.is_some_and(|except| !except.contains(definition)) {
+            return None;
+        }
+        let is_own = |single: &StructBox| single.definition() == definition;
+        let start = if self.boxes.len() <= 16 {
+            self.boxes.iter().position(is_own).unwrap_or(self.boxes.len())
+        } else {
+            self.boxes.partition_point(|single| single.definition().order(definition).is_lt())
+        };
+        let onwards = &self.boxes[start..];
+        Some(&onwards[..onwards.partition_point(is_own)])
+    }
+
+    /// Every struct that the set names, in order.
+    pub(crate) fn named(self) -> SmallVec<[&'a Definition; 8]> {
+        match self.except {
+            Some(except) => except.iter().collect(),
+            None => self.groups().map(|group| group[0].definition()).collect(),
+        }
+    }
+
+    pub(super) fn measure(self) -> Measure {
+        let except = self.except.into_iter().flatten();
+        let named = except.map(|it| Measure { traits: it.traits(), ..Measure::ONE });
+        named
+            .chain(self.boxes.iter().map(StructBox::measure))
+            .fold(Measure::default(), Measure::and)
+    }
+
+    pub(super) fn order(self, other: Self) -> Ordering {
+        let (own, others) = (self.except.unwrap_or_default(), other.except.unwrap_or_default());
+        let boxes = self.boxes.iter().zip(other.boxes).map(|(a, b)| a.order(b));
+        let except = own.iter().zip(others).map(|(a, b)| a.order(b));
+        let lengths = |set: Self| (set.boxes.len(), set.except.map(<[_]>::len));
+        (boxes.chain(except).find(|order| order.is_ne()))
+            .unwrap_or_else(|| lengths(self).cmp(&lengths(other)))
+    }
+
+    pub(super) fn combine(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
+        let has_others = op.keeps(self.except.is_some(), other.except.is_some());
+        let mut result = StructSet { boxes: Boxes::new(), except: has_others.then(Vec::new) };
+        let mut named = self.named();
+        if op == SetOp::Union || self.except.is_some() {
+            named.extend(other.named());
+            named.sort_by(|a, b| a.order(b));
+            named.dedup();
+        }
+        for definition in named {
+            let start = result.boxes.len();
+            let boxes = &mut result.boxes;
+            match (self.boxes_of(definition), other.boxes_of(definition), op) {
+                (None, _, SetOp::Union) | (_, None, SetOp::Union) | (None, None, _) => continue,
+                (Some(_), None, SetOp::Difference) => {}
+                (Some(only), None, SetOp::Intersection)
+                | (None, Some(only), SetOp::Intersection)
+                | (Some(only), Some([]), SetOp::Union | SetOp::Difference)
+                | (Some([]), Some(only), SetOp::Union) => boxes.extend(only.iter().cloned()),
+                (None, Some(right), SetOp::Difference) => {
+                    combine_boxes(&[definition.whole()], right, op, boxes, budget)?;
+                }
+                (Some(left), Some(right), _) => combine_boxes(left, right, op, boxes, budget)?,
+            }
+            if let Some(except) = &mut result.except {
+                if loose::covers(&result.boxes[start..], &definition.whole(), budget)? {
+                    result.boxes.truncate(start);
+                } else {
+                    except.push(definition.clone());
+                }
+            }
+        }
+        Ok(result)
+    }
+
+    /// Only for sets without collections.
+    pub(super) fn is_subset_of(self, other: Self, budget: &mut Budget) -> Metered<bool> {
+        if self.except.is_some() {
+            let is_named = |it| self.except.is_some_and(|except| except.contains(it));
+            if !other.except.is_some_and(|except| except.iter().all(is_named)) {
+                return Ok(false);
+            }
+        }
+        for group in self.groups() {
+            if let Some(outer) = other.boxes_of(group[0].definition())
+                && !product::is_subset(group, outer, budget)?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Only for sets without collections.
+    pub(super) fn overlaps(self, other: Self, budget: &mut Budget) -> Metered<bool> {
+        let key = |set: Self| (set.except.is_some(), set.boxes.len());
+        let (few, many) = if key(self) <= key(other) { (self, other) } else { (other, self) };
+        for group in few.groups() {
+            let Some(others) = many.boxes_of(group[0].definition()) else { return Ok(true) };
+            if product::overlap(group, others, budget)? {
+                return Ok(true);
+            }
+        }
+        Ok(few.except.is_some())
+    }
+}
+
+/// Combines two lists of boxes of one struct, and appends the result to `result`.
+fn combine_boxes(
+    left: &[StructBox],
+    right: &[StructBox],
+    op: SetOp,
+    result: &mut Boxes,
+    budget: &mut Budget,
+) -> Metered<()> {
+    let Some(first) = left.first().or(right.first()) else { return Ok(()) };
+    let definition = first.definition();
+    if definition.bounds().is_empty() || (left.len() == 1 && right.is_empty()) {
+        result.extend(op.keeps(!left.is_empty(), !right.is_empty()).then(|| first.clone()));
+    } else if definition.is_collection() {
+        result.extend(collection::combine(definition, left, right, op, budget)?);
+    } else if left.iter().chain(right).any(|single| single.measure().has(Measure::LOOSE)) {
+        result.extend(loose::combine(definition, left, right, op, budget)?);
+    } else {
+        product::combine(definition, left, right, op, result, budget)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,166 @@
+//! Exact operations on the boxes of one struct, when no field holds a collection.
+//!
+//! The canonical form splits the first field into disjoint sets that each lead to a different set
+//! over the remaining fields, and so on down. Its paths, in order, are the boxes.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{
+    Boxes, Definition, Fields, StructBox, boxes_overlap, is_box_subset, partition::partition,
+};
+use crate::{
+    budget::{Budget, Metered, Recursive},
+    types::{SetOp, Type, algebra},
+};
+
+/// Up to this many pairs of boxes are compared one by one.
+const FEW_PAIRS: usize = 64;
+
+#[derive(Clone, Copy)]
+struct Row<'a> {
+    is_left: bool,
+    fields: &'a [Type],
+}
+
+/// The trailing fields of some boxes, each with its last field first.
+type Tails = SmallVec<[Fields; 1]>;
+
+pub fn combine(
+    definition: &Definition,
+    left: &[StructBox],
+    right: &[StructBox],
+    op: SetOp,
+    result: &mut Boxes,
+    budget: &mut Budget,
+) -> Metered<()> {
+    if let ([left], [right]) = (left, right)
+        && let Some(fields) = combine_pair(left.fields(), right.fields(), op, budget)?
+    {
+        result.extend(StructBox::checked(definition, fields));
+        return Ok(());
+    }
+    for mut fields in sweep(&rows(left, right), 0, op, budget)? {
+        fields.reverse();
+        result.push(StructBox::new(definition.clone(), fields));
+    }
+    Ok(())
+}
+
+pub fn is_subset(inner: &[StructBox], outer: &[StructBox], budget: &mut Budget) -> Metered<bool> {
+    match outer {
+        [] => Ok(false),
+        [outer] => {
+            for inner in inner {
+                if !is_box_subset(inner, outer, budget)? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        }
+        _ => Ok(sweep(&rows(inner, outer), 0, SetOp::Difference, budget)?.is_empty()),
+    }
+}
+
+pub fn overlap(left: &[StructBox], right: &[StructBox], budget: &mut Budget) -> Metered<bool> {
+    if left.len().min(right.len()) > 1 && left.len() * right.len() > FEW_PAIRS {
+        return Ok(!sweep(&rows(left, right), 0, SetOp::Intersection, budget)?.is_empty());
+    }
+    for left in left {
+        for right in right {
+            if boxes_overlap(left, right, budget)? {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// The result for two boxes, if it is plain that it is at most one box.
+fn combine_pair(
+    left: &[Type],
+    right: &[Type],
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Option<Fields>> {
+    if op == SetOp::Intersection {
+        let fields = left.iter().zip(right).map(|(a, b)| algebra::intersection(a, b, budget));
+        return fields.collect::<Metered<_>>().map(Some);
+    }
+    let mut odd_one_out = None;
+    for (index, (a, b)) in left.iter().zip(right).enumerate() {
+        let agrees =
+            if op == SetOp::Union { a.order(b).is_eq() } else { algebra::is_subset(a, b, budget)? };
+        if !agrees && odd_one_out.replace(index).is_some() {
+            return Ok(None);
+        }
+    }
+    let index = odd_one_out.unwrap_or(0);
+    let mut fields: Fields = left.iter().cloned().collect();
+    fields[index] = algebra::combine(&left[index], &right[index], op, budget)?;
+    Ok(Some(fields))
+}
+
+fn rows<'a>(left: &'a [StructBox], right: &'a [StructBox]) -> SmallVec<[Row<'a>; 4]> {
+    let side = |boxes: &'a [StructBox], is_left| {
+        boxes.iter().map(move |single| Row { is_left, fields: single.fields() })
+    };
+    side(left, true).chain(side(right, false)).collect()
+}
+
+/// The canonical form of the result over the fields from `field` on.
+fn sweep(rows: &[Row<'_>], field: usize, op: SetOp, budget: &mut Budget) -> Metered<Tails> {
+    let (has_left, has_right) = (rows.iter().any(|r| r.is_left), rows.iter().any(|r| !r.is_left));
+    if !op.keeps(has_left, has_right) && !op.keeps(has_left, false) {
+        return Ok(Tails::new());
+    }
+    if let [only] = rows {
+        budget.spend(only.fields.len() - field)?;
+        return Ok(smallvec![only.fields[field..].iter().rev().cloned().collect()]);
+    }
+    if field + 1 == rows[0].fields.len() {
+        let mut side = |is_left| {
+            let sets =
+                rows.iter().filter(|row| row.is_left == is_left).map(|row| &row.fields[field]);
+            algebra::union_all(&sets.collect::<SmallVec<[_; 4]>>(), budget)
+        };
+        let last = algebra::combine(&side(true)?, &side(false)?, op, budget)?;
+        return Ok(if last.is_never() { Tails::new() } else { smallvec![smallvec![last]] });
+    }
+
+    let sets: SmallVec<[_; 4]> = rows.iter().map(|row| &row.fields[field]).collect();
+    let mut branches = Vec::new();
+    for cell in partition(&sets, budget)? {
+        let owners: SmallVec<[_; 4]> = cell.owners.iter().map(|&owner| rows[owner]).collect();
+        let tails = budget.nested(|budget| sweep(&owners, field + 1, op, budget))?;
+        if !tails.is_empty() {
+            branches.push((cell.set, tails));
+        }
+    }
+    join_branches(branches, budget)
+}
+
+/// Unites the sets that lead to equal tails, and puts each set in front of its tails.
+fn join_branches(mut branches: Vec<(Type, Tails)>, budget: &mut Budget) -> Metered<Tails> {
+    let order = |a: &Tails, b: &Tails| {
+        let mut orders = a.iter().zip(b).map(|(a, b)| Type::order_all(a, b));
+        orders.find(|order| order.is_ne()).unwrap_or(a.len().cmp(&b.len()))
+    };
+    branches.sort_unstable_by(|a, b| order(&a.1, &b.1));
+    let mut joined = Vec::with_capacity(branches.len());
+    for run in branches.chunk_by_mut(|a, b| order(&a.1, &b.1).is_eq()) {
+        let sets: SmallVec<[_; 4]> = run.iter().map(|branch| &branch.0).collect();
+        let set = algebra::union_all(&sets, budget)?;
+        drop(sets);
+        joined.push((set, std::mem::take(&mut run[0].1)));
+    }
+    joined.sort_unstable_by(|a, b| a.0.order(&b.0));
+    let mut result = Tails::new();
+    for (set, tails) in joined {
+        budget.spend(tails.len())?;
+        for mut tail in tails {
+            tail.push(set.clone());
+            result.push(tail);
+        }
+    }
+    Ok(result)
+}

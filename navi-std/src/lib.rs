@@ -1,0 +1,12 @@
+//! The standard library of [`navi-types`](https://docs.rs/navi-types). Depend on that crate instead.
+
+mod collection;
+mod logic;
+mod natives;
+mod number;
+mod scope;
+mod text;
+
+pub use scope::{Scope, ScopeBuilder};
+#[doc(hidden)]
+pub use scope::{module_of, scope_of};

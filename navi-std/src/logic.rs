@@ -1,0 +1,54 @@
+//! Equality of values, and the connectives.
+
+use navi_core::{
+    Type,
+    budget::{Budget, Metered},
+    types::{algebra, structs::truth},
+};
+
+type Answer = Metered<&'static Type>;
+
+pub fn certain(holds: bool) -> &'static Type {
+    truth(holds, !holds)
+}
+
+/// Whether some pair of values is equal, and whether some pair differs.
+fn compare(left: &Type, right: &Type, budget: &mut Budget) -> Metered<(bool, bool)> {
+    if !algebra::overlaps(left, right, budget)? {
+        return Ok((false, !left.is_never() && !right.is_never()));
+    }
+    Ok((
+        true,
+        !(algebra::is_single_value(left, budget)? && algebra::is_single_value(right, budget)?),
+    ))
+}
+
+pub fn equal(left: &Type, right: &Type, budget: &mut Budget) -> Answer {
+    compare(left, right, budget).map(|(can_equal, can_differ)| truth(can_equal, can_differ))
+}
+
+pub fn not_equal(left: &Type, right: &Type, budget: &mut Budget) -> Answer {
+    compare(left, right, budget).map(|(can_equal, can_differ)| truth(can_differ, can_equal))
+}
+
+/// Whether `decisive` can come from either operand, and whether it can come from neither.
+fn connect(left: &Type, right: &Type, decisive: bool) -> (bool, bool) {
+    if left.is_never() || right.is_never() {
+        return (false, false);
+    }
+    let (left, right) = (left.as_bool(), right.as_bool());
+    (
+        left != Some(!decisive) || right != Some(!decisive),
+        left != Some(decisive) && right != Some(decisive),
+    )
+}
+
+pub fn and(left: &Type, right: &Type, _: &mut Budget) -> Answer {
+    let (can_fail, can_hold) = connect(left, right, false);
+    Ok(truth(can_hold, can_fail))
+}
+
+pub fn or(left: &Type, right: &Type, _: &mut Budget) -> Answer {
+    let (can_hold, can_fail) = connect(left, right, true);
+    Ok(truth(can_hold, can_fail))
+}

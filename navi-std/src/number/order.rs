@@ -1,0 +1,121 @@
+//! Comparisons, `min` and `max`. All depend only on how far each operand reaches.
+
+use navi_core::{
+    Type,
+    budget::{Budget, Metered},
+    types::{
+        algebra,
+        number::{self, End, Intervals, Specials},
+        structs::truth,
+    },
+};
+
+use super::image::{HIGHEST, Image, LOWEST};
+
+struct Reach {
+    intervals: Intervals,
+    specials: Specials,
+    /// The lowest and highest number, unless there is none but `nan`.
+    ends: Option<(End, End)>,
+}
+
+impl Reach {
+    #[inline]
+    fn of(ty: &Type, budget: &mut Budget) -> Metered<Self> {
+        budget.spend(algebra::size(ty))?;
+        let (intervals, specials) = number::intervals(ty);
+        let (mut low, mut high) = (HIGHEST, LOWEST);
+        let infinities = specials
+            .values()
+            .filter(|it| !it.is_nan())
+            .map(|it| (End::closed(it), End::closed(it)));
+        for (from, to) in intervals.iter().map(|it| (it.low_end(), it.high_end())).chain(infinities)
+        {
+            if from.at < low.at || (from.at == low.at && !from.open) {
+                low = from;
+            }
+            if to.at > high.at || (to.at == high.at && !to.open) {
+                high = to;
+            }
+        }
+        Ok(Self { intervals, specials, ends: (low.at <= high.at).then_some((low, high)) })
+    }
+}
+
+/// Whether something at or above `low` can be below, or if allowed equal to, something up to `high`.
+fn can_precede(low: End, high: End, or_equal: bool) -> bool {
+    low.at < high.at || (or_equal && low.at == high.at && !low.open && !high.open)
+}
+
+#[inline]
+fn compare(
+    left: &Type,
+    right: &Type,
+    or_equal: bool,
+    budget: &mut Budget,
+) -> Metered<&'static Type> {
+    if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
+        let holds = a < b || (or_equal && a == b);
+        return Ok(truth(holds, !holds));
+    }
+    if left.is_never() || right.is_never() {
+        return Ok(truth(false, false));
+    }
+    let (a, b) = (Reach::of(left, budget)?, Reach::of(right, budget)?);
+    let Some(((a_low, a_high), (b_low, b_high))) = a.ends.zip(b.ends) else {
+        return Ok(truth(false, true));
+    };
+    let has_nan = a.specials.with(b.specials).contains(f64::NAN);
+    Ok(truth(
+        can_precede(a_low, b_high, or_equal),
+        has_nan || can_precede(b_low, a_high, !or_equal),
+    ))
+}
+
+pub fn less(left: &Type, right: &Type, budget: &mut Budget) -> Metered<&'static Type> {
+    compare(left, right, false, budget)
+}
+
+pub fn less_or_equal(left: &Type, right: &Type, budget: &mut Budget) -> Metered<&'static Type> {
+    compare(left, right, true, budget)
+}
+
+pub fn minimum(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
+    extreme(left, right, false, budget)
+}
+
+pub fn maximum(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
+    extreme(left, right, true, budget)
+}
+
+/// A number is a maximum when the other operand has one that is no greater.
+#[inline]
+fn extreme(left: &Type, right: &Type, is_maximum: bool, budget: &mut Budget) -> Metered<Type> {
+    if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
+        return Ok(Type::from(if a.is_nan() || (!b.is_nan() && (a > b) == is_maximum) {
+            a
+        } else {
+            b
+        }));
+    }
+    if left.is_never() || right.is_never() {
+        return Ok(Type::never());
+    }
+    let (a, b) = (Reach::of(left, budget)?, Reach::of(right, budget)?);
+    let mut image = Image::default();
+    for (own, other) in [(&a, &b), (&b, &a)] {
+        image.extend(own.specials.values().filter(|it| it.is_nan()));
+        let Some((low, high)) = other.ends else { continue };
+        let (low, high) = if is_maximum {
+            (low, End::closed(f64::INFINITY))
+        } else {
+            (End::closed(f64::NEG_INFINITY), high)
+        };
+        own.intervals.iter().for_each(|interval| image.interval(interval.clip(low, high)));
+        let wins = |&it: &f64| {
+            can_precede(low, End::closed(it), true) && can_precede(End::closed(it), high, true)
+        };
+        image.extend(own.specials.values().filter(wins));
+    }
+    Ok(image.into_type())
+}

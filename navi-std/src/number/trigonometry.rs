@@ -1,0 +1,68 @@
+//! `sin`, `cos` and `tan`.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use navi_core::{
+    Type,
+    budget::{Budget, Metered},
+    types::number::{Class, End, Interval},
+};
+
+use super::{
+    SMALL_RUN,
+    image::{HIGHEST, Image, LOWEST, map},
+};
+
+/// Whether the piece may reach `phase` plus a multiple of `period`. The slack covers the rounding
+/// of the period, which adds up far from zero.
+fn may_reach(piece: Interval, phase: f64, period: f64) -> bool {
+    let slack = 8.0 * f64::EPSILON * piece.low.abs().max(piece.high.abs());
+    let first = ((piece.low - slack - phase) / period).ceil();
+    let last = ((piece.high + slack - phase) / period).floor();
+    // Zero is the one turning point that an open end can leave out exactly.
+    let leaves_out_zero =
+        phase == 0.0 && (piece.low == 0.0 || piece.high == 0.0) && !piece.contains(0.0);
+    first + f64::from(leaves_out_zero) <= last
+}
+
+fn ends(piece: Interval, function: fn(f64) -> f64) -> [End; 2] {
+    [piece.low_end(), piece.high_end()].map(|end| End { at: function(end.at), ..end })
+}
+
+/// A wave that is 1 at `crest` and -1 half a turn later.
+fn wave(ty: &Type, function: fn(f64) -> f64, crest: f64, budget: &mut Budget) -> Metered<Type> {
+    let range = |image: &mut Image, piece: Interval| {
+        let mut ends = ends(piece, function);
+        if ends[0].at == ends[1].at {
+            ends = [End { open: ends[0].open && ends[1].open, ..ends[0] }; 2];
+        }
+        ends.sort_by(|a, b| a.at.total_cmp(&b.at));
+        let low = if may_reach(piece, crest + PI, TAU) { End::closed(-1.0) } else { ends[0] };
+        let high = if may_reach(piece, crest, TAU) { End::closed(1.0) } else { ends[1] };
+        image.between(low, high, Class::Real);
+    };
+    map(ty, (&[], SMALL_RUN), budget, |value| Some(function(value)), range)
+}
+
+pub fn sine(ty: &Type, budget: &mut Budget) -> Metered<Type> {
+    wave(ty, libm::sin, FRAC_PI_2, budget)
+}
+
+pub fn cosine(ty: &Type, budget: &mut Budget) -> Metered<Type> {
+    wave(ty, libm::cos, 0.0, budget)
+}
+
+pub fn tangent(ty: &Type, budget: &mut Budget) -> Metered<Type> {
+    let range = |image: &mut Image, piece: Interval| {
+        let [from, to] = ends(piece, libm::tan);
+        if !may_reach(piece, FRAC_PI_2, PI) {
+            image.between(from, to, Class::Real);
+        } else if piece.high - piece.low < PI && to.at < from.at {
+            image.between(from, HIGHEST, Class::Real);
+            image.between(LOWEST, to, Class::Real);
+        } else {
+            image.interval(Interval::ALL);
+        }
+    };
+    map(ty, (&[], SMALL_RUN), budget, |value| Some(libm::tan(value)), range)
+}
