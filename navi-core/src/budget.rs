@@ -38,11 +38,15 @@ impl Budget {
         Self { limits, steps_left: limits.steps, depth: 0, ceiling }
     }
 
+    #[inline]
+    pub fn without_limits() -> Self {
+        Self::new(Limits { steps: u64::MAX, call_depth: usize::MAX, ..Limits::default() })
+    }
+
     /// Runs set operations that the host asked for directly, and that have no way to fail.
     #[inline]
     pub fn unlimited<T>(work: impl FnOnce(&mut Self) -> Metered<T>) -> T {
-        let limits = Limits { steps: u64::MAX, call_depth: usize::MAX, ..Limits::default() };
-        work(&mut Self::new(limits)).expect("set operations only run out of steps or depth")
+        work(&mut Self::without_limits()).expect("set operations only run out of steps or depth")
     }
 
     pub fn steps_used(&self) -> u64 {

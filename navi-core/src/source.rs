@@ -178,6 +178,11 @@ impl Origin {
         Self { id: unique_id(), sources: Vec::new(), next_offset: count + 1, is_standard: false }
     }
 
+    /// The offset that the next source will get.
+    pub fn next_offset(&self) -> u32 {
+        self.next_offset as u32
+    }
+
     /// Adds a source, and returns the offset of its first byte.
     pub fn add(&mut self, source: Source, limits: &Limits) -> Result<u32, Error> {
         let (start, size) = (self.next_offset, source.text.len());

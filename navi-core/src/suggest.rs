@@ -1,4 +1,4 @@
-//! "Did you mean": the known name that is closest to a wrong one.
+//! Names as people read them: their words, and which one a wrong name was meant to be.
 
 /// Longer names are not compared, since the distance is quadratic.
 const LONGEST: usize = 64;
@@ -35,4 +35,25 @@ fn distance(a: &str, b: &str, tolerance: usize) -> Option<usize> {
     }
     // Replacing a whole name is no slip.
     Some(rows[a.len()][b.len()]).filter(|&edits| edits <= tolerance && edits < a.len().max(b.len()))
+}
+
+/// The words of a name in lower case. They end at `::`, at `_` and where a capital starts a new one.
+pub fn words(name: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    for segment in name.split([':', '_']).filter(|segment| !segment.is_empty()) {
+        let (bytes, mut start) = (segment.as_bytes(), 0);
+        for end in 1..=bytes.len() {
+            let ends_word = match bytes[end - 1..] {
+                [_] => true,
+                [b'A'..=b'Z', b'A'..=b'Z', b'a'..=b'z', ..] => true,
+                [last, next, ..] => !last.is_ascii_uppercase() && next.is_ascii_uppercase(),
+                [] => false,
+            };
+            if ends_word {
+                words.push(segment[start..end].to_ascii_lowercase());
+                start = end;
+            }
+        }
+    }
+    words
 }

@@ -1,6 +1,8 @@
 //! The standard library of [`navi-types`](https://docs.rs/navi-types). Depend on that crate instead.
 
 mod collection;
+#[doc(hidden)]
+pub mod generated;
 mod logic;
 mod natives;
 mod number;

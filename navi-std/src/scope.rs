@@ -158,7 +158,7 @@ impl fmt::Debug for Scope {
 /// ```
 #[must_use]
 pub struct ScopeBuilder {
-    loader: Loader,
+    pub(crate) loader: Loader,
     sources: Vec<Source>,
 }
 

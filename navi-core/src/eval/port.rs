@@ -73,8 +73,14 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             }
         }
         if let Some(ports) = &mut self.ports {
-            ports.inputs[input.index] =
-                InputState { declared, domain, value: value.clone(), fit, refused, error: None };
+            ports.inputs[input.index] = InputState {
+                declared,
+                domain: domain.unwrap_or(NEVER),
+                value: value.clone(),
+                fit,
+                refused,
+                error: None,
+            };
         }
         Ok(value)
     }

@@ -13,6 +13,8 @@ pub struct Text;
 pub struct Bool;
 /// Anything else, which only a `Type` can hold.
 pub struct Set;
+/// A result of several kinds, of which a function may give any one.
+pub struct Mixed;
 pub struct OrNull<Declared>(PhantomData<Declared>);
 pub struct Rest<Declared>(PhantomData<Declared>);
 
@@ -53,10 +55,10 @@ impl<Declared, T: Takes<Declared>> Takes<Rest<Declared>> for &[T] {}
 #[diagnostic::do_not_recommend]
 impl<Declared, T: Takes<Declared>> Takes<Rest<Declared>> for Vec<T> {}
 
-fits!(Gives: f64, f32, i64, i32, u64, u32, usize => [Number, Set]);
-fits!(Gives: &str, String => [Text, Set]);
-fits!(Gives: bool => [Bool, Set]);
-fits!(Gives: Type => [Number, Text, Bool, Set]);
+fits!(Gives: f64, f32, i64, i32, u64, u32, usize => [Number, Mixed]);
+fits!(Gives: &str, String => [Text, Mixed]);
+fits!(Gives: bool => [Bool, Mixed]);
+fits!(Gives: Type => [Number, Text, Bool, Mixed, Set]);
 #[diagnostic::do_not_recommend]
 impl<Declared, T: Gives<Declared>> Gives<Declared> for Option<T> {}
 #[diagnostic::do_not_recommend]

@@ -146,8 +146,8 @@ pub(crate) struct Ports<'a> {
 pub struct InputState<'a> {
     /// The input's type, given the other inputs.
     pub declared: Cow<'a, Type>,
-    /// What its conversion takes.
-    pub domain: Option<Cow<'a, Type>>,
+    /// What its conversion takes, which is nothing if it has none.
+    pub domain: Cow<'a, Type>,
     /// What the node works with.
     pub value: Cow<'a, Type>,
     pub fit: Fit,
@@ -161,7 +161,7 @@ impl Default for InputState<'_> {
         let never = || Cow::Owned(Type::never());
         Self {
             declared: never(),
-            domain: None,
+            domain: never(),
             value: never(),
             fit: Fit::Possible,
             refused: None,
@@ -221,7 +221,7 @@ pub fn evaluate_input<'a>(
 /// The types of a node about which nothing is known yet, not even that it keeps its defaults.
 pub struct Unconnected {
     /// Each input's type, and what its conversion takes.
-    pub inputs: Vec<(Type, Option<Type>)>,
+    pub inputs: Vec<(Type, Type)>,
     pub outputs: Vec<Type>,
 }
 
@@ -232,7 +232,7 @@ pub fn unconnected(node: &NodeDefinition) -> &Unconnected {
         let any = Type::any();
         let offered = vec![Some(&any); node.inputs().len()];
         let (inputs, outputs) = evaluate(node, &offered);
-        let input = |it: InputState<'_>| (it.declared.into_owned(), it.domain.map(Cow::into_owned));
+        let input = |it: InputState<'_>| (it.declared.into_owned(), it.domain.into_owned());
         let output = |it| if let OutputState::Value(ty) = it { ty } else { Type::never() };
         let types = Unconnected {
             inputs: inputs.into_iter().map(input).collect(),

@@ -1,0 +1,185 @@
+//! Questions that leave the graph as it is.
+
+use navi_core::{
+    Fit, NodeDefinition, PortDefinition, Type,
+    budget::Budget,
+    node::{self, fit::can_fit},
+    types::algebra,
+};
+
+use crate::{Error, Graph, Input, Mismatch, Output, Problem, graph::Pin, infer::Plan};
+
+/// A port of a node definition that a wire could go to, or come from.
+#[derive(Clone, Copy, Debug)]
+pub struct Suggestion<'a> {
+    definition: &'a NodeDefinition,
+    port: &'a PortDefinition,
+}
+
+impl<'a> Suggestion<'a> {
+    /// The definition of the node to add.
+    pub fn definition(&self) -> &'a NodeDefinition {
+        self.definition
+    }
+
+    /// The name of the port to wire.
+    pub fn port(&self) -> &'a str {
+        self.port.name()
+    }
+}
+
+impl Graph {
+    /// Whether a wire would be certain, possible or impossible. One that makes a cycle is impossible.
+    pub fn can_connect(&self, from: Output<'_>, to: Input<'_>) -> Result<Fit, Error> {
+        match self.check_wire(from, to) {
+            Err(Error::Cycle | Error::Mismatch(_) | Error::Evaluation(_)) => Ok(Fit::Impossible),
+            answer => answer,
+        }
+    }
+
+    /// Whether a wire would be certain or possible.
+    ///
+    /// # Errors
+    ///
+    /// The reason for which [`connect`](Self::connect) would refuse it.
+    pub fn check_wire(&self, from: Output<'_>, to: Input<'_>) -> Result<Fit, Error> {
+        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
+        self.ranks_for_wire(from.node, to.node)?;
+        self.check_offer(to, &self.sort_of(from))
+    }
+
+    /// The problems that a wire would cause, at its own input or downstream.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Cycle`].
+    pub fn would_break(&self, from: Output<'_>, to: Input<'_>) -> Result<Vec<Problem>, Error> {
+        let (carried, from, to) =
+            (self.type_of(from)?, self.output_pin(from)?, self.input_pin(to)?);
+        self.ranks_for_wire(from.node, to.node)?;
+        let carried = if carried.is_never() { Type::any() } else { carried };
+        let new_problems = self.plan([to.node], Some((to, &carried))).states.into_iter().flat_map(
+            |(index, state)| {
+                let is_new =
+                    move |it: &Problem| self.at(index).state.complaint(it.place.side).is_none();
+                state.problems.into_iter().filter(is_new)
+            },
+        );
+        Ok(new_problems.collect())
+    }
+
+    /// The type that an input asks for, given the other inputs, and whatever its conversion takes.
+    pub fn accepts(&self, input: Input<'_>) -> Result<Type, Error> {
+        let (declared, domain) = self.demands(self.input_pin(input)?)?;
+        Ok(declared | domain)
+    }
+
+    /// Each input of these definitions that the output could be wired to.
+    pub fn takers<'a>(
+        &self,
+        output: Output<'_>,
+        definitions: impl IntoIterator<Item = &'a NodeDefinition>,
+    ) -> Result<Vec<Suggestion<'a>>, Error> {
+        let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::new());
+        let budget = &mut Budget::without_limits();
+        for definition in definitions {
+            for (index, (declared, domain)) in
+                node::unconnected(definition).inputs.iter().enumerate()
+            {
+                let converts = || {
+                    let unknown = Type::any();
+                    let mut offers = vec![Some(&unknown); definition.inputs().len()];
+                    offers[index] = Some(&offer);
+                    node::evaluate_input(definition, index, &offers)
+                        .is_ok_and(|it| it.fit != Fit::Impossible)
+                };
+                if could_feed(&offer, declared, domain, converts, budget) {
+                    found.push(Suggestion { definition, port: &definition.inputs()[index] });
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Each output of these definitions that could be wired to the input.
+    pub fn feeders<'a>(
+        &self,
+        input: Input<'_>,
+        definitions: impl IntoIterator<Item = &'a NodeDefinition>,
+    ) -> Result<Vec<Suggestion<'a>>, Error> {
+        let (pin, mut found) = (self.input_pin(input)?, Vec::new());
+        let ((declared, domain), budget) = (self.demands(pin)?, &mut Budget::without_limits());
+        for definition in definitions {
+            for (offer, port) in
+                node::unconnected(definition).outputs.iter().zip(definition.outputs())
+            {
+                if could_feed(
+                    offer,
+                    &declared,
+                    &domain,
+                    || self.check_offer(pin, offer).is_ok(),
+                    budget,
+                ) {
+                    found.push(Suggestion { definition, port });
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// An output's type. While it has no value, what its definition says of it tells wires apart.
+    fn sort_of(&self, output: Pin) -> Type {
+        let (node, port) = (self.at(output.node), output.port as usize);
+        let current = Some(&node.state.outputs[port]).filter(|ty| !ty.is_never());
+        let general =
+            || Some(&node::unconnected(&node.definition).outputs[port]).filter(|ty| !ty.is_never());
+        current.or_else(general).cloned().unwrap_or_else(Type::any)
+    }
+
+    /// An input's type given the others, and what its conversion takes.
+    fn demands(&self, input: Pin) -> Result<(Type, Type), Error> {
+        self.try_offer(input, &Type::any(), |state| {
+            (state.declared.into_owned(), state.domain.into_owned())
+        })
+    }
+
+    pub(crate) fn check_offer(&self, input: Pin, offer: &Type) -> Result<Fit, Error> {
+        let name = self.at(input.node).definition.inputs()[input.port as usize].name();
+        self.try_offer(input, offer, |state| match state.refused {
+            None => Ok(state.fit),
+            Some(refused) => {
+                Err(Error::Mismatch(Mismatch::new(name, offer, &refused, &state.declared)))
+            }
+        })?
+    }
+
+    fn try_offer<T>(
+        &self,
+        input: Pin,
+        offer: &Type,
+        read: impl FnOnce(node::InputState<'_>) -> T,
+    ) -> Result<T, Error> {
+        let (node, no_plan) = (self.at(input.node), Plan::default());
+        let mut offers = self.offers(node, &no_plan);
+        offers[input.port as usize] = Some(offer);
+        node::evaluate_input(&node.definition, input.port as usize, &offers)
+            .map(read)
+            .map_err(Error::Evaluation)
+    }
+}
+
+/// Only an offer that the conversion applies to needs the node to be evaluated.
+#[inline]
+fn could_feed(
+    offer: &Type,
+    declared: &Type,
+    domain: &Type,
+    converts: impl FnOnce() -> bool,
+    budget: &mut Budget,
+) -> bool {
+    if !domain.is_never() && algebra::overlaps(offer, domain, budget) == Ok(true) {
+        converts()
+    } else {
+        can_fit(offer, declared, budget) == Ok(true)
+    }
+}

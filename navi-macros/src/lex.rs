@@ -1,0 +1,252 @@
+//! The lexer for Rust tokens. A span is a range of positions in the token sequence.
+
+use std::collections::HashMap;
+
+use navi_core::syntax::{
+    Arena, Fault, Span,
+    lex::number,
+    token::{Symbol, TokenKind, Tokens},
+};
+use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
+
+/// Deeper brackets are not followed. The parser's own limit comes first for any that it reads.
+const MOST_DEPTH: usize = 512;
+
+/// What the spans of a lexed block mean.
+#[derive(Default)]
+pub struct Positions {
+    pub spans: Vec<proc_macro2::Span>,
+    /// The Rust syntax after `use` and after the `=` of an intrinsic, which is one token each.
+    pub rust: HashMap<u32, Vec<TokenTree>>,
+    /// The distinct Rust variables in `#name`.
+    pub splices: Vec<Ident>,
+}
+
+struct Lexer<'a> {
+    arena: &'a Arena,
+    allows_splices: bool,
+    output: Tokens<'a>,
+    positions: Positions,
+}
+
+pub fn lex<'a>(
+    trees: &[TokenTree],
+    end: proc_macro2::Span,
+    allows_splices: bool,
+    arena: &'a Arena,
+) -> (Tokens<'a>, Positions) {
+    let mut lexer =
+        Lexer { arena, allows_splices, output: Tokens::default(), positions: Positions::default() };
+    lexer.trees(trees, 0);
+    lexer.push(TokenKind::End, end);
+    (lexer.output, lexer.positions)
+}
+
+pub fn is_word(tree: &TokenTree, word: &str) -> bool {
+    matches!(tree, TokenTree::Ident(ident) if ident == word)
+}
+
+pub fn is_mark(tree: &TokenTree, mark: char) -> bool {
+    matches!(tree, TokenTree::Punct(punct) if punct.as_char() == mark)
+}
+
+pub fn string_value(literal: &str) -> Option<String> {
+    litrs::StringLit::parse(literal)
+        .ok()
+        .filter(|it| it.suffix().is_empty())
+        .map(|it| it.value().to_owned())
+}
+
+/// The trees, without the invisible groups that `macro_rules!` puts around a fragment.
+pub fn flattened(trees: impl IntoIterator<Item = TokenTree>) -> Vec<TokenTree> {
+    let open = |tree| match tree {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
+            flattened(group.stream())
+        }
+        tree => vec![tree],
+    };
+    trees.into_iter().flat_map(open).collect()
+}
+
+/// How many trees of Rust syntax there are before the `;`, or before the next definition if that is missing.
+fn rust_length(trees: &[TokenTree]) -> usize {
+    let starts_item = |at: usize| {
+        let is_keyword =
+            ["def", "enum", "intrinsic", "let", "node", "struct", "use", "assert", "include"];
+        is_mark(&trees[at], '#')
+            || (at > 0
+                && !is_mark(&trees[at - 1], ':')
+                && is_keyword.iter().any(|it| is_word(&trees[at], it)))
+    };
+    (0..trees.len()).find(|&at| is_mark(&trees[at], ';') || starts_item(at)).unwrap_or(trees.len())
+}
+
+/// Whether the tree at this position of a module is the keyword of an import.
+fn is_use(trees: &[TokenTree], at: usize) -> bool {
+    let ends_item = |tree: &TokenTree| is_mark(tree, ';') || matches!(tree, TokenTree::Group(_));
+    (at == 0 || ends_item(&trees[at - 1])) && is_word(&trees[at], "use")
+}
+
+/// What follows each `use` of a module.
+pub fn import_paths(trees: &[TokenTree]) -> Vec<Vec<TokenTree>> {
+    let paths = (0..trees.len()).filter(|&at| is_use(trees, at)).map(|at| &trees[at + 1..]);
+    paths.map(|rest| flattened(rest[..rust_length(rest)].iter().cloned())).collect()
+}
+
+impl<'a> Lexer<'a> {
+    fn next_span(&self) -> Span {
+        let start = self.positions.spans.len() as u32;
+        Span { start, end: start + 1 }
+    }
+
+    fn push(&mut self, kind: TokenKind<'a>, span: proc_macro2::Span) {
+        self.output.push(kind, self.next_span());
+        self.positions.spans.push(span);
+    }
+
+    fn push_result(&mut self, kind: Result<TokenKind<'a>, Fault>, span: proc_macro2::Span) {
+        let kind = kind.unwrap_or_else(|fault| {
+            self.output.faults.push(fault);
+            TokenKind::Invalid
+        });
+        self.push(kind, span);
+    }
+
+    fn trees(&mut self, trees: &[TokenTree], depth: usize) {
+        let (mut at, mut is_in_intrinsic) = (0, false);
+        while at < trees.len() {
+            let is_import = depth == 0 && !self.allows_splices && is_use(trees, at);
+            at += self.tree(&trees[at..], depth);
+            let last = self.output.tokens.last().map_or(TokenKind::End, |token| token.kind);
+            if is_import || (is_in_intrinsic && last.is(Symbol::Assign)) {
+                at += self.rust(&trees[at..]);
+            }
+            let goes_on =
+                is_in_intrinsic && !last.is(Symbol::Semicolon) && !last.is(Symbol::Assign);
+            is_in_intrinsic = depth == 0 && (goes_on || last.is(Symbol::Intrinsic));
+        }
+    }
+
+    fn rust(&mut self, trees: &[TokenTree]) -> usize {
+        let rust = &trees[..rust_length(trees)];
+        if let Some(last) = rust.last() {
+            self.positions.rust.insert(self.next_span().start, rust.to_vec());
+            self.push(TokenKind::Word("path"), last.span());
+        }
+        rust.len()
+    }
+
+    /// Lexes one token or group, and returns the number of trees that it took.
+    fn tree(&mut self, trees: &[TokenTree], depth: usize) -> usize {
+        match trees {
+            [TokenTree::Ident(ident), ..] => self.word(ident),
+            [TokenTree::Literal(literal), ..] => self.literal(&literal.to_string(), literal.span()),
+            [TokenTree::Group(group), ..] => self.group(group, depth),
+            [hash, TokenTree::Group(group), ..]
+                if is_mark(hash, '#') && self.doc(group.stream()) =>
+            {
+                return 2;
+            }
+            [hash, TokenTree::Ident(name), ..] if is_mark(hash, '#') && self.allows_splices => {
+                if !self.positions.splices.contains(name) {
+                    self.positions.splices.push(name.clone());
+                }
+                self.push(TokenKind::Word(self.arena.alloc_str(&format!("#{name}"))), name.span());
+                return 2;
+            }
+            _ => return self.mark(trees),
+        }
+        1
+    }
+
+    fn word(&mut self, ident: &Ident) {
+        let text = ident.to_string();
+        let word = self.arena.alloc_str(text.strip_prefix("r#").unwrap_or(&text));
+        let fault = |it: &Self| {
+            Fault::new(it.next_span(), format!("`{text}` is not a Navi name"))
+                .help("names are ASCII letters, digits and `_`")
+        };
+        let is_name = word.is_ascii() && !word.starts_with('$');
+        self.push_result(
+            if is_name { Ok(TokenKind::from_word(word)) } else { Err(fault(self)) },
+            ident.span(),
+        );
+    }
+
+    fn literal(&mut self, text: &str, span: proc_macro2::Span) {
+        let kind = match text.as_bytes() {
+            [b'-', ..] => {
+                self.push(TokenKind::Symbol(Symbol::Minus), span);
+                return self.literal(text[1..].trim_start(), span);
+            }
+            [b'0'..=b'9', ..] => {
+                number(&text.replace('_', ""), self.next_span()).map(TokenKind::Number)
+            }
+            _ => string_value(text)
+                .map(|value| TokenKind::String(self.arena.alloc_str(&value)))
+                .ok_or_else(|| {
+                    Fault::new(self.next_span(), "this is not a Navi string")
+                        .help("write plain text in double quotes")
+                }),
+        };
+        self.push_result(kind, span);
+    }
+
+    fn group(&mut self, group: &Group, depth: usize) {
+        let trees: Vec<_> = group.stream().into_iter().collect();
+        let has_operator = || {
+            trees
+                .iter()
+                .skip(1)
+                .any(|it| matches!(it, TokenTree::Punct(mark) if mark.as_char() != ':'))
+        };
+        let opener = match group.delimiter() {
+            _ if depth > MOST_DEPTH => {
+                return self.push_result(
+                    Err(Fault::new(self.next_span(), "this is nested too deeply")),
+                    group.span(),
+                );
+            }
+            // A fragment from `macro_rules!` keeps its grouping only where that matters.
+            Delimiter::None if !has_operator() => return self.trees(&trees, depth + 1),
+            Delimiter::Parenthesis | Delimiter::None => Symbol::OpenParen,
+            Delimiter::Brace => Symbol::OpenBrace,
+            Delimiter::Bracket => Symbol::OpenBracket,
+        };
+        self.push(TokenKind::Symbol(opener), group.span_open());
+        self.trees(&trees, depth + 1);
+        self.push(
+            opener.closer().map_or(TokenKind::Invalid, TokenKind::Symbol),
+            group.span_close(),
+        );
+    }
+
+    /// Takes `doc = "..."`, which is what a `///` comment has become.
+    fn doc(&mut self, attribute: TokenStream) -> bool {
+        let text = match &flattened(attribute)[..] {
+            [name, _, text] if is_word(name, "doc") => string_value(&text.to_string()),
+            _ => None,
+        };
+        text.map(|text| self.output.push_doc(self.arena.alloc_str(&text))).is_some()
+    }
+
+    /// Rust hands over one character at a time, and says which of them touch.
+    fn mark(&mut self, trees: &[TokenTree]) -> usize {
+        let (mut characters, mut length) = ([0; 4], 0);
+        while let Some(TokenTree::Punct(punct)) =
+            trees.get(length).filter(|_| length < characters.len())
+        {
+            characters[length] = punct.as_char() as u8;
+            length += 1;
+            if punct.spacing() == Spacing::Alone {
+                break;
+            }
+        }
+        let symbol = Symbol::from_prefix(&characters[..length]);
+        let fault = |it: &Self| {
+            Fault::new(it.next_span(), format!("`{}` is not Navi", trees[0])).help("delete it")
+        };
+        self.push_result(symbol.map(TokenKind::Symbol).ok_or_else(|| fault(self)), trees[0].span());
+        symbol.map_or(1, |symbol| symbol.text().len())
+    }
+}

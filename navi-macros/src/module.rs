@@ -1,0 +1,172 @@
+//! Expands one module: parse, check, emit.
+
+use std::sync::Arc;
+
+use navi_core::{
+    Error, ErrorKind, Limits,
+    check::check,
+    load::{Import, Loader},
+    source::Origin,
+    syntax::{
+        Arena, Fault, Span,
+        parse::Parser,
+        tree::{Item, ItemKind},
+    },
+};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use crate::{
+    bindings,
+    block::{Header, beside_the_call},
+    export::{Imported, checking_loader},
+    host, include,
+    lex::{self, Positions},
+    report::Places,
+    request::Request,
+    tree,
+};
+
+pub fn expand(header: &Header, request: &Request) -> TokenStream {
+    let (arena, limits) = (Arena::new(), Limits::default());
+    let (tokens, positions) = lex::lex(&header.body, header.braces.span_close(), false, &arena);
+    let mut parser = Parser::new(tokens, &arena, &limits);
+    let written = parser.module();
+    let mut origin = Origin::after_tokens(positions.spans.len());
+    let files = include::read_files(written, &positions.spans);
+    let included = include::splice(written, &files, &positions.spans, &mut origin, &arena);
+    let (items, mut faults) = (&included.items[..], parser.finish());
+
+    let imported = Imported::load(&request.exports);
+    let fault_count = faults.len();
+    let (paths, imports) = imports(&positions, items, &imported, &mut faults);
+    let is_incomplete = imported.is_broken || included.is_incomplete || faults.len() > fault_count;
+    let loaded = Loader { imports, origin: origin.clone(), ..checking_loader() }.load(items);
+    let checked = (!is_incomplete).then(|| check(&loaded, limits, false));
+
+    let places = Places {
+        spans: &positions.spans,
+        includes: &included.offsets,
+        fallback: header.name.span(),
+    };
+    let intrinsics = host::bind(
+        items,
+        &positions,
+        &origin,
+        &places,
+        &loaded.module,
+        &request.krate,
+        &mut faults,
+    );
+    let bindings = bindings::emit(items, &places, &mut faults);
+    let mut errors: Vec<Error> =
+        faults.into_iter().map(|fault| fault.into_error(&origin)).collect();
+    errors.extend(
+        included
+            .errors
+            .iter()
+            .chain(checked.as_ref().map_or(&loaded.errors[..], |it| it.report.errors()))
+            .cloned(),
+    );
+    errors.sort_by_key(navi_core::error::raw_span);
+    let is_broken = is_incomplete || !errors.is_empty();
+
+    let warnings = checked.iter().flat_map(|checked| checked.report.warnings());
+    let warnings =
+        warnings.filter(|it| it.kind() == ErrorKind::UnreachableArm).map(|it| places.warning(it));
+    let tests = assertion_tests(items, checked.as_ref().map_or(&[], |checked| &checked.undecided));
+    let errors = errors.iter().map(|error| places.error(error));
+    let Header { attributes, inner_attributes, visibility, name, .. } = header;
+    let export =
+        imported.export(&name.to_string(), items, visibility.to_string() == "pub", is_broken);
+    let tree = tree::items(if is_broken { &[] } else { items });
+    let has_docs = attributes.iter().chain(inner_attributes).any(|attribute| attribute.is("doc"));
+    let docs = (!has_docs).then(|| quote!(#[doc = "Navi definitions."]));
+    let (krate, dependencies) = (&request.krate, &included.dependencies);
+    quote! {
+        #(#errors)*
+
+        #(# #attributes)*
+        #docs
+        #[allow(dead_code, unreachable_pub)]
+        #visibility mod #name {
+            #(#!#inner_attributes)*
+            use #krate::__private as __navi;
+
+            pub(super) struct __Host;
+            static __DEFINITIONS: __navi::Definitions = __navi::Definitions::new(#tree, __Host::link);
+
+            /// The scope of this module's definitions, its imports and the standard library.
+            #[must_use]
+            pub fn scope() -> __navi::Scope {
+                ::core::clone::Clone::clone(__DEFINITIONS.scope())
+            }
+
+            #bindings
+            #export
+            #dependencies
+            #(#warnings)*
+            #tests
+        }
+
+        // Paths mean here what they mean beside the macro call, even inside a function.
+        impl #name::__Host {
+            fn link(builder: #krate::ScopeBuilder) -> #krate::ScopeBuilder {
+                builder #(.import(&#paths::scope()))* #intrinsics
+            }
+        }
+    }
+}
+
+/// The path and the module of each `use`.
+fn imports(
+    positions: &Positions,
+    items: &[Item<'_>],
+    imported: &Imported<'_>,
+    faults: &mut Vec<Fault>,
+) -> (Vec<TokenStream>, Vec<Import>) {
+    let written = items.iter().filter_map(|item| match item.kind {
+        ItemKind::Use(span) => {
+            Some((span, positions.rust.get(&span.start).cloned().unwrap_or_default()))
+        }
+        _ => None,
+    });
+    let import = |(span, trees): (Span, Vec<_>)| {
+        let trees = lex::flattened(trees);
+        let path = beside_the_call(&trees);
+        if path.is_none() {
+            let fault = Fault::new(span, "`use` takes the path of one `navi!` module");
+            faults.push(
+                fault.help("write `use crate::imaging;`, which brings in all its definitions"),
+            );
+        }
+        Some((
+            path?,
+            span,
+            format!("`{}`", trees.iter().map(ToString::to_string).collect::<String>()),
+        ))
+    };
+    let paths: Vec<_> = written.filter_map(import).collect();
+    let imports = paths.into_iter().zip(imported.modules());
+    imports
+        .map(|((path, span, label), module)| {
+            (path, Import { module: Arc::clone(module), label, span })
+        })
+        .unzip()
+}
+
+/// An assertion that needs a host function is decided by `cargo test`.
+fn assertion_tests(items: &[Item<'_>], undecided: &[usize]) -> TokenStream {
+    let assertions =
+        items.iter().filter(|item| matches!(item.kind, ItemKind::Assert(_))).enumerate();
+    let tests = assertions.filter(|it| undecided.contains(&it.0)).map(|(position, assertion)| {
+        let (name, text) = (format_ident!("_assertion_{}", position + 1), assertion.to_string());
+        quote! {
+            #[::core::prelude::v1::test]
+            fn #name() {
+                __DEFINITIONS.assert(#position, #text);
+            }
+        }
+    });
+    tests.collect()
+}

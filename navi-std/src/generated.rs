@@ -1,0 +1,110 @@
+//! What the code from `navi!` and `ty!` calls at run time. The macro has checked the definitions
+//! with this same engine, so loading them cannot fail.
+
+use std::sync::OnceLock;
+
+use navi_core::{
+    Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
+    instance::require_within,
+    load::Loader,
+    syntax::tree::{Expr, Item},
+};
+
+use crate::{Scope, ScopeBuilder, module_of, scope_of};
+
+const CHECKED: &str = "the macro checked this at compile time";
+
+/// The definitions of one `navi!` module, which are loaded on first use.
+pub struct Definitions {
+    items: &'static [Item<'static>],
+    /// Adds the imports and the intrinsics.
+    link: fn(ScopeBuilder) -> ScopeBuilder,
+    scope: OnceLock<Scope>,
+}
+
+impl Definitions {
+    pub const fn new(
+        items: &'static [Item<'static>],
+        link: fn(ScopeBuilder) -> ScopeBuilder,
+    ) -> Self {
+        Self { items, link, scope: OnceLock::new() }
+    }
+
+    pub fn scope(&self) -> &Scope {
+        self.scope.get_or_init(|| {
+            let loader = (self.link)(Scope::standard().builder()).loader;
+            scope_of(loader.load(self.items).into_module().expect(CHECKED))
+        })
+    }
+
+    pub fn value(&self, name: &str) -> Result<Type, Error> {
+        module_of(self.scope()).value(name, Limits::default())
+    }
+
+    /// A struct without fields, which has nothing to evaluate.
+    pub fn unit(&self, name: &str) -> Type {
+        self.value(name).expect(CHECKED)
+    }
+
+    pub fn node(&self, name: &str) -> NodeDefinition {
+        self.scope().node(name).expect(CHECKED)
+    }
+
+    pub fn call(
+        &self,
+        cell: &OnceLock<Function>,
+        name: &str,
+        arguments: &[Type],
+    ) -> Result<Type, Error> {
+        cell.get_or_init(|| self.scope().function(name).expect(CHECKED)).call(arguments)
+    }
+
+    /// The type itself, if it lies within the struct of this name.
+    pub fn view(&self, name: &str, ty: &Type) -> Result<Type, Error> {
+        require_within(ty, &self.value(name)?, name).map(|()| ty.clone())
+    }
+
+    /// The position of the one variant that the type is.
+    pub fn variant(&self, name: &str, variants: &[&str], ty: &Type) -> Result<usize, Error> {
+        variants.iter().position(|variant| self.unit(variant) == *ty).ok_or_else(|| {
+            Error::new(
+                ErrorKind::Value,
+                format!("expected exactly `{name}`, found `{}`", ty.short()),
+            )
+        })
+    }
+
+    /// Runs an assertion that needs a host function, in a test.
+    #[track_caller]
+    pub fn assert(&self, position: usize, text: &str) {
+        if let Err(error) =
+            check::run_assertion(module_of(self.scope()), position, Limits::default())
+        {
+            panic!("`{text}` failed: {error}");
+        }
+    }
+}
+
+/// A field of a view, which lies within a struct that has it.
+pub fn field(view: &Type, name: &str) -> Type {
+    view.field(name).unwrap_or_else(|_| Type::any())
+}
+
+/// Evaluates the expression of a `ty!`.
+pub fn evaluate(
+    cell: &OnceLock<Expression>,
+    scope: fn() -> Scope,
+    parameters: &[&str],
+    tree: &Expr<'_>,
+    arguments: &[Type],
+) -> Result<Type, Error> {
+    let compile =
+        || Loader::child_of(module_of(&scope()), Limits::default()).compile(parameters, tree);
+    cell.get_or_init(|| compile().expect(CHECKED)).eval(arguments)
+}
+
+/// The value of a `ty!` that needs only the standard library, and so gave one at compile time too.
+pub fn constant(cell: &OnceLock<Type>, tree: &Expr<'_>) -> Type {
+    cell.get_or_init(|| evaluate(&OnceLock::new(), Scope::standard, &[], tree, &[]).expect(CHECKED))
+        .clone()
+}

@@ -1,0 +1,47 @@
+#![doc = include_str!("../docs/tour.md")]
+
+mod macros;
+
+#[cfg(feature = "serde")]
+pub use navi_core::Violation;
+pub use navi_core::{
+    Error, ErrorKind, Expression, Function, Instance, IntrinsicFn, Limits, Location, NumberRange,
+    Part, Report, Source, Step, StepKind, Trace, Type,
+};
+pub use navi_std::{Scope, ScopeBuilder};
+
+#[doc = include_str!("../docs/node-editors.md")]
+pub mod graph {
+    pub use navi_graph::{
+        Changes, Error, Fit, Graph, Input, Mismatch, NodeDefinition, NodeId, Nouns, Output, Port,
+        PortDefinition, Problem, ProblemKind, Suggestion,
+    };
+}
+
+/// What the macros' code refers to. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use std::sync::OnceLock;
+
+    pub use navi_core::host::declared;
+    pub use navi_macros::expand;
+    pub use navi_std::generated::{Definitions, constant, evaluate, field};
+
+    pub use crate::{Error, Expression, Function, Scope, ScopeBuilder, Type, graph};
+
+    pub mod tree {
+        pub use core::option::Option::{None, Some};
+
+        pub use navi_core::syntax::{Span, tree::*};
+
+        /// Compiled definitions have no text to point into.
+        pub const NO: Span = Span::NONE;
+    }
+}
+
+/// The examples in the manual are tests too.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+}
