@@ -44,4 +44,7 @@ pub mod __private {
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+
+    #[doc = include_str!("../docs/limits.md")]
+    struct Limits;
 }

@@ -85,6 +85,8 @@ fn blocks(text: &str) -> Result<Vec<(usize, Range<usize>)>, Fault> {
             }
         }
     }
+    // Or the text of every file would be kept, for the sake of its spans.
+    proc_macro2::extra::invalidate_current_thread_spans();
     found.sort_by_key(|block| block.0);
     Ok(found)
 }

@@ -208,12 +208,30 @@ impl Search<'_> {
             }
             let facing: Vec<_> =
                 cell.owners.iter().filter_map(|&owner| excluded.get(owner).copied()).collect();
-            let columns = vec![items.clone(); facing.len().clamp(1, longest as usize)];
-            if self.by_field(columns, &facing, |single, _| single.item_and_lengths().0)? {
+            let is_long_enough = facing.len() as f64 <= longest;
+            if self.each_has_an_escape(&items, &facing)?
+                && (is_long_enough
+                    || self.by_field(
+                        vec![items.clone(); longest as usize],
+                        &facing,
+                        |single, _| single.item_and_lengths().0,
+                    )?)
+            {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    /// Whether there is an item at all, and for each excluded box, one outside it.
+    fn each_has_an_escape(&mut self, items: &[Type], excluded: &[&StructBox]) -> Metered<bool> {
+        let outsides = excluded.iter().map(|single| vec![single.item_and_lengths().0.clone()]);
+        for outside in outsides.chain(excluded.is_empty().then(Vec::new)) {
+            if !self.ask(Question { inside: items.to_vec(), outside })? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn by_field(

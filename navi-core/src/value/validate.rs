@@ -7,7 +7,7 @@ use crate::{
     error::limit_error,
     node::fit::null_in,
     suggest::did_you_mean,
-    types::{number, structs::StructBox},
+    types::{Repr, number, structs::StructBox},
 };
 
 /// The steps granted for each part of the value, on top of the usual budget.
@@ -18,14 +18,44 @@ type Found = Metered<Vec<Violation>>;
 /// A field of the value: its name, if it has one, and its content.
 type Entry<'v> = (Option<&'v str>, &'v Value);
 
+struct Work {
+    budget: Budget,
+    /// Each recursive item that was met, unfolded. A large value meets the same few again and again.
+    unfolded: Vec<(Type, Type)>,
+}
+
+impl Recursive for Work {
+    fn budget(&mut self) -> &mut Budget {
+        &mut self.budget
+    }
+}
+
+impl Work {
+    fn field(&mut self, single: &StructBox, index: usize) -> Metered<Type> {
+        let stored = &single.fields()[index];
+        if !matches!(stored.0, Repr::Deferred(_)) {
+            return Ok(stored.clone());
+        }
+        if let Some(known) = self.unfolded.iter().find(|known| known.0.order(stored).is_eq()) {
+            return Ok(known.1.clone());
+        }
+        let unfolded = single.field(index, &mut self.budget)?;
+        self.unfolded.push((stored.clone(), unfolded.clone()));
+        Ok(unfolded)
+    }
+}
+
 pub fn violations(ty: &Type, value: &Value, limits: Limits) -> Vec<Violation> {
     let limits =
         Limits { steps: limits.steps.saturating_add(STEPS_PER_PART * parts(value)), ..limits };
-    check(ty, value, Path::Root, &mut Budget::new(limits)).unwrap_or_else(|exceeded| {
-        let found =
-            format!("a value that cannot be checked: {}", limit_error(exceeded, &limits).message());
-        vec![Violation::new(Path::Root, ty, found)]
-    })
+    check(ty, value, Path::Root, &mut Work { budget: Budget::new(limits), unfolded: Vec::new() })
+        .unwrap_or_else(|exceeded| {
+            let found = format!(
+                "a value that cannot be checked: {}",
+                limit_error(exceeded, &limits).message()
+            );
+            vec![Violation::new(Path::Root, ty, found)]
+        })
 }
 
 fn parts(value: &Value) -> u64 {
@@ -43,29 +73,29 @@ fn entries(value: &Value) -> Vec<Entry<'_>> {
     }
 }
 
-fn check(ty: &Type, value: &Value, path: Path<'_>, budget: &mut Budget) -> Found {
+fn check(ty: &Type, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
     let is_member = match value {
         Value::Number(number) => number::contains(ty, *number),
         Value::String(text) if ty.strings().contains(text) => true,
         Value::Unfit(_) => false,
-        _ => return budget.nested(|budget| check_struct(ty, value, path, budget)),
+        _ => return work.nested(|work| check_struct(ty, value, path, work)),
     };
     Ok(if is_member { Vec::new() } else { vec![Violation::new(path, ty, value)] })
 }
 
 /// Tries each box that the value could be, and reports on the one that it comes closest to.
-fn check_struct(ty: &Type, value: &Value, path: Path<'_>, budget: &mut Budget) -> Found {
+fn check_struct(ty: &Type, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
     let structs = ty.structs();
     let names = struct_names(value);
     let is_named = |name: &str| names.iter().any(|it| it == name);
     if !names.is_empty()
         && structs.except.is_some_and(|except| !except.iter().any(|it| is_named(it.name())))
     {
-        return check_items(&Type::any(), value, path, budget);
+        return check_items(&Type::any(), value, path, work);
     }
     let mut closest: Option<Vec<Violation>> = None;
     for single in structs.boxes {
-        budget.spend(1)?;
+        work.budget.spend(1)?;
         let definition = single.definition();
         let variant = definition.name().rsplit_once("::").map(|(_, variant)| variant);
         let found = match value {
@@ -73,7 +103,7 @@ fn check_struct(ty: &Type, value: &Value, path: Path<'_>, budget: &mut Budget) -
                 if !is_named(definition.name()) {
                     continue;
                 }
-                check_collection(single, value, path, budget)?
+                check_collection(single, value, path, work)?
             }
             _ if definition.is_collection() => continue,
             // As serde writes enums in JSON: `"Cover"`, or `{ "Solid": { ... } }`.
@@ -87,14 +117,12 @@ fn check_struct(ty: &Type, value: &Value, path: Path<'_>, budget: &mut Budget) -
                     } else {
                         vec![(None, inner)]
                     };
-                    check_fields(single, &fields, Path::Key(&path, key), budget)?
+                    check_fields(single, &fields, Path::Key(&path, key), work)?
                 }
                 _ if single.fields().is_empty() => continue,
-                _ => check_fields(single, &entries(value), path, budget)?,
+                _ => check_fields(single, &entries(value), path, work)?,
             },
-            _ if is_named(definition.name()) => {
-                check_fields(single, &entries(value), path, budget)?
-            }
+            _ if is_named(definition.name()) => check_fields(single, &entries(value), path, work)?,
             _ => continue,
         };
         if found.is_empty() {
@@ -118,47 +146,37 @@ fn struct_names(value: &Value) -> Vec<String> {
     }
 }
 
-fn check_collection(
-    single: &StructBox,
-    value: &Value,
-    path: Path<'_>,
-    budget: &mut Budget,
-) -> Found {
+fn check_collection(single: &StructBox, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
     let mut found = Vec::new();
     if let Value::List(items) = value
         && !number::contains(single.item_and_lengths().1, items.len() as f64)
     {
         found.push(Violation::new(path, &Type::from_box(Some(single.clone())), value));
     }
-    found.extend(check_items(&single.field(0, budget)?, value, path, budget)?);
+    found.extend(check_items(&work.field(single, 0)?, value, path, work)?);
     Ok(found)
 }
 
-fn check_items(item: &Type, value: &Value, path: Path<'_>, budget: &mut Budget) -> Found {
+fn check_items(item: &Type, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
     let mut found = Vec::new();
     for (index, (key, part)) in entries(value).into_iter().enumerate() {
         let path = key.map_or(Path::Index(&path, index), |key| Path::Key(&path, key));
-        found.extend(check(item, part, path, budget)?);
+        found.extend(check(item, part, path, work)?);
     }
     Ok(found)
 }
 
 /// A field that is left out counts as `null`.
-fn check_fields(
-    single: &StructBox,
-    given: &[Entry<'_>],
-    path: Path<'_>,
-    budget: &mut Budget,
-) -> Found {
+fn check_fields(single: &StructBox, given: &[Entry<'_>], path: Path<'_>, work: &mut Work) -> Found {
     let shape = single.definition().shape();
     let (mut found, mut is_given) = (Vec::new(), vec![false; shape.fields.len()]);
-    budget.spend(given.len() + shape.fields.len())?;
+    work.budget.spend(given.len() + shape.fields.len())?;
     for (index, &(key, part)) in given.iter().enumerate() {
         let name = key.or_else(|| shape.fields.get(index).map(|name| &**name));
         let path = name.map_or(Path::Index(&path, index), |name| Path::Key(&path, name));
         if let Some(position) = name.and_then(|name| shape.position(name)) {
             is_given[position] = true;
-            found.extend(check(&single.field(position, budget)?, part, path, budget)?);
+            found.extend(check(&work.field(single, position)?, part, path, work)?);
         } else {
             let help =
                 did_you_mean(name.unwrap_or_default(), shape.fields.iter().map(|name| &**name));
@@ -167,7 +185,7 @@ fn check_fields(
         }
     }
     for (position, name) in shape.fields.iter().enumerate().filter(|it| !is_given[it.0]) {
-        let field = single.field(position, budget)?;
+        let field = work.field(single, position)?;
         if null_in(&field).is_none() && !Type::null().is_subset_of(&field) {
             found.push(Violation::new(Path::Key(&path, name), &field, "nothing"));
         }

@@ -1,0 +1,9 @@
+//! The workload, and the means to run it here and on the reference.
+
+pub mod catalogue;
+pub mod compile_time;
+pub mod programs;
+pub mod reference;
+pub mod scaling;
+pub mod timing;
+pub mod workload;

@@ -1,0 +1,29 @@
+//! The stopwatch. `reference/run.cjs` has its twin, so that both sides are timed alike.
+
+use std::{
+    hint::black_box,
+    time::{Duration, Instant},
+};
+
+pub fn once<T>(work: impl FnOnce() -> T) -> Duration {
+    let start = Instant::now();
+    let result = black_box(work());
+    let elapsed = start.elapsed();
+    drop(result);
+    elapsed
+}
+
+/// Nanoseconds a run: the best of five batches of at least `batch` each, after warming up.
+pub fn nanos<T>(batch: Duration, mut work: impl FnMut() -> T) -> f64 {
+    let mut time = |runs: u32| once(|| (0..runs).for_each(|_| drop(black_box(work()))));
+    let mut runs = 1;
+    while time(runs) < batch {
+        runs *= 2;
+    }
+    (0..5).map(|_| time(runs)).min().unwrap_or_default().as_nanos() as f64 / f64::from(runs)
+}
+
+pub fn show(nanos: f64) -> String {
+    let (scale, unit) = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")].into_iter().find(|it| nanos >= it.0).unwrap_or((1.0, "ns"));
+    format!("{:.*} {unit}", if nanos / scale < 100.0 { 2 } else { 0 }, nanos / scale)
+}

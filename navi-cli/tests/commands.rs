@@ -1,0 +1,199 @@
+//! The binary, as a user runs it.
+
+use std::{
+    fs,
+    io::{BufRead, BufReader, Write},
+    process::{Command, Stdio},
+};
+
+use tempfile::TempDir;
+
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(files: &[(&str, &[u8])]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files
+            .iter()
+            .for_each(|(name, bytes)| fs::write(folder.0.path().join(name), bytes).unwrap());
+        folder
+    }
+
+    fn start(&self, arguments: &[&str]) -> std::process::Child {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_cargo-navi"));
+        command.args(arguments).current_dir(self.0.path()).env("NO_COLOR", "1");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
+    /// The exit status, and all that was printed.
+    fn run(&self, arguments: &[&str], input: &[u8]) -> (i32, String) {
+        let mut child = self.start(arguments);
+        child.stdin.take().unwrap().write_all(input).unwrap();
+        let output = child.wait_with_output().unwrap();
+        (
+            output.status.code().unwrap(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.0.path().join(name)).unwrap()
+    }
+}
+
+fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(unit).collect()
+}
+
+#[test]
+fn eval_prints_a_type_or_a_frame() {
+    let folder = Folder::with(&[("a.navi", b"let a = b + 1;"), ("b.navi", b"let b = 1;")]);
+    assert_eq!(
+        folder.run(&["navi", "eval", "-a", "--with", "a.navi", "--with", "b.navi"], b""),
+        (0, "-2\n".into())
+    );
+    assert_eq!(folder.run(&["eval", "-"], b"1 | 2"), (0, "int(1..2)\n".into()));
+    assert_eq!(folder.run(&["eval", "1", "--with", "none.navi"], b"").0, 2);
+    assert_eq!(folder.run(&["eval", "--bacth"], b"").0, 2);
+    let (status, frame) = folder.run(&["eval", "--trace", "\"日本\u{1b}\" |\tabs(\"é\")"], b"");
+    assert_eq!(status, 1);
+    insta::assert_snapshot!(frame);
+}
+
+#[test]
+fn batch_answers_each_line_at_once_and_survives_bad_ones() {
+    let mut child = Folder::with(&[]).start(&["eval", "--batch"]);
+    let (mut input, mut answers) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for (line, answer) in [
+        (&b"{\"source\": \"1 + 1\"}\r\n"[..], r#"{"type":"2"}"#),
+        (b"\xff not json\n", r#"{"error":{"kind":"input","#),
+        (b"{\"source\": 1}\n", r#"{"error":{"kind":"input","#),
+        (b"{\"source\": \"x\"}\n", r#"{"error":{"kind":"unknown-name","#),
+    ] {
+        input.write_all(line).unwrap();
+        assert!(answers.next().unwrap().unwrap().starts_with(answer));
+    }
+    // Once no one reads, it stops quietly.
+    drop(answers);
+    input.write_all(b"{\"source\": \"1\"}\n").unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn files_read_alike_however_they_are_saved() {
+    let (clean, json) = ("struct S {\n    a: \"é\" }\nlet x: 1 = 2;\n", "{\n\"a\": \"ü\"}\n");
+    let saved = |text: &str| {
+        let (marked, windows) =
+            (format!("\u{feff}{text}"), text.replace('\n', "\r\n").replace("    ", "\t"));
+        let wide = [
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+        ];
+        [text, &marked, &windows, text.trim_end()]
+            .map(|it| it.as_bytes().to_vec())
+            .into_iter()
+            .chain(wide)
+    };
+    for (navi, json) in saved(clean).zip(saved(json)) {
+        let folder = Folder::with(&[("a.navi", &navi), ("a.json", &json)]);
+        let (status, report) = folder.run(&["check", "--format", "json", "a.navi"], b"");
+        assert!(
+            status == 1 && report.contains(r#""file":"a.navi","line":3,"column":12"#),
+            "{report}"
+        );
+        let failure = "a.json: at `a`: expected \"é\", found \"ü\"\n";
+        assert_eq!(
+            folder.run(&["validate", "--with", "a.navi", "--type", "S", "a.json"], b""),
+            (1, failure.into())
+        );
+    }
+}
+
+#[test]
+fn look_alikes_and_other_encodings_are_named() {
+    let folder = Folder::with(&[]);
+    for command in [&["check", "-"][..], &["validate", "--type", "any", "-"]] {
+        for (input, cause) in [
+            (&b"\"caf\xe9\""[..], "line 1 has the byte 0xE9"),
+            ("“a”".as_bytes(), "curly quote"),
+            ("\u{a0}1".as_bytes(), "no-break space"),
+        ] {
+            let (status, output) = folder.run(command, input);
+            assert!(status != 0 && output.contains(cause), "{output}");
+        }
+    }
+}
+
+#[test]
+fn validate_never_rounds_an_integer() {
+    for (json, status) in [
+        ("[9007199254740993]", 1),
+        ("[100000000000000000001]", 1),
+        ("[100000000000000000000, -9007199254740992]", 0),
+    ] {
+        assert_eq!(
+            Folder::with(&[]).run(&["validate", "--type", "list(int)", "-"], json.as_bytes()).0,
+            status,
+            "{json}"
+        );
+    }
+}
+
+#[test]
+fn fmt_lays_out_a_file() {
+    let messy = r#"// Head.
+
+
+        struct Size{width:int(1 ..),height : uint,} enum Fit{
+        Cover,Contain}   // Two ways.
+        #[unchecked]def f(a:int,/* why */b:-1 .. ! 1)->{a}
+        def pick(size:Size):int{let n=-size.width- -1;match n{0=>1,_ as m=>if m>1{m}else{0}}}
+        let long="aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"|"bbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbb"|concat("ccccccccccccccccccccccccc","d");
+        node N{input a:int via round=1;output b=a else"no";}assert -1<0;"#;
+    let folder = Folder::with(&[]);
+    let (status, once) = folder.run(&["fmt", "-"], messy.replace("->", "").as_bytes());
+    assert_eq!(folder.run(&["fmt", "-"], once.as_bytes()), (status, once.clone()));
+    insta::assert_snapshot!(once);
+}
+
+#[test]
+fn fmt_touches_only_what_it_understands() {
+    let rust = "fn  a( ){let s=\"navi!{ x }\";}\r\nnavi::navi!{pub mod m{intrinsic def f():int=|| 1+1;}}\r\n//  end";
+    let broken = b"let  a = ;";
+    let wide = utf16("\u{feff}let  a=1;", u16::to_le_bytes);
+    let folder = Folder::with(&[
+        ("Cargo.toml", b""),
+        ("a.rs", rust.as_bytes()),
+        ("b.navi", broken),
+        ("c.navi", &wide),
+    ]);
+    let (status, listed) = folder.run(&["fmt", "--check"], b"");
+    assert!(status == 1 && listed.contains("a.rs\n") && folder.read("a.rs") == rust.as_bytes());
+    assert_eq!(folder.run(&["fmt"], b"").0, 1);
+    let block = "{\r\n    pub mod m {\r\n        intrinsic def f(): int = || 1+1;\r\n    }\r\n}";
+    assert_eq!(
+        String::from_utf8(folder.read("a.rs")).unwrap(),
+        rust.replace("{pub mod m{intrinsic def f():int=|| 1+1;}}", block)
+    );
+    assert_eq!(
+        (folder.read("b.navi"), folder.read("c.navi")),
+        (broken.to_vec(), utf16("\u{feff}let a = 1;\n", u16::to_le_bytes))
+    );
+    assert_eq!(folder.run(&["fmt", "--check", "a.rs", "c.navi"], b""), (0, String::new()));
+}
+
+#[test]
+fn the_repl_keeps_definitions_and_goes_on_after_errors() {
+    let input =
+        "let a = 1\n/// Adds.\ndef f(n: int) {\n n + a\n}\nnope\nlet b = 2; f(b)\nb\n:doc f\n";
+    let (status, output) = Folder::with(&[]).run(&["repl"], input.as_bytes());
+    assert!(
+        status == 0
+            && output.starts_with("3\n2\n/// Adds.\ndef f(n: int) {")
+            && output.contains("unknown name `nope`"),
+        "{output}"
+    );
+}

@@ -1,0 +1,77 @@
+//! Numbers, strings and structs against the brute-force model, with their printed forms.
+
+mod expect;
+mod model;
+
+use model::{Set, Value, compare, formulas, pairs};
+use proptest::{prelude::*, sample::select};
+
+const ALL: &[char] = &['|', '|', '&', '-'];
+
+fn ranges() -> impl Strategy<Value = Set> {
+    let end = |infinity| {
+        (
+            prop_oneof![6 => (-6..=6).prop_map(|it| f64::from(it) / 2.0), 1 => Just(infinity)],
+            any::<bool>(),
+        )
+    };
+    (end(f64::NEG_INFINITY), end(f64::INFINITY), any::<Option<bool>>()).prop_map(
+        |(low, high, whole)| {
+            if low.0 < high.0 { Set::Range(low, high, whole) } else { Set::number(low.0) }
+        },
+    )
+}
+
+fn atoms() -> impl Strategy<Value = Set> {
+    select(vec![
+        Set::Atom("any", |_| true),
+        Set::Atom("never", |_| false),
+        Set::Atom("string", |it| matches!(it, Value::Text(_))),
+        Set::Atom("\"a\"", |it| *it == Value::Text("a")),
+        Set::Atom("true", |it| *it == Value::Bool(true)),
+        Set::Atom("anyStruct", |it| !matches!(it, Value::Number(_) | Value::Text(_))),
+        Set::Atom("nan", |it| matches!(it, Value::Number(it) if it.is_nan())),
+        Set::number(0.0),
+        Set::number(1.0),
+    ])
+}
+
+fn plain_values() -> Vec<Value> {
+    let others = [Value::Text("a"), Value::Text("b"), Value::Bool(true), Value::Bool(false)];
+    [0.0, 1.0, 2.0, f64::NAN].map(Value::Number).into_iter().chain(others).collect()
+}
+
+fn boxes(field: BoxedStrategy<Set>) -> impl Strategy<Value = Set> {
+    [field.clone(), field].prop_map(|fields| Set::Pair(fields.into()))
+}
+
+proptest! {
+    #![proptest_config(expect::seeded(400))]
+
+    #[test]
+    fn numbers_follow_the_model(sets in [formulas(ranges(), ALL), formulas(ranges(), ALL)]) {
+        let numbers = (-20..=20).map(|it| f64::from(it) / 4.0).chain([f64::INFINITY, f64::NEG_INFINITY]);
+        compare(&navi::Scope::standard(), &sets, &[], &numbers.map(Value::Number).collect::<Vec<_>>(), true)?;
+    }
+
+    #[test]
+    fn structs_follow_the_model(sets in prop::array::uniform2(formulas(prop_oneof![1 => atoms(), 4 => boxes(formulas(atoms(), &['|', '-']))], ALL))) {
+        let scope = expect::scope("struct Pair { a: any, b: any }");
+        compare(&scope, &sets, &[], &[plain_values(), pairs(&plain_values())].concat(), true)?;
+    }
+
+    #[test]
+    fn nested_structs_follow_the_model(sets in prop::array::uniform2(formulas(boxes(formulas(boxes(bits()), ALL)), ALL))) {
+        let scope = expect::scope("struct Pair { a: any, b: any }");
+        compare(&scope, &sets, &[], &pairs(&pairs(&[Value::Number(0.0), Value::Number(1.0)])), true)?;
+    }
+}
+
+fn bits() -> BoxedStrategy<Set> {
+    select(vec![
+        Set::number(0.0),
+        Set::number(1.0),
+        Set::Range((0.0, false), (1.0, false), Some(true)),
+    ])
+    .boxed()
+}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def stars(n: int) = string::repeat("*", n);
+    }
+}
+
+fn main() {}

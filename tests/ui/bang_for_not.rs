@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def flip(a: bool): bool = !a;
+    }
+}
+
+fn main() {}

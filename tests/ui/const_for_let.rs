@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        const limit = 10;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,5 @@
+navi::navi! {
+    struct Point { x: int }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def both(a: bool, b: bool): bool = a && b;
+    }
+}
+
+fn main() {}

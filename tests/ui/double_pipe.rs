@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def either(a: bool, b: bool): bool = a || b;
+    }
+}
+
+fn main() {}

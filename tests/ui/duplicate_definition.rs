@@ -1,0 +1,8 @@
+navi::navi! {
+    mod example {
+        let limit = 10;
+        def limit() = 20;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        struct Point { x: int, x: int }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        use crate::imaging::*;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        include "missing.navi";
+    }
+}
+
+fn main() {}

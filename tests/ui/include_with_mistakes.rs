@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        include "../fixtures/mistaken.txt";
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        let digit = int(0..=9);
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        input width: uint;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        intrinsic def shout(text: string): string = shuot;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,11 @@
+navi::navi! {
+    mod example {
+        intrinsic def shout(text: string, times: uint): string = shout;
+    }
+}
+
+fn shout(text: &str) -> String {
+    text.to_uppercase()
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+navi::navi! {
+    mod example {
+        let small = 1
+        let large = 2;
+    }
+}
+
+fn main() {}

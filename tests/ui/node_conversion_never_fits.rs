@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        node Blur { input radius: uint via toString; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        node Pair { input a: b; input b: a; }
+    }
+}
+
+fn main() {}

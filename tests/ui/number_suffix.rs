@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        let width = 640u32;
+    }
+}
+
+fn main() {}

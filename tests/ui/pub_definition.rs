@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        pub struct Point { x: int }
+    }
+}
+
+fn main() {}

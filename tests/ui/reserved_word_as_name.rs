@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        let match = 1;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def half(n: int): int = n / 2;
+    }
+}
+
+fn main() {}

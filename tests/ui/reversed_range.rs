@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        let countdown = 9..0;
+    }
+}
+
+fn main() {}

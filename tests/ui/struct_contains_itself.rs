@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        struct Link { next: Link | null }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        enum Fill { Empty, Solid(string) }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = navi::ty!(int(0..10) | strign);
+}

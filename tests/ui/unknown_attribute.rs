@@ -1,0 +1,8 @@
+navi::navi! {
+    mod example {
+        #[derive(Debug)]
+        struct Point { x: int }
+    }
+}
+
+fn main() {}

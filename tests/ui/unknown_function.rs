@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def root(n: 0..) = sqrt(n);
+    }
+}
+
+fn main() {}

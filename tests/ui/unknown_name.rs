@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        let count = unit;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+navi::navi! {
+    mod example {
+        let limit = 10;
+        let more = limit(1);
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def size(n: int) = string::len(n);
+    }
+}
+
+fn main() {}

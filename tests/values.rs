@@ -1,0 +1,105 @@
+//! Real values against types.
+
+mod expect;
+
+use std::collections::BTreeMap;
+
+use navi::{ErrorKind, Type};
+use serde::Serialize;
+use serde_json::json;
+
+navi::navi! {
+    mod config {
+        enum Blend { Normal, Tint { hue: 0..360 } }
+        struct Layer { opacity: 0..1, blend: Blend, name: string | null }
+        struct Document { layers: list(Layer) }
+        let Json = null | bool | number | string | list(Json) | dict(Json);
+    }
+}
+
+#[derive(Serialize)]
+enum Blend {
+    Normal,
+    Tint { hue: f32 },
+}
+
+#[derive(Serialize)]
+struct Layer {
+    opacity: f64,
+    blend: Blend,
+    name: Option<&'static str>,
+}
+
+fn violations(ty: &str, value: &impl Serialize) -> Vec<String> {
+    let found = config::scope().eval(ty).unwrap().validate(value).err();
+    found.iter().flatten().map(ToString::to_string).collect()
+}
+
+#[test]
+fn rust_values_go_by_name() {
+    let layer = Layer { opacity: 0.5, blend: Blend::Tint { hue: 90.0 }, name: None };
+    assert!(violations("Layer", &layer).is_empty());
+    assert!(violations("Layer", &serde_json::to_value(&layer).unwrap()).is_empty());
+    assert_eq!(violations("Document", &layer), ["expected Document, found Layer"]);
+    assert_eq!(violations("notStructs(Blend::Normal)", &Blend::Normal).len(), 1);
+    let exact = config::scope().type_of(&layer).unwrap();
+    assert_eq!(
+        exact.to_string(),
+        "Layer { opacity: 0.5, blend: Blend::Tint { hue: 90 }, name: null }"
+    );
+    assert_eq!(navi::Scope::standard().type_of(&layer).unwrap_err().kind(), ErrorKind::Value);
+    assert_eq!(config::scope().type_of(&Ok::<_, ()>(1)).unwrap().to_string(), "Ok { value: 1 }");
+}
+
+#[test]
+fn every_failure_has_its_path() {
+    let layers = json!({ "layers": [
+        { "opacity": 1, "blend": "Normal" },
+        { "blend": { "Tint": { "hue": 400 } }, "nmae": "x" },
+        { "opacity": 1.5, "blend": "Normal", "name": null },
+    ]});
+    assert_eq!(
+        violations("Document", &layers),
+        [
+            "at `layers[1].blend.Tint.hue`: expected 0..360, found 400",
+            "at `layers[1].nmae`: expected nothing, found \"x\"; did you mean `name`?",
+            "at `layers[1].opacity`: expected 0..1, found nothing",
+            "at `layers[2].opacity`: expected 0..1, found 1.5",
+        ]
+    );
+    assert!(violations("Json", &layers).is_empty());
+    assert_eq!(
+        violations("dict(1)", &json!({ "a b": 2 })),
+        ["at `[\"a b\"]`: expected 1, found 2"]
+    );
+}
+
+#[test]
+fn an_integer_is_never_rounded() {
+    assert!(violations("int", &(1_u64 << 60)).is_empty());
+    for inexact in [(1_i128 << 53) + 1, u64::MAX.into(), i128::MAX] {
+        assert_eq!(violations("any", &[inexact]).len(), 1);
+        assert!(config::scope().type_of(&inexact).is_err());
+    }
+    assert_eq!(violations("any", &u64::MAX).len(), 1);
+}
+
+#[test]
+fn collections_have_their_items_and_length() {
+    let exact = config::scope().type_of(&BTreeMap::from([(1, vec![Some(2), None])])).unwrap();
+    assert_eq!(exact.to_string(), "Dict { value: List { item: 2 | null, length: 2 } }");
+}
+
+#[test]
+fn a_value_without_end_is_refused() {
+    struct Endless;
+    impl Serialize for Endless {
+        fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            [Some(Self)].serialize(serializer)
+        }
+    }
+    assert_eq!(
+        Type::any().validate(&Endless).unwrap_err()[0].found(),
+        "a value that is nested too deeply"
+    );
+}
