@@ -169,7 +169,9 @@ fn collections_of(items: &[Value], longest: usize) -> Vec<Value> {
         selections.extend(selections.iter().flat_map(longer).collect::<Vec<_>>());
     }
     selections.sort_by_key(Vec::len);
-    selections.into_iter().flat_map(|it| [Value::Dict(it.iter().cloned().enumerate().collect()), Value::List(it)])
+    selections
+        .into_iter()
+        .flat_map(|it| [Value::Dict(it.iter().cloned().enumerate().collect()), Value::List(it)])
         .collect()
 }
 

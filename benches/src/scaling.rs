@@ -1,6 +1,6 @@
 //! How our own costs grow with size and with threads.
 
-use std::{thread, time::Duration};
+use std::{hint::black_box, thread, time::Duration};
 
 use navi::{
     Scope, Type,
@@ -63,10 +63,17 @@ impl Chains {
     }
 }
 
-/// The throughput of two threads over that of one, on one scope and one set of inputs.
+/// The throughput of two threads over that of one, on one scope.
 pub fn two_threads(workload: &Workload) -> f64 {
     let time = |threads| {
-        let work = || (0..200).for_each(|_| workload.evaluate_all());
+        let work = || {
+            // Each thread has inputs of its own, as each document has.
+            let copy = |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
+            let inputs: Vec<Vec<_>> = workload.cases.iter().map(|case| case.arguments.iter().map(copy).collect()).collect();
+            for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
+                _ = black_box(case.expression.eval(arguments));
+            }
+        };
         nanos(BATCH, || thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work))))
     };
     2.0 * time(1) / time(2)

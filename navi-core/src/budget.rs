@@ -33,6 +33,7 @@ pub struct Budget {
 }
 
 impl Budget {
+    #[inline]
     pub fn new(limits: Limits) -> Self {
         let ceiling = CALLER_LEVELS.min(limits.call_depth);
         Self { limits, steps_left: limits.steps, depth: 0, ceiling }

@@ -75,9 +75,8 @@ pub fn check(loaded: &Loaded, limits: Limits, is_expression: bool) -> Checked {
     for function in &module.functions {
         checker.run(function.span, false, |machine| match &function.implementation {
             Implementation::Navi(code) if is_expression => {
-                machine.enter(module, &function.body, &unknown, |it, frame| {
-                    it.eval(code, frame).map(drop)
-                })
+                machine.arguments = &unknown;
+                machine.enter(module, &function.body, |it, frame| it.eval(code, frame).map(drop))
             }
             _ => machine.check_function(Closure::global(module, function)),
         });
@@ -85,7 +84,7 @@ pub fn check(loaded: &Loaded, limits: Limits, is_expression: bool) -> Checked {
     for node in module.nodes.iter().filter(|node| !node.is_unchecked) {
         let first_error = checker.errors.len();
         checker.run(module.names[&node.name].span, true, |machine| {
-            machine.enter(module, &node.body, &[], |machine, frame| {
+            machine.enter(module, &node.body, |machine, frame| {
                 machine.check_definitions(node.locals.clone(), node.functions.clone(), frame)?;
                 let mut shadowed =
                     node.outputs.iter().filter(|port| !node.locals.contains(&port.slot));
@@ -184,7 +183,7 @@ fn verify<'a, const WATCHED: bool>(
         Op::Call(_, arguments) => arguments.iter().collect(),
         _ => Vec::new(),
     };
-    let shown = machine.enter(module, &assertion.body, &[], |machine, frame| {
+    let shown = machine.enter(module, &assertion.body, |machine, frame| {
         let show = |operand| Ok(format!("`{}`", brief(&*machine.eval(operand, frame)?)));
         operands.into_iter().map(show).collect::<Result<Vec<_>, Error>>()
     })?;
@@ -262,7 +261,9 @@ fn tidy(module: &Module, mut errors: Vec<Error>) -> Vec<Error> {
         let is_own = |site: &crate::error::Site| site.origin == module.origin.id;
         let outermost = error.0.calls.iter().rposition(|call| call.1.as_ref().is_some_and(is_own));
         if let Some((name, site)) = outermost.map(|position| error.0.calls[position].clone()) {
-            error.0.message = format!("in `{name}`: {}", error.message());
+            if !error.message().contains(&format!("`{name}`")) {
+                error.0.message = format!("in `{name}`: {}", error.message());
+            }
             error.0.site = site;
             error.0.calls.clear();
         }

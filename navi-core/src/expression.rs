@@ -70,9 +70,9 @@ impl Expression {
         let Implementation::Navi(code) = &function.implementation else {
             unreachable!("an expression is Navi")
         };
-        let result = machine.run(|it| {
-            it.enter(&self.module, &function.body, arguments, |it, frame| it.eval(code, frame))
-        });
+        machine.arguments = arguments;
+        let result = machine
+            .run(|it| it.enter(&self.module, &function.body, |it, frame| it.eval(code, frame)));
         result.map(std::borrow::Cow::into_owned)
     }
 

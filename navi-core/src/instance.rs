@@ -7,9 +7,11 @@ use crate::{
     suggest::did_you_mean,
     types::{
         algebra, brief,
-        structs::{self, Definition, Fields, Shape, StructBox},
+        structs::{self, Definition, Shape, StructBox},
     },
 };
+
+const PICK_OUT: &str = "pick out the struct first, with `match` or `&`";
 
 impl Type {
     /// The values that a field has across this type.
@@ -41,7 +43,7 @@ impl Type {
             let definition = single.definition();
             let position = position(definition.shape(), name)?;
             check_field(definition, position, &value, budget)?;
-            let mut fields: Fields = single.fields().iter().cloned().collect();
+            let mut fields = single.copy_fields();
             fields[position] = value.clone();
             changed.push(Self::from_box(StructBox::checked(definition, fields)));
         }
@@ -78,7 +80,9 @@ pub(crate) fn read_field(of: &Type, name: &str, budget: &mut Budget) -> Result<T
     only_boxes(of, name)?;
     let mut values = smallvec::SmallVec::<[_; 2]>::new();
     for group in of.structs().groups() {
-        let position = position(group[0].definition().shape(), name)?;
+        let has_others = group.len() < of.structs().boxes.len();
+        let position = position(group[0].definition().shape(), name)
+            .map_err(|error| if has_others && error.help().is_none() { error.with_help(PICK_OUT) } else { error })?;
         values.push(structs::project(group, position, budget)?);
     }
     Ok(algebra::union_owned(&values, budget)?)
@@ -97,7 +101,7 @@ fn only_boxes(ty: &Type, field: &str) -> Result<(), Error> {
     let Some(part) = fieldless_part(ty) else { return Ok(()) };
     let (verb, help) = match ty.structs() {
         structs if structs.is_empty() => ("is", None),
-        _ => ("can be", Some("pick out the struct first, with `match` or `&`".to_owned())),
+        _ => ("can be", Some(PICK_OUT.to_owned())),
     };
     let message = format!("cannot read the field `{field}`: the value {verb} `{}`", brief(&part));
     Err(Error::new(ErrorKind::FieldAccess, message).with_optional_help(help).with_types(ty, None))

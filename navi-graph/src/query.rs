@@ -3,7 +3,7 @@
 use navi_core::{
     Fit, NodeDefinition, PortDefinition, Type,
     budget::Budget,
-    node::{self, fit::can_fit},
+    node::{self, Demand, fit::can_fit},
     types::algebra,
 };
 
@@ -70,8 +70,7 @@ impl Graph {
 
     /// The type that an input asks for, given the other inputs, and whatever its conversion takes.
     pub fn accepts(&self, input: Input<'_>) -> Result<Type, Error> {
-        let (declared, domain) = self.demands(self.input_pin(input)?)?;
-        Ok(declared | domain)
+        self.demand(self.input_pin(input)?).map(|demand| demand.declared | demand.domain)
     }
 
     /// Each input of these definitions that the output could be wired to.
@@ -81,11 +80,9 @@ impl Graph {
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
         let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::new());
-        let budget = &mut Budget::without_limits();
+        let (kinds, budget) = (algebra::kind_bits(&offer), &mut Budget::without_limits());
         for definition in definitions {
-            for (index, (declared, domain)) in
-                node::unconnected(definition).inputs.iter().enumerate()
-            {
+            for (index, demand) in node::unconnected(definition).inputs.iter().enumerate() {
                 let converts = || {
                     let unknown = Type::any();
                     let mut offers = vec![Some(&unknown); definition.inputs().len()];
@@ -93,7 +90,7 @@ impl Graph {
                     node::evaluate_input(definition, index, &offers)
                         .is_ok_and(|it| it.fit != Fit::Impossible)
                 };
-                if could_feed(&offer, declared, domain, converts, budget) {
+                if demand.kinds & kinds != 0 && could_feed(&offer, demand, converts, budget) {
                     found.push(Suggestion { definition, port: &definition.inputs()[index] });
                 }
             }
@@ -108,18 +105,12 @@ impl Graph {
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
         let (pin, mut found) = (self.input_pin(input)?, Vec::new());
-        let ((declared, domain), budget) = (self.demands(pin)?, &mut Budget::without_limits());
+        let (demand, budget) = (self.demand(pin)?, &mut Budget::without_limits());
         for definition in definitions {
             for (offer, port) in
                 node::unconnected(definition).outputs.iter().zip(definition.outputs())
             {
-                if could_feed(
-                    offer,
-                    &declared,
-                    &domain,
-                    || self.check_offer(pin, offer).is_ok(),
-                    budget,
-                ) {
+                if could_feed(offer, &demand, || self.check_offer(pin, offer).is_ok(), budget) {
                     found.push(Suggestion { definition, port });
                 }
             }
@@ -136,11 +127,9 @@ impl Graph {
         current.or_else(general).cloned().unwrap_or_else(Type::any)
     }
 
-    /// An input's type given the others, and what its conversion takes.
-    fn demands(&self, input: Pin) -> Result<(Type, Type), Error> {
-        self.try_offer(input, &Type::any(), |state| {
-            (state.declared.into_owned(), state.domain.into_owned())
-        })
+    /// What an input asks for, given the others.
+    fn demand(&self, input: Pin) -> Result<Demand, Error> {
+        self.try_offer(input, &Type::any(), |state| state.into())
     }
 
     pub(crate) fn check_offer(&self, input: Pin, offer: &Type) -> Result<Fit, Error> {
@@ -172,8 +161,7 @@ impl Graph {
 #[inline]
 fn could_feed(
     offer: &Type,
-    declared: &Type,
-    domain: &Type,
+    Demand { declared, domain, .. }: &Demand,
     converts: impl FnOnce() -> bool,
     budget: &mut Budget,
 ) -> bool {

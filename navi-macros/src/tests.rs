@@ -66,10 +66,10 @@ fn damaged(stream: &TokenStream) -> Vec<TokenStream> {
 #[test]
 fn damaged_blocks_expand_to_rust_without_a_panic() {
     let blocks = quote! {
-        #[cfg(test)] pub(crate) mod a { #![doc = "a"] use super::b; include "none.navi"; let x: 0..!1 = -0.0; }
+        pub mod a { use super::b; include "none.navi"; let x: 0..!1 = -0.0; }
         mod b { struct S { f: list(S) } enum E { A, B { g: int(1..) } } assert set::isSubset(E::A, E); }
         mod c { #[unchecked] def f(n: uint): uint { match n { 0 as z => z, _ => f(n - 1) } } }
-        mod d { intrinsic def h(a: int, ...b: string): int | null = path::h; let y = Some { ...Some, value: h(1) }.value; }
+        mod d { intrinsic def h(a: int, ...b: string): int | null = h; let y = Some { ...Some, value: h(1) }.value; }
         mod e { node N { input i: int via round = 1; let j = i; output o: int = if j > 0 { j } else { never } else "no"; } }
     };
     let modules: Vec<_> = blocks.into_iter().collect();
@@ -88,9 +88,13 @@ fn damaged_blocks_expand_to_rust_without_a_panic() {
             assert!(syn::parse2::<syn::File>(expansion).is_ok(), "{variant}");
         }
     }
+    // Damaged Rust is passed on for rustc to report, so here the output need not parse.
+    let rust = quote!(#[cfg(test)] pub(crate) mod r { #![doc = "r"] intrinsic def h(): int = path::h::<u8>; });
+    for variant in damaged(&rust) {
+        assert_eq!(expand(quote!(block), &variant).is_empty(), variant.is_empty());
+    }
     let spliced: TokenStream = "Some { value: #x + 1 }".parse().unwrap();
-    for variant in damaged(&quote!(in a::b, #spliced)).iter().chain(&damaged(&spliced))
-    {
+    for variant in damaged(&quote!(in a::b, #spliced)).iter().chain(&damaged(&spliced)) {
         assert!(syn::parse2::<syn::Expr>(expand(quote!(ty), variant)).is_ok(), "{variant}");
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{
-    Evaluated, Frame, Machine, NEVER, Slot, Value,
+    Evaluated, FIRST_SLOTS, Frame, Machine, NEVER, Slot, Value,
     lazy::{extend_cycle, in_call},
     misfit,
 };
@@ -82,8 +82,21 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
                 let (left, right) = (self.eval(left, frame)?, self.eval(right, frame)?);
                 self.apply_pair(closure, left, right, caller)
             }
+            (Implementation::Native(Native::Fold(..)), [first, rest @ ..])
+                if !WATCHED && !rest.is_empty() =>
+            {
+                let mut left = self.eval(first, frame)?;
+                for (at, right) in rest.iter().enumerate() {
+                    let right = self.eval(right, frame)?;
+                    let argument_span = &|side: usize| arguments[side * (at + 1)].span;
+                    left =
+                        self.apply_pair(closure, left, right, Caller { argument_span, ..caller })?;
+                }
+                Ok(left)
+            }
             _ => {
                 let base = self.slots.len();
+                self.slots.reserve(FIRST_SLOTS);
                 for argument in arguments {
                     let value =
                         self.eval(argument, frame).inspect_err(|_| self.slots.truncate(base))?;
@@ -159,7 +172,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         caller: Option<Caller<'_>>,
     ) -> Evaluated<'a> {
         let base = self.slots.len();
-        self.slots.reserve(closure.function.body.locals.len());
+        self.slots.reserve(FIRST_SLOTS);
         self.slots.extend(arguments.into_iter().map(Slot::Ready));
         self.invoke(closure, base, caller)
     }
@@ -205,7 +218,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             base: if is_navi { base } else { base + count },
             parent,
         };
-        self.slots.resize_with(frame.base + function.body.locals.len(), || Slot::Pending);
+        self.add_slots(frame.base + function.body.locals.len() - self.slots.len());
         let place = caller.map(|caller| (caller.module, caller.span));
         let leave =
             |error| in_call(extend_cycle(error, usize::MAX, &function.name), &function.name, place);
@@ -273,7 +286,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         count: usize,
     ) -> Evaluated<'a> {
         let arguments = self.arguments(base, count);
-        if !matches!(&*function.name, "list" | "dict") {
+        if arguments.iter().any(Type::is_untied) && !matches!(&*function.name, "list" | "dict") {
             arguments.iter().try_for_each(misfit::require_whole)?;
         }
         let budget = &mut self.budget;
@@ -339,7 +352,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         closure: Closure<'a, '_>,
         work: impl FnOnce(&mut Self, &Frame<'a, '_>) -> T,
     ) -> T {
-        self.enter(closure.module, &closure.function.body, &[], |machine, frame| {
+        self.enter(closure.module, &closure.function.body, |machine, frame| {
             work(machine, &Frame { parent: closure.parent, ..*frame })
         })
     }

@@ -2,8 +2,6 @@
 
 use std::{borrow::Cow, sync::Arc};
 
-use smallvec::{SmallVec, smallvec};
-
 use super::{Evaluated, Frame, Machine, NEVER, Slot, misfit};
 use crate::{
     Error, ErrorKind, Type,
@@ -33,14 +31,20 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         (name, span): &(Box<str>, Span),
         frame: &Frame<'a, '_>,
     ) -> Evaluated<'a> {
-        if let Op::Local(place) = of.op
-            && let Slot::Ready(value) =
-                &self.slots[frame.outwards(place.hops).base + place.index as usize]
-            && let Some(field) = match value {
-                Cow::Borrowed(of) => plain_field(of, name).map(Cow::Borrowed),
-                Cow::Owned(of) => plain_field(of, name).cloned().map(Cow::Owned),
+        let at_hand = match of.op {
+            Op::Argument(index) => {
+                plain_field(&self.arguments[index as usize], name).map(Cow::Borrowed)
             }
-        {
+            Op::Local(place) => {
+                match &self.slots[frame.outwards(place.hops).base + place.index as usize] {
+                    Slot::Ready(Cow::Borrowed(of)) => plain_field(of, name).map(Cow::Borrowed),
+                    Slot::Ready(Cow::Owned(of)) => plain_field(of, name).cloned().map(Cow::Owned),
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        if let Some(field) = at_hand {
             return Ok(field);
         }
         self.computed_field(of, name, *span, frame)
@@ -103,35 +107,16 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         let whole = self.declared(&instance.whole, frame)?;
         let Repr::Box(whole) = &whole.0 else { return Ok(NEVER) };
         let definition = whole.definition();
-        let origin = &frame.module.origin;
-        // One row for each way to pick a box from every spread, so that fields stay related.
-        let mut rows: SmallVec<[Fields; 1]> = smallvec![whole.fields().iter().cloned().collect()];
-        for code in &instance.spreads {
-            let spread = self.eval(code, frame)?;
-            if let Err(error) = self.spread(instance, definition, &spread, &mut rows) {
-                self.object(error.at(origin, code.span))?;
+        let first_spread =
+            instance.spreads.first().map(|code| self.eval(code, frame)).transpose()?;
+        let result = match first_spread.as_deref() {
+            None => self.one_box(instance, whole, frame)?,
+            Some(Type(Repr::Box(source)))
+                if instance.spreads.len() == 1 && source.definition() == definition =>
+            {
+                self.one_box(instance, source, frame)?
             }
-        }
-        for (position, code) in &instance.fields {
-            // As in Navi 0.8, nothing after a `never` is evaluated. The checker goes on.
-            if rows.is_empty() && !self.is_recovering() {
-                break;
-            }
-            let value = self.eval(code, frame)?.into_owned();
-            if let Err(error) = check_field(definition, *position, &value, &mut self.budget) {
-                self.object(error.at(origin, code.span))?;
-            }
-            match &mut rows[..] {
-                _ if value.is_never() && !definition.is_collection() => rows.clear(),
-                [only] => only[*position] = value,
-                rows => rows.iter_mut().for_each(|row| row[*position] = value.clone()),
-            }
-        }
-        let build = |row| Type::from_box(StructBox::checked(definition, row));
-        let result = match rows.pop() {
-            Some(only) if rows.is_empty() => self.admit(build(only))?,
-            last => self
-                .unite(rows.into_iter().chain(last).map(|row| Cow::Owned(build(row))).collect())?,
+            Some(first_spread) => self.many_boxes(instance, whole, first_spread, frame)?,
         };
         if WATCHED {
             self.note(StepKind::Struct, definition.name(), [], &result, code.span, frame);
@@ -139,16 +124,79 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         Ok(result)
     }
 
+    /// The usual case: one box, with some fields replaced.
+    #[inline(always)]
+    fn one_box(
+        &mut self,
+        instance: &'a Instance,
+        base: &StructBox,
+        frame: &Frame<'a, '_>,
+    ) -> Evaluated<'a> {
+        let mut row = base.copy_fields();
+        for (position, code) in &instance.fields {
+            let Some(value) = self.field_value(base.definition(), *position, code, frame)? else {
+                return Ok(NEVER);
+            };
+            row[*position] = value;
+        }
+        self.admit(Type::from_box(StructBox::checked(base.definition(), row)))
+    }
+
+    /// One row for each way to pick a box from every spread, so that fields stay related.
+    #[inline(never)]
+    fn many_boxes(
+        &mut self,
+        instance: &'a Instance,
+        whole: &StructBox,
+        first_spread: &Type,
+        frame: &Frame<'a, '_>,
+    ) -> Evaluated<'a> {
+        let (definition, mut rows) = (whole.definition(), vec![whole.copy_fields()]);
+        for (position, code) in instance.spreads.iter().enumerate() {
+            let spread =
+                if position == 0 { Cow::Borrowed(first_spread) } else { self.eval(code, frame)? };
+            if let Err(error) = self.spread(instance, definition, &spread, &mut rows) {
+                self.object(error.at(&frame.module.origin, code.span))?;
+            }
+        }
+        if rows.is_empty() && !self.is_recovering() {
+            return Ok(NEVER);
+        }
+        for (position, code) in &instance.fields {
+            let Some(value) = self.field_value(definition, *position, code, frame)? else {
+                return Ok(NEVER);
+            };
+            rows.iter_mut().for_each(|row| row[*position] = value.clone());
+        }
+        let build = |row| Cow::Owned(Type::from_box(StructBox::checked(definition, row)));
+        let result = self.unite(rows.into_iter().map(build).collect())?;
+        self.admit(result.into_owned())
+    }
+
+    /// `None` if the struct is `never`. As in Navi 0.8, no later field is evaluated then.
+    #[inline(always)]
+    fn field_value(
+        &mut self,
+        definition: &Definition,
+        position: usize,
+        code: &'a Code,
+        frame: &Frame<'a, '_>,
+    ) -> Result<Option<Type>, Error> {
+        let value = self.eval(code, frame)?.into_owned();
+        if let Err(error) = check_field(definition, position, &value, &mut self.budget) {
+            self.object(error.at(&frame.module.origin, code.span))?;
+        }
+        let ends = value.is_never() && !definition.is_collection() && !self.is_recovering();
+        Ok((!ends).then_some(value))
+    }
+
     fn spread(
         &mut self,
         instance: &Instance,
         definition: &Definition,
         spread: &Type,
-        rows: &mut SmallVec<[Fields; 1]>,
+        rows: &mut Vec<Fields>,
     ) -> Result<(), Error> {
-        if let (Repr::Box(source), [row]) = (&spread.0, &mut rows[..]) {
-            return self.copy_fields(instance, definition, source, row);
-        }
         if let Some(part) = fieldless_part(spread) {
             let message = format!("`...` needs a struct, but this can be `{}`", brief(&part));
             return Err(Error::new(ErrorKind::Spread, message).with_types(spread, None));
@@ -157,7 +205,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             for source in spread.structs().boxes {
                 self.budget.spend(8 * row.len())?;
                 let mut row = row.clone();
-                self.copy_fields(instance, definition, source, &mut row)?;
+                self.take_fields(instance, definition, source, &mut row)?;
                 rows.push(row);
             }
         }
@@ -165,7 +213,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
     }
 
     #[inline]
-    fn copy_fields(
+    fn take_fields(
         &mut self,
         instance: &Instance,
         definition: &Definition,

@@ -80,8 +80,8 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         }
         self.forcing.push(key);
         let assumptions = self.assumptions();
-        let value = self
-            .enter(module, &global.body, &[], |machine, frame| machine.eval(&global.code, frame));
+        let value =
+            self.enter(module, &global.body, |machine, frame| machine.eval(&global.code, frame));
         self.forcing.pop();
         let ty = value.map_err(|error| extend_cycle(error, key, &global.name))?.into_owned();
         Ok(Known { ty, is_assumed: self.assumptions() > assumptions })

@@ -32,11 +32,15 @@ use watch::Watch;
 pub type Value<'a> = Cow<'a, Type>;
 pub type Evaluated<'a> = Result<Value<'a>, Error>;
 
+/// Enough for most evaluations to allocate once.
+const FIRST_SLOTS: usize = 16;
+
 const NEVER: Value<'static> = Cow::Owned(Type::never());
 
 /// One evaluation. Checking and tracing need `WATCHED`; without it their hooks compile to nothing.
 pub struct Machine<'a, const WATCHED: bool> {
     pub budget: Budget,
+    pub arguments: &'a [Type],
     /// The locals of every body that is running.
     slots: Vec<Slot<'a>>,
     /// The addresses of the top-level values being computed.
@@ -90,6 +94,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
     fn new(limits: Limits, watch: Option<Box<Watch>>) -> Self {
         Self {
             budget: Budget::new(limits),
+            arguments: &[],
             slots: Vec::new(),
             forcing: Vec::new(),
             ports: None,
@@ -102,22 +107,27 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         work(self).map_err(|error| error.under(&self.budget.limits))
     }
 
-    /// Runs `work` in a frame for `body`, whose first slots are `arguments`.
+    /// Runs `work` in a new frame for `body`.
     #[inline]
     pub fn enter<T>(
         &mut self,
         module: &'a Module,
         body: &'a Body,
-        arguments: &'a [Type],
         work: impl FnOnce(&mut Self, &Frame<'a, '_>) -> T,
     ) -> T {
         let base = self.slots.len();
-        self.slots.reserve(body.locals.len());
-        self.slots.extend(arguments.iter().map(|argument| Slot::Ready(Cow::Borrowed(argument))));
-        self.slots.resize_with(base + body.locals.len(), || Slot::Pending);
+        self.add_slots(body.locals.len());
         let result = work(self, &Frame { module, body, base, parent: None });
         self.slots.truncate(base);
         result
+    }
+
+    #[inline(always)]
+    fn add_slots(&mut self, count: usize) {
+        if count > 0 {
+            self.slots.reserve(count.max(FIRST_SLOTS));
+            self.slots.extend((0..count).map(|_| Slot::Pending));
+        }
     }
 
     #[inline(always)]
@@ -127,6 +137,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         }
         match &code.op {
             Op::Constant(value) => return Ok(Cow::Borrowed(value)),
+            Op::Argument(index) => return Ok(Cow::Borrowed(&self.arguments[*index as usize])),
             Op::Local(place) if place.hops == 0 => {
                 if let Slot::Ready(value) = &self.slots[frame.base + place.index as usize] {
                     return Ok(value.clone());
@@ -152,6 +163,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             Op::Cached(cached) => self.cached(&cached.0, &cached.1, frame),
             Op::Global(target) => self.read_global(*target, code.span, frame),
             Op::Local(place) => self.local(place.index, frame.outwards(place.hops)),
+            Op::Argument(index) => Ok(Cow::Borrowed(&self.arguments[*index as usize])),
             Op::Fail(error, inside) => self.fail(error, inside, frame),
             Op::Union(operands) => self.union(operands, frame),
             Op::Intersection(operands) => self.intersection(operands, code, frame),

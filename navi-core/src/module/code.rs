@@ -47,6 +47,8 @@ pub enum Op {
     Cached(Box<(OnceLock<Type>, Code)>),
     Global(Target),
     Local(Place),
+    /// An argument of a compiled expression, which is read where the host keeps it.
+    Argument(u32),
     /// A mistake that the resolver found, and the code inside it for the checker to go on with.
     Fail(Error, Box<[Code]>),
     Union(Box<[Code]>),

@@ -57,6 +57,7 @@ pub(crate) enum Symbol {
     Struct(u32, Arc<Shape>),
     Function(u32, Arity),
     Node(u32),
+    Argument(u32),
     /// A definition that did not parse.
     Broken,
 }
@@ -96,7 +97,7 @@ pub enum Native {
 impl Symbol {
     pub fn noun(&self) -> &'static str {
         match self {
-            Self::Value(_) | Self::Broken => "a value",
+            Self::Value(_) | Self::Argument(_) | Self::Broken => "a value",
             Self::Struct(..) => "a struct",
             Self::Function(..) => "a function",
             Self::Node(_) => "a node",

@@ -116,7 +116,7 @@ impl NodeDefinition {
         let mut machine = Machine::plain(self.0.limits);
         let inputs = self.inputs().iter().map(|_| InputState::default()).collect();
         machine.ports = Some(Ports { offered, inputs, reasons: Vec::new() });
-        let result = machine.enter(&self.0.module, &self.code().body, &[], work);
+        let result = machine.enter(&self.0.module, &self.code().body, work);
         (result, machine.ports.unwrap_or_default())
     }
 }
@@ -220,9 +220,24 @@ pub fn evaluate_input<'a>(
 
 /// The types of a node about which nothing is known yet, not even that it keeps its defaults.
 pub struct Unconnected {
-    /// Each input's type, and what its conversion takes.
-    pub inputs: Vec<(Type, Type)>,
+    pub inputs: Vec<Demand>,
     pub outputs: Vec<Type>,
+}
+
+/// What an input asks for.
+pub struct Demand {
+    pub declared: Type,
+    /// What its conversion takes.
+    pub domain: Type,
+    /// The [`algebra::kind_bits`] of both, which rule most offers out at a glance.
+    pub kinds: u64,
+}
+
+impl From<InputState<'_>> for Demand {
+    fn from(InputState { declared, domain, .. }: InputState<'_>) -> Self {
+        let kinds = declared.kinds() | domain.kinds();
+        Self { declared: declared.into_owned(), domain: domain.into_owned(), kinds }
+    }
 }
 
 #[inline]
@@ -232,10 +247,10 @@ pub fn unconnected(node: &NodeDefinition) -> &Unconnected {
         let any = Type::any();
         let offered = vec![Some(&any); node.inputs().len()];
         let (inputs, outputs) = evaluate(node, &offered);
-        let input = |it: InputState<'_>| (it.declared.into_owned(), it.domain.into_owned());
+
         let output = |it| if let OutputState::Value(ty) = it { ty } else { Type::never() };
         let types = Unconnected {
-            inputs: inputs.into_iter().map(input).collect(),
+            inputs: inputs.into_iter().map(Demand::from).collect(),
             outputs: outputs.into_iter().map(output).collect(),
         };
         cell.get_or_init(|| types)

@@ -78,7 +78,7 @@ impl<'a> Resolver<'a> {
                 Symbol::Function(slot, _) => {
                     self.body().functions[slot as usize] = self.function(item)
                 }
-                Symbol::Node(_) | Symbol::Broken => {}
+                Symbol::Node(_) | Symbol::Argument(_) | Symbol::Broken => {}
             }
         }
         (values..counts.values, functions..counts.functions)
@@ -129,7 +129,9 @@ impl<'a> Resolver<'a> {
             let parameter = |it: &'a Field<'a>| (it.name.0.into(), resolver.bound(&it.value));
             let parameters = signature.parameters.iter().map(parameter).collect();
             let returns = signature.returns.as_ref().map(|returns| resolver.bound(returns));
-            resolver.bind_parameters(signature.parameters.iter().map(|it| it.name.0));
+            for (slot, parameter) in (0..).zip(signature.parameters) {
+                resolver.bind(parameter.name.0, Symbol::Value(slot), false);
+            }
             (parameters, returns, resolver.implementation(item))
         });
         let function = Function {
@@ -150,12 +152,6 @@ impl<'a> Resolver<'a> {
         Some(function)
     }
 
-    fn bind_parameters(&mut self, names: impl Iterator<Item = &'a str>) {
-        for (slot, name) in names.enumerate() {
-            self.bind(name, Symbol::Value(slot as u32), false);
-        }
-    }
-
     fn implementation(&mut self, item: &'a Item<'a>) -> Implementation {
         if let ItemKind::Def(_, result) = item.kind {
             return Implementation::Navi(self.expr(result));
@@ -173,8 +169,9 @@ impl<'a> Resolver<'a> {
     ) -> Function {
         self.refuse_repeats("parameters", names.iter().map(|name| Name(name, result.1)));
         let (body, code) = self.in_body(|resolver| {
-            resolver.body().locals.resize_with(names.len(), || None);
-            resolver.bind_parameters(names.iter().copied());
+            for (position, name) in (0..).zip(names) {
+                resolver.bind(name, Symbol::Argument(position), false);
+            }
             resolver.expr(result)
         });
         let any = || Code { op: Op::Constant(Type::any()), span: Span::NONE };

@@ -106,7 +106,7 @@ pub fn resolve(
             }
             Symbol::Function(..) => functions.extend(resolver.function(item)),
             Symbol::Node(_) => nodes.push(resolver.node(item)),
-            Symbol::Broken => {}
+            Symbol::Argument(_) | Symbol::Broken => {}
         }
     }
     let assertions = items.iter().filter_map(|item| resolver.assertion(item)).collect();

@@ -123,6 +123,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn value_named(&mut self, name: Name<'a>) -> Op {
         match self.find(name.0, true) {
             Some((home, Symbol::Value(index) | Symbol::Struct(index, _))) => self.read(home, index),
+            Some((_, Symbol::Argument(index))) => Op::Argument(index),
             other => {
                 let error = self.misuse(name.0, other.map(|it| it.1), "name", "a type");
                 self.fail(error, name.1, Box::default())

@@ -1,5 +1,7 @@
 //! Union, intersection, difference and the tests on them, kind by kind and within a budget.
 
+use std::sync::Arc;
+
 use super::{
     Repr, SetOp, Type, inhabit,
     number::{self, Numbers},
@@ -8,15 +10,18 @@ use super::{
 };
 use crate::budget::{Budget, Metered, Recursive};
 
+#[inline]
 pub fn union(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     combine(left, right, SetOp::Union, budget)
 }
 
+#[inline]
 pub fn intersection(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     combine(left, right, SetOp::Intersection, budget)
 }
 
 /// Exact, except that a part of a collection which cannot be written down is kept.
+#[inline]
 pub fn difference(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     combine(left, right, SetOp::Difference, budget)
 }
@@ -33,26 +38,34 @@ pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget)
 
 fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
     // Most pairs are nested or apart, and then an operand is the answer and nothing is built.
-    if !(left.is_loose() || right.is_loose()) || left.is_never() || right.is_never() {
-        if op != SetOp::Union && !overlaps(left, right, budget)? {
-            return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
-        }
-        if is_subset(left, right, budget)? {
-            return Ok(match op {
-                SetOp::Union => right.clone(),
-                SetOp::Intersection => left.clone(),
-                SetOp::Difference => Type::never(),
-            });
-        }
-        if op != SetOp::Difference && is_subset(right, left, budget)? {
-            return Ok(if op == SetOp::Union { left.clone() } else { right.clone() });
-        }
+    let may_meet = left.kinds() & right.kinds() != 0;
+    let is_plain = may_meet && !left.is_loose() && !right.is_loose();
+    if left.is_never() || (is_plain && is_subset(left, right, budget)?) {
+        return Ok(match op {
+            SetOp::Union => right.clone(),
+            SetOp::Intersection => left.clone(),
+            SetOp::Difference => Type::never(),
+        });
     }
+    if op != SetOp::Difference
+        && (right.is_never() || (is_plain && is_subset(right, left, budget)?))
+    {
+        return Ok(if op == SetOp::Union { left.clone() } else { right.clone() });
+    }
+    if op != SetOp::Union && (!may_meet || (is_plain && !overlaps(left, right, budget)?)) {
+        return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
+    }
+    merge_kinds(left, right, op, budget)
+}
+
+#[inline(never)]
+fn merge_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
     budget.spend(left.measure().and(right.measure()).size as usize)?;
-    let numbers = if left.has_numbers() || right.has_numbers() {
-        left.numbers().combine(&right.numbers(), op)
-    } else {
-        Numbers::default()
+    let numbers = match (left.has_numbers(), right.has_numbers()) {
+        (true, true) => left.numbers().combine(&right.numbers(), op),
+        (true, false) if op != SetOp::Intersection => left.numbers().into_owned(),
+        (false, true) if op == SetOp::Union => right.numbers().into_owned(),
+        _ => Numbers::default(),
     };
     let strings = left.strings().combine(right.strings(), op);
     let structs = if left.structs().is_empty() && right.structs().is_empty() {
@@ -89,6 +102,9 @@ pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         (Repr::Number(value), _) if !matches!(outer.0, Repr::Deferred(_)) => {
             Ok(number::contains(outer, *value))
         }
+        (Repr::Range { .. }, Repr::Range { .. }) => Ok(number::is_subset(inner, outer)),
+        (Repr::Deferred(_), _) => is_set_subset(inner, outer, budget),
+        _ if inner.kinds() & !outer.kinds() != 0 => Ok(false),
         _ => is_set_subset(inner, outer, budget),
     }
 }
@@ -98,10 +114,12 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         (Repr::Box(inner), Repr::Box(outer)) if !inner.definition().is_collection() => {
             return structs::is_box_subset(inner, outer, budget);
         }
+        (Repr::Mixed(inner), Repr::Mixed(outer)) if Arc::ptr_eq(inner, outer) => return Ok(true),
         (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
         (Repr::Range { .. }, _) => return Ok(number::is_subset(inner, outer)),
         (Repr::String(text), _) => return Ok(outer.strings().contains(text)),
         _ if inner.is_loose() || outer.is_loose() => {}
+        (Repr::Box(_), _) => return inner.structs().is_subset_of(outer.structs(), budget),
         _ => {
             budget.spend(inner.measure().size as usize / 4)?;
             return Ok(inner.strings().is_subset_of(outer.strings())
@@ -114,11 +132,14 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
 
 #[inline]
 pub fn overlaps(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
+    if left.kinds() & right.kinds() == 0 { Ok(false) } else { kinds_overlap(left, right, budget) }
+}
+
+fn kinds_overlap(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&left.0, &right.0) {
         (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {
             inhabit::has_value(&[left, right], &[], budget)
         }
-        (Repr::Never, _) | (_, Repr::Never) => Ok(false),
         (Repr::Number(value), _) => Ok(number::contains(right, *value)),
         (_, Repr::Number(value)) => Ok(number::contains(left, *value)),
         (Repr::Range { .. }, _) | (_, Repr::Range { .. }) => Ok(number::overlaps(left, right)),
@@ -169,7 +190,14 @@ pub fn is_single_value(ty: &Type, budget: &mut Budget) -> Metered<bool> {
     })
 }
 
+/// A summary of a type, such that two types without a common bit in it are disjoint.
+#[inline]
+pub fn kind_bits(ty: &Type) -> u64 {
+    ty.kinds()
+}
+
 /// The number of parts in a type, counting those inside fields.
+#[inline]
 pub fn size(ty: &Type) -> usize {
     ty.measure().size as usize
 }

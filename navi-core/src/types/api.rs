@@ -89,6 +89,7 @@ impl Type {
     /// This is exact, except for a part of a collection that cannot be written down, which is kept:
     /// `list(1 | 2)` without `list(1)` still holds `[1, 1]`.
     #[must_use]
+    #[inline]
     pub fn without(&self, other: &Self) -> Self {
         Budget::unlimited(|budget| algebra::difference(self, other, budget))
     }
@@ -107,11 +108,13 @@ impl Type {
     }
 
     /// Whether every value of this type is in `other`.
+    #[inline]
     pub fn is_subset_of(&self, other: &Self) -> bool {
         Budget::unlimited(|budget| algebra::is_subset(self, other, budget))
     }
 
     /// Whether some value is in both types.
+    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         Budget::unlimited(|budget| algebra::overlaps(self, other, budget))
     }

@@ -82,6 +82,7 @@ macro_rules! set_operator {
         impl $operator<$right> for $left {
             type Output = Type;
 
+            #[inline]
             fn $method(self, other: $right) -> Type {
                 Budget::unlimited(|budget| algebra::$operation(&self, &other, budget))
             }

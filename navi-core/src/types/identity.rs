@@ -32,6 +32,13 @@ impl Type {
             }
             _ => {}
         }
+        if let (Some((a, a_specials)), Some((b, b_specials))) =
+            (self.range_parts(), other.range_parts())
+            && a.low != b.low
+            && a_specials.with(b_specials).is_empty()
+        {
+            return a.low.total_cmp(&b.low);
+        }
         let (own, others) = (self.strings(), other.strings());
         (self.numbers().order(&other.numbers()))
             .then_with(|| (own.is_empty(), own).cmp(&(others.is_empty(), others)))

@@ -69,6 +69,7 @@ pub(crate) struct Mixed {
     strings: StringSet,
     structs: StructSet,
     measure: Measure,
+    kinds: u64,
 }
 
 /// What is known of a type without walking it.
@@ -109,7 +110,24 @@ impl Measure {
     }
 }
 
+const NUMBERS: u64 = 1;
+const STRINGS: u64 = 2;
+
 impl Type {
+    /// A bit for numbers, one for strings, and one for each struct, which others may share.
+    /// Types without a common bit are disjoint, and a subset has no bit of its own.
+    #[inline]
+    pub(crate) fn kinds(&self) -> u64 {
+        match &self.0 {
+            Repr::Never => 0,
+            Repr::Number(_) | Repr::Range { .. } => NUMBERS,
+            Repr::String(_) => STRINGS,
+            Repr::Box(single) => single.kind(),
+            Repr::Mixed(mixed) => mixed.kinds,
+            Repr::Deferred(_) => u64::MAX,
+        }
+    }
+
     #[inline]
     pub(crate) fn measure(&self) -> Measure {
         match &self.0 {
@@ -150,7 +168,12 @@ impl Type {
         }
         let flat = Measure::flat(numbers.size() + strings.view().size());
         let measure = flat.and(structs.view().measure());
-        Self(Repr::Mixed(Arc::new(Mixed { numbers, strings, structs, measure })))
+        let plain = if numbers.is_empty() { 0 } else { NUMBERS }
+            | if strings.view().is_empty() { 0 } else { STRINGS };
+        let unnamed = if structs.except.is_some() { !(NUMBERS | STRINGS) } else { 0 };
+        let kinds =
+            structs.boxes.iter().fold(plain | unnamed, |kinds, single| kinds | single.kind());
+        Self(Repr::Mixed(Arc::new(Mixed { numbers, strings, structs, measure, kinds })))
     }
 
     #[inline]
@@ -168,11 +191,7 @@ impl Type {
 
     #[inline]
     pub(crate) fn has_numbers(&self) -> bool {
-        match &self.0 {
-            Repr::Number(_) | Repr::Range { .. } => true,
-            Repr::Mixed(mixed) => !mixed.numbers.is_empty(),
-            _ => false,
-        }
+        self.kinds() & NUMBERS != 0
     }
 
     #[inline]

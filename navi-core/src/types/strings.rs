@@ -81,6 +81,7 @@ impl Strings<'_> {
         usize::from(self.inverted) + self.listed.iter().map(|text| size_of(text)).sum::<usize>()
     }
 
+    #[inline]
     pub(crate) fn combine(self, other: Self, op: SetOp) -> StringSet {
         let inverted = op.keeps(self.inverted, other.inverted);
         let mut listed = SmallVec::new();

@@ -8,7 +8,7 @@ use navi_core::{
 
 use super::{
     SMALL_RUN,
-    image::{Image, is_special, map, map_pairs, operand, pieces, split},
+    image::{Image, is_special, map, map_lone_pair, map_pairs, operand, pieces, split},
 };
 
 pub fn negate(ty: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -29,6 +29,9 @@ pub fn add(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     // Runs of integers add up exactly, so they are only taken apart next to fractions.
     let is_whole = |ty| number::as_interval(ty).is_some_and(|it| it.class == Class::Int);
     let small = if is_whole(left) && is_whole(right) { 0 } else { SMALL_RUN };
+    if let Some(sum) = map_lone_pair(left, right, small, add_ranges) {
+        return Ok(sum);
+    }
     map_pairs(&pieces(left, &[], small), &pieces(right, &[], small), budget, add_points, add_ranges)
 }
 
@@ -58,6 +61,9 @@ pub fn subtract(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type>
 pub fn multiply(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
         return Ok(Type::from(a * b));
+    }
+    if let Some(product) = map_lone_pair(left, right, SMALL_RUN, multiply_ranges) {
+        return Ok(product);
     }
     map_pairs(&operand(left), &operand(right), budget, multiply_points, multiply_ranges)
 }
@@ -94,16 +100,24 @@ fn multiply_ranges(image: &mut Image, a: Interval, b: Interval) {
 }
 
 pub fn divide(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
-    match (left.as_number(), right.as_number()) {
-        (Some(a), Some(b)) if b != 0.0 => Ok(Type::from(a / b)),
-        _ => map_pairs(
-            &operand(left),
-            &pieces(right, &[0.0], SMALL_RUN),
-            budget,
-            divide_points,
-            divide_ranges,
-        ),
+    if !number::contains(right, 0.0) {
+        if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
+            return Ok(Type::from(a / b));
+        }
+        let is_one_sided =
+            number::as_interval(right).is_some_and(|it| it.low >= 0.0 || it.high <= 0.0);
+        if is_one_sided && let Some(quotient) = map_lone_pair(left, right, SMALL_RUN, divide_ranges)
+        {
+            return Ok(quotient);
+        }
     }
+    map_pairs(
+        &operand(left),
+        &pieces(right, &[0.0], SMALL_RUN),
+        budget,
+        divide_points,
+        divide_ranges,
+    )
 }
 
 /// Zero has no sign, so dividing by it gives both.
@@ -130,7 +144,6 @@ fn divide_ranges(image: &mut Image, a: Interval, b: Interval) {
     }
     // An open end at zero is approached from the divisor's own side.
     let sign = if b.low < 0.0 { -1.0 } else { 1.0 };
-    for part in split(a, &[0.0]) {
-        image.corners(part, b, Class::Real, |x, y| x / y.copysign(sign));
-    }
+    let mut add = |part| image.corners(part, b, Class::Real, |x, y| x / y.copysign(sign));
+    if a.low > 0.0 { add(a) } else { split(a, &[0.0]).into_iter().for_each(add) }
 }

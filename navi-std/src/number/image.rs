@@ -21,6 +21,7 @@ pub struct Image {
     specials: Specials,
 }
 
+#[inline]
 pub fn is_special(piece: Interval) -> bool {
     !piece.low_open && !piece.low.is_finite()
 }
@@ -63,6 +64,25 @@ pub fn pieces(ty: &Type, points: &[f64], small: usize) -> Pieces {
     pieces
 }
 
+/// The type as one piece, unless it is a run of up to `small` integers.
+#[inline]
+pub fn lone_piece(ty: &Type, small: usize) -> Option<Interval> {
+    number::as_interval(ty).filter(|it| it.is_point() || it.members(small).is_none())
+}
+
+/// The image of two types that are one piece each, as most are. They are not both single numbers.
+#[inline]
+pub fn map_lone_pair(
+    left: &Type,
+    right: &Type,
+    small: usize,
+    range: impl Fn(&mut Image, Interval, Interval),
+) -> Option<Type> {
+    let (a, b, mut image) = (lone_piece(left, small)?, lone_piece(right, small)?, Image::default());
+    range(&mut image, a, b);
+    Some(image.to_type())
+}
+
 /// The image of one type. `range` is only given pieces of more than one number.
 #[inline]
 pub fn map(
@@ -75,12 +95,17 @@ pub fn map(
     if let Some(value) = ty.as_number() {
         return Ok(point(value).map_or_else(Type::never, Type::from));
     }
-    let (pieces, mut image) = (pieces(ty, points, small), Image::default());
+    let mut image = Image::default();
+    if let Some(piece) = lone_piece(ty, small).filter(|_| points.is_empty()) {
+        range(&mut image, piece);
+        return Ok(image.to_type());
+    }
+    let pieces = pieces(ty, points, small);
     budget.spend(pieces.len())?;
     for &piece in &pieces {
         if is_single(piece) { image.extend(point(piece.low)) } else { range(&mut image, piece) }
     }
-    Ok(image.into_type())
+    Ok(image.to_type())
 }
 
 /// The image of every pair of pieces. `range` is only given pairs that are not both single numbers.
@@ -103,7 +128,7 @@ pub fn map_pairs(
             }
         }
     }
-    Ok(image.into_type())
+    Ok(image.to_type())
 }
 
 /// The usual pieces of an operand: unsplit, with small runs as points.
@@ -185,7 +210,7 @@ impl Image {
     }
 
     #[inline]
-    pub fn into_type(self) -> Type {
+    pub fn to_type(&self) -> Type {
         number::from_intervals(&self.intervals, self.specials)
     }
 }

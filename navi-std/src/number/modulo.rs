@@ -41,7 +41,7 @@ fn modulo_ranges(image: &mut Image, a: Interval, b: Interval) {
     } else {
         let mut mirrored = Image::default();
         by_positive(&mut mirrored, a.negated(), b.negated());
-        let (intervals, specials) = number::intervals(&mirrored.into_type());
+        let (intervals, specials) = number::intervals(&mirrored.to_type());
         intervals.into_iter().for_each(|interval| image.interval(interval.negated()));
         image.extend(specials.values().map(|special| -special));
     }

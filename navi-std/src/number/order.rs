@@ -5,12 +5,12 @@ use navi_core::{
     budget::{Budget, Metered},
     types::{
         algebra,
-        number::{self, End, Intervals, Specials},
+        number::{self, End, Interval, Intervals, Specials},
         structs::truth,
     },
 };
 
-use super::image::{HIGHEST, Image, LOWEST};
+use super::image::{HIGHEST, Image, LOWEST, map_lone_pair};
 
 struct Reach {
     intervals: Intervals,
@@ -101,6 +101,18 @@ fn extreme(left: &Type, right: &Type, is_maximum: bool, budget: &mut Budget) -> 
     if left.is_never() || right.is_never() {
         return Ok(Type::never());
     }
+    let clip_both = |image: &mut Image, a: Interval, b: Interval| {
+        for (own, other) in [(a, b), (b, a)] {
+            image.interval(if is_maximum {
+                own.clip(other.low_end(), HIGHEST)
+            } else {
+                own.clip(LOWEST, other.high_end())
+            });
+        }
+    };
+    if let Some(extreme) = map_lone_pair(left, right, 0, clip_both) {
+        return Ok(extreme);
+    }
     let (a, b) = (Reach::of(left, budget)?, Reach::of(right, budget)?);
     let mut image = Image::default();
     for (own, other) in [(&a, &b), (&b, &a)] {
@@ -117,5 +129,5 @@ fn extreme(left: &Type, right: &Type, is_maximum: bool, budget: &mut Budget) -> 
         };
         image.extend(own.specials.values().filter(wins));
     }
-    Ok(image.into_type())
+    Ok(image.to_type())
 }

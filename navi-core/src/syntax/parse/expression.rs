@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
             self.wrap()?;
             let name = self.word("a field name")?;
             if self.peek().is(Symbol::OpenParen) {
-                let help = format!("pass the value as an argument: `{}(value)`", name.0);
+                let help = "pass the value to a function, as in `string::len(text)`";
                 return Err(self.report(Fault::new(name.1, "Navi has no methods").help(help)));
             }
             expr = Expr(ExprKind::Field(self.keep(expr), name), expr.1.to(name.1));

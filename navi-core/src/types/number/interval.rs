@@ -165,12 +165,32 @@ impl Interval {
         Self { low, high, low_open: self.high_open, high_open: self.low_open, class: self.class }
     }
 
-    /// Whether the ends of `other` enclose this interval's.
+    /// Whether this holds all of `inner`. With a `NonInt` interval, "no" may be wrong.
     #[inline]
-    pub(super) fn lies_between_ends_of(self, other: Self) -> bool {
-        (other.low < self.low || (other.low == self.low && other.low_open <= self.low_open))
-            && (self.high < other.high
-                || (self.high == other.high && other.high_open <= self.high_open))
+    pub(super) fn covers(self, inner: Self) -> bool {
+        (self.low < inner.low || (self.low == inner.low && self.low_open <= inner.low_open))
+            && (inner.high < self.high
+                || (inner.high == self.high && self.high_open <= inner.high_open))
+            && (self.class == Class::Real || self.class == inner.class)
+    }
+
+    /// The union, if it is plainly one interval.
+    #[inline]
+    pub(super) fn join(self, other: Self) -> Option<Self> {
+        if self.covers(other) || other.covers(self) {
+            return Some(if self.covers(other) { self } else { other });
+        }
+        let (first, second) = if (self.low, self.low_open) <= (other.low, other.low_open) {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let touches = match (first.class, second.class) {
+            (Class::Int, Class::Int) => second.low <= whole_after(first.high),
+            (Class::Real, Class::Real) => second.low < first.high,
+            _ => false,
+        };
+        touches.then(|| Self::new(first.low_end(), second.high_end(), first.class)).flatten()
     }
 
     /// The members, if this is a single number or a run of at most `most` integers.

@@ -33,8 +33,9 @@ pub fn as_interval(ty: &Type) -> Option<Interval> {
 /// The union of intervals in any order, and of the specials.
 #[inline]
 pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Type {
-    match *intervals {
-        [only] if is_canonical(only) => inline(only, specials),
+    let mut rest = intervals.iter();
+    match rest.next().and_then(|&first| rest.try_fold(first, |joined, &next| joined.join(next))) {
+        Some(only) if is_canonical(only) => inline(only, specials),
         _ => from_set(Numbers::from_intervals(intervals, specials)),
     }
 }
@@ -93,10 +94,13 @@ pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
         && a.class != Class::NonInt
         && b.class != Class::NonInt
     {
-        return a.lies_between_ends_of(b)
-            && (b.class == Class::Real || a.class == Class::Int)
-            && a_specials.combine(b_specials, SetOp::Difference).is_empty();
+        return b.covers(a) && a_specials.combine(b_specials, SetOp::Difference).is_empty();
     }
+    are_sets_nested(inner, outer)
+}
+
+#[inline(never)]
+fn are_sets_nested(inner: &Type, outer: &Type) -> bool {
     !inner.has_numbers() || (outer.has_numbers() && inner.numbers().is_subset_of(&outer.numbers()))
 }
 
@@ -104,10 +108,10 @@ pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
 pub(super) fn overlaps(left: &Type, right: &Type) -> bool {
     if let (Some((a, a_specials)), Some((b, b_specials))) =
         (left.range_parts(), right.range_parts())
-        && a.class == Class::Int
-        && b.class == Class::Int
+        && a.class != Class::NonInt
+        && b.class != Class::NonInt
     {
-        return (a.low <= b.high && b.low <= a.high)
+        return a.clip_as(b.low_end(), b.high_end(), a.class.max(b.class)).is_some()
             || !a_specials.combine(b_specials, SetOp::Intersection).is_empty();
     }
     left.has_numbers() && right.has_numbers() && left.numbers().overlaps(&right.numbers())
@@ -124,18 +128,13 @@ pub(super) fn combine_ranges(
         return None;
     }
     let specials = left_specials.combine(right_specials, op);
-    let covers = |outer: Interval, inner: Interval| {
-        inner.lies_between_ends_of(outer)
-            && (outer.class == Class::Real || inner.class == Class::Int)
-    };
     let result = match op {
         SetOp::Intersection => {
             left.clip_as(right.low_end(), right.high_end(), left.class.max(right.class))
         }
-        SetOp::Union if covers(left, right) => Some(left),
-        SetOp::Union if covers(right, left) => Some(right),
+
         SetOp::Union => return Some(from_intervals(&[left, right], specials)),
-        SetOp::Difference if covers(right, left) => None,
+        SetOp::Difference if right.covers(left) => None,
         SetOp::Difference if left.high < right.low || right.high < left.low => Some(left),
         SetOp::Difference => return None,
     };

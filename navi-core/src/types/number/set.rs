@@ -115,6 +115,9 @@ impl Numbers {
 
     /// A total order, by lowest member first. The empty set comes last.
     pub fn order(&self, other: &Self) -> Ordering {
+        if self.is_empty() && other.is_empty() {
+            return Ordering::Equal;
+        }
         let lowest = |numbers: &Self| {
             let firsts = numbers.integers.first().into_iter().chain(numbers.fractions.first());
             firsts.map(|cut| cut.at).chain(numbers.specials.values()).fold(f64::NAN, f64::min)
@@ -137,6 +140,12 @@ impl Numbers {
     /// The set as a type that needs no allocation, if it can be one.
     pub(in crate::types) fn inline(&self) -> Option<Type> {
         if self.integers.len() > 2 || self.fractions.len() > 2 {
+            return None;
+        }
+        // The fractions around a missing integer, or apart from the integers, make several intervals.
+        if let (&[first, after_last], &[start, end]) = (&self.integers[..], &self.fractions[..])
+            && (first.at < start.at || after_last.at < end.at || first.at > end.at)
+        {
             return None;
         }
         match self.intervals()[..] {

@@ -18,6 +18,8 @@ pub struct StructBox(Arc<Inner>);
 
 struct Inner {
     definition: Definition,
+    /// The bit of this struct in [`Type::kinds`].
+    kind: u64,
     measure: Measure,
     fields: Fields,
 }
@@ -28,7 +30,7 @@ impl StructBox {
         let own = Measure { traits: definition.traits(), ..Measure::ONE };
         let mut measure = fields.iter().fold(own, |sum, field| sum.and(field.measure()));
         measure.depth = measure.depth.saturating_add(1);
-        Self(Arc::new(Inner { definition, measure, fields }))
+        Self(Arc::new(Inner { kind: 4 << (definition.id() % 62), definition, measure, fields }))
     }
 
     /// The box of these fields, unless it is empty. Each field must lie within its bound.
@@ -52,6 +54,14 @@ impl StructBox {
         &self.0.fields
     }
 
+    #[inline]
+    pub(crate) fn copy_fields(&self) -> Fields {
+        match self.fields() {
+            [a, b, c] => Fields::from_buf([a.clone(), b.clone(), c.clone()]),
+            fields => fields.iter().cloned().collect(),
+        }
+    }
+
     /// A field as a set that every operation takes.
     pub fn field(&self, index: usize, budget: &mut Budget) -> Metered<Type> {
         recursion::unfold(&self.fields()[index], budget)
@@ -60,6 +70,11 @@ impl StructBox {
     /// A dictionary counts as a collection of any length.
     pub(crate) fn item_and_lengths(&self) -> (&Type, &Type) {
         (&self.fields()[0], self.fields().get(1).unwrap_or(&BUILTINS.uint))
+    }
+
+    #[inline]
+    pub(in crate::types) fn kind(&self) -> u64 {
+        self.0.kind
     }
 
     #[inline]

@@ -3,9 +3,7 @@
 //! The canonical form needs exact differences, which collections lack. So these boxes may overlap;
 //! none lies inside another, and no two differ in one field only.
 
-use super::{
-    Boxes, Definition, Fields, StructBox, StructSet, boxes_overlap, is_box_subset, product,
-};
+use super::{Boxes, Definition, StructBox, StructSet, boxes_overlap, is_box_subset, product};
 use crate::{
     budget::{Budget, Metered},
     types::{Measure, SetOp, Type, algebra},
@@ -57,7 +55,7 @@ fn subtract(single: &StructBox, others: &[StructBox], budget: &mut Budget) -> Me
                 continue;
             }
             for (index, removed) in other.fields().iter().enumerate() {
-                let mut fields: Fields = piece.fields().iter().cloned().collect();
+                let mut fields = piece.copy_fields();
                 budget.spend(fields.len())?;
                 fields[index] = algebra::difference(&fields[index], removed, budget)?;
                 next.extend(StructBox::checked(single.definition(), fields));
@@ -103,7 +101,7 @@ fn merge(a: &StructBox, b: &StructBox, budget: &mut Budget) -> Metered<Option<St
             return Ok(None);
         }
     }
-    let mut fields: Fields = a.fields().iter().cloned().collect();
+    let mut fields = a.copy_fields();
     if let Some(index) = odd_one_out {
         fields[index] = algebra::union(&fields[index], &b.fields()[index], budget)?;
     }

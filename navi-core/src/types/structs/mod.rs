@@ -112,7 +112,11 @@ impl<'a> Structs<'a> {
             self.boxes.partition_point(|single| single.definition().order(definition).is_lt())
         };
         let onwards = &self.boxes[start..];
-        Some(&onwards[..onwards.partition_point(is_own)])
+        let count = match onwards {
+            [_, second, ..] if is_own(second) => onwards.partition_point(is_own),
+            _ => usize::from(onwards.first().is_some_and(is_own)),
+        };
+        Some(&onwards[..count])
     }
 
     /// Every struct that the set names, in order.
@@ -141,6 +145,9 @@ impl<'a> Structs<'a> {
     }
 
     pub(super) fn combine(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
+        if self.except.is_none() && other.except.is_none() {
+            return self.combine_finite(other, op, budget);
+        }
         let has_others = op.keeps(self.except.is_some(), other.except.is_some());
         let mut result = StructSet { boxes: Boxes::new(), except: has_others.then(Vec::new) };
         let mut named = self.named();
@@ -165,7 +172,7 @@ impl<'a> Structs<'a> {
                 (Some(left), Some(right), _) => combine_boxes(left, right, op, boxes, budget)?,
             }
             if let Some(except) = &mut result.except {
-                if loose::covers(&result.boxes[start..], &definition.whole(), budget)? {
+                if is_whole(definition, &result.boxes[start..], budget)? {
                     result.boxes.truncate(start);
                 } else {
                     except.push(definition.clone());
@@ -173,6 +180,32 @@ impl<'a> Structs<'a> {
             }
         }
         Ok(result)
+    }
+
+    /// Without a complement, it is a merge of two sorted lists.
+    fn combine_finite(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
+        let (mut left, mut right, mut boxes) = (self.boxes, other.boxes, Boxes::new());
+        while let (Some(a), Some(b)) = (left.first(), right.first()) {
+            let order = a.definition().order(b.definition());
+            let take = |side: &mut &'a [StructBox], first: &StructBox| {
+                let count =
+                    side.iter().take_while(|it| it.definition() == first.definition()).count();
+                side.split_off(..count).unwrap_or_default()
+            };
+            if order.is_eq() {
+                combine_boxes(take(&mut left, a), take(&mut right, b), op, &mut boxes, budget)?;
+            } else if let Some(alone) =
+                if order.is_lt() { &mut left } else { &mut right }.split_off_first()
+                && op.keeps(order.is_lt(), order.is_gt())
+            {
+                boxes.push(alone.clone());
+            }
+        }
+        if op.keeps(!left.is_empty(), !right.is_empty()) {
+            boxes.reserve(left.len() + right.len());
+            left.iter().chain(right).for_each(|alone| boxes.push(alone.clone()));
+        }
+        Ok(StructSet { boxes, except: None })
     }
 
     /// Only for sets without collections.
@@ -205,6 +238,14 @@ impl<'a> Structs<'a> {
         }
         Ok(few.except.is_some())
     }
+}
+
+/// Whether the boxes hold every value of their struct.
+fn is_whole(definition: &Definition, boxes: &[StructBox], budget: &mut Budget) -> Metered<bool> {
+    if boxes.iter().any(|single| single.measure().has(Measure::LOOSE)) {
+        return loose::covers(boxes, &definition.whole(), budget);
+    }
+    Ok(matches!(boxes, [only] if Type::order_all(only.fields(), definition.bounds()).is_eq()))
 }
 
 /// Combines two lists of boxes of one struct, and appends the result to `result`.

@@ -1,10 +1,10 @@
 //! Splits overlapping sets into disjoint cells, each wholly inside or outside every set.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::{
     budget::{Budget, Metered},
-    types::{Type, algebra},
+    types::{Repr, Type, algebra},
 };
 
 pub struct Cell {
@@ -20,11 +20,21 @@ pub fn partition(sets: &[&Type], budget: &mut Budget) -> Metered<Vec<Cell>> {
     positions.sort_by(|&a, &b| sets[a].order(sets[b]));
     let equal_runs = positions.chunk_by(|&a, &b| sets[a].order(sets[b]).is_eq());
     let cells = equal_runs.map(|run| Cell { set: sets[run[0]].clone(), owners: run.into() });
-    separate(cells.collect(), budget)
+    let cells: Vec<_> = cells.collect();
+    if cells.iter().all(|cell| matches!(cell.set.0, Repr::Number(_) | Repr::String(_))) {
+        return Ok(cells);
+    }
+    separate(cells, budget)
 }
 
 fn separate(mut cells: Vec<Cell>, budget: &mut Budget) -> Metered<Vec<Cell>> {
     if cells.len() <= 1 {
+        return Ok(cells);
+    }
+    if let [own, other] = &mut cells[..] {
+        let shared = take_shared(own, other, budget)?;
+        cells.push(shared);
+        cells.retain(|cell| !cell.set.is_never());
         return Ok(cells);
     }
     let second_half = cells.split_off(cells.len() / 2);
@@ -55,13 +65,7 @@ fn split_shared(
     }
     if let [own] = left {
         for other in touched {
-            let set = algebra::intersection(&own.set, &other.set, budget)?;
-            own.set = algebra::difference(&own.set, &set, budget)?;
-            other.set = algebra::difference(&other.set, &set, budget)?;
-            let mut owners = smallvec![];
-            owners.extend(own.owners.iter().chain(&other.owners).copied());
-            budget.spend(owners.len())?;
-            shared.push(Cell { set, owners });
+            shared.push(take_shared(own, other, budget)?);
         }
     } else if !touched.is_empty() {
         let (first, second) = left.split_at_mut(left.len() / 2);
@@ -69,4 +73,12 @@ fn split_shared(
         split_shared(second, &mut touched, shared, budget)?;
     }
     Ok(())
+}
+
+fn take_shared(own: &mut Cell, other: &mut Cell, budget: &mut Budget) -> Metered<Cell> {
+    let set = algebra::intersection(&own.set, &other.set, budget)?;
+    own.set = algebra::difference(&own.set, &set, budget)?;
+    other.set = algebra::difference(&other.set, &set, budget)?;
+    budget.spend(own.owners.len() + other.owners.len())?;
+    Ok(Cell { set, owners: own.owners.iter().chain(&other.owners).copied().collect() })
 }

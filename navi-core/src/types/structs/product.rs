@@ -39,6 +39,15 @@ pub fn combine(
         result.extend(StructBox::checked(definition, fields));
         return Ok(());
     }
+    if let (SetOp::Union, [a], [b]) = (op, left, right)
+        && let Some((own, other)) =
+            a.fields().iter().zip(b.fields()).find(|(a, b)| a.order(b).is_ne())
+        && !algebra::overlaps(own, other, budget)?
+    {
+        // Boxes that part ways for good at their first difference are canonical as they are.
+        result.extend(if own.order(other).is_lt() { [a, b] } else { [b, a] }.map(StructBox::clone));
+        return Ok(());
+    }
     for mut fields in sweep(&rows(left, right), 0, op, budget)? {
         fields.reverse();
         result.push(StructBox::new(definition.clone(), fields));
