@@ -15,30 +15,36 @@ navi! {
         struct Some;
         let maxHTTPSize = 4096;
         let scope = 1;
-        def image::widen(image: Image, byHowMuch: uint) = Image { ...image, width: image.width + byHowMuch };
-        intrinsic def total(first: number, ...others: number): number = |first: f64, others: Vec<f64>| first + others.iter().sum::<f64>();
+        def image::widen(image: Image, byHowMuch: uint) = Image {
+            ...image,
+            width: image.width + byHowMuch,
+        };
+        intrinsic def total(
+            first: number,
+            ...others: number,
+        ): number = |first: f64, others: Vec<f64>| first + others.iter().sum::<f64>();
     }
-
+    
     mod left {
         use super::base;
         let icon = Image { width: 16 };
     }
-
+    
     pub(crate) mod right {
         use crate::base;
         let banner = Image { width: 900 };
     }
-
+    
     mod diamond {
         use crate::left;
         use crate::right;
         assert set::equals((icon | banner).width, 16 | 900);
     }
-
+    
     #[cfg(any())]
     mod absent {
         use crate::nowhere;
-        let broken = ;
+        let broken = missing;
     }
 }
 

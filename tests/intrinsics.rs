@@ -13,17 +13,22 @@ navi! {
         intrinsic def root(n: int): uint = |n: i64| n.checked_isqrt();
         intrinsic def parse(text: string): number = str::parse::<f64>;
         intrinsic def tryParse(text: string): number | Error = str::parse::<f64>;
-        intrinsic def join(between: string, ...parts: string): string = |between: &str, parts: &[&str]| parts.join(between);
-        intrinsic def partCount(...sets: any): uint = |sets: &[&Type]| sets.iter().flat_map(|it| it.parts()).count();
+        intrinsic def join(
+            between: string,
+            ...parts: string,
+        ): string = |between: &str, parts: &[&str]| parts.join(between);
+        intrinsic def partCount(
+            ...sets: any,
+        ): uint = |sets: &[&Type]| sets.iter().flat_map(|it| it.parts()).count();
         intrinsic def hull(set: any): any = Type::hull;
         intrinsic def liar(): int = || 0.5;
         intrinsic def fragile(n: int): int = fragile;
-
+        
         node Fragile {
             input n: int;
             output same = fragile(n);
         }
-
+        
         assert trim(" a ") == "a";
     }
 }

@@ -43,16 +43,24 @@ fn deep_nesting_is_refused() {
 
 #[test]
 fn nesting_just_under_the_limit_fits_the_stack() {
-    assert_eq!(outcome(format!("{}1{}", "abs(".repeat(250), ")".repeat(250))).unwrap(), "1");
-    assert_eq!(
-        outcome(format!("{}1{}", "match 1 { _ => ".repeat(250), "}".repeat(250))).unwrap(),
-        "1"
-    );
-    assert_eq!(
-        outcome(format!("{}1{}", "{ def f() = ".repeat(125), "; f() }".repeat(125))).unwrap(),
-        "1"
-    );
-    let deep = |leaf| chain(leaf, 98, "Some { value: @ | null }");
+    for (open, close, count) in [
+        ("abs(", ")", 198),
+        ("min(1, 1, ", ")", 198),
+        ("match 1 { _ => ", "}", 198),
+        ("if true { ", " } else { 2 }", 198),
+        ("Some { value: ", " }.value", 98),
+        ("{ def f() = ", "; f() }", 98),
+        ("{ enum E { A { a: ", " } } E.a }", 98),
+    ] {
+        assert_eq!(
+            outcome(format!("{}1{}", open.repeat(count), close.repeat(count))).unwrap(),
+            "1",
+            "{open}"
+        );
+    }
+    let deepest = outcome(chain("1", 95, "Some { value: @ | null }")).unwrap();
+    assert_eq!(outcome(deepest.clone()).unwrap(), deepest);
+    let deep = |leaf| chain(leaf, 95, "Some { value: @ | null }");
     assert_eq!(
         outcome(format!(
             "set::isSubset({{ {} }}, set::without({{ {} }}, {{ {} }}))",
@@ -148,7 +156,8 @@ fn the_complement_of_a_huge_range_comes_back() {
 
 #[test]
 fn the_host_sets_each_limit() {
-    let cases: [(fn(&mut Limits), &str); 6] = [
+    type Lower = fn(&mut Limits);
+    let cases: [(Lower, &str); 6] = [
         (|it| it.source_size = 4, "1 + 1"),
         (|it| it.nesting = 2, "((1))"),
         (|it| it.call_depth = 2, "abs(abs(abs(1)))"),

@@ -9,7 +9,8 @@ use proptest::{prelude::*, sample::select};
 #[test]
 fn single_numbers_give_what_rust_gives() {
     let scope = Scope::standard();
-    let binary: [(&str, fn(f64, f64) -> f64); 6] = [
+    type Binary = fn(f64, f64) -> f64;
+    let binary: [(&str, Binary); 6] = [
         ("a + b", |a, b| a + b),
         ("a - b", |a, b| a - b),
         ("a * b", |a, b| a * b),

@@ -10,7 +10,9 @@ fn engine(criterion: &mut Criterion) {
     let (workload, mut chains) = (Workload::new().unwrap(), Chains::new(100, 10).unwrap());
     criterion.bench_function("outputs", |bencher| bencher.iter(|| workload.evaluate_all()));
     for operation in SET_OPERATIONS {
-        criterion.bench_function(operation, |bencher| bencher.iter(|| workload.run_set_operation(operation)));
+        criterion.bench_function(operation, |bencher| {
+            bencher.iter(|| workload.run_set_operation(operation))
+        });
     }
     criterion.bench_function("load", |bencher| bencher.iter(|| workload.load()));
     criterion.bench_function("suggest", |bencher| bencher.iter(|| workload.suggest()));

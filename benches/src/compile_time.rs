@@ -17,7 +17,9 @@ impl Crate {
     fn new(name: &str, dependency: &str) -> Outcome<Self> {
         let root = Self(Path::new(env!("CARGO_MANIFEST_DIR")).join("target/crates").join(name));
         fs::create_dir_all(root.0.join("src"))?;
-        let manifest = format!("[package]\nname = '{name}'\nedition = '2024'\n[workspace]\n[dependencies]\n{dependency}");
+        let manifest = format!(
+            "[package]\nname = '{name}'\nedition = '2024'\n[workspace]\n[dependencies]\n{dependency}"
+        );
         fs::write(root.0.join("Cargo.toml"), manifest)?;
         Ok(root)
     }
@@ -26,8 +28,16 @@ impl Crate {
     fn time(&self, command: &str, source: &str) -> Outcome<f64> {
         fs::write(self.0.join("src/lib.rs"), source)?;
         let (mut cargo, start) = (Command::new(env!("CARGO")), Instant::now());
-        let status = cargo.args([command, "--quiet"]).current_dir(&self.0).env("CARGO_TARGET_DIR", "target").status()?;
-        if status.success() { Ok(start.elapsed().as_nanos() as f64) } else { Err(format!("cargo {command} failed").into()) }
+        let status = cargo
+            .args([command, "--quiet"])
+            .current_dir(&self.0)
+            .env("CARGO_TARGET_DIR", "target")
+            .status()?;
+        if status.success() {
+            Ok(start.elapsed().as_nanos() as f64)
+        } else {
+            Err(format!("cargo {command} failed").into())
+        }
     }
 
     fn cold_build(&self, source: &str) -> Outcome<f64> {
@@ -39,13 +49,17 @@ impl Crate {
     /// The best of five checks, each after another edit.
     fn recheck(&self, source: impl Fn(usize) -> String) -> Outcome<f64> {
         self.time("check", &source(0))?;
-        (1..=5).try_fold(f64::INFINITY, |best, edit| Ok(best.min(self.time("check", &source(edit))?)))
+        (1..=5)
+            .try_fold(f64::INFINITY, |best, edit| Ok(best.min(self.time("check", &source(edit))?)))
     }
 }
 
 fn structs(count: usize, edit: usize) -> String {
     let one = |at| {
-        let fields = format!("a{}: u32, b: f64, c: String, d: bool, e: Option<u8>, f: Vec<u8>", if at == 0 { edit } else { 0 });
+        let fields = format!(
+            "a{}: u32, b: f64, c: String, d: bool, e: Option<u8>, f: Vec<u8>",
+            if at == 0 { edit } else { 0 }
+        );
         format!("#[derive(serde::Serialize, serde::Deserialize)] pub struct S{at} {{ {fields} }}\n")
     };
     (0..count).map(one).collect()
@@ -55,7 +69,9 @@ fn modules(count: usize, nodes_each: usize, edit: usize) -> String {
     let nodes = catalogue::nodes(count * nodes_each);
     let module = |(at, nodes)| {
         let (nodes, edit) = (catalogue::as_nodes(nodes), if at == 0 { edit } else { 0 });
-        format!("navi::navi! {{ pub mod m{at} {{ use crate::shared; let edit = {edit}; {nodes} }} }}\n")
+        format!(
+            "navi::navi! {{ pub mod m{at} {{ use crate::shared; let edit = {edit}; {nodes} }} }}\n"
+        )
     };
     let modules: String = nodes.chunks(nodes_each).enumerate().map(module).collect();
     format!("navi::navi! {{ pub mod shared {{ {} }} }}\n{modules}", catalogue::shared())
@@ -66,5 +82,8 @@ pub fn measure() -> Outcome<[(f64, f64); 2]> {
     let navi = format!("navi-types = {{ path = '{}/..' }}", env!("CARGO_MANIFEST_DIR"));
     let (ours, theirs) = (Crate::new("with-navi", &navi)?, Crate::new("with-serde", SERDE)?);
     let cold = (ours.cold_build(&modules(1, 3, 0))?, theirs.cold_build(&structs(5, 0))?);
-    Ok([cold, (ours.recheck(|edit| modules(10, 20, edit))?, theirs.recheck(|edit| structs(200, edit))?)])
+    Ok([
+        cold,
+        (ours.recheck(|edit| modules(10, 20, edit))?, theirs.recheck(|edit| structs(200, edit))?),
+    ])
 }

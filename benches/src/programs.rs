@@ -5,25 +5,71 @@
 
 use fastrand::Rng;
 
-pub const STRUCTS: &str = "struct P { x: number, s: string } struct U; enum E { A, B { n: number } }";
+pub const STRUCTS: &str =
+    "struct P { x: number, s: string } struct U; enum E { A, B { n: number } }";
 
 /// `N`, `S`, `B`, `T` and `V` stand for a number, a string, a truth, a `P` and any value, and `$`
 /// for a new name, which is in scope from `[` to `]`.
 const NUMBERS: &[&str] = &[
-    "(N + N)", "(N - N)", "(N * 2)", "(N * -0.5)", "(N / 4)", "(N | N)", "(N & N)", "-(N)", "min(N, N)", "max(N, N, N)",
-    "abs(N)", "round(N)", "floor(N)", "ceil(N)", "number::mod(N & int, 3)", "string::len(S)", "(T).x",
-    "{ let $ = N; [N] }", "{ def f$($: number): number = [N]; f$(N) | f$(N) }", "if (B) { N } else { N }",
-    "match (N) { N as $ => [N], N => N, _ => N }", "{ let $ = N; [match $ { N => N, _ => N }] }",
+    "(N + N)",
+    "(N - N)",
+    "(N * 2)",
+    "(N * -0.5)",
+    "(N / 4)",
+    "(N | N)",
+    "(N & N)",
+    "-(N)",
+    "min(N, N)",
+    "max(N, N, N)",
+    "abs(N)",
+    "round(N)",
+    "floor(N)",
+    "ceil(N)",
+    "number::mod(N & int, 3)",
+    "string::len(S)",
+    "(T).x",
+    "{ let $ = N; [N] }",
+    "{ def f$($: number): number = [N]; f$(N) | f$(N) }",
+    "if (B) { N } else { N }",
+    "match (N) { N as $ => [N], N => N, _ => N }",
+    "{ let $ = N; [match $ { N => N, _ => N }] }",
     "match (V) { number as $ => [N], string => N, P { x: N } as p => p.x, _ => N }",
-    "match (N) { N => N, ..0 => N }", "{ let $: int = N; [N] }",
+    "match (N) { N => N, ..0 => N }",
+    "{ let $: int = N; [N] }",
 ];
 const STRINGS: &[&str] = &[
-    "(S | S)", "(S & S)", "string::concat(S, S)", "invStrSet(S)", "toString(N)", "(T).s", "string::repeat(S, 2)",
-    "string::slice(S, 1, 2)", "string::replace(S, S, \"x\", inf)", "match (S) { S => S, _ as rest => rest }",
+    "(S | S)",
+    "(S & S)",
+    "string::concat(S, S)",
+    "invStrSet(S)",
+    "toString(N)",
+    "(T).s",
+    "string::repeat(S, 2)",
+    "string::slice(S, 1, 2)",
+    "string::replace(S, S, \"x\", inf)",
+    "match (S) { S => S, _ as rest => rest }",
 ];
-const TRUTHS: &[&str] = &["(N < N)", "(N >= N)", "(V == V)", "(N != N)", "(B and B)", "(B or B)", "(not B)", "string::includes(S, S)"];
+const TRUTHS: &[&str] = &[
+    "(N < N)",
+    "(N >= N)",
+    "(V == V)",
+    "(N != N)",
+    "(B and B)",
+    "(B or B)",
+    "(not B)",
+    "string::includes(S, S)",
+];
 const BOXES: &[&str] = &["P { x: N, s: S }", "P { ...T, x: N }", "(T | T)", "(T & T)"];
-const VALUES: &[&str] = &["N", "S", "B", "T", "(V | V)", "(V & V)", "E::B { n: N }", "match (V) { U | E::A => V, _ as rest => rest }"];
+const VALUES: &[&str] = &[
+    "N",
+    "S",
+    "B",
+    "T",
+    "(V | V)",
+    "(V & V)",
+    "E::B { n: N }",
+    "match (V) { U | E::A => V, _ as rest => rest }",
+];
 
 pub struct Generator {
     random: Rng,
@@ -48,10 +94,18 @@ impl Generator {
     fn leaf(&mut self, sort: char) -> String {
         let (low, width) = (self.random.i32(-6..6), self.random.i32(1..20));
         match (sort, self.random.u8(..8)) {
-            ('N', 0..3) if !self.in_scope.is_empty() => self.in_scope[self.random.usize(..self.in_scope.len())].clone(),
+            ('N', 0..3) if !self.in_scope.is_empty() => {
+                self.in_scope[self.random.usize(..self.in_scope.len())].clone()
+            }
             ('N', 0 | 3) => format!("int({low}..{})", low + width),
-            ('N', 1 | 4) => format!("({low}{}{})", self.pick(&["..", "!..", "..!"]), f64::from(low) + f64::from(width) / 4.0),
-            ('N', 5) => self.pick(&["int", "uint", "(0..)", "nonInt(0..3)", "number", "nan"]).to_owned(),
+            ('N', 1 | 4) => format!(
+                "({low}{}{})",
+                self.pick(&["..", "!..", "..!"]),
+                f64::from(low) + f64::from(width) / 4.0
+            ),
+            ('N', 5) => {
+                self.pick(&["int", "uint", "(0..)", "nonInt(0..3)", "number", "nan"]).to_owned()
+            }
             ('N', _) => format!("({})", f64::from(low) / 2.0),
             ('S', _) => self.pick(&["\"\"", "\"a\"", "\"ab\"", "\"😀b\"", "string"]).to_owned(),
             ('B', _) => self.pick(&["true", "false", "bool"]).to_owned(),
@@ -76,7 +130,9 @@ impl Generator {
         for (at, character) in form.char_indices() {
             let is_in_word = form[..at].ends_with(|it: char| it.is_alphabetic() || it == ':');
             match character {
-                'N' | 'S' | 'B' | 'T' | 'V' if !is_in_word => text += &self.expression(character, depth - 1),
+                'N' | 'S' | 'B' | 'T' | 'V' if !is_in_word => {
+                    text += &self.expression(character, depth - 1)
+                }
                 '$' => text += &name,
                 '[' => self.in_scope.push(name.clone()),
                 ']' => _ = self.in_scope.pop(),

@@ -11,14 +11,20 @@ use crate::{reference::Outcome, timing::nanos, workload::Workload};
 
 pub const BATCH: Duration = Duration::from_millis(50);
 
-pub const MEMBERS: [(&str, &str); 3] = [("numbers", "n * 2"), ("strings", "toString(n)"), ("struct boxes", "P { x: n * 2, y: n * 3 }")];
+pub const MEMBERS: [(&str, &str); 3] = [
+    ("numbers", "n * 2"),
+    ("strings", "toString(n)"),
+    ("struct boxes", "P { x: n * 2, y: n * 3 }"),
+];
 
 /// The time to unite `count` separate members, which come in no order.
 pub fn union(member: &str, count: u32) -> Outcome<f64> {
-    let expression = Scope::standard().load("struct P { x: int, y: int }")?.compile(member, &["n"])?;
+    let expression =
+        Scope::standard().load("struct P { x: int, y: int }")?.compile(member, &["n"])?;
     let mut order: Vec<_> = (0..count).collect();
     fastrand::Rng::with_seed(8).shuffle(&mut order);
-    let members = order.into_iter().map(|n| expression.eval(&[n.into()])).collect::<Result<Vec<_>, _>>()?;
+    let members =
+        order.into_iter().map(|n| expression.eval(&[n.into()])).collect::<Result<Vec<_>, _>>()?;
     Ok(nanos(BATCH, || members.iter().collect::<Type>()))
 }
 
@@ -58,7 +64,8 @@ impl Chains {
     /// Changes the start of the middle chain, which reaches all of it.
     pub fn edit(&mut self) -> usize {
         self.edits += 1;
-        let changes = self.graph.set(self.heads[self.heads.len() / 2].input("width"), 100 + self.edits);
+        let changes =
+            self.graph.set(self.heads[self.heads.len() / 2].input("width"), 100 + self.edits);
         changes.expect("any positive width fits").nodes_evaluated()
     }
 }
@@ -68,8 +75,13 @@ pub fn two_threads(workload: &Workload) -> f64 {
     let time = |threads| {
         let work = || {
             // Each thread has inputs of its own, as each document has.
-            let copy = |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
-            let inputs: Vec<Vec<_>> = workload.cases.iter().map(|case| case.arguments.iter().map(copy).collect()).collect();
+            let copy =
+                |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
+            let inputs: Vec<Vec<_>> = workload
+                .cases
+                .iter()
+                .map(|case| case.arguments.iter().map(copy).collect())
+                .collect();
             for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
                 _ = black_box(case.expression.eval(arguments));
             }
@@ -81,7 +93,11 @@ pub fn two_threads(workload: &Workload) -> f64 {
 
 /// The growth of resident memory for a graph, and then for a million edits. Needs a fresh process.
 pub fn memory(nodes: usize) -> Outcome<[i64; 2]> {
-    let resident = || memory_stats::memory_stats().map(|it| it.physical_mem as i64).ok_or("no memory figures here");
+    let resident = || {
+        memory_stats::memory_stats()
+            .map(|it| it.physical_mem as i64)
+            .ok_or("no memory figures here")
+    };
     Chains::new(10, 10)?.edit();
     let (empty, mut chains) = (resident()?, Chains::new(nodes, 10)?);
     let built = resident()?;

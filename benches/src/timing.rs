@@ -24,6 +24,9 @@ pub fn nanos<T>(batch: Duration, mut work: impl FnMut() -> T) -> f64 {
 }
 
 pub fn show(nanos: f64) -> String {
-    let (scale, unit) = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")].into_iter().find(|it| nanos >= it.0).unwrap_or((1.0, "ns"));
+    let (scale, unit) = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")]
+        .into_iter()
+        .find(|it| nanos >= it.0)
+        .unwrap_or((1.0, "ns"));
     format!("{:.*} {unit}", if nanos / scale < 100.0 { 2 } else { 0 }, nanos / scale)
 }

@@ -11,13 +11,40 @@ use serde_json::{Value, json};
 use crate::catalogue::{self, Node};
 
 const OPERANDS: [&str; 24] = [
-    "3", "0.5", "int(1..)", "int(0..255)", "0..1", "0!..!inf", "number", "1 | 3 | 4", "int(0..9) | 12.5 | 20..30",
-    "\"png\"", "\"jpg\" | \"png\" | \"webp\"", "string", "invStrSet(\"\")", "bool", "null", "Space", "Space::Rgb | Space::Gray",
-    "Image", "Image { width: 640, height: 480, channels: 3 }", "Image { channels: 3 | 4 }", "Image | null",
-    "Image { channels: 1 } | Color", "uint | \"auto\"", "any",
+    "3",
+    "0.5",
+    "int(1..)",
+    "int(0..255)",
+    "0..1",
+    "0!..!inf",
+    "number",
+    "1 | 3 | 4",
+    "int(0..9) | 12.5 | 20..30",
+    "\"png\"",
+    "\"jpg\" | \"png\" | \"webp\"",
+    "string",
+    "invStrSet(\"\")",
+    "bool",
+    "null",
+    "Space",
+    "Space::Rgb | Space::Gray",
+    "Image",
+    "Image { width: 640, height: 480, channels: 3 }",
+    "Image { channels: 3 | 4 }",
+    "Image | null",
+    "Image { channels: 1 } | Color",
+    "uint | \"auto\"",
+    "any",
 ];
 
-const OFFERS: [&str; 6] = ["Image { width: 640, height: 480, channels: 3 }", "Image", "12", "int(1..)", "string", "Model"];
+const OFFERS: [&str; 6] = [
+    "Image { width: 640, height: 480, channels: 3 }",
+    "Image",
+    "12",
+    "int(1..)",
+    "string",
+    "Model",
+];
 
 pub const SET_OPERATIONS: [&str; 4] = ["union", "intersection", "difference", "subset"];
 
@@ -49,16 +76,22 @@ impl Workload {
         let scope = Scope::standard().load(&text)?;
         let mut cases = Vec::new();
         for (index, node) in nodes.iter().enumerate() {
-            let expression = scope.compile(&node.output, &node.inputs.iter().map(|it| it[0]).collect::<Vec<_>>())?;
+            let expression = scope
+                .compile(&node.output, &node.inputs.iter().map(|it| it[0]).collect::<Vec<_>>())?;
             for place in KNOWLEDGE {
-                let arguments = node.inputs.iter().map(|it| scope.eval(it[place])).collect::<Result<_, _>>()?;
+                let arguments =
+                    node.inputs.iter().map(|it| scope.eval(it[place])).collect::<Result<_, _>>()?;
                 cases.push(Case { node: index, expression: expression.clone(), arguments });
             }
         }
         let operands = OPERANDS.iter().map(|&it| scope.eval(it)).collect::<Result<_, _>>()?;
         let definitions = scope.load(catalogue::as_nodes(&catalogue::nodes(200)))?.nodes();
         let mut graph = Graph::new();
-        let source = |offer| Ok(graph.add(scope.load(format!("node Source {{ output value = {offer}; }}"))?.node("Source")?));
+        let source = |offer| {
+            Ok(graph.add(
+                scope.load(format!("node Source {{ output value = {offer}; }}"))?.node("Source")?,
+            ))
+        };
         let offers = OFFERS.into_iter().map(source).collect::<Result<_, navi::Error>>()?;
         Ok(Self { text, scope, nodes, cases, operands, definitions, graph, offers })
     }
@@ -69,7 +102,11 @@ impl Workload {
             let column = |place: usize| node.inputs.iter().map(|it| it[place]).collect::<Vec<_>>();
             KNOWLEDGE.map(|place| json!({ "source": node.output, "parameters": column(0), "arguments": column(place) }))
         });
-        let inputs: Vec<_> = catalogue::nodes(200).into_iter().flat_map(|node| node.inputs).map(|it| it[1]).collect();
+        let inputs: Vec<_> = catalogue::nodes(200)
+            .into_iter()
+            .flat_map(|node| node.inputs)
+            .map(|it| it[1])
+            .collect();
         json!({
             "definitions": self.text, "cases": cases.collect::<Vec<_>>(), "operands": OPERANDS, "offers": OFFERS,
             "inputs": inputs, "timed": is_timed,
@@ -81,7 +118,12 @@ impl Workload {
     }
 
     /// Does one of the [`SET_OPERATIONS`] on every pair of operands.
-    pub fn on_all_pairs(&self, operation: &str, mut on_type: impl FnMut(Type), mut on_truth: impl FnMut(bool)) {
+    pub fn on_all_pairs(
+        &self,
+        operation: &str,
+        mut on_type: impl FnMut(Type),
+        mut on_truth: impl FnMut(bool),
+    ) {
         let pairs = self.operands.iter().flat_map(|a| self.operands.iter().map(move |b| (a, b)));
         match operation {
             "union" => pairs.for_each(|(a, b)| on_type(a | b)),

@@ -17,10 +17,17 @@ navi::navi! {
         def pixels(length: float): int(1..) = max(round(length), 1);
 
         def scaled(image: Image, factor: float): Image {
-            Image { ...image, width: pixels(image.width * factor), height: pixels(image.height * factor) }
+            Image {
+                ...image,
+                width: pixels(image.width * factor),
+                height: pixels(image.height * factor),
+            }
         }
 
-        assert set::equals(scaled(Image { width: 10, height: 1 }, 0.25), Image { width: 3, height: 1 });
+        assert set::equals(
+            scaled(Image { width: 10, height: 1 }, 0.25),
+            Image { width: 3, height: 1 },
+        );
     }
 
     /// The node definitions.
@@ -105,7 +112,11 @@ navi::navi! {
         node Pad {
             input image: Image;
             input amount: uint via round = 0;
-            output padded = Image { ...image, width: image.width + amount * 2, height: image.height + amount * 2 };
+            output padded = Image {
+                ...image,
+                width: image.width + amount * 2,
+                height: image.height + amount * 2,
+            };
         }
 
         /// Turns a picture, and grows it to hold the corners if asked to.
@@ -133,9 +144,22 @@ navi::navi! {
             input second: Image;
             input third: Image | null;
             input direction: Direction = Direction::Horizontal;
-            let width = match third { Image => third.width, null => 0 };
-            let height = match third { Image => third.height, null => 0 };
-            let channels = max(first.channels, second.channels, match third { Image => third.channels, null => 1 });
+            let width = match third {
+                Image => third.width,
+                null => 0,
+            };
+            let height = match third {
+                Image => third.height,
+                null => 0,
+            };
+            let channels = max(
+                first.channels,
+                second.channels,
+                match third {
+                    Image => third.channels,
+                    null => 1,
+                },
+            );
             output stacked = match direction {
                 Direction::Horizontal => Image {
                     width: first.width + second.width + width,
@@ -179,8 +203,13 @@ navi::navi! {
             input green: red;
             input blue: red;
             input alpha: red | null;
-            output merged = Image { ...(green & blue), channels: match alpha { null => 3, _ => 4 } }
-                else "The channels differ in size";
+            output merged = Image {
+                ...(green & blue),
+                channels: match alpha {
+                    null => 3,
+                    _ => 4,
+                },
+            } else "The channels differ in size";
         }
 
         /// Keeps only the brightness.
@@ -200,7 +229,14 @@ navi::navi! {
                     channels: image.channels & model.channels,
                 }
             } else {
-                error(concat("The model takes ", toString(model.channels), " channels, not ", toString(image.channels)))
+                error(
+                    concat(
+                        "The model takes ",
+                        toString(model.channels),
+                        " channels, not ",
+                        toString(image.channels),
+                    )
+                )
             };
         }
 
@@ -273,7 +309,8 @@ navi::navi! {
         node Pick {
             input batch: list(Image);
             input index: uint via round = 0;
-            output image = (list::get(batch, index) & Some).value else "The batch has no such picture";
+            output image = (list::get(batch, index) & Some).value
+                else "The batch has no such picture";
         }
     }
 }

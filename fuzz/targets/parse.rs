@@ -14,7 +14,9 @@ fn reprint(source: &Source, is_module: bool) -> Result<String, ErrorKind> {
         true => parser.module().iter().map(ToString::to_string).collect(),
         false => parser.program().to_string(),
     };
-    let (printed, errors) = parse_source(source, &mut Origin::default(), &Limits::default(), &arena, print).map_err(|it| it.kind())?;
+    let (printed, errors) =
+        parse_source(source, &mut Origin::default(), &Limits::default(), &arena, print)
+            .map_err(|it| it.kind())?;
     errors.iter().for_each(|error| assert!(error.location().is_some_and(|it| it.line() > 0)));
     errors.first().map_or(Ok(printed), |error| Err(error.kind()))
 }
@@ -24,7 +26,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for is_module in [true, false] {
         if let Ok(printed) = reprint(&source, is_module) {
             let again = reprint(&Source::from(&printed), is_module);
-            assert!(again == Ok(printed.clone()) || again == Err(ErrorKind::Limit), "{printed}\n{again:?}");
+            assert!(
+                again == Ok(printed.clone()) || again == Err(ErrorKind::Limit),
+                "{printed}\n{again:?}"
+            );
         }
     }
 });

@@ -5,10 +5,10 @@ use std::{panic, thread};
 use crate::{Limits, Type};
 
 /// Levels of recursion that run on the caller's own stack, which may be small.
-const CALLER_LEVELS: usize = 192;
+const CALLER_LEVELS: usize = 96;
 /// Levels that run on each stack of ours, and the room for one level in a debug build.
-const SEGMENT_LEVELS: usize = 4096;
-const LEVEL_BYTES: usize = 10 << 10;
+const SEGMENT_LEVELS: usize = 2048;
+const LEVEL_BYTES: usize = 24 << 10;
 /// The price of a thread, so that bouncing across the boundary uses up the budget in time.
 const SEGMENT_STEPS: usize = 500;
 

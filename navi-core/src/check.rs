@@ -217,8 +217,11 @@ pub fn signature(module: &Module, name: &str, limits: Limits) -> Option<(Vec<Typ
 fn unknown_fields(loaded: &Loaded) -> Vec<Error> {
     let module = &loaded.module;
     let modules = module.outer.modules().into_iter().chain([module]);
-    let known: HashSet<&str> =
-        modules.flat_map(|it| it.field_names.iter().map(|name| &**name)).collect();
+    let known: HashSet<&str> = modules
+        .flat_map(|it| &it.shapes)
+        .flat_map(|shape| &shape.fields)
+        .map(|name| &**name)
+        .collect();
     let has_broken_struct = loaded.errors.iter().any(|error| error.kind() == ErrorKind::Syntax);
     let unknown =
         loaded.field_uses.iter().filter(|it| !has_broken_struct && !known.contains(&*it.0));

@@ -47,7 +47,7 @@ impl Type {
             fields[position] = value.clone();
             changed.push(Self::from_box(StructBox::checked(definition, fields)));
         }
-        let result = algebra::union_owned(&changed, budget)?;
+        let result = algebra::union_all(&changed, budget)?;
         budget.admit(&result)?;
         Ok(result)
     }
@@ -81,11 +81,12 @@ pub(crate) fn read_field(of: &Type, name: &str, budget: &mut Budget) -> Result<T
     let mut values = smallvec::SmallVec::<[_; 2]>::new();
     for group in of.structs().groups() {
         let has_others = group.len() < of.structs().boxes.len();
-        let position = position(group[0].definition().shape(), name)
-            .map_err(|error| if has_others && error.help().is_none() { error.with_help(PICK_OUT) } else { error })?;
+        let position = position(group[0].definition().shape(), name).map_err(|error| {
+            if has_others && error.help().is_none() { error.with_help(PICK_OUT) } else { error }
+        })?;
         values.push(structs::project(group, position, budget)?);
     }
-    Ok(algebra::union_owned(&values, budget)?)
+    Ok(algebra::union_all(&values, budget)?)
 }
 
 /// The part of a type that is not known to be a certain struct.

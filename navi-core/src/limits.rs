@@ -37,11 +37,11 @@ impl Default for Limits {
     fn default() -> Self {
         Self {
             source_size: 16 << 20,
-            nesting: 256,
+            nesting: 200,
             call_depth: 10_000,
-            steps: 10_000_000,
+            steps: 4_000_000,
             type_size: 1_000_000,
-            type_depth: 100,
+            type_depth: 96,
             string_length: 1 << 20,
         }
     }

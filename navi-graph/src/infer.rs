@@ -1,6 +1,6 @@
 //! Evaluates nodes, and follows a change downstream.
 
-use std::{cmp::Reverse, collections::BTreeSet, sync::LazyLock};
+use std::{collections::BTreeSet, sync::LazyLock};
 
 use foldhash::HashMap;
 use navi_core::{
@@ -33,12 +33,11 @@ pub(crate) struct State {
 
 pub(crate) type Offers<'a> = SmallVec<[Option<&'a Type>; 8]>;
 
-/// States that are computed but not yet stored, upstream ones first.
-#[derive(Default)]
-pub(crate) struct Plan {
-    pub states: Vec<(u32, State)>,
-    positions: HashMap<u32, usize>,
-}
+/// States that a wire would give, by node. They stand in for the stored ones.
+pub(crate) type Plan = HashMap<u32, State>;
+
+/// The nodes that a change has reached and that are yet to be evaluated, by rank.
+type Front = BTreeSet<(i64, u32)>;
 
 impl Graph {
     /// What is offered to each input of a node, as it would be after `plan`.
@@ -47,52 +46,58 @@ impl Graph {
             Feed::Nothing => None,
             Feed::Value(value) => Some(value),
             Feed::Wire(source) => {
-                let planned =
-                    plan.positions.get(&source.node).map(|&position| &plan.states[position].1);
-                let carried =
-                    &planned.unwrap_or(&self.at(source.node).state).outputs[source.port as usize];
+                let state = plan.get(&source.node).unwrap_or(&self.at(source.node).state);
+                let carried = &state.outputs[source.port as usize];
                 Some(if carried.is_never() { &UNKNOWN } else { carried })
             }
         };
         node.feeds.iter().map(offer).collect()
     }
 
-    /// Evaluates `starts` and all that their changes reach. `trial` stands in for one input's feed.
-    pub(crate) fn plan(
-        &self,
-        starts: impl IntoIterator<Item = u32>,
-        trial: Option<(Pin, &Type)>,
-    ) -> Plan {
-        let key = |index: u32| Reverse((self.at(index).rank, index));
-        let (mut plan, mut pending) =
-            (Plan::default(), starts.into_iter().map(key).collect::<BTreeSet<_>>());
-        while let Some(Reverse((_, index))) = pending.pop_last() {
+    /// Evaluates a node, and moves the front on to the consumers of the outputs that changed.
+    fn advance(&self, node: &Node, offers: &[Option<&Type>], front: &mut Front) -> State {
+        let state = infer(node, offers);
+        for (port, outlet) in node.outlets.iter().enumerate() {
+            if !outlet.consumers.is_empty() && node.state.outputs[port] != state.outputs[port] {
+                front.extend(outlet.consumers.iter().map(|it| (self.at(it.node).rank, it.node)));
+            }
+        }
+        state
+    }
+
+    /// The problems that are not there now, but would be if `offer` were on an input.
+    pub(crate) fn new_problems(&self, input: Pin, offer: &Type) -> Vec<Problem> {
+        let (mut front, mut plan, mut found) =
+            (Front::from([(0, input.node)]), Plan::default(), Vec::new());
+        while let Some((_, index)) = front.pop_first() {
             let node = self.at(index);
             let mut offers = self.offers(node, &plan);
-            if let Some((pin, offer)) = trial.filter(|trial| trial.0.node == index) {
-                offers[pin.port as usize] = Some(offer);
+            if index == input.node {
+                offers[input.port as usize] = Some(if offer.is_never() { &UNKNOWN } else { offer });
             }
-            let state = infer(node, &offers);
+            let state = self.advance(node, &offers, &mut front);
             drop(offers);
-            for (port, outlet) in node.outlets.iter().enumerate() {
-                if !outlet.consumers.is_empty() && node.state.outputs[port] != state.outputs[port] {
-                    pending.extend(outlet.consumers.iter().map(|consumer| key(consumer.node)));
-                }
-            }
-            if !pending.is_empty() {
-                plan.positions.insert(index, plan.states.len());
-            }
-            plan.states.push((index, state));
+            found.extend(
+                state
+                    .problems
+                    .iter()
+                    .filter(|it| node.state.complaint(it.place.side).is_none())
+                    .cloned(),
+            );
+            plan.insert(index, state);
         }
-        plan
+        found
     }
 
     /// Brings the graph up to date after the feeds or narrowings of `starts` have changed.
     pub(crate) fn refresh(&mut self, starts: impl IntoIterator<Item = u32>) -> Changes {
-        let plan = self.plan(starts, None);
-        let mut changes = Changes { ports: Vec::new(), nodes_evaluated: plan.states.len() };
-        for (index, state) in plan.states {
+        let mut front: Front =
+            starts.into_iter().map(|index| (self.at(index).rank, index)).collect();
+        let (mut changes, no_plan) = (Changes::default(), Plan::default());
+        while let Some((_, index)) = front.pop_first() {
             let node = self.at(index);
+            let state = self.advance(node, &self.offers(node, &no_plan), &mut front);
+            changes.nodes_evaluated += 1;
             let old = &node.state;
             let inputs = old
                 .inputs

@@ -57,15 +57,7 @@ impl Graph {
         let (carried, from, to) =
             (self.type_of(from)?, self.output_pin(from)?, self.input_pin(to)?);
         self.ranks_for_wire(from.node, to.node)?;
-        let carried = if carried.is_never() { Type::any() } else { carried };
-        let new_problems = self.plan([to.node], Some((to, &carried))).states.into_iter().flat_map(
-            |(index, state)| {
-                let is_new =
-                    move |it: &Problem| self.at(index).state.complaint(it.place.side).is_none();
-                state.problems.into_iter().filter(is_new)
-            },
-        );
-        Ok(new_problems.collect())
+        Ok(self.new_problems(to, &carried))
     }
 
     /// The type that an input asks for, given the other inputs, and whatever its conversion takes.
@@ -79,8 +71,10 @@ impl Graph {
         output: Output<'_>,
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
-        let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::new());
+        let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::with_capacity(64));
         let (kinds, budget) = (algebra::kind_bits(&offer), &mut Budget::without_limits());
+        // A catalogue asks for the same few structs over and over.
+        let mut last: Option<(&Demand, bool)> = None;
         for definition in definitions {
             for (index, demand) in node::unconnected(definition).inputs.iter().enumerate() {
                 let converts = || {
@@ -90,7 +84,13 @@ impl Graph {
                     node::evaluate_input(definition, index, &offers)
                         .is_ok_and(|it| it.fit != Fit::Impossible)
                 };
-                if demand.kinds & kinds != 0 && could_feed(&offer, demand, converts, budget) {
+                if demand.kinds & kinds == 0 {
+                    continue;
+                }
+                let known = last.filter(|last| last.0.is_surely(demand)).map(|last| last.1);
+                let fits = known.unwrap_or_else(|| could_feed(&offer, demand, converts, budget));
+                last = Some((demand, fits));
+                if fits {
                     found.push(Suggestion { definition, port: &definition.inputs()[index] });
                 }
             }

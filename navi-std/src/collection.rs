@@ -23,5 +23,5 @@ pub fn concat(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
             joined.push(list(item, lengths & Type::uint()));
         }
     }
-    algebra::union_owned(&joined, budget)
+    algebra::union_all(&joined, budget)
 }

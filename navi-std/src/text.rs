@@ -67,7 +67,7 @@ pub fn length(ty: &Type, budget: &mut Budget) -> Metered<Type> {
     };
     budget.spend(algebra::size(ty))?;
     let lengths: Results = texts.iter().map(|text| text.chars().count().into()).collect();
-    algebra::union_owned(&lengths, budget)
+    algebra::union_all(&lengths, budget)
 }
 
 pub fn concat(operands: &[Type], budget: &mut Budget) -> Metered<Type> {
@@ -93,7 +93,7 @@ pub fn concat(operands: &[Type], budget: &mut Budget) -> Metered<Type> {
         }
         results.push(build(parts.iter().map(|part| part.len()).sum(), budget, || parts.concat())?);
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 /// `includes`, `startsWith` or `endsWith`.
@@ -143,7 +143,7 @@ pub fn index_of(ty: &Type, needle: &Type, budget: &mut Budget) -> Metered<Type> 
             }
         }
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 pub fn slice(ty: &Type, start: &Type, length: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -176,7 +176,7 @@ pub fn slice(ty: &Type, start: &Type, length: &Type, budget: &mut Budget) -> Met
             results.push(build(part.len(), budget, || part.to_owned())?);
         }
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 pub fn repeat(ty: &Type, count: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -201,7 +201,7 @@ pub fn repeat(ty: &Type, count: &Type, budget: &mut Budget) -> Metered<Type> {
         let count = if text.is_empty() { 0 } else { count };
         results.push(build(text.len().saturating_mul(count), budget, || text.repeat(count))?);
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 pub fn replace(
@@ -238,7 +238,7 @@ pub fn replace(
             results.push(build(bytes, budget, || text.replacen(&**old, new, count))?);
         }
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 /// Hosts print fractions in different ways, so only integers have a known spelling.
@@ -253,7 +253,7 @@ pub fn to_string(ty: &Type, budget: &mut Budget) -> Metered<Type> {
     if !strings(ty).is_empty() {
         results.push(algebra::intersection(ty, &Type::string(), budget)?);
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 pub fn parse_int(ty: &Type, base: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -269,7 +269,7 @@ pub fn parse_int(ty: &Type, base: &Type, budget: &mut Budget) -> Metered<Type> {
         results
             .push(parse_digits(text, base).filter(|it| it.is_finite()).unwrap_or(f64::NAN).into());
     }
-    algebra::union_owned(&results, budget)
+    algebra::union_all(&results, budget)
 }
 
 fn parse_digits(text: &str, base: u32) -> Option<f64> {

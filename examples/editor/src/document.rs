@@ -23,6 +23,7 @@ pub struct Document {
     /// What is typed into each input, as Navi.
     pub texts: HashMap<InPinId, String>,
     pub pins: Pins,
+    pub was_shown: bool,
     last_refusal: Option<String>,
 }
 
@@ -30,7 +31,15 @@ impl Document {
     pub fn new() -> Self {
         let scope = nodes::scope();
         let definitions = scope.nodes();
-        Self { graph: Graph::new(), scope, definitions, texts: HashMap::new(), pins: Pins::default(), last_refusal: None }
+        Self {
+            graph: Graph::new(),
+            scope,
+            definitions,
+            texts: HashMap::new(),
+            pins: Pins::default(),
+            was_shown: false,
+            last_refusal: None,
+        }
     }
 
     pub fn definition(&self, node: NodeId) -> &NodeDefinition {
@@ -51,7 +60,9 @@ impl Document {
     }
 
     fn check_wire(&self, canvas: &Canvas, a: Pin, b: Pin) -> Option<Result<Fit, graph::Error>> {
-        let ((Pin::Out(from), Pin::In(to)) | (Pin::In(to), Pin::Out(from))) = (a, b) else { return None };
+        let ((Pin::Out(from), Pin::In(to)) | (Pin::In(to), Pin::Out(from))) = (a, b) else {
+            return None;
+        };
         Some(self.graph.check_wire(self.output(canvas, from), self.input(canvas, to)))
     }
 
@@ -61,7 +72,12 @@ impl Document {
         Some(self.check_wire(canvas, dragged, self.pins.hovered?)?.err()?.to_string())
     }
 
-    pub fn add(&mut self, canvas: &mut Canvas, definition: NodeDefinition, position: Pos2) -> egui_snarl::NodeId {
+    pub fn add(
+        &mut self,
+        canvas: &mut Canvas,
+        definition: NodeDefinition,
+        position: Pos2,
+    ) -> egui_snarl::NodeId {
         canvas.insert_node(position, self.graph.add(definition))
     }
 
@@ -96,7 +112,12 @@ impl Document {
         });
     }
 
-    fn edit(&mut self, canvas: &Canvas, to: InPinId, edit: impl FnOnce(&mut Graph, Input<'_>) -> Result<graph::Changes, navi::Error>) -> bool {
+    fn edit(
+        &mut self,
+        canvas: &Canvas,
+        to: InPinId,
+        edit: impl FnOnce(&mut Graph, Input<'_>) -> Result<graph::Changes, navi::Error>,
+    ) -> bool {
         let target = self.definition(canvas[to.node]).clone();
         let result = edit(&mut self.graph, canvas[to.node].input(target.inputs()[to.input].name()));
         self.note(result)
@@ -108,11 +129,12 @@ impl Document {
     }
 
     pub fn add_sample(&mut self, canvas: &mut Canvas) -> Result<(), navi::Error> {
-        let mut add = |name, x, y| Ok::<_, navi::Error>(self.add(canvas, self.scope.node(name)?, pos2(x, y)));
-        let (create, crop) = (add("Create", 0.0, 0.0)?, add("Crop", 330.0, 0.0)?);
-        let (rotate, mask) = (add("Rotate", 660.0, 0.0)?, add("ApplyMask", 990.0, 200.0)?);
-        let (size, label) = (add("Dimensions", 0.0, 300.0)?, add("Append", 280.0, 320.0)?);
-        let overcrop = add("Crop", 660.0, 370.0)?;
+        let mut add =
+            |name, x, y| Ok::<_, navi::Error>(self.add(canvas, self.scope.node(name)?, pos2(x, y)));
+        let (create, crop) = (add("Create", 0.0, 0.0)?, add("Crop", 400.0, 0.0)?);
+        let (rotate, mask) = (add("Rotate", 800.0, 0.0)?, add("ApplyMask", 800.0, 220.0)?);
+        let (size, label) = (add("Dimensions", 0.0, 380.0)?, add("Append", 400.0, 400.0)?);
+        let overcrop = add("Crop", 400.0, 220.0)?;
         let wires = [
             (create, 0, crop, 0),
             (crop, 0, rotate, 0),
@@ -125,7 +147,14 @@ impl Document {
         for (from, output, to, input) in wires {
             self.wire(canvas, OutPinId { node: from, output }, InPinId { node: to, input });
         }
-        let values = [(create, 0, "640"), (create, 1, "480"), (crop, 1, "8"), (rotate, 1, "30"), (label, 2, "\"x\""), (overcrop, 1, "300")];
+        let values = [
+            (create, 0, "640"),
+            (create, 1, "480"),
+            (crop, 1, "8"),
+            (rotate, 1, "30"),
+            (label, 2, "\"x\""),
+            (overcrop, 1, "300"),
+        ];
         for (node, input, text) in values {
             self.type_in(canvas, InPinId { node, input }, text);
         }

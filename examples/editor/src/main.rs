@@ -11,7 +11,7 @@ mod viewer;
 use eframe::egui::{self, Color32, RichText, Ui};
 use egui_snarl::{
     Snarl,
-    ui::{NodeLayout, SnarlStyle, SnarlWidget},
+    ui::{PinPlacement, SnarlStyle, SnarlWidget},
 };
 use navi::graph::NodeId;
 
@@ -38,8 +38,16 @@ impl Editor {
             Some(reason) => ui.label(RichText::new(reason).color(RED).size(15.0)),
             None => ui.label("Drag a wire from a pin. Drop it on the canvas, or right-click there, to add a node."),
         });
-        let style = SnarlStyle { node_layout: Some(NodeLayout::sandwich()), collapsible: Some(false), pin_size: Some(11.0), ..SnarlStyle::new() };
-        egui::CentralPanel::default().show(ui, |ui| SnarlWidget::new().style(style).show(&mut self.canvas, &mut self.document, ui));
+        let style = SnarlStyle {
+            collapsible: Some(false),
+            pin_size: Some(11.0),
+            pin_placement: Some(PinPlacement::Edge),
+            max_scale: Some(1.0),
+            ..SnarlStyle::new()
+        };
+        egui::CentralPanel::default().show(ui, |ui| {
+            SnarlWidget::new().style(style).show(&mut self.canvas, &mut self.document, ui)
+        });
     }
 }
 

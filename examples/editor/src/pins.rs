@@ -29,11 +29,17 @@ impl Pins {
         let drawn = self.drawn.take();
         let pin_at = |position: Option<Pos2>| {
             let position = position?;
-            drawn.iter().find(|(_, (rect, _))| rect.expand(3.0).contains(position)).map(|(pin, _)| *pin)
+            drawn
+                .iter()
+                .find(|(_, (rect, _))| rect.expand(3.0).contains(position))
+                .map(|(pin, _)| *pin)
         };
         ui.input(|input| {
             let is_dragging = input.pointer.primary_down() && input.pointer.is_decidedly_dragging();
-            self.dragged = self.dragged.or_else(|| pin_at(input.pointer.press_origin())).filter(|_| is_dragging);
+            self.dragged = self
+                .dragged
+                .or_else(|| pin_at(input.pointer.press_origin()))
+                .filter(|_| is_dragging);
             self.hovered = pin_at(input.pointer.hover_pos());
         });
     }
@@ -50,8 +56,15 @@ struct Circle {
 }
 
 impl SnarlPin for Circle {
-    fn draw(self, snarl_style: &SnarlStyle, style: &Style, rect: Rect, painter: &Painter) -> PinWireInfo {
-        let to_screen = painter.ctx().layer_transform_to_global(painter.layer_id()).unwrap_or_default();
+    fn draw(
+        self,
+        snarl_style: &SnarlStyle,
+        style: &Style,
+        rect: Rect,
+        painter: &Painter,
+    ) -> PinWireInfo {
+        let to_screen =
+            painter.ctx().layer_transform_to_global(painter.layer_id()).unwrap_or_default();
         self.drawn.borrow_mut().insert(self.pin, (to_screen * rect, self.color));
         SnarlPin::draw(PinInfo::circle().with_fill(self.color), snarl_style, style, rect, painter)
     }

@@ -22,7 +22,8 @@ const HEIGHT: Pin = output(4, 1);
 
 fn open() -> Harness<'static, Editor> {
     let builder = Harness::builder().with_size(vec2(1400.0, 720.0));
-    let mut harness = builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), Editor::new().unwrap());
+    let mut harness =
+        builder.build_ui_state(|ui, editor: &mut Editor| editor.show(ui), Editor::new().unwrap());
     harness.run_steps(8);
     harness
 }
@@ -54,7 +55,7 @@ fn drop(harness: &mut Harness<'_, Editor>, at: Pos2) {
 #[test]
 fn outputs_show_their_types_and_problems() {
     let harness = open();
-    assert!(harness.query_by_label("\"640x480\"").is_some());
+    assert!(harness.query_by_label("text  \"640x480\"").is_some());
     assert!(harness.query_by_label_contains("width: 624").is_some());
     assert!(harness.query_by_label("The crop leaves no pixels").is_some());
 }
@@ -74,7 +75,9 @@ fn a_refused_wire_shows_its_reason() {
     let (wires, mask) = (harness.state().canvas.wires().count(), drawn(&harness, MASK).0);
     drag(&mut harness, ROTATED, mask);
     drop(&mut harness, mask);
-    assert!(harness.query_by_label("`mask` needs an image with 1 channel, but this has 3").is_some());
+    assert!(
+        harness.query_by_label("`mask` needs an image with 1 channel, but this has 3").is_some()
+    );
     assert_eq!(harness.state().canvas.wires().count(), wires);
 }
 
@@ -96,5 +99,5 @@ fn a_dropped_wire_offers_only_the_nodes_that_take_it() {
     assert!(harness.query_by_label("Flip").is_none());
     harness.get_by_label("TextLength").click();
     harness.run_steps(4);
-    assert!(harness.query_by_label("7").is_some());
+    assert!(harness.query_by_label("length  7").is_some());
 }

@@ -1,6 +1,9 @@
 //! Draws each node from what the graph says about it.
 
-use eframe::egui::{Color32, Pos2, RichText, ScrollArea, TextEdit, Ui};
+use eframe::egui::{
+    Align, Color32, FontSelection, Label, Pos2, RichText, ScrollArea, TextEdit, Ui,
+    emath::TSTransform, text::LayoutJob, vec2,
+};
 use egui_snarl::{
     InPin, InPinId, OutPin, OutPinId,
     ui::{AnyPins, SnarlPin, SnarlViewer},
@@ -29,18 +32,28 @@ fn color_of(ty: &Type) -> Color32 {
 
 impl Document {
     fn is_greyed_out(&self, canvas: &Canvas, pin: Pin) -> bool {
-        self.pins.dragged.is_some_and(|dragged| dragged != pin && !self.can_join(canvas, dragged, pin))
+        self.pins
+            .dragged
+            .is_some_and(|dragged| dragged != pin && !self.can_join(canvas, dragged, pin))
     }
 
     /// The nodes that a wire from `pin` could go to, each with the position of its first such port.
     fn suggestions(&self, canvas: &Canvas, pin: Pin) -> Vec<(NodeDefinition, usize)> {
         let (found, ports): (_, fn(&NodeDefinition) -> &[PortDefinition]) = match pin {
-            Pin::Out(from) => (self.graph.takers(self.output(canvas, from), &self.definitions), NodeDefinition::inputs),
-            Pin::In(to) => (self.graph.feeders(self.input(canvas, to), &self.definitions), NodeDefinition::outputs),
+            Pin::Out(from) => (
+                self.graph.takers(self.output(canvas, from), &self.definitions),
+                NodeDefinition::inputs,
+            ),
+            Pin::In(to) => (
+                self.graph.feeders(self.input(canvas, to), &self.definitions),
+                NodeDefinition::outputs,
+            ),
         };
         let mut found = found.unwrap_or_default();
         found.dedup_by_key(|suggestion| suggestion.definition());
-        let position = |it: &navi::graph::Suggestion<'_>| ports(it.definition()).iter().position(|port| port.name() == it.port());
+        let position = |it: &navi::graph::Suggestion<'_>| {
+            ports(it.definition()).iter().position(|port| port.name() == it.port())
+        };
         found.iter().filter_map(|it| Some((it.definition().clone(), position(it)?))).collect()
     }
 }
@@ -48,7 +61,10 @@ impl Document {
 /// A menu of nodes, which gives the one that was clicked.
 fn choose<T>(ui: &mut Ui, choices: Vec<(NodeDefinition, T)>) -> Option<(NodeDefinition, T)> {
     let list = ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
-        choices.into_iter().filter(|(it, _)| ui.button(it.name()).on_hover_text(it.docs()).clicked()).last()
+        choices
+            .into_iter()
+            .filter(|(it, _)| ui.button(it.name()).on_hover_text(it.docs()).clicked())
+            .last()
     });
     list.inner.inspect(|_| ui.close())
 }
@@ -56,6 +72,18 @@ fn choose<T>(ui: &mut Ui, choices: Vec<(NodeDefinition, T)>) -> Option<(NodeDefi
 impl SnarlViewer<NodeId> for Document {
     fn title(&mut self, node: &NodeId) -> String {
         self.definition(*node).name().to_owned()
+    }
+
+    fn show_header(
+        &mut self,
+        node: egui_snarl::NodeId,
+        _: &[InPin],
+        _: &[OutPin],
+        ui: &mut Ui,
+        canvas: &mut Canvas,
+    ) {
+        ui.set_min_width(170.0);
+        ui.strong(self.title(&canvas[node])).on_hover_text(self.definition(canvas[node]).docs());
     }
 
     fn inputs(&mut self, node: &NodeId) -> usize {
@@ -66,18 +94,28 @@ impl SnarlViewer<NodeId> for Document {
         self.definition(*node).outputs().len()
     }
 
-    fn show_input(&mut self, pin: &InPin, ui: &mut Ui, canvas: &mut Canvas) -> impl SnarlPin + 'static {
+    fn show_input(
+        &mut self,
+        pin: &InPin,
+        ui: &mut Ui,
+        canvas: &mut Canvas,
+    ) -> impl SnarlPin + 'static {
         let input = self.input(canvas, pin.id);
         let current = self.graph.type_of(input).unwrap_or_else(|_| Type::never());
         let is_wrong = matches!(self.graph.fit(input), Ok(Some(Fit::Impossible)));
         let is_greyed_out = self.is_greyed_out(canvas, Pin::In(pin.id));
         ui.multiply_opacity(if is_greyed_out { 0.35 } else { 1.0 });
         ui.label(input.name()).on_hover_ui(|ui| {
-            self.graph.accepts(input).into_iter().for_each(|ty| _ = ui.monospace(ty.short().to_string()));
+            self.graph
+                .accepts(input)
+                .into_iter()
+                .for_each(|ty| _ = ui.monospace(ty.short().to_string()));
         });
         if pin.remotes.is_empty() {
             let mut text = self.texts.get(&pin.id).cloned().unwrap_or_default();
-            let field = TextEdit::singleline(&mut text).hint_text(current.short().to_string()).desired_width(110.0);
+            let field = TextEdit::singleline(&mut text)
+                .hint_text(current.short().to_string())
+                .desired_width(110.0);
             if ui.add(field).changed() {
                 self.type_in(canvas, pin.id, &text);
             }
@@ -86,26 +124,63 @@ impl SnarlViewer<NodeId> for Document {
         self.pins.circle(Pin::In(pin.id), if is_greyed_out { GREYED_OUT } else { color })
     }
 
-    fn show_output(&mut self, pin: &OutPin, ui: &mut Ui, canvas: &mut Canvas) -> impl SnarlPin + 'static {
+    fn show_output(
+        &mut self,
+        pin: &OutPin,
+        ui: &mut Ui,
+        canvas: &mut Canvas,
+    ) -> impl SnarlPin + 'static {
         let output = self.output(canvas, pin.id);
         let ty = self.graph.type_of(output).unwrap_or_else(|_| Type::never());
         // A field on each line keeps the node narrow.
-        let label = ty.short().to_string().replace("{ ", "{\n  ").replace(", ", ",\n  ").replace(" }", "\n}");
-        ui.label(output.name());
-        ui.label(RichText::new(label).monospace().color(color_of(&ty)));
+        let label = ty
+            .short()
+            .to_string()
+            .replace("{ ", "{\n  ")
+            .replace(", ", ",\n  ")
+            .replace(" }", "\n}");
+        let mut text = LayoutJob::default();
+        RichText::new(format!("{}  ", output.name())).append_to(
+            &mut text,
+            ui.style(),
+            FontSelection::Default,
+            Align::Center,
+        );
+        RichText::new(label).monospace().color(color_of(&ty)).append_to(
+            &mut text,
+            ui.style(),
+            FontSelection::Default,
+            Align::Center,
+        );
+        ui.add(Label::new(ui.painter().layout_job(text)));
         let is_greyed_out = self.is_greyed_out(canvas, Pin::Out(pin.id));
         self.pins.circle(Pin::Out(pin.id), if is_greyed_out { GREYED_OUT } else { color_of(&ty) })
+    }
+
+    fn current_transform(&mut self, to_screen: &mut TSTransform, _: &mut Canvas) {
+        if !std::mem::replace(&mut self.was_shown, true) {
+            *to_screen = TSTransform::from_translation(vec2(90.0, 70.0));
+        }
     }
 
     fn has_footer(&mut self, node: &NodeId) -> bool {
         self.graph.problems().any(|problem| problem.port().node() == *node)
     }
 
-    fn show_footer(&mut self, node: egui_snarl::NodeId, _: &[InPin], _: &[OutPin], ui: &mut Ui, canvas: &mut Canvas) {
+    fn show_footer(
+        &mut self,
+        node: egui_snarl::NodeId,
+        _: &[InPin],
+        _: &[OutPin],
+        ui: &mut Ui,
+        canvas: &mut Canvas,
+    ) {
         ui.vertical(|ui| {
             ui.set_max_width(220.0);
-            for problem in self.graph.problems().filter(|problem| problem.port().node() == canvas[node]) {
-                ui.add(eframe::egui::Label::new(RichText::new(problem.to_string()).color(RED)).wrap());
+            for problem in
+                self.graph.problems().filter(|problem| problem.port().node() == canvas[node])
+            {
+                ui.add(Label::new(RichText::new(problem.to_string()).color(RED)).wrap());
             }
         });
     }
@@ -133,7 +208,9 @@ impl SnarlViewer<NodeId> for Document {
     }
 
     fn show_graph_menu(&mut self, position: Pos2, ui: &mut Ui, canvas: &mut Canvas) {
-        if let Some((definition, ())) = choose(ui, self.definitions.iter().map(|it| (it.clone(), ())).collect()) {
+        if let Some((definition, ())) =
+            choose(ui, self.definitions.iter().map(|it| (it.clone(), ())).collect())
+        {
             self.add(canvas, definition, position);
         }
     }
@@ -142,7 +219,13 @@ impl SnarlViewer<NodeId> for Document {
         true
     }
 
-    fn show_dropped_wire_menu(&mut self, position: Pos2, ui: &mut Ui, pins: AnyPins<'_>, canvas: &mut Canvas) {
+    fn show_dropped_wire_menu(
+        &mut self,
+        position: Pos2,
+        ui: &mut Ui,
+        pins: AnyPins<'_>,
+        canvas: &mut Canvas,
+    ) {
         let pin = match pins {
             AnyPins::Out(&[from, ..]) => Pin::Out(from),
             AnyPins::In(&[to, ..]) => Pin::In(to),
@@ -160,7 +243,14 @@ impl SnarlViewer<NodeId> for Document {
         true
     }
 
-    fn show_node_menu(&mut self, node: egui_snarl::NodeId, _: &[InPin], _: &[OutPin], ui: &mut Ui, canvas: &mut Canvas) {
+    fn show_node_menu(
+        &mut self,
+        node: egui_snarl::NodeId,
+        _: &[InPin],
+        _: &[OutPin],
+        ui: &mut Ui,
+        canvas: &mut Canvas,
+    ) {
         if ui.button("Remove").clicked() {
             self.remove(canvas, node);
             ui.close();

@@ -44,7 +44,15 @@ struct Layout<'a> {
 
 /// Whether a pair of braces holds definitions or arms.
 fn has_lines(group: &Element<'_>) -> bool {
-    group.inside.iter().any(|element| element.ends_definition || element.is(Symbol::Arrow))
+    group.inside.iter().any(wants_own_line)
+}
+
+fn wants_own_line(element: &Element<'_>) -> bool {
+    element.ends_definition || element.is(Symbol::Arrow) || is_attribute(element)
+}
+
+fn is_attribute(element: &Element<'_>) -> bool {
+    element.kind == TokenKind::Invalid && element.text.starts_with('[')
 }
 
 impl<'a> Layout<'a> {
@@ -88,12 +96,9 @@ impl<'a> Layout<'a> {
 
     /// Definitions, or the items of a list with `separator` after each comma.
     fn parts(self, elements: &'a [Element<'a>], separator: &Doc<'a>) -> Doc<'a> {
-        let is_attribute =
-            |it: &Element<'_>| it.kind == TokenKind::Invalid && it.text.starts_with('[');
         let ends_part =
             |it: &Element<'_>| it.ends_definition || it.is(Symbol::Comma) || is_attribute(it);
-        let keeps_empty_lines =
-            elements.iter().any(|it| it.ends_definition || it.is(Symbol::Arrow));
+        let keeps_empty_lines = elements.iter().any(wants_own_line);
         self.arena.concat(elements.split_inclusive(ends_part).enumerate().map(|(position, run)| {
             let gap = &run[0].gap;
             let plain =

@@ -69,8 +69,29 @@ impl<'a> Outline<'a> {
         }
         let mut reader = Reader { text, dialect, arena, tokens: &lexed.tokens, read_to: 0, marks };
         let (elements, last_gap) = reader.group(0)?;
+        if dialect == Dialect::Rust
+            && !elements.split_inclusive(|it| it.ends_definition).all(is_module)
+        {
+            return Err(Fault::new(lexed.tokens[0].span, "a `navi!` block holds only modules"));
+        }
         Ok(Self { elements, last_gap, meaning: reader.marks.meaning })
     }
+}
+
+/// Whether the elements are `attributes visibility mod name { ... }`.
+fn is_module(elements: &[Element<'_>]) -> bool {
+    let mut rest = elements;
+    while let [hash, Element { kind: TokenKind::Invalid, .. }, after @ ..] = rest
+        && hash.is(Symbol::Hash)
+    {
+        rest = after;
+    }
+    let words: Vec<_> = rest.iter().map(|element| element.text).collect();
+    matches!(words[..], ["mod", _, "{"] | ["pub", "mod", _, "{"] | ["pub", "(", "mod", _, "{"])
+        && matches!(rest[rest.len() - 2].kind, TokenKind::Word(_))
+        && rest.iter().filter(|it| it.is(Symbol::OpenParen)).flat_map(|it| &it.inside).all(|it| {
+            matches!(it.kind, TokenKind::Word(_) | TokenKind::Symbol(Symbol::PathSeparator))
+        })
 }
 
 impl Marks {
@@ -81,7 +102,18 @@ impl Marks {
         dialect: Dialect,
         arena: &Arena,
     ) -> Result<(), Fault> {
-        let mut parser = Parser::new(lex(text, offset, dialect, arena), arena, &Limits::default());
+        let mut lexed = lex(text, offset, dialect, arena);
+        // A module's inner attributes are Rust.
+        while let [hash, bang, rest @ ..] = &lexed.tokens[..]
+            && dialect == Dialect::Rust
+            && hash.kind.is(Symbol::Hash)
+            && bang.kind.is(Symbol::Bang)
+            && rest[0].kind.is(Symbol::OpenBracket)
+            && let Some(length) = group_length(&rest[1..])
+        {
+            lexed.tokens.drain(..3 + length);
+        }
+        let mut parser = Parser::new(lexed, arena, &Limits::default());
         let items = parser.module();
         parser.finish().into_iter().next().map_or(Ok(()), Err)?;
         // A string in Rust may span lines, whose endings are made alike.
@@ -187,14 +219,7 @@ impl<'a> Reader<'a, '_> {
 
     /// Where the bracket that was just opened ends.
     fn closer_end(&self) -> Option<u32> {
-        let mut depth = 1;
-        let closer = self.tokens.iter().find(|token| {
-            if let TokenKind::Symbol(symbol) = token.kind {
-                depth += i32::from(symbol.closer().is_some()) - i32::from(symbol.is_closer());
-            }
-            depth == 0
-        });
-        closer.map(|closer| closer.span.end)
+        group_length(self.tokens).map(|length| self.tokens[length - 1].span.end)
     }
 
     /// Reads up to `next`, and moves past it.
@@ -212,4 +237,16 @@ impl<'a> Reader<'a, '_> {
         }
         gap
     }
+}
+
+/// The number of tokens up to and with the bracket that closes one that is open.
+fn group_length(tokens: &[Token<'_>]) -> Option<usize> {
+    let mut depth = 1;
+    let closer = tokens.iter().position(|token| {
+        if let TokenKind::Symbol(symbol) = token.kind {
+            depth += i32::from(symbol.closer().is_some()) - i32::from(symbol.is_closer());
+        }
+        depth == 0
+    });
+    closer.map(|position| position + 1)
 }

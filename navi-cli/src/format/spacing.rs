@@ -52,6 +52,7 @@ pub fn touches_previous(run: &[Element<'_>], position: usize) -> bool {
         || (position > 1 && run[position - 2].is(PathSeparator));
     [Dot, PathSeparator, Spread, Hash].iter().any(|&symbol| previous.is(symbol))
         || [Comma, Semicolon, Colon, PathSeparator].iter().any(|&symbol| next.is(symbol))
+        || (previous.is(Bang) && next.kind == TokenKind::Invalid)
         || is_sign(position - 1)
         || (in_range(previous) && (in_range(next) || is_sign(position)))
         // `1.. .a` would turn into a spread.

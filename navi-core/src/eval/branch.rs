@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::{Evaluated, Frame, Machine, NEVER, Slot, Value, misfit};
+use super::{Evaluated, Frame, Machine, Slot, misfit, rest::Rest};
 use crate::{
     Error, ErrorKind, Type,
-    module::code::{Arm, Code, Match},
+    module::code::{Code, Match},
     types::{algebra, brief, structs::BUILTINS},
 };
 
@@ -16,19 +16,32 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         matching: &'a Match,
         frame: &Frame<'a, '_>,
     ) -> Evaluated<'a> {
-        let mut rest = self.eval(&matching.subject, frame)?;
-        misfit::require_whole(&rest)?;
+        let subject = self.eval(&matching.subject, frame)?;
+        misfit::require_whole(&subject)?;
         // Taking parts away from a collection may leave too much, so the whole is kept as well.
-        let whole = (rest.is_loose() || rest.structs().except.is_some()).then(|| rest.clone());
-        if WATCHED && !rest.is_never() {
+        let whole =
+            (subject.is_loose() || subject.structs().except.is_some()).then(|| subject.clone());
+        if WATCHED && !subject.is_never() {
             self.meet_arms(&matching.arms);
         }
-        let mut results = SmallVec::new();
+        self.budget.spend(matching.arms.len())?;
+        let (mut rest, mut results) = (Rest::new(subject), SmallVec::new());
         for arm in &matching.arms {
-            if rest.is_never() {
+            if rest.is_empty() {
                 break;
             }
-            let Some(part) = self.take_part(arm, &mut rest, frame)? else { continue };
+            let is_needed = arm.reads_part || WATCHED;
+            let part = match &arm.pattern {
+                None => rest.take_all(is_needed),
+                Some(pattern) => {
+                    let pattern = self.declared(pattern, frame)?;
+                    misfit::require_whole(&pattern)?;
+                    let Some(part) = rest.take(&pattern, is_needed, &mut self.budget)? else {
+                        continue;
+                    };
+                    part
+                }
+            };
             let step = if WATCHED { self.take_arm(arm, &part, frame) } else { None };
             if arm.reads_part {
                 self.slots[frame.base + matching.slot as usize] = Slot::Ready(part);
@@ -37,45 +50,15 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             if WATCHED {
                 self.close_step(step, &result);
             }
-            if results.is_empty() && rest.is_never() {
+            if results.is_empty() && rest.is_empty() {
                 return result;
             }
             results.push(result?);
         }
-        if !rest.is_never() {
-            self.require_exhausted(matching, &rest, whole.as_deref(), frame)?;
+        if !rest.is_empty() {
+            self.require_exhausted(matching, &rest.take_all(true), whole.as_deref(), frame)?;
         }
-        self.unite(results)
-    }
-
-    /// Moves what the arm's pattern holds out of `rest`. It is `never` if the arm does not read it.
-    #[inline]
-    fn take_part(
-        &mut self,
-        arm: &'a Arm,
-        rest: &mut Value<'a>,
-        frame: &Frame<'a, '_>,
-    ) -> Result<Option<Value<'a>>, Error> {
-        if let Some(pattern) = &arm.pattern {
-            let pattern = self.declared(pattern, frame)?;
-            misfit::require_whole(&pattern)?;
-            let budget = &mut self.budget;
-            if !algebra::overlaps(rest, &pattern, budget)? {
-                return Ok(None);
-            }
-            if !algebra::is_subset(rest, &pattern, budget)? {
-                let is_needed = arm.reads_part || WATCHED;
-                let part = if is_needed {
-                    algebra::intersection(rest, &pattern, budget)?
-                } else {
-                    Type::never()
-                };
-                let remainder = algebra::difference(rest, &pattern, budget)?;
-                *rest = self.admit(remainder)?;
-                return self.admit(part).map(Some);
-            }
-        }
-        Ok(Some(std::mem::replace(rest, NEVER)))
+        self.unite(&mut results)
     }
 
     #[cold]
@@ -89,8 +72,8 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         if let Some(whole) = whole {
             let patterns = matching.arms.iter().flat_map(|arm| &arm.pattern);
             let patterns =
-                patterns.map(|pattern| self.declared(pattern, frame)).collect::<Result<_, _>>()?;
-            let covered = self.unite(patterns)?;
+                patterns.map(|pattern| self.declared(pattern, frame)).collect::<Result<_, _>>();
+            let covered = self.unite(&mut patterns?)?;
             if algebra::is_subset(whole, &covered, &mut self.budget)? {
                 return Ok(());
             }
@@ -117,15 +100,18 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
                 Some(truth) => (truth, !truth),
                 None => self.truths(&truth, condition, frame)?,
             };
+            if !can_be_false && can_be_true && results.is_empty() {
+                return self.branch(true, result, frame);
+            }
             if can_be_true {
                 results.push(self.branch(true, result, frame)?);
             }
             if !can_be_false {
-                return self.unite(results);
+                return self.unite(&mut results);
             }
         }
         results.push(self.branch(false, otherwise, frame)?);
-        self.unite(results)
+        self.unite(&mut results)
     }
 
     #[inline]

@@ -169,7 +169,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             rows.iter_mut().for_each(|row| row[*position] = value.clone());
         }
         let build = |row| Cow::Owned(Type::from_box(StructBox::checked(definition, row)));
-        let result = self.unite(rows.into_iter().map(build).collect())?;
+        let result = self.unite(&mut rows.into_iter().map(build).collect())?;
         self.admit(result.into_owned())
     }
 

@@ -9,6 +9,7 @@ mod instance;
 mod lazy;
 pub(crate) mod misfit;
 mod port;
+mod rest;
 pub(crate) mod watch;
 
 use std::borrow::Cow;
@@ -194,16 +195,15 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         for operand in operands {
             values.push(self.eval(operand, frame)?);
         }
-        self.unite(values)
+        self.unite(&mut values)
     }
 
     #[inline]
-    fn unite(&mut self, mut values: SmallVec<[Value<'a>; 4]>) -> Evaluated<'a> {
+    fn unite(&mut self, values: &mut SmallVec<[Value<'a>; 4]>) -> Evaluated<'a> {
         if values.len() <= 1 {
             return Ok(values.pop().unwrap_or(NEVER));
         }
-        let types: SmallVec<[&Type; 4]> = values.iter().map(|value| &**value).collect();
-        let union = algebra::union_all(&types, &mut self.budget)?;
+        let union = algebra::union_all(values, &mut self.budget)?;
         self.admit(union)
     }
 

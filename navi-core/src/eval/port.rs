@@ -134,7 +134,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
             fit = fit.min(own);
             converted.push(Cow::Owned(result));
         }
-        Ok((fit, self.unite(converted)?))
+        Ok((fit, self.unite(&mut converted)?))
     }
 
     /// The checker gives an input every value it may have, and tries its default and conversion.

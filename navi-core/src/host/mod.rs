@@ -118,7 +118,7 @@ impl Intrinsic {
                 }
             });
         }
-        let result = algebra::union_owned(&results, budget)?;
+        let result = algebra::union_all(&results, budget)?;
         if algebra::is_subset(&result, declared, budget)? {
             return Ok(result);
         }

@@ -41,6 +41,7 @@ pub enum Callee {
     Local(Place),
 }
 
+#[repr(u64)]
 pub enum Op {
     Constant(Type),
     /// Code that reads no local. It runs when first reached, since its errors must wait till then.

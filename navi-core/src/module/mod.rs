@@ -29,8 +29,8 @@ pub struct Module {
     pub(crate) functions: Vec<Function>,
     pub(crate) nodes: Vec<NodeCode>,
     pub(crate) assertions: Vec<Global>,
-    /// Every field of every struct here, local ones too.
-    pub(crate) field_names: HashSet<Box<str>>,
+    /// Every struct here, local ones too.
+    pub(crate) shapes: Vec<Arc<Shape>>,
     /// Whether an intrinsic without a function counts as its declared result, and is no error.
     pub(crate) assumes_hosts: bool,
 }

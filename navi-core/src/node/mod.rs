@@ -17,7 +17,7 @@ use crate::{
     eval::{Frame, Machine},
     module::{Module, code::Body},
     types::{
-        algebra,
+        Repr, algebra,
         structs::{self, BUILTINS},
     },
 };
@@ -231,6 +231,16 @@ pub struct Demand {
     pub domain: Type,
     /// The [`algebra::kind_bits`] of both, which rule most offers out at a glance.
     pub kinds: u64,
+}
+
+impl Demand {
+    /// Whether it is plain at a glance that the two take the same.
+    #[inline]
+    pub fn is_surely(&self, other: &Self) -> bool {
+        matches!((&self.declared.0, &other.declared.0), (Repr::Box(a), Repr::Box(b)) if a.is(b))
+            && self.domain.is_never()
+            && other.domain.is_never()
+    }
 }
 
 impl From<InputState<'_>> for Demand {

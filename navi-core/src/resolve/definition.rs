@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use foldhash::HashSet;
+use foldhash::{HashSet, HashSetExt};
 
 use super::{Counts, Resolver, defined_twice, expression::cached};
 use crate::{
@@ -32,7 +32,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn refuse_repeats(&mut self, noun: &str, names: impl Iterator<Item = Name<'a>>) {
-        let mut seen = HashSet::default();
+        let mut seen = HashSet::with_capacity(names.size_hint().0);
         for Name(name, span) in names.filter(|name| !seen.insert(name.0)) {
             self.refuse(
                 Error::new(ErrorKind::Duplicate, format!("there are two {noun} named `{name}`")),
@@ -93,7 +93,7 @@ impl<'a> Resolver<'a> {
             }
             (ItemKind::Struct(fields), Symbol::Struct(_, shape)) => {
                 self.refuse_repeats("fields", fields.iter().map(|field| field.name));
-                self.field_names.extend(shape.fields.iter().cloned());
+                self.shapes.push(Arc::clone(shape));
                 let shared_id = self.recursion.struct_id(item);
                 Op::Define(Box::new(Define {
                     id: shared_id.unwrap_or_else(unique_id),

@@ -29,6 +29,9 @@ fn all_closed(codes: &[Code]) -> bool {
 
 impl<'a> Resolver<'a> {
     pub(super) fn expr(&mut self, expr: &'a Expr<'a>) -> Code {
+        if let ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::Name(_) = expr.0 {
+            return Code { op: self.op(expr), span: expr.1 };
+        }
         let op = self.nested(|resolver| Ok(resolver.op(expr))).unwrap_or_else(|error: Error| {
             if self.findings.errors.is_empty() {
                 self.refuse(error.clone().under(&self.budget.limits), expr.1);

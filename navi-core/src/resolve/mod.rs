@@ -19,13 +19,14 @@ use crate::{
     host::Intrinsic,
     load::Standard,
     module::{
-        Entry, Module, Symbol,
+        Arity, Entry, Module, Symbol,
         code::{Body, Code, Op},
     },
     syntax::{
         Span,
         tree::{Expr, Item, ItemKind},
     },
+    types::structs::Shape,
 };
 use names::Binding;
 
@@ -50,7 +51,7 @@ struct Resolver<'a> {
     /// The innermost binding of each name.
     innermost: HashMap<&'a str, usize>,
     recursion: recursion::Plan<'a>,
-    field_names: HashSet<Box<str>>,
+    shapes: Vec<Arc<Shape>>,
     findings: Findings,
     budget: Budget,
 }
@@ -93,7 +94,7 @@ pub fn resolve(
         bindings: Vec::new(),
         innermost: HashMap::default(),
         recursion: recursion::Plan::default(),
-        field_names: HashSet::default(),
+        shapes: Vec::new(),
         findings,
         budget: Budget::new(Limits { steps, call_depth: usize::MAX, ..limits }),
     };
@@ -114,9 +115,9 @@ pub fn resolve(
         expression.map(|(parameters, result)| resolver.expression_function(parameters, result)),
     );
 
-    let Resolver { uses, field_names, findings, .. } = resolver;
+    let Resolver { uses, shapes, findings, .. } = resolver;
     (module.values, module.functions, module.nodes) = (values, functions, nodes);
-    (module.assertions, module.uses, module.field_names) = (assertions, uses, field_names);
+    (module.assertions, module.uses, module.shapes) = (assertions, uses, shapes);
     findings
 }
 
@@ -150,15 +151,12 @@ impl Counts {
             ItemKind::Invalid => Symbol::Broken,
             ItemKind::Struct(fields) => {
                 let names = fields.iter().map(|field| field.name.0);
-                let shape = crate::types::structs::Shape::new(item.name.0, names);
+                let shape = Shape::new(item.name.0, names);
                 Symbol::Struct(next(&mut self.values), shape)
             }
             ItemKind::Def(signature, _) | ItemKind::Intrinsic(signature, _) => {
                 let (parameters, is_variadic) = (signature.parameters.len(), signature.is_variadic);
-                Symbol::Function(
-                    next(&mut self.functions),
-                    crate::module::Arity { parameters, is_variadic },
-                )
+                Symbol::Function(next(&mut self.functions), Arity { parameters, is_variadic })
             }
             ItemKind::Node(_) => Symbol::Node(next(&mut self.nodes)),
             _ => Symbol::Value(next(&mut self.values)),

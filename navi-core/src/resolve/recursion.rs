@@ -144,6 +144,9 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 impl<'a> Resolver<'a> {
     /// Resolves an argument or a field of the function or struct named `of`.
     pub(super) fn operand_of(&mut self, of: &str, operand: &'a Expr<'a>) -> Code {
+        if self.recursion.items.is_empty() {
+            return self.expr(operand);
+        }
         let planned = self.recursion.items.get(&address(operand)).cloned();
         let Some((group, chosen)) = planned.filter(|_| self.is_standard(of)) else {
             return self.expr(operand);

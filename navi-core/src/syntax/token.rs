@@ -116,6 +116,7 @@ impl Symbol {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u64)]
 pub enum TokenKind<'a> {
     Symbol(Symbol),
     Word(&'a str),

@@ -11,6 +11,7 @@ pub struct Name<'a>(pub &'a str, pub Span);
 pub struct Expr<'a>(pub ExprKind<'a>, pub Span);
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u64)]
 pub enum ExprKind<'a> {
     /// Stands for something that did not parse.
     Invalid,

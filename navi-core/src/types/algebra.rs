@@ -1,9 +1,11 @@
 //! Union, intersection, difference and the tests on them, kind by kind and within a budget.
 
-use std::sync::Arc;
+use std::{borrow::Borrow, sync::Arc};
+
+use smallvec::SmallVec;
 
 use super::{
-    Repr, SetOp, Type, inhabit,
+    NUMBERS, Repr, STRINGS, SetOp, Type, inhabit,
     number::{self, Numbers},
     strings::StringSet,
     structs::{self, StructSet},
@@ -77,22 +79,28 @@ fn merge_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Met
 }
 
 /// The union of many types, in `n log n`.
-pub fn union_all(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
+pub fn union_all(types: &[impl Borrow<Type>], budget: &mut Budget) -> Metered<Type> {
     match types {
-        [] => return Ok(Type::never()),
-        [only] => return Ok((*only).clone()),
-        [left, right] => return union(left, right, budget),
-        _ => {}
+        [] => Ok(Type::never()),
+        [only] => Ok(only.borrow().clone()),
+        [left, right] => union(left.borrow(), right.borrow(), budget),
+        _ => union_many(&types.iter().map(Borrow::borrow).collect::<SmallVec<[_; 8]>>(), budget),
     }
-    budget.spend(types.iter().map(|ty| ty.measure().size as usize).sum())?;
-    let numbers = Numbers::union_all(types);
-    let strings = StringSet::union_all(types.iter().map(|ty| ty.strings()));
-    let structs = budget.nested(|budget| StructSet::union_all(types, budget))?;
-    Ok(Type::from_kinds(numbers, strings, structs))
 }
 
-pub fn union_owned(types: &[Type], budget: &mut Budget) -> Metered<Type> {
-    union_all(&types.iter().collect::<smallvec::SmallVec<[_; 8]>>(), budget)
+fn union_many(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
+    let (size, kinds) = types.iter().fold((0, 0), |sum, ty| (sum.0 + size(ty), sum.1 | ty.kinds()));
+    budget.spend(size)?;
+    let numbers = if kinds & NUMBERS == 0 { Numbers::default() } else { Numbers::union_all(types) };
+    let strings = match kinds & STRINGS {
+        0 => StringSet::default(),
+        _ => StringSet::union_all(types.iter().map(|ty| ty.strings())),
+    };
+    let structs = match kinds & !(NUMBERS | STRINGS) {
+        0 => StructSet::default(),
+        _ => budget.nested(|budget| StructSet::union_all(types, budget))?,
+    };
+    Ok(Type::from_kinds(numbers, strings, structs))
 }
 
 #[inline]
@@ -102,7 +110,7 @@ pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         (Repr::Number(value), _) if !matches!(outer.0, Repr::Deferred(_)) => {
             Ok(number::contains(outer, *value))
         }
-        (Repr::Range { .. }, Repr::Range { .. }) => Ok(number::is_subset(inner, outer)),
+        (Repr::Range(_), Repr::Range(_)) => Ok(number::is_subset(inner, outer)),
         (Repr::Deferred(_), _) => is_set_subset(inner, outer, budget),
         _ if inner.kinds() & !outer.kinds() != 0 => Ok(false),
         _ => is_set_subset(inner, outer, budget),
@@ -116,7 +124,7 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         }
         (Repr::Mixed(inner), Repr::Mixed(outer)) if Arc::ptr_eq(inner, outer) => return Ok(true),
         (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
-        (Repr::Range { .. }, _) => return Ok(number::is_subset(inner, outer)),
+        (Repr::Range(_), _) => return Ok(number::is_subset(inner, outer)),
         (Repr::String(text), _) => return Ok(outer.strings().contains(text)),
         _ if inner.is_loose() || outer.is_loose() => {}
         (Repr::Box(_), _) => return inner.structs().is_subset_of(outer.structs(), budget),
@@ -135,6 +143,7 @@ pub fn overlaps(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool>
     if left.kinds() & right.kinds() == 0 { Ok(false) } else { kinds_overlap(left, right, budget) }
 }
 
+#[inline]
 fn kinds_overlap(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&left.0, &right.0) {
         (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {
@@ -142,7 +151,7 @@ fn kinds_overlap(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool
         }
         (Repr::Number(value), _) => Ok(number::contains(right, *value)),
         (_, Repr::Number(value)) => Ok(number::contains(left, *value)),
-        (Repr::Range { .. }, _) | (_, Repr::Range { .. }) => Ok(number::overlaps(left, right)),
+        (Repr::Range(_), _) | (_, Repr::Range(_)) => Ok(number::overlaps(left, right)),
         (Repr::Box(left), Repr::Box(right)) if !left.definition().is_collection() => {
             structs::boxes_overlap(left, right, budget)
         }

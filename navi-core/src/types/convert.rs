@@ -61,7 +61,7 @@ impl<T: Into<Type>> From<Option<T>> for Type {
 impl<T: Into<Type>> FromIterator<T> for Type {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
         let types: Vec<Self> = items.into_iter().map(Into::into).collect();
-        Budget::unlimited(|budget| algebra::union_owned(&types, budget))
+        Budget::unlimited(|budget| algebra::union_all(&types, budget))
     }
 }
 

@@ -27,7 +27,7 @@ impl Type {
             (Repr::Deferred(a), Repr::Deferred(b)) => return a.order(b),
             (Repr::Deferred(_), _) => return Ordering::Greater,
             (_, Repr::Deferred(_)) => return Ordering::Less,
-            (Repr::Range { .. }, _) if self.range_parts() == other.range_parts() => {
+            (Repr::Range(_), _) if self.range_parts() == other.range_parts() => {
                 return Ordering::Equal;
             }
             _ => {}

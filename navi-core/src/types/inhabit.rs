@@ -7,7 +7,8 @@
 use std::{cmp::Ordering, collections::BTreeMap};
 
 use super::{
-    Measure, Repr, SetOp, Type, algebra, number,
+    Measure, SetOp, Type, algebra, number,
+    recursion::conjuncts,
     strings::StringSet,
     structs::{Definition, StructBox, partition::partition},
 };
@@ -94,10 +95,11 @@ impl Search<'_> {
     fn unfolded(&mut self, question: &Question) -> Metered<bool> {
         let mut plain = Question::default();
         for ty in &question.inside {
-            plain.inside.extend(self.conjuncts(ty)?.into_iter().flatten());
+            plain.inside.extend(conjuncts(ty, self.budget)?.into_iter().flatten());
         }
         for (index, ty) in question.outside.iter().enumerate() {
-            let Some(conjuncts) = self.conjuncts(ty)?.into_iter().collect::<Option<Vec<_>>>()
+            let Some(conjuncts) =
+                conjuncts(ty, self.budget)?.into_iter().collect::<Option<Vec<_>>>()
             else {
                 continue;
             };
@@ -116,12 +118,6 @@ impl Search<'_> {
             return Ok(false);
         }
         self.by_kind(&plain)
-    }
-
-    fn conjuncts(&mut self, ty: &Type) -> Metered<Vec<Option<Type>>> {
-        let Repr::Deferred(deferred) = &ty.0 else { return Ok(vec![Some(ty.clone())]) };
-        let plain = (!deferred.plain.is_any()).then(|| Ok(Some(deferred.plain.clone())));
-        deferred.knots.iter().map(|knot| knot.target(self.budget)).chain(plain).collect()
     }
 
     fn by_kind(&mut self, question: &Question) -> Metered<bool> {

@@ -22,7 +22,7 @@ use std::{borrow::Cow, slice, sync::Arc};
 pub use print::{NumberText, StringText, brief};
 pub use view::{Instance, NumberRange, Part};
 
-use number::{Class, Interval, Numbers, Specials};
+use number::{Interval, Numbers, Packed, Specials};
 use recursion::Deferred;
 use strings::{StringSet, Strings};
 use structs::{StructBox, StructSet, Structs};
@@ -44,19 +44,15 @@ use structs::{StructBox, StructSet, Structs};
 pub struct Type(pub(crate) Repr);
 
 /// The commonest sets are inline. A set always takes the first variant that can hold it.
+///
+/// Every field is a whole word. Types are copied all the time, and copying bytes that were just
+/// written one by one stalls the processor.
 #[derive(Clone)]
+#[repr(u64)]
 pub(crate) enum Repr {
     Never,
     Number(f64),
-    /// The fields of an [`Interval`], spelled out so that they pack beside the tag.
-    Range {
-        low: f64,
-        high: f64,
-        low_open: bool,
-        high_open: bool,
-        class: Class,
-        specials: Specials,
-    },
+    Range(Packed),
     String(Arc<str>),
     Box(StructBox),
     Mixed(Arc<Mixed>),
@@ -120,7 +116,7 @@ impl Type {
     pub(crate) fn kinds(&self) -> u64 {
         match &self.0 {
             Repr::Never => 0,
-            Repr::Number(_) | Repr::Range { .. } => NUMBERS,
+            Repr::Number(_) | Repr::Range(_) => NUMBERS,
             Repr::String(_) => STRINGS,
             Repr::Box(single) => single.kind(),
             Repr::Mixed(mixed) => mixed.kinds,
@@ -131,7 +127,7 @@ impl Type {
     #[inline]
     pub(crate) fn measure(&self) -> Measure {
         match &self.0 {
-            Repr::Never | Repr::Number(_) | Repr::Range { .. } => Measure::ONE,
+            Repr::Never | Repr::Number(_) | Repr::Range(_) => Measure::ONE,
             Repr::String(text) => Measure::flat(strings::size_of(text)),
             Repr::Box(single) => single.measure(),
             Repr::Mixed(mixed) => mixed.measure,
@@ -150,6 +146,7 @@ impl Type {
     }
 
     /// Puts the three kinds together in their one representation.
+    #[inline]
     pub(crate) fn from_kinds(numbers: Numbers, strings: StringSet, structs: StructSet) -> Self {
         match (numbers.is_empty(), strings.view().is_empty(), structs.view().is_empty()) {
             (true, true, true) => return Self::never(),
@@ -182,9 +179,7 @@ impl Type {
             Repr::Number(value) if value.is_finite() => {
                 Some((Interval::point(value), Specials::NONE))
             }
-            Repr::Range { low, high, low_open, high_open, class, specials } => {
-                Some((Interval { low, high, low_open, high_open, class }, specials))
-            }
+            Repr::Range(range) => Some(range.unpack()),
             _ => None,
         }
     }

@@ -48,7 +48,7 @@ impl Knot {
     }
 
     /// The item that this refers to, unless it is still being evaluated.
-    pub(super) fn target(&self, budget: &mut Budget) -> Metered<Option<Type>> {
+    fn target(&self, budget: &mut Budget) -> Metered<Option<Type>> {
         let Some(group) = &self.group else { return Ok(None) };
         let Some((_, item)) = group.items.iter().find(|item| item.0 == self.id) else {
             return Ok(None);
@@ -130,18 +130,21 @@ impl Group {
     }
 }
 
+/// The ordinary types whose intersection an item is. An untied knot is `None`.
+pub(crate) fn conjuncts(item: &Type, budget: &mut Budget) -> Metered<Vec<Option<Type>>> {
+    let Repr::Deferred(deferred) = &item.0 else { return Ok(vec![Some(item.clone())]) };
+    let plain = (!deferred.plain.is_any()).then(|| Ok(Some(deferred.plain.clone())));
+    deferred.knots.iter().map(|knot| knot.target(budget)).chain(plain).collect()
+}
+
 /// An item as an ordinary type. An untied knot could be anything.
 pub(crate) fn unfold(item: &Type, budget: &mut Budget) -> Metered<Type> {
-    let Repr::Deferred(deferred) = &item.0 else { return Ok(item.clone()) };
-    let mut result = deferred.plain.clone();
-    for knot in &deferred.knots {
-        if let Some(target) = knot.target(budget)? {
-            let is_first = result.is_any();
-            result =
-                if is_first { target } else { algebra::intersection(&result, &target, budget)? };
-        }
+    if !matches!(item.0, Repr::Deferred(_)) {
+        return Ok(item.clone());
     }
-    Ok(result)
+    let mut operands = conjuncts(item, budget)?.into_iter().flatten();
+    let first = operands.next().unwrap_or_else(Type::any);
+    operands.try_fold(first, |common, next| algebra::intersection(&common, &next, budget))
 }
 
 /// Intersects two items without unfolding either.

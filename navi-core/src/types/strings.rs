@@ -77,6 +77,7 @@ impl Strings<'_> {
         is_listed != self.inverted
     }
 
+    #[inline]
     pub(super) fn size(self) -> usize {
         usize::from(self.inverted) + self.listed.iter().map(|text| size_of(text)).sum::<usize>()
     }
@@ -85,6 +86,9 @@ impl Strings<'_> {
     pub(crate) fn combine(self, other: Self, op: SetOp) -> StringSet {
         let inverted = op.keeps(self.inverted, other.inverted);
         let mut listed = SmallVec::new();
+        if self.listed.is_empty() && other.listed.is_empty() {
+            return StringSet { listed, inverted };
+        }
         let (mut left, mut right) = (self.listed, other.listed);
         loop {
             let (text, order) = match (left.first(), right.first()) {

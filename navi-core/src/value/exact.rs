@@ -108,7 +108,7 @@ impl Typing<'_> {
         let items = parts
             .map(|(part, path)| self.exact(part, Some(&item), path))
             .collect::<Result<Vec<_>, _>>()?;
-        Ok(algebra::union_owned(&items, &mut self.budget)?)
+        Ok(algebra::union_all(&items, &mut self.budget)?)
     }
 
     fn definition(&self, named: &Named, path: Path<'_>) -> Result<Definition, Error> {

@@ -7,7 +7,7 @@ use crate::{
     error::limit_error,
     node::fit::null_in,
     suggest::did_you_mean,
-    types::{Repr, number, structs::StructBox},
+    types::{Repr, number, recursion, structs::StructBox},
 };
 
 /// The steps granted for each part of the value, on top of the usual budget.
@@ -21,7 +21,7 @@ type Entry<'v> = (Option<&'v str>, &'v Value);
 struct Work {
     budget: Budget,
     /// Each recursive item that was met, unfolded. A large value meets the same few again and again.
-    unfolded: Vec<(Type, Type)>,
+    unfolded: Vec<(Type, Vec<Type>)>,
 }
 
 impl Recursive for Work {
@@ -31,17 +31,17 @@ impl Recursive for Work {
 }
 
 impl Work {
-    fn field(&mut self, single: &StructBox, index: usize) -> Metered<Type> {
-        let stored = &single.fields()[index];
-        if !matches!(stored.0, Repr::Deferred(_)) {
-            return Ok(stored.clone());
-        }
-        if let Some(known) = self.unfolded.iter().find(|known| known.0.order(stored).is_eq()) {
+    /// The types that an item must lie in. Intersecting recursive ones would cost far more.
+    fn item_types(&mut self, item: &Type) -> Metered<Vec<Type>> {
+        if let Some(known) = self.unfolded.iter().find(|known| known.0.order(item).is_eq()) {
             return Ok(known.1.clone());
         }
-        let unfolded = single.field(index, &mut self.budget)?;
-        self.unfolded.push((stored.clone(), unfolded.clone()));
-        Ok(unfolded)
+        let types: Vec<_> =
+            recursion::conjuncts(item, &mut self.budget)?.into_iter().flatten().collect();
+        if matches!(item.0, Repr::Deferred(_)) {
+            self.unfolded.push((item.clone(), types.clone()));
+        }
+        Ok(types)
     }
 }
 
@@ -153,7 +153,13 @@ fn check_collection(single: &StructBox, value: &Value, path: Path<'_>, work: &mu
     {
         found.push(Violation::new(path, &Type::from_box(Some(single.clone())), value));
     }
-    found.extend(check_items(&work.field(single, 0)?, value, path, work)?);
+    for item in work.item_types(single.item_and_lengths().0)? {
+        let in_items = check_items(&item, value, path, work)?;
+        if !in_items.is_empty() {
+            found.extend(in_items);
+            break;
+        }
+    }
     Ok(found)
 }
 
@@ -176,7 +182,7 @@ fn check_fields(single: &StructBox, given: &[Entry<'_>], path: Path<'_>, work: &
         let path = name.map_or(Path::Index(&path, index), |name| Path::Key(&path, name));
         if let Some(position) = name.and_then(|name| shape.position(name)) {
             is_given[position] = true;
-            found.extend(check(&work.field(single, position)?, part, path, work)?);
+            found.extend(check(&single.fields()[position], part, path, work)?);
         } else {
             let help =
                 did_you_mean(name.unwrap_or_default(), shape.fields.iter().map(|name| &**name));
@@ -185,9 +191,9 @@ fn check_fields(single: &StructBox, given: &[Entry<'_>], path: Path<'_>, work: &
         }
     }
     for (position, name) in shape.fields.iter().enumerate().filter(|it| !is_given[it.0]) {
-        let field = work.field(single, position)?;
-        if null_in(&field).is_none() && !Type::null().is_subset_of(&field) {
-            found.push(Violation::new(Path::Key(&path, name), &field, "nothing"));
+        let field = &single.fields()[position];
+        if null_in(field).is_none() && !Type::null().is_subset_of(field) {
+            found.push(Violation::new(Path::Key(&path, name), field, "nothing"));
         }
     }
     Ok(found)

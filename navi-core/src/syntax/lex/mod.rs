@@ -30,7 +30,7 @@ struct Lexer<'a> {
 
 /// Spans count bytes from `offset`.
 pub fn lex<'a>(text: &'a str, offset: u32, dialect: Dialect, arena: &'a Arena) -> Tokens<'a> {
-    let output = Tokens { tokens: Vec::with_capacity(text.len() / 4 + 2), ..Tokens::default() };
+    let output = Tokens { tokens: Vec::with_capacity(text.len() / 3 + 2), ..Tokens::default() };
     let mut lexer = Lexer { text, at: 0, offset, dialect, arena, output };
     while lexer.at < text.len() && lexer.output.faults.len() < MOST_FAULTS {
         lexer.token();
@@ -68,6 +68,9 @@ pub fn number(literal: &str, span: Span) -> Result<f64, Fault> {
     if matches!(bytes, [b'0', b'0'..=b'9', ..]) {
         return Err(Fault::new(span, "a number cannot start with a zero"));
     }
+    if let Ok(whole) = literal.parse::<u32>() {
+        return Ok(whole.into());
+    }
     match literal.parse() {
         Ok(value) if !literal.ends_with('.') => Ok(value),
         _ => Err(Fault::new(span, format!("`{literal}` is not a Navi number"))
@@ -102,12 +105,14 @@ impl<'a> Lexer<'a> {
             [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
                 self.at += if is_rust && self.rest().starts_with(b"r#") { 2 } else { 0 };
                 self.skip_while(is_word_byte);
-                Ok(TokenKind::from_word(&self.text[start..self.at]))
+                return self
+                    .output
+                    .push(TokenKind::from_word(&self.text[start..self.at]), self.span_from(start));
             }
             rest => match Symbol::from_prefix(rest) {
                 Some(symbol) => {
                     self.at += symbol.text().len();
-                    Ok(TokenKind::Symbol(symbol))
+                    return self.output.push(TokenKind::Symbol(symbol), self.span_from(start));
                 }
                 None => return self.stray_character(),
             },

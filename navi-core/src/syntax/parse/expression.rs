@@ -178,7 +178,8 @@ impl<'a> Parser<'a> {
         }
         // `{}` and `{ name }` can be either, so what follows decides.
         let is_empty = first.is(Symbol::CloseBrace);
-        if !is_empty && !(is_word && second.is(Symbol::CloseBrace)) {
+        let is_one_name = is_word && second.is(Symbol::CloseBrace);
+        if !is_empty && !is_one_name {
             return false;
         }
         let goes_on = match next {

@@ -246,7 +246,7 @@ impl<'a> Parser<'a> {
             let kind = fields.map_or(ItemKind::Invalid, ItemKind::Struct);
             Ok(Item { docs, is_unchecked: false, name, kind, span })
         })?;
-        Ok(ItemKind::Enum(self.slice(&variants.into_iter().flatten().collect::<Vec<_>>())))
+        Ok(ItemKind::Enum(self.slice(&variants.0)))
     }
 
     fn signature(&mut self, before: Before) -> Parsed<&'a Signature<'a>> {

@@ -223,14 +223,14 @@ impl<'a> Parser<'a> {
         Ok(parsed)
     }
 
-    /// A bracketed list with commas. An element that fails is `None`.
+    /// A bracketed list with commas: the elements that parsed, and whether that is all of them.
     fn list<T>(
         &mut self,
         opener: Symbol,
         mut element: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<Option<T>>> {
+    ) -> Parsed<(Vec<T>, bool)> {
         self.group(opener, |parser| {
-            let mut elements = Vec::new();
+            let (mut elements, mut is_whole) = (Vec::new(), true);
             while !parser.at_group_end() {
                 let parsed = element(parser).ok();
                 if parsed.is_some() && parser.peek().is(Symbol::Semicolon) {
@@ -240,15 +240,15 @@ impl<'a> Parser<'a> {
                     && !parser.peek().is(Symbol::Comma)
                 {
                     parser.expected("`,`");
-                    elements.push(None);
+                    is_whole = false;
                     parser.skip_until(|parser| parser.peek().is(Symbol::Comma));
                 } else {
                     parser.skip_until(|parser| parser.peek().is(Symbol::Comma));
                 }
                 parser.eat(Symbol::Comma);
-                elements.push(parsed);
+                is_whole &= parsed.map(|parsed| elements.push(parsed)).is_some();
             }
-            elements
+            (elements, is_whole)
         })
     }
 
@@ -258,8 +258,8 @@ impl<'a> Parser<'a> {
         opener: Symbol,
         element: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<&'a [T]> {
-        let elements: Option<Vec<T>> = self.list(opener, element)?.into_iter().collect();
-        elements.map(|elements| self.slice(&elements)).ok_or(Stopped)
+        let (elements, is_whole) = self.list(opener, element)?;
+        if is_whole { Ok(self.slice(&elements)) } else { Err(Stopped) }
     }
 
     fn slice<T: Copy>(&self, elements: &[T]) -> &'a [T] {
@@ -328,6 +328,9 @@ impl<'a> Parser<'a> {
 
     /// The documentation in front of the tokens from `first` up to the current one.
     fn docs_since(&self, first: usize) -> &'a str {
+        if self.docs.is_empty() {
+            return "";
+        }
         let from = self.docs.partition_point(|doc| doc.0 < first);
         let lines = self.docs[from..].iter().take_while(|doc| doc.0 <= self.at);
         let lines: Vec<_> = lines.map(|doc| doc.1.strip_prefix(' ').unwrap_or(doc.1)).collect();

@@ -51,12 +51,18 @@ pub fn combine(left: &[Cut], right: &[Cut], op: SetOp) -> Cuts {
 /// The union of runs in any order.
 pub fn from_runs(runs: &mut [[Cut; 2]]) -> Cuts {
     runs.sort_unstable_by(|a, b| a[0].order(&b[0]));
-    let mut cuts = Cuts::new();
-    for &mut [start, end] in runs {
+    let mut cuts = if runs.len() > 8 { Cuts::with_capacity(2 * runs.len()) } else { Cuts::new() };
+    for &[start, end] in &*runs {
         match cuts.last_mut() {
             Some(last) if start <= *last => *last = if end > *last { end } else { *last },
-            _ => cuts.extend([start, end]),
+            _ => {
+                cuts.push(start);
+                cuts.push(end);
+            }
         }
+    }
+    if cuts.len() < runs.len() {
+        cuts.shrink_to_fit();
     }
     cuts
 }

@@ -255,3 +255,39 @@ impl Specials {
         })
     }
 }
+
+/// An interval and specials in three words.
+#[derive(Clone, Copy)]
+pub struct Packed {
+    low: f64,
+    high: f64,
+    flags: u64,
+}
+
+impl Packed {
+    #[inline]
+    pub fn new(
+        Interval { low, high, low_open, high_open, class }: Interval,
+        specials: Specials,
+    ) -> Self {
+        let flags = u64::from(low_open)
+            | u64::from(high_open) << 1
+            | (class as u64) << 2
+            | u64::from(specials.0) << 4;
+        Self { low, high, flags }
+    }
+
+    #[inline]
+    pub fn unpack(self) -> (Interval, Specials) {
+        let Self { low, high, flags } = self;
+        let class = match flags >> 2 & 3 {
+            0 => Class::Real,
+            1 => Class::Int,
+            _ => Class::NonInt,
+        };
+        (
+            Interval { low, high, low_open: flags & 1 != 0, high_open: flags & 2 != 0, class },
+            Specials((flags >> 4) as u8),
+        )
+    }
+}

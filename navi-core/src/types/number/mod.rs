@@ -6,6 +6,7 @@ mod set;
 
 use smallvec::{SmallVec, smallvec};
 
+pub(crate) use interval::Packed;
 pub use interval::{Class, End, Interval, Specials, is_whole};
 use interval::{whole_after, whole_before};
 pub(crate) use set::Numbers;
@@ -67,11 +68,10 @@ fn is_canonical(interval: Interval) -> bool {
 
 #[inline]
 fn inline(interval: Interval, specials: Specials) -> Type {
-    let Interval { low, high, low_open, high_open, class } = interval;
-    Type(if low == high && specials.is_empty() {
-        Repr::Number(low)
+    Type(if interval.is_point() && specials.is_empty() {
+        Repr::Number(interval.low)
     } else {
-        Repr::Range { low, high, low_open, high_open, class, specials }
+        Repr::Range(Packed::new(interval, specials))
     })
 }
 

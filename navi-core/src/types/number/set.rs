@@ -22,12 +22,14 @@ pub struct Numbers {
     pub specials: Specials,
 }
 
+#[inline]
 fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
     let Interval { low, high, .. } = interval.integers()?;
     let low = if low == f64::MIN { f64::NEG_INFINITY } else { low };
     Some([Cut::before(low), Cut::before(whole_after(high))])
 }
 
+#[inline]
 fn fraction_run(interval: Interval) -> Option<[Cut; 2]> {
     if interval.class == Class::Int {
         return None;
@@ -55,19 +57,28 @@ impl Numbers {
     /// The union of intervals in any order.
     pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Self {
         let line = |run: fn(Interval) -> Option<[Cut; 2]>| {
-            let mut runs: SmallVec<[_; 8]> = intervals.iter().copied().filter_map(run).collect();
+            let mut runs = SmallVec::<[_; 8]>::new();
+            intervals.iter().filter_map(|&interval| run(interval)).for_each(|run| runs.push(run));
             cuts::from_runs(&mut runs)
         };
         Self { integers: line(integer_run), fractions: line(fraction_run), specials }
     }
 
     pub(in crate::types) fn union_all(types: &[&Type]) -> Self {
-        let (mut integers, mut fractions) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 8]>::new());
+        let (mut integers, mut fractions) =
+            (SmallVec::<[_; 8]>::with_capacity(types.len()), SmallVec::<[_; 8]>::new());
         let mut specials = Specials::NONE;
-        for numbers in types.iter().filter(|ty| ty.has_numbers()).map(|ty| ty.numbers()) {
-            integers.extend_from_slice(cuts::runs(&numbers.integers));
-            fractions.extend_from_slice(cuts::runs(&numbers.fractions));
-            specials = specials.with(numbers.specials);
+        for ty in types {
+            if let Some((interval, own)) = ty.range_parts() {
+                integer_run(interval).into_iter().for_each(|run| integers.push(run));
+                fraction_run(interval).into_iter().for_each(|run| fractions.push(run));
+                specials = specials.with(own);
+            } else if ty.has_numbers() {
+                let numbers = ty.numbers();
+                integers.extend_from_slice(cuts::runs(&numbers.integers));
+                fractions.extend_from_slice(cuts::runs(&numbers.fractions));
+                specials = specials.with(numbers.specials);
+            }
         }
         let (integers, fractions) =
             (cuts::from_runs(&mut integers), cuts::from_runs(&mut fractions));

@@ -73,7 +73,7 @@ impl StructBox {
     }
 
     #[inline]
-    pub(in crate::types) fn kind(&self) -> u64 {
+    pub(crate) fn kind(&self) -> u64 {
         self.0.kind
     }
 
@@ -83,7 +83,7 @@ impl StructBox {
     }
 
     #[inline]
-    pub(in crate::types) fn is(&self, other: &Self) -> bool {
+    pub(crate) fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
 

@@ -43,7 +43,7 @@ pub fn structs(ty: &Type) -> Structs<'_> {
 /// The union of a field over boxes of one struct.
 pub fn project(boxes: &[StructBox], field: usize, budget: &mut Budget) -> Metered<Type> {
     let fields = boxes.iter().map(|single| single.field(field, budget));
-    algebra::union_owned(&fields.collect::<Metered<Vec<_>>>()?, budget)
+    algebra::union_all(&fields.collect::<Metered<Vec<_>>>()?, budget)
 }
 
 /// The lists with these items and lengths. The lengths must lie in `uint`.
@@ -68,12 +68,12 @@ impl StructSet {
     }
 
     pub(super) fn union_all(types: &[&Type], budget: &mut Budget) -> Metered<Self> {
-        let (mut all, mut cofinite) = (Boxes::new(), Self::default());
+        let (mut all, mut cofinite) = (Boxes::with_capacity(types.len()), Self::default());
         for structs in types.iter().map(|ty| ty.structs()) {
             if structs.except.is_some() {
                 cofinite = cofinite.view().combine(structs, SetOp::Union, budget)?;
             } else {
-                all.extend(structs.boxes.iter().cloned());
+                structs.boxes.iter().for_each(|single| all.push(single.clone()));
             }
         }
         all.sort_by(|a, b| a.definition().order(b.definition()));
@@ -127,12 +127,17 @@ impl<'a> Structs<'a> {
         }
     }
 
+    #[inline]
     pub(super) fn measure(self) -> Measure {
-        let except = self.except.into_iter().flatten();
-        let named = except.map(|it| Measure { traits: it.traits(), ..Measure::ONE });
-        named
-            .chain(self.boxes.iter().map(StructBox::measure))
-            .fold(Measure::default(), Measure::and)
+        let named = self
+            .except
+            .unwrap_or_default()
+            .iter()
+            .map(|it| Measure { traits: it.traits(), ..Measure::ONE });
+        self.boxes
+            .iter()
+            .map(StructBox::measure)
+            .fold(named.fold(Measure::default(), Measure::and), Measure::and)
     }
 
     pub(super) fn order(self, other: Self) -> Ordering {
@@ -144,10 +149,20 @@ impl<'a> Structs<'a> {
             .unwrap_or_else(|| lengths(self).cmp(&lengths(other)))
     }
 
+    #[inline]
     pub(super) fn combine(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
         if self.except.is_none() && other.except.is_none() {
             return self.combine_finite(other, op, budget);
         }
+        self.combine_complements(other, op, budget)
+    }
+
+    fn combine_complements(
+        self,
+        other: Self,
+        op: SetOp,
+        budget: &mut Budget,
+    ) -> Metered<StructSet> {
         let has_others = op.keeps(self.except.is_some(), other.except.is_some());
         let mut result = StructSet { boxes: Boxes::new(), except: has_others.then(Vec::new) };
         let mut named = self.named();
@@ -183,6 +198,7 @@ impl<'a> Structs<'a> {
     }
 
     /// Without a complement, it is a merge of two sorted lists.
+    #[inline]
     fn combine_finite(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
         let (mut left, mut right, mut boxes) = (self.boxes, other.boxes, Boxes::new());
         while let (Some(a), Some(b)) = (left.first(), right.first()) {

@@ -137,7 +137,7 @@ fn sweep(rows: &[Row<'_>], field: usize, op: SetOp, budget: &mut Budget) -> Mete
     }
 
     let sets: SmallVec<[_; 4]> = rows.iter().map(|row| &row.fields[field]).collect();
-    let mut branches = Vec::new();
+    let mut branches = Vec::with_capacity(rows.len());
     for cell in partition(&sets, budget)? {
         let owners: SmallVec<[_; 4]> = cell.owners.iter().map(|&owner| rows[owner]).collect();
         let tails = budget.nested(|budget| sweep(&owners, field + 1, op, budget))?;
@@ -154,17 +154,21 @@ fn join_branches(mut branches: Vec<(Type, Tails)>, budget: &mut Budget) -> Meter
         let mut orders = a.iter().zip(b).map(|(a, b)| Type::order_all(a, b));
         orders.find(|order| order.is_ne()).unwrap_or(a.len().cmp(&b.len()))
     };
-    branches.sort_unstable_by(|a, b| order(&a.1, &b.1));
+    // Branches are large, so their positions are sorted instead.
+    let mut positions: Vec<_> = (0..branches.len()).collect();
+    positions.sort_unstable_by(|&a, &b| order(&branches[a].1, &branches[b].1));
     let mut joined = Vec::with_capacity(branches.len());
-    for run in branches.chunk_by_mut(|a, b| order(&a.1, &b.1).is_eq()) {
-        let sets: SmallVec<[_; 4]> = run.iter().map(|branch| &branch.0).collect();
-        let set = algebra::union_all(&sets, budget)?;
-        drop(sets);
-        joined.push((set, std::mem::take(&mut run[0].1)));
+    for run in positions.chunk_by(|&a, &b| order(&branches[a].1, &branches[b].1).is_eq()) {
+        let set = algebra::union_all(
+            &run.iter().map(|it| &branches[*it].0).collect::<SmallVec<[_; 4]>>(),
+            budget,
+        )?;
+        joined.push((set, run[0]));
     }
     joined.sort_unstable_by(|a, b| a.0.order(&b.0));
-    let mut result = Tails::new();
-    for (set, tails) in joined {
+    let mut result = Tails::with_capacity(joined.len());
+    for (set, branch) in joined {
+        let tails = std::mem::take(&mut branches[branch].1);
         budget.spend(tails.len())?;
         for mut tail in tails {
             tail.push(set.clone());
