@@ -8,11 +8,11 @@ navi! {
         /// A picture's shape.
         struct Image { width: int(1..), height: int(1..), channels: int(1..) }
         enum Fit { Cover, Contain }
-        
+
         def upscale(image: Image, scale: int(1..)): Image {
             Image { ...image, width: image.width * scale, height: image.height * scale }
         }
-        
+
         intrinsic def shout(text: string): string = shout;
     }
 }

@@ -24,23 +24,23 @@ navi! {
             ...others: number,
         ): number = |first: f64, others: Vec<f64>| first + others.iter().sum::<f64>();
     }
-    
+
     mod left {
         use super::base;
         let icon = Image { width: 16 };
     }
-    
+
     pub(crate) mod right {
         use crate::base;
         let banner = Image { width: 900 };
     }
-    
+
     mod diamond {
         use crate::left;
         use crate::right;
         assert set::equals((icon | banner).width, 16 | 900);
     }
-    
+
     #[cfg(any())]
     mod absent {
         use crate::nowhere;

@@ -15,7 +15,7 @@ navi::navi! {
         struct Folder { entries: dict(Entry) }
         let Entry = string | Folder;
         let Small = Tree { value: int(0..9), children: list(Small) };
-        
+
         assert set::isSubset(list(list(1)), Json);
         assert set::equals(Tree.children.item, Tree);
     }

@@ -35,11 +35,20 @@ fn the_last_crate_needs_no_dependency_on_the_first() {
         "first/Cargo.toml",
         manifest("first", &format!("renamed = {{ package = 'navi-types', path = '{navi}' }}")),
     );
-    write(root, "first/src/lib.rs", "pub use renamed as types; pub mod deep;");
+    write(
+        root,
+        "first/src/lib.rs",
+        "//! Strict.\n#![forbid(unsafe_code)] #![deny(warnings, missing_docs)] pub use renamed as types; pub mod deep;",
+    );
     write(
         root,
         "first/src/deep/mod.rs",
-        r#"renamed::navi! { pub mod shapes { include "size.navi"; } }"#,
+        r#"//! Has every sort of binding.
+        renamed::navi! { pub mod shapes {
+            include "size.navi";
+            struct Unit; enum Plain { A } enum Rich { B { b: 1 } } let one = 1; def same(a: any) = a;
+            node Pass { input a: any; output a = a; }
+        } }"#,
     );
     write(root, "first/src/deep/size.navi", "struct Size { side: int(1..9) }");
     write(root, "middle/Cargo.toml", manifest("middle", "first = { path = '../first' }"));

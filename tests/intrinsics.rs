@@ -23,12 +23,12 @@ navi! {
         intrinsic def hull(set: any): any = Type::hull;
         intrinsic def liar(): int = || 0.5;
         intrinsic def fragile(n: int): int = fragile;
-        
+
         node Fragile {
             input n: int;
             output same = fragile(n);
         }
-        
+
         assert trim(" a ") == "a";
     }
 }

@@ -209,3 +209,19 @@ fn threads_force_the_same_definitions_without_deadlock() {
         });
     }
 }
+
+#[test]
+fn checking_a_long_chain_stops_at_the_first_limits() {
+    let links = (0..20_000).map(|at| format!("let x{at} = x{} + 1;", at + 1));
+    let report = Scope::standard().check(links.collect::<String>() + "let x20000 = 0;");
+    assert_eq!(
+        report.errors().iter().map(navi::Error::kind).collect::<Vec<_>>(),
+        [ErrorKind::Limit; 2]
+    );
+}
+
+/// This compiles only while what threads share can be shared.
+const _: fn() = || {
+    fn shared<T: Send + Sync + Clone>() {}
+    shared::<(Scope, Type, navi::Error, navi::Expression, navi::Function, navi::graph::Graph)>();
+};

@@ -55,6 +55,15 @@ proptest! {
     }
 
     #[test]
+    fn a_union_of_many_is_the_union_of_each_in_turn(sets in prop::collection::vec(prop_oneof![ranges(), atoms(), boxes(ranges().boxed())], 0..30)) {
+        let scope = expect::scope("struct Pair { a: any, b: any }");
+        let types = sets.iter().map(|set| scope.eval(set.to_string()).unwrap());
+        let types: Vec<_> = types.filter(|ty| !ty.to_string().starts_with("any")).collect();
+        let in_turn = types.iter().fold(navi::Type::never(), |union, ty| union | ty);
+        prop_assert_eq!(types.iter().collect::<navi::Type>().to_string(), in_turn.to_string());
+    }
+
+    #[test]
     fn structs_follow_the_model(sets in prop::array::uniform2(formulas(prop_oneof![1 => atoms(), 4 => boxes(formulas(atoms(), &['|', '-']))], ALL))) {
         let scope = expect::scope("struct Pair { a: any, b: any }");
         compare(&scope, &sets, &[], &[plain_values(), pairs(&plain_values())].concat(), true)?;

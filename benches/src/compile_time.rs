@@ -28,7 +28,9 @@ impl Crate {
     fn time(&self, command: &str, source: &str) -> Outcome<f64> {
         fs::write(self.0.join("src/lib.rs"), source)?;
         let (mut cargo, start) = (Command::new(env!("CARGO")), Instant::now());
+        // Cargo builds serde from the registry without incremental state, so it must do so for us too.
         let status = cargo
+            .env("CARGO_INCREMENTAL", if command == "build" { "0" } else { "1" })
             .args([command, "--quiet"])
             .current_dir(&self.0)
             .env("CARGO_TARGET_DIR", "target")

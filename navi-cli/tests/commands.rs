@@ -202,10 +202,10 @@ fn the_repl_keeps_definitions_and_goes_on_after_errors() {
 fn fmt_knows_what_is_rust_in_a_block() {
     let (odd, inner) = (
         b"navi! { mod a {} : :{} }",
-        b"navi! { #[cfg(test)] pub(crate) mod a { #![allow(x)] let b=1; } }",
+        b"navi! { #[cfg(test)] pub(crate) mod a { #![allow(x)]\n\n\n let b=1; } }",
     );
     let folder = Folder::with(&[("odd.rs", odd), ("inner.rs", inner)]);
     assert_eq!((folder.run(&["fmt", "."], b"").0, folder.read("odd.rs")), (1, odd.to_vec()));
-    let tidy = "navi! {\n    #[cfg(test)]\n    pub(crate) mod a {\n        #![allow(x)]\n        let b = 1;\n    }\n}";
+    let tidy = "navi! {\n    #[cfg(test)]\n    pub(crate) mod a {\n        #![allow(x)]\n\n        let b = 1;\n    }\n}";
     assert_eq!(String::from_utf8(folder.read("inner.rs")).unwrap(), tidy);
 }

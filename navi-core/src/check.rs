@@ -1,17 +1,19 @@
 //! Finds the mistakes in a module without being given any input.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::{
     Error, ErrorKind, Limits, Type,
+    error::raw_span,
     eval::{Closure, Machine, watch::Mode},
     load::Loaded,
     module::{
         Global, Module,
         code::{Code, Implementation, Op},
     },
+    sort,
     suggest::did_you_mean,
     syntax::Span,
     types::brief,
@@ -55,7 +57,7 @@ struct Checker<'a> {
     limits: Limits,
     steps_left: u64,
     errors: Vec<Error>,
-    arms: BTreeMap<Span, bool>,
+    arms: HashMap<Span, bool>,
 }
 
 /// Checks every definition. `is_expression` says that the module's one function is an expression,
@@ -64,7 +66,7 @@ pub fn check(loaded: &Loaded, limits: Limits, is_expression: bool) -> Checked {
     let module = &*loaded.module;
     let errors = [&loaded.errors[..], &loaded.latent].concat();
     let steps_left = limits.steps.saturating_mul(EVALUATIONS);
-    let mut checker = Checker { module, limits, steps_left, errors, arms: BTreeMap::new() };
+    let mut checker = Checker { module, limits, steps_left, errors, arms: HashMap::default() };
     if loaded.errors.iter().any(|error| error.kind() == ErrorKind::Limit) {
         checker.steps_left = 0;
     }
@@ -130,7 +132,10 @@ impl<'a> Checker<'a> {
         let mut machine =
             Machine::watched(self.limits, Mode { recovers: true, is_general, traces: false });
         let result = machine.run(work);
-        self.steps_left = self.steps_left.saturating_sub(machine.budget.steps_used());
+        // Any limit counts as a whole evaluation, or a long chain would hit it once for each link.
+        let is_limit = result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit);
+        let steps = if is_limit { self.limits.steps } else { machine.budget.steps_used() };
+        self.steps_left = self.steps_left.saturating_sub(steps);
         let mut watch = machine.into_watch();
         let result =
             result.map_err(|error| watch.errors.push(error.at(&self.module.origin, span))).ok();
@@ -247,11 +252,15 @@ pub(crate) fn mention_unchecked(error: &mut Error, keyword: &str, name: &str) {
     }
 }
 
+pub fn in_source_order(errors: &mut [Error]) {
+    sort::by(errors, |a, b| raw_span(a).cmp(&raw_span(b)));
+}
+
 /// Drops echoes and repeats, and moves an error inside a call to the call, in source order.
 fn tidy(module: &Module, mut errors: Vec<Error>) -> Vec<Error> {
     errors.retain(|error| !error.0.is_echo);
     // An error that a definition's own check found comes first, and its callers' are repeats.
-    errors.sort_by_key(|error| !error.0.calls.is_empty());
+    sort::by(&mut errors, |a, b| b.0.calls.is_empty().cmp(&a.0.calls.is_empty()));
     let (mut sites, mut cycles) = (HashSet::default(), HashSet::default());
     errors.retain(|error| match (&error.0.cycle, &error.0.site) {
         (Some(cycle), _) => cycles.insert(cycle.names.iter().min().cloned()),
@@ -271,6 +280,6 @@ fn tidy(module: &Module, mut errors: Vec<Error>) -> Vec<Error> {
             error.0.calls.clear();
         }
     }
-    errors.sort_by_key(crate::error::raw_span);
+    in_source_order(&mut errors);
     errors
 }

@@ -25,6 +25,8 @@ pub mod module;
 pub mod node;
 mod resolve;
 #[doc(hidden)]
+pub mod sort;
+#[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod suggest;

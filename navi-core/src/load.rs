@@ -10,6 +10,7 @@ use crate::{
     host::Intrinsic,
     module::{Module, Native, Outer},
     resolve::{self, FieldUse},
+    sort,
     source::Origin,
     suggest::did_you_mean,
     syntax::{
@@ -164,7 +165,7 @@ impl Loader {
                 module.outer.imported.iter().filter(|it| !module.names.contains_key(it.0));
             let mut offered: Vec<_> =
                 module.names.keys().map(|name| (name, module)).chain(passed_on).collect();
-            offered.sort_unstable_by_key(|offer| offer.0);
+            sort::by(&mut offered, |a, b| a.0.cmp(b.0));
             let mut clashes: Vec<&str> = Vec::new();
             for (name, home) in offered {
                 let (known_home, label) = *sources.entry(name).or_insert((home, &import.label));

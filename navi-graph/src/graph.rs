@@ -3,8 +3,7 @@
 //! Two things always hold: every wire runs from a lower rank to a higher one, and every node's state
 //! is what its feeds give.
 
-use std::collections::BTreeSet;
-
+use foldhash::HashSet;
 use navi_core::{Fit, NodeDefinition, PortDefinition, Type, suggest::did_you_mean};
 use smallvec::SmallVec;
 
@@ -35,7 +34,7 @@ pub struct Graph {
     pub(crate) slots: Vec<Option<Node>>,
     pub(crate) free_slots: Vec<u32>,
     /// The nodes that have problems.
-    pub(crate) troubled: BTreeSet<NodeId>,
+    pub(crate) troubled: HashSet<NodeId>,
     pub(crate) next_rank: i64,
 }
 
@@ -164,7 +163,9 @@ impl Graph {
     /// Only causes are listed. Downstream of an output without a value, nodes go on as if its type
     /// were unknown.
     pub fn problems(&self) -> impl Iterator<Item = &Problem> {
-        self.troubled.iter().flat_map(|id| &self.at(id.index).state.problems)
+        let mut troubled: Vec<_> = self.troubled.iter().collect();
+        navi_core::sort::by(&mut troubled, Ord::cmp);
+        troubled.into_iter().flat_map(|id| &self.at(id.index).state.problems)
     }
 
     /// Checks what a node really produced against its predicted type. Needs the `serde` feature.

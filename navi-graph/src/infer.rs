@@ -1,6 +1,6 @@
 //! Evaluates nodes, and follows a change downstream.
 
-use std::{collections::BTreeSet, sync::LazyLock};
+use std::{cmp::Reverse, collections::BinaryHeap, sync::LazyLock};
 
 use foldhash::HashMap;
 use navi_core::{
@@ -37,7 +37,23 @@ pub(crate) type Offers<'a> = SmallVec<[Option<&'a Type>; 8]>;
 pub(crate) type Plan = HashMap<u32, State>;
 
 /// The nodes that a change has reached and that are yet to be evaluated, by rank.
-type Front = BTreeSet<(i64, u32)>;
+#[derive(Default)]
+struct Front(BinaryHeap<Reverse<(i64, u32)>>);
+
+impl Front {
+    fn reach(&mut self, node: &Node) {
+        self.0.push(Reverse((node.rank, node.id.index)));
+    }
+
+    /// The next node, once, by however many wires it was reached.
+    fn pop(&mut self) -> Option<u32> {
+        let next = self.0.pop()?;
+        while self.0.peek() == Some(&next) {
+            self.0.pop();
+        }
+        Some(next.0.1)
+    }
+}
 
 impl Graph {
     /// What is offered to each input of a node, as it would be after `plan`.
@@ -59,7 +75,7 @@ impl Graph {
         let state = infer(node, offers);
         for (port, outlet) in node.outlets.iter().enumerate() {
             if !outlet.consumers.is_empty() && node.state.outputs[port] != state.outputs[port] {
-                front.extend(outlet.consumers.iter().map(|it| (self.at(it.node).rank, it.node)));
+                outlet.consumers.iter().for_each(|consumer| front.reach(self.at(consumer.node)));
             }
         }
         state
@@ -67,9 +83,9 @@ impl Graph {
 
     /// The problems that are not there now, but would be if `offer` were on an input.
     pub(crate) fn new_problems(&self, input: Pin, offer: &Type) -> Vec<Problem> {
-        let (mut front, mut plan, mut found) =
-            (Front::from([(0, input.node)]), Plan::default(), Vec::new());
-        while let Some((_, index)) = front.pop_first() {
+        let (mut front, mut plan, mut found) = (Front::default(), Plan::default(), Vec::new());
+        front.reach(self.at(input.node));
+        while let Some(index) = front.pop() {
             let node = self.at(index);
             let mut offers = self.offers(node, &plan);
             if index == input.node {
@@ -91,10 +107,10 @@ impl Graph {
 
     /// Brings the graph up to date after the feeds or narrowings of `starts` have changed.
     pub(crate) fn refresh(&mut self, starts: impl IntoIterator<Item = u32>) -> Changes {
-        let mut front: Front =
-            starts.into_iter().map(|index| (self.at(index).rank, index)).collect();
+        let mut front = Front::default();
+        starts.into_iter().for_each(|index| front.reach(self.at(index)));
         let (mut changes, no_plan) = (Changes::default(), Plan::default());
-        while let Some((_, index)) = front.pop_first() {
+        while let Some(index) = front.pop() {
             let node = self.at(index);
             let state = self.advance(node, &self.offers(node, &no_plan), &mut front);
             changes.nodes_evaluated += 1;
@@ -218,8 +234,11 @@ fn causes(mut problems: Vec<Problem>) -> Box<[Problem]> {
         {
             problems.retain(|problem| !is_unexplained(problem));
         }
-        let mut seen = BTreeSet::new();
-        problems.retain(|problem| seen.insert(problem.to_string()));
+        let mut seen = Vec::new();
+        problems.retain(|problem| {
+            seen.push(problem.to_string());
+            !seen[..seen.len() - 1].contains(&seen[seen.len() - 1])
+        });
     }
     problems.into()
 }

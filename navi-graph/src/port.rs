@@ -93,6 +93,15 @@ pub(crate) enum Side {
     Output(usize),
 }
 
+impl Side {
+    pub fn name_in(self, definition: &NodeDefinition) -> &str {
+        match self {
+            Self::Input(index) => definition.inputs()[index].name(),
+            Self::Output(index) => definition.outputs()[index].name(),
+        }
+    }
+}
+
 /// A port that can be named without the graph.
 #[derive(Clone, Debug)]
 pub(crate) struct OwnedPort {
@@ -103,9 +112,10 @@ pub(crate) struct OwnedPort {
 
 impl OwnedPort {
     pub fn port(&self) -> Port<'_> {
+        let name = self.side.name_in(&self.definition);
         match self.side {
-            Side::Input(index) => self.node.input(self.definition.inputs()[index].name()).into(),
-            Side::Output(index) => self.node.output(self.definition.outputs()[index].name()).into(),
+            Side::Input(_) => self.node.input(name).into(),
+            Side::Output(_) => self.node.output(name).into(),
         }
     }
 }

@@ -1,19 +1,19 @@
 //! Questions that leave the graph as it is.
 
 use navi_core::{
-    Fit, NodeDefinition, PortDefinition, Type,
+    Fit, NodeDefinition, Type,
     budget::Budget,
     node::{self, Demand, fit::can_fit},
     types::algebra,
 };
 
-use crate::{Error, Graph, Input, Mismatch, Output, Problem, graph::Pin, infer::Plan};
+use crate::{Error, Graph, Input, Mismatch, Output, Problem, graph::Pin, infer::Plan, port::Side};
 
 /// A port of a node definition that a wire could go to, or come from.
 #[derive(Clone, Copy, Debug)]
 pub struct Suggestion<'a> {
     definition: &'a NodeDefinition,
-    port: &'a PortDefinition,
+    side: Side,
 }
 
 impl<'a> Suggestion<'a> {
@@ -24,7 +24,7 @@ impl<'a> Suggestion<'a> {
 
     /// The name of the port to wire.
     pub fn port(&self) -> &'a str {
-        self.port.name()
+        self.side.name_in(self.definition)
     }
 }
 
@@ -71,27 +71,21 @@ impl Graph {
         output: Output<'_>,
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
-        let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::with_capacity(64));
+        let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::with_capacity(256));
         let (kinds, budget) = (algebra::kind_bits(&offer), &mut Budget::without_limits());
         // A catalogue asks for the same few structs over and over.
         let mut last: Option<(&Demand, bool)> = None;
         for definition in definitions {
             for (index, demand) in node::unconnected(definition).inputs.iter().enumerate() {
-                let converts = || {
-                    let unknown = Type::any();
-                    let mut offers = vec![Some(&unknown); definition.inputs().len()];
-                    offers[index] = Some(&offer);
-                    node::evaluate_input(definition, index, &offers)
-                        .is_ok_and(|it| it.fit != Fit::Impossible)
-                };
                 if demand.kinds & kinds == 0 {
                     continue;
                 }
+                let converts = || converts_into(definition, index, &offer);
                 let known = last.filter(|last| last.0.is_surely(demand)).map(|last| last.1);
                 let fits = known.unwrap_or_else(|| could_feed(&offer, demand, converts, budget));
                 last = Some((demand, fits));
                 if fits {
-                    found.push(Suggestion { definition, port: &definition.inputs()[index] });
+                    found.push(Suggestion { definition, side: Side::Input(index) });
                 }
             }
         }
@@ -107,11 +101,9 @@ impl Graph {
         let (pin, mut found) = (self.input_pin(input)?, Vec::new());
         let (demand, budget) = (self.demand(pin)?, &mut Budget::without_limits());
         for definition in definitions {
-            for (offer, port) in
-                node::unconnected(definition).outputs.iter().zip(definition.outputs())
-            {
+            for (index, offer) in node::unconnected(definition).outputs.iter().enumerate() {
                 if could_feed(offer, &demand, || self.check_offer(pin, offer).is_ok(), budget) {
-                    found.push(Suggestion { definition, port });
+                    found.push(Suggestion { definition, side: Side::Output(index) });
                 }
             }
         }
@@ -170,4 +162,13 @@ fn could_feed(
     } else {
         can_fit(offer, declared, budget) == Ok(true)
     }
+}
+
+/// Whether an offer fits an input of a new node, after the input's conversion.
+#[inline(never)]
+fn converts_into(definition: &NodeDefinition, input: usize, offer: &Type) -> bool {
+    let unknown = Type::any();
+    let mut offers = vec![Some(&unknown); definition.inputs().len()];
+    offers[input] = Some(offer);
+    node::evaluate_input(definition, input, &offers).is_ok_and(|it| it.fit != Fit::Impossible)
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use navi_core::{
     Error, ErrorKind, Limits,
-    check::check,
+    check::{check, in_source_order},
     load::{Import, Loader},
     source::Origin,
     syntax::{
@@ -68,7 +68,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
             .chain(checked.as_ref().map_or(&loaded.errors[..], |it| it.report.errors()))
             .cloned(),
     );
-    errors.sort_by_key(navi_core::error::raw_span);
+    in_source_order(&mut errors);
     let is_broken = is_incomplete || !errors.is_empty();
 
     let warnings = checked.iter().flat_map(|checked| checked.report.warnings());

@@ -59,7 +59,7 @@ impl<'a> Layout<'a> {
     fn line_break(self, breaks: usize) -> Doc<'a> {
         // An empty line has no indentation.
         let empty_line =
-            if breaks > 1 { self.arena.hardline().nest(-(1 << 30)) } else { self.arena.nil() };
+            if breaks > 1 { self.unmeasured("\n".to_owned()) } else { self.arena.nil() };
         empty_line + self.arena.hardline()
     }
 

@@ -16,7 +16,7 @@ use crate::{
 };
 
 /// The field of a type that is one box, which needs no union.
-#[inline]
+#[inline(always)]
 fn plain_field<'t>(of: &'t Type, name: &str) -> Option<&'t Type> {
     let Repr::Box(single) = &of.0 else { return None };
     let field = &single.fields()[single.definition().shape().position(name)?];

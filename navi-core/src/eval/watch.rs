@@ -4,7 +4,9 @@
 //! expression counts as `never`, which fits everywhere. So the neighbours are still checked, and
 //! nothing is reported twice.
 
-use std::{borrow::Cow, collections::BTreeMap, ops::Range, ptr};
+use std::{borrow::Cow, ops::Range, ptr};
+
+use foldhash::HashMap;
 
 use super::{
     Evaluated, Frame, Machine, NEVER, Slot,
@@ -25,7 +27,7 @@ pub struct Watch {
     pub mode: Mode,
     pub errors: Vec<Error>,
     /// Whether each arm that the checked code met was ever taken.
-    pub arms: BTreeMap<Span, bool>,
+    pub arms: HashMap<Span, bool>,
     pub recorder: Option<Recorder>,
     /// Counts errors recovered from, and reads of the definitions that they spoiled.
     failures: usize,

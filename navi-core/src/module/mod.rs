@@ -11,6 +11,7 @@ use crate::{
     budget::{Budget, Metered},
     eval::Machine,
     node::NodeCode,
+    sort,
     source::Origin,
     suggest::did_you_mean,
     syntax::Span,
@@ -186,7 +187,7 @@ impl Module {
     pub fn visible_names(&self) -> Vec<&str> {
         let mut names: Vec<_> =
             self.names.keys().map(|it| &**it).chain(self.outer.names()).collect();
-        names.sort_unstable();
+        sort::by(&mut names, Ord::cmp);
         names.dedup();
         names
     }

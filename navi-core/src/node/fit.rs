@@ -13,12 +13,11 @@ use crate::{
 };
 
 /// How well the values on a wire fit an input. A better fit is greater.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Fit {
     /// Some kind of value on the wire can never fit.
     Impossible,
     /// Some values fit and some may not. The input is narrowed to those that do.
-    #[default]
     Possible,
     /// Every value fits.
     Certain,

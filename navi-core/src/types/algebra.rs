@@ -28,8 +28,11 @@ pub fn difference(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Typ
     combine(left, right, SetOp::Difference, budget)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    if op != SetOp::Union && left.kinds() & right.kinds() == 0 {
+        return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
+    }
     if let (Some(left), Some(right)) = (left.range_parts(), right.range_parts())
         && let Some(result) = number::combine_ranges(left, right, op)
     {
@@ -40,8 +43,7 @@ pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget)
 
 fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
     // Most pairs are nested or apart, and then an operand is the answer and nothing is built.
-    let may_meet = left.kinds() & right.kinds() != 0;
-    let is_plain = may_meet && !left.is_loose() && !right.is_loose();
+    let is_plain = left.kinds() & right.kinds() != 0 && !left.is_loose() && !right.is_loose();
     if left.is_never() || (is_plain && is_subset(left, right, budget)?) {
         return Ok(match op {
             SetOp::Union => right.clone(),
@@ -54,7 +56,7 @@ fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> M
     {
         return Ok(if op == SetOp::Union { left.clone() } else { right.clone() });
     }
-    if op != SetOp::Union && (!may_meet || (is_plain && !overlaps(left, right, budget)?)) {
+    if op != SetOp::Union && is_plain && !overlaps(left, right, budget)? {
         return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
     }
     merge_kinds(left, right, op, budget)
@@ -103,8 +105,16 @@ fn union_many(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
     Ok(Type::from_kinds(numbers, strings, structs))
 }
 
-#[inline]
+#[inline(always)]
 pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
+    match (&inner.0, &outer.0) {
+        (Repr::Number(_) | Repr::Range(_), Repr::Range(outer)) if outer.is_all() => Ok(true),
+        _ => is_other_subset(inner, outer, budget),
+    }
+}
+
+#[inline]
+fn is_other_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&inner.0, &outer.0) {
         (Repr::Never, _) => Ok(true),
         (Repr::Number(value), _) if !matches!(outer.0, Repr::Deferred(_)) => {

@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{Repr, Type, algebra, structs};
-use crate::budget::Budget;
+use crate::{budget::Budget, sort};
 
 impl Type {
     /// A total order that is the same in every run. Without collections, equal sets are equal in it.
@@ -16,6 +16,17 @@ impl Type {
         match (&self.0, &other.0) {
             (Repr::Number(a), Repr::Number(b)) => a.total_cmp(b),
             _ => self.order_sets(other),
+        }
+    }
+
+    /// A number that never contradicts [`order`](Self::order).
+    pub(crate) fn rank(&self) -> u64 {
+        match &self.0 {
+            Repr::Number(value) => sort::rank_of_number(*value),
+            _ if self.has_numbers() && !matches!(self.0, Repr::Deferred(_)) => {
+                sort::rank_of_number(self.numbers().lowest())
+            }
+            _ => u64::MAX,
         }
     }
 

@@ -12,7 +12,10 @@ use super::{
     strings::StringSet,
     structs::{Definition, StructBox, partition::partition},
 };
-use crate::budget::{Budget, Metered, Recursive};
+use crate::{
+    budget::{Budget, Metered, Recursive},
+    sort,
+};
 
 pub fn has_value(inside: &[&Type], outside: &[&Type], budget: &mut Budget) -> Metered<bool> {
     let owned = |types: &[&Type]| types.iter().map(|&ty| ty.clone()).collect();
@@ -64,7 +67,7 @@ impl Search<'_> {
     fn ask(&mut self, mut question: Question) -> Metered<bool> {
         for types in [&mut question.inside, &mut question.outside] {
             self.budget.spend(types.iter().map(|ty| 4 + ty.measure().size as usize).sum())?;
-            types.sort_by(Type::order);
+            sort::by(types, Type::order);
             types.dedup_by(|a, b| a.order(b).is_eq());
         }
         let is_outside = |ty: &Type| question.outside.binary_search_by(|it| it.order(ty)).is_ok();

@@ -124,7 +124,7 @@ impl Type {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn measure(&self) -> Measure {
         match &self.0 {
             Repr::Never | Repr::Number(_) | Repr::Range(_) => Measure::ONE,
@@ -137,12 +137,22 @@ impl Type {
 
     #[inline]
     pub(crate) fn is_loose(&self) -> bool {
-        self.measure().has(Measure::LOOSE)
+        self.has(Measure::LOOSE)
     }
 
     #[inline]
     pub(crate) fn is_untied(&self) -> bool {
-        self.measure().has(Measure::UNTIED)
+        self.has(Measure::UNTIED)
+    }
+
+    #[inline(always)]
+    fn has(&self, traits: u8) -> bool {
+        match &self.0 {
+            Repr::Box(single) => single.measure().has(traits),
+            Repr::Mixed(mixed) => mixed.measure.has(traits),
+            Repr::Deferred(deferred) => deferred.measure().has(traits),
+            _ => false,
+        }
     }
 
     /// Puts the three kinds together in their one representation.

@@ -11,7 +11,10 @@ use super::{
     strings::StringSet,
     structs::{Definition, StructBox, StructSet, unique_id},
 };
-use crate::budget::{Budget, Metered};
+use crate::{
+    budget::{Budget, Metered},
+    sort,
+};
 
 /// The intersection of a plain type and some knots, left uncomputed because it may not end.
 pub(crate) struct Deferred {
@@ -58,6 +61,7 @@ impl Knot {
 }
 
 impl Deferred {
+    #[inline(never)]
     pub(super) fn measure(&self) -> Measure {
         let untied = self.knots.iter().any(|knot| knot.group.is_none());
         let traits = Measure::LOOSE | Measure::RECURSIVE | if untied { Measure::UNTIED } else { 0 };
@@ -166,7 +170,7 @@ pub(super) fn intersect_items(left: &Type, right: &Type, budget: &mut Budget) ->
     if !algebra::overlaps(left, right, budget)? {
         return Ok(Type::never());
     }
-    knots.sort_by(Knot::order);
+    sort::by(&mut knots, Knot::order);
     knots.dedup_by(|a, b| a.order(b).is_eq());
     let plain = algebra::intersection(&left_plain, &right_plain, budget)?;
     Ok(Type(Repr::Deferred(Arc::new(Deferred { plain, knots }))))

@@ -5,6 +5,7 @@ use std::{cmp::Ordering, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{SetOp, Type, number::Numbers, structs::StructSet};
+use crate::sort;
 
 #[derive(Clone, Default)]
 pub(crate) struct StringSet {
@@ -51,7 +52,7 @@ impl StringSet {
                 finite.listed.extend(set.listed.iter().cloned());
             }
         }
-        finite.listed.sort_unstable();
+        sort::by_rank(&mut finite.listed, |text| sort::rank_of_text(text), Ord::cmp);
         finite.listed.dedup();
         if cofinite.inverted {
             finite.view().combine(cofinite.view(), SetOp::Union)

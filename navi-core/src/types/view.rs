@@ -7,7 +7,7 @@ use super::{
     number::{self, Class, Interval, Specials},
     structs::StructBox,
 };
-use crate::budget::Budget;
+use crate::{budget::Budget, sort};
 
 /// One of the sets whose union is a type. See [`Type::parts`].
 #[derive(Clone, Debug)]
@@ -97,7 +97,7 @@ impl Type {
     pub fn parts(&self) -> impl Iterator<Item = Part<'_>> {
         let mut parts = number_parts(self);
         let mut listed: Vec<&str> = self.strings().listed.iter().map(|text| &**text).collect();
-        listed.sort_by(|a, b| a.encode_utf16().cmp(b.encode_utf16()));
+        sort::by(&mut listed, |a, b| a.encode_utf16().cmp(b.encode_utf16()));
         if self.strings().inverted {
             parts.push(Part::StringsExcept(listed));
         } else {

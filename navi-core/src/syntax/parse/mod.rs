@@ -14,7 +14,7 @@ use super::{
     token::{Symbol, Token, TokenKind, Tokens},
     tree::{Expr, ExprKind, Item, Name},
 };
-use crate::{ErrorKind, Limits, types::NumberText};
+use crate::{ErrorKind, Limits, sort, types::NumberText};
 
 /// The rule gave up, and has said why.
 struct Stopped;
@@ -88,7 +88,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn finish(mut self) -> Vec<Fault> {
-        self.faults.sort_by_key(|fault| fault.span.start);
+        sort::by(&mut self.faults, |a, b| a.span.start.cmp(&b.span.start));
         self.faults
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use crate::types::SetOp;
+use crate::{sort, types::SetOp};
 
 /// The place just before or just after a number, which is never `nan` or `-0`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -50,7 +50,7 @@ pub fn combine(left: &[Cut], right: &[Cut], op: SetOp) -> Cuts {
 
 /// The union of runs in any order.
 pub fn from_runs(runs: &mut [[Cut; 2]]) -> Cuts {
-    runs.sort_unstable_by(|a, b| a[0].order(&b[0]));
+    sort::by_rank(runs, |run| sort::rank_of_number(run[0].at), |a, b| a[0].order(&b[0]));
     let mut cuts = if runs.len() > 8 { Cuts::with_capacity(2 * runs.len()) } else { Cuts::new() };
     for &[start, end] in &*runs {
         match cuts.last_mut() {

@@ -20,6 +20,20 @@ pub fn whole_before(whole: f64) -> f64 {
     0.0 - whole_after(-whole)
 }
 
+/// The first and the last integer between two ends.
+#[inline(never)]
+fn whole_ends(low: End, high: End) -> (End, End) {
+    let first = |End { at, open }| if open && is_whole(at) { whole_after(at) } else { at.ceil() };
+    let (first, last) =
+        (first(low).max(f64::MIN), (-first(End { at: -high.at, ..high })).min(f64::MAX));
+    // No integer lies beyond the last `f64`, so ending there is the same as not ending.
+    let end = |at: f64, extreme: f64| {
+        End::closed(if at == extreme && first < last { at * 2.0 } else { at })
+    };
+    let has_nan = low.at.is_nan() || high.at.is_nan();
+    if has_nan { (low, high) } else { (end(first, f64::MIN), end(last, f64::MAX)) }
+}
+
 /// Which of the numbers between its ends an interval holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Class {
@@ -74,29 +88,13 @@ impl Interval {
     }
 
     /// The finite numbers of `class` between two ends, if there are any.
-    #[inline]
+    #[inline(always)]
     pub fn new(mut low: End, mut high: End, class: Class) -> Option<Self> {
-        if class == Class::Int {
-            let first = if !is_whole(low.at) {
-                low.at.ceil()
-            } else if low.open {
-                whole_after(low.at)
-            } else {
-                low.at
-            };
-            let last = if !is_whole(high.at) {
-                high.at.floor()
-            } else if high.open {
-                whole_before(high.at)
-            } else {
-                high.at
-            };
-            if first.max(f64::MIN) == last.min(f64::MAX) {
-                return Some(Self::point(first.max(f64::MIN)));
-            }
-            // No integer lies beyond the last `f64`, so ending there is the same as not ending.
-            low = End::closed(if first == f64::MIN { f64::NEG_INFINITY } else { first });
-            high = End::closed(if last == f64::MAX { f64::INFINITY } else { last });
+        let is_tidy = |end: End| {
+            if end.open { end.at.is_infinite() } else { end.at as i32 as f64 == end.at }
+        };
+        if class == Class::Int && !(is_tidy(low) && is_tidy(high)) {
+            (low, high) = whole_ends(low, high);
         }
         let is_open = |end: End| {
             end.open || end.at.is_infinite() || (class == Class::NonInt && is_whole(end.at))
@@ -275,6 +273,14 @@ impl Packed {
             | (class as u64) << 2
             | u64::from(specials.0) << 4;
         Self { low, high, flags }
+    }
+
+    /// Whether this is `number`, as the parameters of most functions are.
+    #[inline(always)]
+    pub fn is_all(self) -> bool {
+        self.flags == Self::new(Interval::ALL, Specials::ALL).flags
+            && self.low == f64::NEG_INFINITY
+            && self.high == f64::INFINITY
     }
 
     #[inline]

@@ -111,14 +111,15 @@ pub(super) fn overlaps(left: &Type, right: &Type) -> bool {
         && a.class != Class::NonInt
         && b.class != Class::NonInt
     {
-        return a.clip_as(b.low_end(), b.high_end(), a.class.max(b.class)).is_some()
+        return a.covers(b)
+            || b.covers(a)
+            || a.clip_as(b.low_end(), b.high_end(), a.class.max(b.class)).is_some()
             || !a_specials.combine(b_specials, SetOp::Intersection).is_empty();
     }
     left.has_numbers() && right.has_numbers() && left.numbers().overlaps(&right.numbers())
 }
 
 /// Combines two single ranges where that needs no merge.
-#[inline]
 pub(super) fn combine_ranges(
     (left, left_specials): (Interval, Specials),
     (right, right_specials): (Interval, Specials),
@@ -136,6 +137,16 @@ pub(super) fn combine_ranges(
         SetOp::Union => return Some(from_intervals(&[left, right], specials)),
         SetOp::Difference if right.covers(left) => None,
         SetOp::Difference if left.high < right.low || right.high < left.low => Some(left),
+        SetOp::Difference if right.class == Class::Real || left.class == Class::Int => {
+            let beyond = |end: End| End { open: !end.open, ..end };
+            let below = left.clip(Interval::ALL.low_end(), beyond(right.low_end()));
+            match (below, left.clip(beyond(right.high_end()), Interval::ALL.high_end())) {
+                (Some(below), Some(above)) => {
+                    return Some(from_intervals(&[below, above], specials));
+                }
+                (below, above) => below.or(above),
+            }
+        }
         SetOp::Difference => return None,
     };
     Some(match result {

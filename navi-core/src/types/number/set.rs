@@ -9,7 +9,10 @@ use super::{
     cuts::{self, Cut, Cuts},
     is_whole, whole_after, whole_before,
 };
-use crate::types::{Repr, SetOp, Type};
+use crate::{
+    sort,
+    types::{Repr, SetOp, Type},
+};
 
 /// A run of integers is cut before its first member and before the integer after its last.
 /// A run of fractions is never cut after an integer. So each set has one form.
@@ -124,18 +127,20 @@ impl Numbers {
             || cuts::overlap(&self.fractions, &other.fractions)
     }
 
+    /// The lower end, or `nan` if there is no other number.
+    pub fn lowest(&self) -> f64 {
+        let firsts = self.integers.first().into_iter().chain(self.fractions.first());
+        firsts.map(|cut| cut.at).chain(self.specials.values()).fold(f64::NAN, f64::min)
+    }
+
     /// A total order, by lowest member first. The empty set comes last.
     pub fn order(&self, other: &Self) -> Ordering {
         if self.is_empty() && other.is_empty() {
             return Ordering::Equal;
         }
-        let lowest = |numbers: &Self| {
-            let firsts = numbers.integers.first().into_iter().chain(numbers.fractions.first());
-            firsts.map(|cut| cut.at).chain(numbers.specials.values()).fold(f64::NAN, f64::min)
-        };
         let line = |a: &[Cut], b: &[Cut]| a.partial_cmp(b).unwrap_or(Ordering::Equal);
         (self.is_empty().cmp(&other.is_empty()))
-            .then_with(|| lowest(self).total_cmp(&lowest(other)))
+            .then_with(|| self.lowest().total_cmp(&other.lowest()))
             .then_with(|| line(&self.integers, &other.integers))
             .then_with(|| line(&self.fractions, &other.fractions))
             .then(self.specials.cmp(&other.specials))
@@ -204,7 +209,7 @@ impl Numbers {
             }
         }
         found.extend(next.into_iter().chain(integers));
-        found.sort_by(|a, b| a.low.total_cmp(&b.low).then(a.low_open.cmp(&b.low_open)));
+        sort::by(&mut found, |a, b| a.low.total_cmp(&b.low).then(a.low_open.cmp(&b.low_open)));
         found
     }
 }

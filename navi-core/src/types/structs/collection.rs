@@ -7,6 +7,7 @@
 use super::{Boxes, Definition, StructBox, loose::covers};
 use crate::{
     budget::{Budget, Metered},
+    sort,
     types::{
         Measure, SetOp, Type,
         algebra::{difference, equals, intersection, is_subset, union, union_all},
@@ -103,7 +104,7 @@ fn tidy(definition: &Definition, mut boxes: Boxes, budget: &mut Budget) -> Meter
     if boxes.len() <= 1 {
         return Ok(boxes);
     }
-    boxes.sort_by(StructBox::order);
+    sort::by(&mut boxes, StructBox::order);
     let entries: Vec<Entry> = boxes.iter().map(entry).collect();
     let having = |length| entries.iter().filter(move |entry| number::contains(&entry.1, length));
     let empty = having(0.0).next().map_or_else(Type::never, |_| Type::from(0));
@@ -150,6 +151,6 @@ fn tidy(definition: &Definition, mut boxes: Boxes, budget: &mut Budget) -> Meter
         kept.push((Type::never(), empty));
     }
     boxes = kept.iter().filter_map(|(item, lengths)| new_box(definition, item, lengths)).collect();
-    boxes.sort_by(StructBox::order);
+    sort::by(&mut boxes, StructBox::order);
     Ok(boxes)
 }

@@ -33,7 +33,9 @@ impl Shape {
 
     #[inline]
     pub fn position(&self, field: &str) -> Option<usize> {
-        self.fields.iter().position(|name| **name == *field)
+        // Names are short, so comparing them in place beats a call of `memcmp`.
+        let is_field = |name: &str| name.len() == field.len() && name.bytes().eq(field.bytes());
+        self.fields.iter().position(|name| is_field(name))
     }
 }
 

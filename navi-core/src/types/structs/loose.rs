@@ -6,6 +6,7 @@
 use super::{Boxes, Definition, StructBox, StructSet, boxes_overlap, is_box_subset, product};
 use crate::{
     budget::{Budget, Metered},
+    sort,
     types::{Measure, SetOp, Type, algebra},
 };
 
@@ -68,7 +69,7 @@ fn subtract(single: &StructBox, others: &[StructBox], budget: &mut Budget) -> Me
 
 fn tidy(definition: &Definition, mut pending: Boxes, budget: &mut Budget) -> Metered<Boxes> {
     let mut kept = Boxes::new();
-    pending.sort_by(StructBox::order);
+    sort::by(&mut pending, StructBox::order);
     'pending: while let Some(candidate) = pending.pop() {
         for index in 0..kept.len() {
             if let Some(merged) = merge(&kept[index], &candidate, budget)? {
@@ -80,7 +81,7 @@ fn tidy(definition: &Definition, mut pending: Boxes, budget: &mut Budget) -> Met
         kept.push(candidate);
     }
     if kept.is_empty() || kept.iter().any(|single| single.measure().has(Measure::LOOSE)) {
-        kept.sort_by(StructBox::order);
+        sort::by(&mut kept, StructBox::order);
         return Ok(kept);
     }
     // The collections are gone, so the set must take its canonical form.

@@ -17,7 +17,10 @@ pub(crate) use definition::unique_id;
 pub use definition::{BUILTINS, Definition, Shape, builtin, truth};
 
 use super::{Measure, SetOp, Type, algebra, number::Numbers, strings::StringSet};
-use crate::budget::{Budget, Metered};
+use crate::{
+    budget::{Budget, Metered},
+    sort,
+};
 
 pub(crate) type Boxes = SmallVec<[StructBox; 4]>;
 
@@ -76,7 +79,7 @@ impl StructSet {
                 structs.boxes.iter().for_each(|single| all.push(single.clone()));
             }
         }
-        all.sort_by(|a, b| a.definition().order(b.definition()));
+        sort::by(&mut all, |a, b| a.definition().order(b.definition()));
         let mut finite = Self::default();
         for group in (Structs { boxes: &all, except: None }).groups() {
             combine_boxes(group, &[], SetOp::Union, &mut finite.boxes, budget)?;
@@ -168,7 +171,7 @@ impl<'a> Structs<'a> {
         let mut named = self.named();
         if op == SetOp::Union || self.except.is_some() {
             named.extend(other.named());
-            named.sort_by(|a, b| a.order(b));
+            sort::by(&mut named, |a, b| a.order(b));
             named.dedup();
         }
         for definition in named {

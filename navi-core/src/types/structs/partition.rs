@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use crate::{
     budget::{Budget, Metered},
+    sort,
     types::{Repr, Type, algebra},
 };
 
@@ -17,7 +18,7 @@ pub struct Cell {
 pub fn partition(sets: &[&Type], budget: &mut Budget) -> Metered<Vec<Cell>> {
     budget.spend(sets.len())?;
     let mut positions: SmallVec<[usize; 8]> = (0..sets.len()).collect();
-    positions.sort_by(|&a, &b| sets[a].order(sets[b]));
+    sort::by_rank(&mut positions, |&it| sets[it].rank(), |&a, &b| sets[a].order(sets[b]));
     let equal_runs = positions.chunk_by(|&a, &b| sets[a].order(sets[b]).is_eq());
     let cells = equal_runs.map(|run| Cell { set: sets[run[0]].clone(), owners: run.into() });
     let cells: Vec<_> = cells.collect();

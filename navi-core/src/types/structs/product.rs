@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     budget::{Budget, Metered, Recursive},
+    sort,
     types::{SetOp, Type, algebra},
 };
 
@@ -156,7 +157,11 @@ fn join_branches(mut branches: Vec<(Type, Tails)>, budget: &mut Budget) -> Meter
     };
     // Branches are large, so their positions are sorted instead.
     let mut positions: Vec<_> = (0..branches.len()).collect();
-    positions.sort_unstable_by(|&a, &b| order(&branches[a].1, &branches[b].1));
+    sort::by_rank(
+        &mut positions,
+        |&it| branches[it].1[0][0].rank(),
+        |&a, &b| order(&branches[a].1, &branches[b].1),
+    );
     let mut joined = Vec::with_capacity(branches.len());
     for run in positions.chunk_by(|&a, &b| order(&branches[a].1, &branches[b].1).is_eq()) {
         let set = algebra::union_all(
@@ -165,7 +170,7 @@ fn join_branches(mut branches: Vec<(Type, Tails)>, budget: &mut Budget) -> Meter
         )?;
         joined.push((set, run[0]));
     }
-    joined.sort_unstable_by(|a, b| a.0.order(&b.0));
+    sort::by_rank(&mut joined, |it| it.0.rank(), |a, b| a.0.order(&b.0));
     let mut result = Tails::with_capacity(joined.len());
     for (set, branch) in joined {
         let tails = std::mem::take(&mut branches[branch].1);
