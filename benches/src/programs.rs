@@ -1,7 +1,8 @@
 //! Whole random programs, which mostly have a type.
 //!
 //! They keep clear of the differences that would drown all else: numbers are multiples of a quarter,
-//! a factor is a number, and a pattern has one box for each struct.
+//! a factor is a number, a pattern has one box for each struct, and `toString` gets no short run,
+//! whose tighter result a complement would turn into a wider one.
 
 use fastrand::Rng;
 
@@ -42,7 +43,8 @@ const STRINGS: &[&str] = &[
     "(S & S)",
     "string::concat(S, S)",
     "invStrSet(S)",
-    "toString(N)",
+    "toString(-12)",
+    "toString(N | 0.5)",
     "(T).s",
     "string::repeat(S, 2)",
     "string::slice(S, 1, 2)",

@@ -209,3 +209,8 @@ fn fmt_knows_what_is_rust_in_a_block() {
     let tidy = "navi! {\n    #[cfg(test)]\n    pub(crate) mod a {\n        #![allow(x)]\n\n        let b = 1;\n    }\n}";
     assert_eq!(String::from_utf8(folder.read("inner.rs")).unwrap(), tidy);
 }
+
+#[test]
+fn fmt_makes_mixed_line_endings_alike_in_one_run() {
+    assert_eq!(Folder::with(&[]).run(&["fmt", "-"], b"/*\n\r\r\n*/"), (0, "/*\n\n*/\n".into()));
+}

@@ -7,12 +7,16 @@ use std::cmp::Ordering;
 /// Up to this many items are sorted in place, without allocating.
 const FEW: usize = 8;
 
-pub fn by<T>(items: &mut [T], order: impl Fn(&T, &T) -> Ordering) {
+pub fn by<T: Clone>(items: &mut [T], order: impl Fn(&T, &T) -> Ordering) {
     by_rank(items, |_| 0, order);
 }
 
 /// `rank` must never contradict `order`. It spares most comparisons a trip through memory.
-pub fn by_rank<T>(items: &mut [T], rank: impl Fn(&T) -> u64, order: impl Fn(&T, &T) -> Ordering) {
+pub fn by_rank<T: Clone>(
+    items: &mut [T],
+    rank: impl Fn(&T) -> u64,
+    order: impl Fn(&T, &T) -> Ordering,
+) {
     if items.len() <= FEW {
         for mut at in 1..items.len() {
             while at > 0 && order(&items[at], &items[at - 1]).is_lt() {
@@ -27,16 +31,12 @@ pub fn by_rank<T>(items: &mut [T], rank: impl Fn(&T) -> u64, order: impl Fn(&T, 
         sources.push((rank(item), sources.len()));
     }
     sort_positions(&mut sources, &|a, b| order(&items[a], &items[b]));
-    // Follows each cycle of the permutation, and marks a place as done by making it its own source.
-    for start in 0..items.len() {
-        let mut place = start;
-        while sources[place].1 != start {
-            let source = std::mem::replace(&mut sources[place].1, place);
-            items.swap(place, source);
-            place = source;
-        }
-        sources[place].1 = place;
+    // Gathering copies is quicker than swapping along cycles, where each miss waits for the last.
+    let mut sorted = Vec::with_capacity(items.len());
+    for &(_, source) in &sources {
+        sorted.push(items[source].clone());
     }
+    items.swap_with_slice(&mut sorted);
 }
 
 fn sort_positions(ranked: &mut [(u64, usize)], order: &dyn Fn(usize, usize) -> Ordering) {

@@ -130,9 +130,9 @@ impl<'a> Place<'a> {
         let (arena, start) = (Arena::new(), range.start as u32);
         let outline = Outline::read(&self.text[range], dialect, &arena)
             .map_err(|it| self.error(it.shifted(start)))?;
-        let formatted = layout::render(&outline, indent)
-            .replace("\r\n", "\n")
-            .replace('\n', line_ending(self.text));
+        let rendered = layout::render(&outline, indent);
+        let lines: Vec<_> = rendered.split('\n').map(|line| line.trim_end_matches('\r')).collect();
+        let formatted = lines.join(line_ending(self.text));
         if Outline::read(&formatted, dialect, &arena)
             .is_ok_and(|after| after.meaning == outline.meaning)
         {
