@@ -2,7 +2,7 @@
 //!
 //! A type is three disjoint kinds: numbers, strings and structs. A set without collections has
 //! exactly one representation, so equal sets look alike. Sets with collections are *loose*: they
-//! are only tidied, and [`inhabit`] compares them.
+//! are only tidied, and `inhabit` compares them.
 
 pub mod algebra;
 mod api;
