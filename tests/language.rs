@@ -166,6 +166,7 @@ fn match_hands_each_arm_what_is_left() {
             ("let s = Shape; match s { Shape::Dot => -1, _ => s.radius }", "-1 | 0..inf"),
             ("let n = 1 | 2; if n == 1 { n } else { never }", "int(1..2)"),
             ("match never { missing => 1 }", "never"),
+            ("match Some { _ => Some { value: 1 } }", "Some { value: 1 }"),
         ],
     );
     let error = Scope::standard().eval("match int(0..5) { 1 | 2 => 0 }").unwrap_err();

@@ -80,12 +80,14 @@ function compare() {
   return {
     node: process.version,
     caseAnswers: cases.map((run) => run().toString()),
-    caseNanos: cases.map((run) => time(run, 1e6)),
     setAnswers: operations.map((it) => operands.flatMap((a) => operands.map((b) => String(it(a, b))))),
-    setNanos: operations.map((it) => time(onAllPairs(it), 5e7)),
-    loadNanos: time(() => load(job.definitions), 5e8),
     suggestions: suggest(),
-    suggestNanos: time(suggest, 5e7),
+    nanos: [
+      ...cases.map((run) => time(run, 1e6)),
+      ...operations.map((it) => time(onAllPairs(it), 5e7)),
+      time(() => load(job.definitions), 5e8),
+      time(suggest, 5e7),
+    ],
   };
 }
 

@@ -50,7 +50,6 @@ pub const SET_OPERATIONS: [&str; 4] = ["union", "intersection", "difference", "s
 
 /// One node's output on one set of inputs.
 pub struct Case {
-    pub node: usize,
     pub expression: Expression,
     pub arguments: Vec<Type>,
 }
@@ -75,13 +74,13 @@ impl Workload {
         let text = catalogue::as_functions(&nodes);
         let scope = Scope::standard().load(&text)?;
         let mut cases = Vec::new();
-        for (index, node) in nodes.iter().enumerate() {
+        for node in &nodes {
             let expression = scope
                 .compile(&node.output, &node.inputs.iter().map(|it| it[0]).collect::<Vec<_>>())?;
             for place in KNOWLEDGE {
                 let arguments =
                     node.inputs.iter().map(|it| scope.eval(it[place])).collect::<Result<_, _>>()?;
-                cases.push(Case { node: index, expression: expression.clone(), arguments });
+                cases.push(Case { expression: expression.clone(), arguments });
             }
         }
         let operands = OPERANDS.iter().map(|&it| scope.eval(it)).collect::<Result<_, _>>()?;

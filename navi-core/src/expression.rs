@@ -6,7 +6,10 @@ use crate::{
     Error, Limits, Source, Trace, Type,
     eval::{Machine, watch::Mode},
     load::Loader,
-    module::{Module, code::Implementation},
+    module::{
+        Module,
+        code::{Code, Implementation, Op},
+    },
     syntax::{self, Arena, mentions, parse::Parser, tree::Expr},
 };
 
@@ -47,6 +50,13 @@ impl Expression {
     ///
     /// If the number of arguments is wrong, or evaluation fails.
     pub fn eval(&self, arguments: &[Type]) -> Result<Type, Error> {
+        // Many outputs just pass an input on, which needs no machine.
+        let function = &self.module.functions[0];
+        if let Implementation::Navi(Code { op: Op::Argument(index), .. }) = function.implementation
+            && arguments.len() == function.parameters.len()
+        {
+            return Ok(arguments[index as usize].clone());
+        }
         self.eval_on(&mut Machine::plain(self.limits), arguments)
     }
 

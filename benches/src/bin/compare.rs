@@ -2,7 +2,7 @@
 //!
 //! Arguments pick parts: `answers`, `engine`, `scaling`, `compile`. Without any, all run.
 
-use std::{env, process::Command, time::Duration};
+use std::{collections::BTreeSet, env, process::Command, time::Duration};
 
 use navi::Type;
 use navi_benches::{
@@ -13,6 +13,8 @@ use navi_benches::{
     workload::{SET_OPERATIONS, Workload},
 };
 use serde_json::{Value, from_value};
+
+const ROUNDS: usize = 3;
 
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -31,11 +33,10 @@ fn main() -> Outcome<()> {
     let wants = |part: &str| arguments.is_empty() || arguments.iter().any(|it| it == part);
     let workload = Workload::new()?;
     if wants("answers") || wants("engine") {
-        let theirs = reference::run(&workload.job(wants("engine")))?;
-        check_answers(&workload, &theirs)?;
-        if wants("engine") {
-            engine(&workload, &theirs)?;
-        }
+        check_answers(&workload, &reference::run(&workload.job(false))?)?;
+    }
+    if wants("engine") {
+        engine(&workload)?;
     }
     if wants("scaling") {
         growth(&workload)?;
@@ -94,59 +95,54 @@ fn check_answers(workload: &Workload, theirs: &Value) -> Outcome<()> {
     Ok(())
 }
 
-fn engine(workload: &Workload, theirs: &Value) -> Outcome<()> {
-    let mut by_node = vec![(0.0, 0.0); workload.nodes.len()];
-    for (case, reference) in
-        workload.cases.iter().zip(from_value::<Vec<f64>>(theirs["caseNanos"].clone())?)
-    {
-        by_node[case.node].0 += reference;
-        by_node[case.node].1 += nanos(Duration::from_millis(1), || case.run());
+/// The reference's time and ours for each case, each set operation, loading and suggesting.
+/// The engines take turns, and each keeps its best, since a shared machine's speed drifts.
+fn best_times(workload: &Workload) -> Outcome<Vec<(f64, f64)>> {
+    let mut best =
+        vec![(f64::INFINITY, f64::INFINITY); workload.cases.len() + SET_OPERATIONS.len() + 2];
+    for _ in 0..ROUNDS {
+        let theirs: Vec<f64> = from_value(reference::run(&workload.job(true))?["nanos"].clone())?;
+        let cases =
+            workload.cases.iter().map(|case| nanos(Duration::from_millis(1), || case.run()));
+        let sets = SET_OPERATIONS.map(|it| nanos(BATCH, || workload.run_set_operation(it)));
+        let others = [nanos(BATCH, || workload.load()), nanos(BATCH, || workload.suggest())];
+        for (best, times) in
+            best.iter_mut().zip(theirs.into_iter().zip(cases.chain(sets).chain(others)))
+        {
+            *best = (best.0.min(times.0), best.1.min(times.1));
+        }
     }
-    let mean = |label: &str, sort: Option<&str>| {
-        let times: Vec<_> = by_node
-            .iter()
-            .zip(&workload.nodes)
-            .filter(|it| sort.is_none_or(|sort| it.1.sort == sort))
-            .collect();
-        let count = (times.len() * workload.cases.len() / workload.nodes.len()) as f64;
-        row(
-            label,
-            times.iter().map(|it| it.0.0).sum::<f64>() / count,
-            times.iter().map(|it| it.0.1).sum::<f64>() / count,
-        );
-    };
-    mean("Node outputs, mean", None);
-    let sorts: std::collections::BTreeSet<_> =
-        workload.nodes.iter().map(|node| node.sort).collect();
-    sorts.into_iter().for_each(|sort| mean(&format!("  {sort}"), Some(sort)));
-    let worst = by_node
-        .iter()
-        .zip(&workload.nodes)
-        .min_by(|a, b| (a.0.0 / a.0.1).total_cmp(&(b.0.0 / b.0.1)));
-    worst
+    Ok(best)
+}
+
+fn mean<'a>(times: impl IntoIterator<Item = &'a (f64, f64)>) -> (f64, f64) {
+    let sums = times
         .into_iter()
-        .for_each(|(times, node)| row(&format!("Worst node, {}", node.name), times.0, times.1));
+        .fold((0.0, 0.0, 0.0), |sum, it| (sum.0 + it.0, sum.1 + it.1, sum.2 + 1.0));
+    (sums.0 / sums.2, sums.1 / sums.2)
+}
+
+fn engine(workload: &Workload) -> Outcome<()> {
+    let best = best_times(workload)?;
+    let (cases, rest) = best.split_at(workload.cases.len());
+    let (sets, others) = rest.split_at(SET_OPERATIONS.len());
+    let show = |label: &str, times: (f64, f64)| row(label, times.0, times.1);
+
+    let by_node: Vec<_> = cases.chunks(cases.len() / workload.nodes.len()).map(mean).collect();
+    let nodes = || by_node.iter().zip(&workload.nodes);
+    show("Node outputs, mean", mean(cases));
+    for sort in workload.nodes.iter().map(|node| node.sort).collect::<BTreeSet<_>>() {
+        show(&format!("  {sort}"), mean(nodes().filter(|it| it.1.sort == sort).map(|it| it.0)));
+    }
+    let worst = nodes().min_by(|a, b| (a.0.0 / a.0.1).total_cmp(&(b.0.0 / b.0.1)));
+    worst.into_iter().for_each(|(times, node)| show(&format!("Worst node, {}", node.name), *times));
 
     let pairs = workload.operands.len().pow(2) as f64;
-    let reference: Vec<f64> = from_value(theirs["setNanos"].clone())?;
-    let own = SET_OPERATIONS
-        .map(|operation| nanos(BATCH, || workload.run_set_operation(operation)) / pairs);
-    row(
-        "Set operations, mean",
-        reference.iter().sum::<f64>() / pairs / 4.0,
-        own.iter().sum::<f64>() / 4.0,
-    );
-    (0..4).for_each(|at| row(&format!("  {}", SET_OPERATIONS[at]), reference[at] / pairs, own[at]));
-    row(
-        "Parsing and loading",
-        from_value(theirs["loadNanos"].clone())?,
-        nanos(BATCH, || workload.load()),
-    );
-    row(
-        "Suggestions",
-        from_value(theirs["suggestNanos"].clone())?,
-        nanos(BATCH, || workload.suggest()),
-    );
+    let per_pair: Vec<_> = sets.iter().map(|times| (times.0 / pairs, times.1 / pairs)).collect();
+    show("Set operations, mean", mean(&per_pair));
+    SET_OPERATIONS.iter().zip(per_pair).for_each(|(name, times)| show(&format!("  {name}"), times));
+    show("Parsing and loading", others[0]);
+    show("Suggestions", others[1]);
     Ok(())
 }
 

@@ -41,6 +41,12 @@ fn main() -> Outcome<()> {
                 "another of its errors first"
             }
             (Ok(_), _, Some(_)) => "accepted here, by tighter types or an arm that is not reached",
+            _ if answer["error"]
+                .as_str()
+                .is_some_and(|it| it.starts_with("Not a struct: P is a variable")) =>
+            {
+                "there, `match P` hides the struct `P`"
+            }
             _ => {
                 eprintln!("{program}\n    we give {ours:?}\n    the reference gives {answer}");
                 "UNEXPLAINED"
