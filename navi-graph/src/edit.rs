@@ -8,6 +8,7 @@ use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
     graph::{Feed, Node, Outlet, Pin},
     infer::{Plan, State, infer},
+    order::Ranks,
 };
 
 impl Graph {
@@ -55,8 +56,10 @@ impl Graph {
     ///
     /// [`Error::Cycle`], or [`Error::Mismatch`] if the wire is impossible.
     pub fn connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
-        self.check_wire(from, to)?;
-        self.force_connect(from, to)
+        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
+        let ranks = self.ranks_for_wire(from.node, to.node)?;
+        self.check_offer(to, &self.sort_of(from))?;
+        Ok(self.wire(from, to, ranks))
     }
 
     /// Like [`connect`](Self::connect), but keeps an impossible wire and lists it as a problem.
@@ -66,10 +69,8 @@ impl Graph {
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
         let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
-        for (index, rank) in self.ranks_for_wire(from.node, to.node)? {
-            self.at_mut(index).rank = rank;
-        }
-        Ok(self.feed(to, Feed::Wire(from)))
+        let ranks = self.ranks_for_wire(from.node, to.node)?;
+        Ok(self.wire(from, to, ranks))
     }
 
     /// Gives an input a value, or a set of them, in place of whatever was on it.
@@ -117,6 +118,13 @@ impl Graph {
         }
         self.at_mut(pin.node).outlets[pin.port as usize].narrowing = Some(known);
         Ok(self.refresh([pin.node]))
+    }
+
+    fn wire(&mut self, from: Pin, to: Pin, ranks: Ranks) -> Changes {
+        for (index, rank) in ranks {
+            self.at_mut(index).rank = rank;
+        }
+        self.feed(to, Feed::Wire(from))
     }
 
     fn feed(&mut self, input: Pin, feed: Feed) -> Changes {

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap, sync::LazyLock};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use navi_core::{
     Fit, Part, Type,
     budget::Budget,
@@ -234,11 +234,8 @@ fn causes(mut problems: Vec<Problem>) -> Box<[Problem]> {
         {
             problems.retain(|problem| !is_unexplained(problem));
         }
-        let mut seen = Vec::new();
-        problems.retain(|problem| {
-            seen.push(problem.to_string());
-            !seen[..seen.len() - 1].contains(&seen[seen.len() - 1])
-        });
+        let mut seen = HashSet::default();
+        problems.retain(|problem| seen.insert(problem.to_string()));
     }
     problems.into()
 }

@@ -111,7 +111,7 @@ impl Graph {
     }
 
     /// An output's type. While it has no value, what its definition says of it tells wires apart.
-    fn sort_of(&self, output: Pin) -> Type {
+    pub(crate) fn sort_of(&self, output: Pin) -> Type {
         let (node, port) = (self.at(output.node), output.port as usize);
         let current = Some(&node.state.outputs[port]).filter(|ty| !ty.is_never());
         let general =

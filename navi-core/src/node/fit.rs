@@ -7,7 +7,6 @@ use crate::{
     budget::{Budget, Metered, Recursive},
     types::{
         Repr, algebra, number,
-        strings::StringSet,
         structs::{self, StructBox, StructSet},
     },
 };
@@ -74,7 +73,7 @@ pub fn kinds(ty: &Type) -> SmallVec<[Type; 2]> {
         return smallvec![ty.clone()];
     }
     let numbers = number::from_set(ty.numbers().into_owned());
-    let strings = StringSet::union_all([ty.strings()].into_iter()).into_type();
+    let strings = ty.strings().to_set().into_type();
     let structs = ty.structs().groups().map(of_boxes);
     [numbers, strings].into_iter().filter(|kind| !kind.is_never()).chain(structs).collect()
 }

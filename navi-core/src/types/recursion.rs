@@ -8,7 +8,6 @@ use std::{cmp::Ordering, sync::Arc};
 
 use super::{
     Measure, Repr, Type, algebra, inhabit,
-    strings::StringSet,
     structs::{Definition, StructBox, StructSet, unique_id},
 };
 use crate::{
@@ -121,7 +120,7 @@ impl Group {
             let except = except.iter().map(|definition| self.tie_bounds(definition, budget));
             structs.except = Some(except.collect::<Metered<_>>()?);
         }
-        let strings = StringSet::union_all([ty.strings()].into_iter());
+        let strings = ty.strings().to_set();
         Ok(Type::from_kinds(ty.numbers().into_owned(), strings, structs))
     }
 

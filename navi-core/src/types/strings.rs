@@ -63,6 +63,10 @@ impl StringSet {
 }
 
 impl Strings<'_> {
+    pub(crate) fn to_set(self) -> StringSet {
+        StringSet { listed: self.listed.into(), inverted: self.inverted }
+    }
+
     #[inline]
     pub fn is_empty(self) -> bool {
         !self.inverted && self.listed.is_empty()

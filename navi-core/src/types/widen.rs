@@ -27,7 +27,7 @@ pub fn hull(ty: &Type, budget: &mut Budget) -> Metered<Type> {
         }
         _ => hull(&structs::project(group, field, budget)?, budget),
     })?;
-    let strings = StringSet::union_all([ty.strings()].into_iter());
+    let strings = ty.strings().to_set();
     Ok(Type::from_kinds(ty.numbers().into_owned(), strings, structs))
 }
 
@@ -56,11 +56,8 @@ fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
         let class = if first.class == next.class { first.class } else { Class::Real };
         Interval { high: last.high, high_open: last.high_open, class, ..first }
     });
-    let strings = if ty.strings().size() <= COARSE_STRINGS {
-        StringSet::union_all([ty.strings()].into_iter())
-    } else {
-        StringSet::ALL
-    };
+    let strings =
+        if ty.strings().size() <= COARSE_STRINGS { ty.strings().to_set() } else { StringSet::ALL };
     let structs = enclose(ty, budget, &|group, field, budget| {
         let bound = &group[0].definition().bounds()[field];
         let Some(levels) = levels.checked_sub(1) else { return Ok(bound.clone()) };
