@@ -23,7 +23,7 @@ pub mod graph {
 pub mod __private {
     pub use std::sync::OnceLock;
 
-    pub use navi_core::host::declared;
+    pub use navi_core::host::intrinsic::declared;
     pub use navi_macros::expand;
     pub use navi_std::generated::{Definitions, constant, evaluate, field};
 
@@ -32,7 +32,7 @@ pub mod __private {
     pub mod tree {
         pub use core::option::Option::{None, Some};
 
-        pub use navi_core::syntax::{Span, tree::*};
+        pub use navi_core::{base::span::Span, syntax::tree::*};
 
         /// Compiled definitions have no text to point into.
         pub const NO: Span = Span::NONE;

@@ -1,7 +1,7 @@
 //! Evaluating, tracing and checking never panic or hang, and agree with each other.
 #![no_main]
 
-use navi_core::{ErrorKind, Limits, Part, Type, node};
+use navi_core::{ErrorKind, Limits, Part, Type, host::node};
 use navi_std::Scope;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

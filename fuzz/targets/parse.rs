@@ -3,7 +3,7 @@
 
 use navi_core::{
     ErrorKind, Limits, Source,
-    source::Origin,
+    base::source::Origin,
     syntax::{Arena, parse::Parser, parse_source},
 };
 

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use navi_core::{NodeDefinition, Type, node::OutputState};
+use navi_core::{NodeDefinition, Type, host::node::OutputState};
 
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
@@ -110,7 +110,7 @@ impl Graph {
         let (pin, known, no_plan) = (self.output_pin(output)?, known.into(), Plan::default());
         let node = self.at(pin.node);
         let (_, outputs) =
-            navi_core::node::evaluate(&node.definition, &self.offers(node, &no_plan));
+            navi_core::host::node::evaluate(&node.definition, &self.offers(node, &no_plan));
         if let OutputState::Value(inferred) = &outputs[pin.port as usize]
             && !inferred.overlaps(&known)
         {

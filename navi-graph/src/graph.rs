@@ -4,7 +4,7 @@
 //! is what its feeds give.
 
 use foldhash::HashSet;
-use navi_core::{Fit, NodeDefinition, PortDefinition, Type, suggest::did_you_mean};
+use navi_core::{Fit, NodeDefinition, PortDefinition, Type, base::suggest::did_you_mean};
 use smallvec::SmallVec;
 
 use crate::{Error, Input, NodeId, Output, Port, Problem, infer::State};
@@ -164,7 +164,7 @@ impl Graph {
     /// were unknown.
     pub fn problems(&self) -> impl Iterator<Item = &Problem> {
         let mut troubled: Vec<_> = self.troubled.iter().collect();
-        navi_core::sort::by(&mut troubled, Ord::cmp);
+        navi_core::base::sort::by(&mut troubled, Ord::cmp);
         troubled.into_iter().flat_map(|id| &self.at(id.index).state.problems)
     }
 
@@ -179,7 +179,8 @@ impl Graph {
         output: Output<'_>,
         value: &T,
     ) -> Result<(), Error> {
-        let limits = navi_core::node::limits(self.definition(output.node())?);
-        navi_core::value::validate(&self.type_of(output)?, value, limits).map_err(Error::Violations)
+        let limits = navi_core::host::node::limits(self.definition(output.node())?);
+        navi_core::host::value::validate(&self.type_of(output)?, value, limits)
+            .map_err(Error::Violations)
     }
 }

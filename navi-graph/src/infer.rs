@@ -5,8 +5,8 @@ use std::{cmp::Reverse, collections::BinaryHeap, sync::LazyLock};
 use foldhash::{HashMap, HashSet};
 use navi_core::{
     Fit, Part, Type,
-    budget::Budget,
-    node::{self, OutputState},
+    base::budget::Budget,
+    host::node::{self, OutputState},
     types::{algebra, widen},
 };
 use smallvec::SmallVec;

@@ -4,9 +4,11 @@ use std::fmt;
 
 use navi_core::{
     Type,
-    budget::{Budget, Metered},
-    node::fit::{can_fit, kinds, meets, of_boxes},
-    types::structs::{project, structs},
+    base::budget::{Budget, Metered},
+    types::{
+        fit::{can_fit, kinds, meets, of_boxes},
+        structs::{project, structs},
+    },
 };
 
 use crate::phrase::{Nouns, Speaker};

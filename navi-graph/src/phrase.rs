@@ -122,7 +122,7 @@ impl Speaker<'_> {
             Part::Struct(instance) => {
                 let ty = instance.to_type();
                 let whole =
-                    navi_core::node::fit::of_boxes(&[structs(&ty).boxes[0].definition().whole()]);
+                    navi_core::types::fit::of_boxes(&[structs(&ty).boxes[0].definition().whole()]);
                 let name = instance.name();
                 self.0.noun(&ty).or_else(|| self.0.noun(&whole)).unwrap_or_else(|| match name {
                     _ if instance.fields().len() == 0 => format!("`{name}`"),
@@ -171,7 +171,7 @@ fn extent(range: NumberRange) -> Option<String> {
 
 /// `UpscaleModel` and `upscale_model` are both "upscale model".
 fn words(name: &str) -> String {
-    navi_core::suggest::words(name).join(" ")
+    navi_core::base::suggest::words(name).join(" ")
 }
 
 fn with_article(noun: &str) -> String {

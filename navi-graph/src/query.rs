@@ -2,9 +2,9 @@
 
 use navi_core::{
     Fit, NodeDefinition, Type,
-    budget::Budget,
-    node::{self, Demand, fit::can_fit},
-    types::algebra,
+    base::budget::Budget,
+    host::node::{self, Demand},
+    types::{algebra, fit::can_fit},
 };
 
 use crate::{Error, Graph, Input, Mismatch, Output, Problem, graph::Pin, infer::Plan, port::Side};

@@ -12,12 +12,10 @@ use std::{
 
 use navi_core::{
     Limits, Source,
-    load::{Import, Loader},
-    module::Module,
-    syntax::{
-        Span,
-        tree::{Item, ItemKind},
-    },
+    base::span::Span,
+    host::load::{Import, Loader},
+    program::Module,
+    syntax::tree::{Item, ItemKind},
 };
 use navi_std::{Scope, module_of};
 use proc_macro2::TokenStream;

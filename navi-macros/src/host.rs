@@ -1,12 +1,13 @@
 //! Binds each `intrinsic def` to its Rust function, so that rustc compares the two.
 
 use navi_core::{
-    Limits, Type, check,
-    module::Module,
-    node::split_errors,
-    source::Origin,
+    Limits, Type,
+    base::{source::Origin, span::Span},
+    check,
+    host::node::split_errors,
+    program::Module,
     syntax::{
-        Fault, Span,
+        Fault,
         tree::{Item, ItemKind},
     },
 };
@@ -103,7 +104,7 @@ fn plain_kinds() -> [(&'static str, Type); 4] {
 }
 
 fn without_null(ty: &Type) -> Type {
-    ty.without(&navi_core::node::fit::null_in(ty).unwrap_or_else(Type::never))
+    ty.without(&navi_core::types::fit::null_in(ty).unwrap_or_else(Type::never))
 }
 
 fn parameter_marker(declared: &Type, markers: &TokenStream) -> TokenStream {
@@ -116,7 +117,7 @@ fn parameter_marker(declared: &Type, markers: &TokenStream) -> TokenStream {
 }
 
 fn result_marker(declared: Type) -> proc_macro2::Ident {
-    let values = navi_core::budget::Budget::unlimited(|budget| {
+    let values = navi_core::base::budget::Budget::unlimited(|budget| {
         split_errors(std::borrow::Cow::Owned(declared), budget)
     });
     let (values, kinds) = (without_null(&values.0), &plain_kinds()[1..]);

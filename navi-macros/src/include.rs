@@ -7,7 +7,7 @@ use std::{
 
 use navi_core::{
     Error, ErrorKind, Limits, Source,
-    source::Origin,
+    base::source::Origin,
     syntax::{
         self, Arena, Fault,
         parse::Parser,

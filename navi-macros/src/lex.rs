@@ -2,10 +2,13 @@
 
 use std::collections::HashMap;
 
-use navi_core::syntax::{
-    Arena, Fault, Span,
-    lex::number,
-    token::{Symbol, TokenKind, Tokens},
+use navi_core::{
+    base::span::Span,
+    syntax::{
+        Arena, Fault,
+        lex::number,
+        token::{Symbol, TokenKind, Tokens},
+    },
 };
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 

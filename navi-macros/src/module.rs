@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use navi_core::{
     Error, ErrorKind, Limits,
+    base::{source::Origin, span::Span},
     check::{check, in_source_order},
-    load::{Import, Loader},
-    source::Origin,
+    host::load::{Import, Loader},
     syntax::{
-        Arena, Fault, Span,
+        Arena, Fault,
         parse::Parser,
         tree::{Item, ItemKind},
     },

@@ -1,6 +1,6 @@
 //! Puts errors and warnings on the tokens that they are about.
 
-use navi_core::{Error, error::raw_span, syntax};
+use navi_core::{Error, base::span, error::raw_span};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -30,12 +30,12 @@ impl Places<'_> {
         self.spans.get(offset as usize).copied().or_else(included).unwrap_or(self.fallback)
     }
 
-    pub fn first(&self, span: syntax::Span) -> Span {
+    pub fn first(&self, span: span::Span) -> Span {
         self.of_offset(span.start)
     }
 
     fn ends(&self, error: &Error) -> (Span, Span) {
-        let ends = |span: syntax::Span| {
+        let ends = |span: span::Span| {
             (self.first(span), self.of_offset(span.end.saturating_sub(1).max(span.start)))
         };
         raw_span(error).map_or((self.fallback, self.fallback), ends)

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use navi_core::{
     Error, Limits,
+    base::source::Origin,
     check::check,
-    load::Loader,
-    source::Origin,
+    host::load::Loader,
     syntax::{Arena, parse::Parser},
 };
 use proc_macro2::{Span, TokenStream, TokenTree};

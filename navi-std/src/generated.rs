@@ -5,8 +5,7 @@ use std::sync::OnceLock;
 
 use navi_core::{
     Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
-    instance::require_within,
-    load::Loader,
+    host::{fields::require_within, load::Loader},
     syntax::tree::{Expr, Item},
 };
 

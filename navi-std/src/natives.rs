@@ -4,8 +4,8 @@ use std::sync::{Arc, LazyLock};
 
 use navi_core::{
     Source, Type,
-    load::{Loader, Standard},
-    module::{Module, Native},
+    host::load::{Loader, Standard},
+    program::{Module, Native},
     types::{algebra, structs},
 };
 

@@ -3,11 +3,14 @@
 use std::{fmt, sync::Arc};
 
 use navi_core::{
-    Error, Expression, Function, IntrinsicFn, Limits, NodeDefinition, Report, Source, Type, check,
-    host::Intrinsic,
-    load::{Import, Loader},
-    module::Module,
-    syntax::Span,
+    Error, Expression, Function, IntrinsicFn, Limits, NodeDefinition, Report, Source, Type,
+    base::span::Span,
+    check,
+    host::{
+        intrinsic::Intrinsic,
+        load::{Import, Loader},
+    },
+    program::Module,
 };
 
 use crate::natives::STANDARD;
@@ -135,7 +138,7 @@ impl Scope {
     /// held exactly.
     #[cfg(feature = "serde")]
     pub fn type_of<T: serde::Serialize + ?Sized>(&self, value: &T) -> Result<Type, Error> {
-        navi_core::value::type_of(value, &self.module, self.limits)
+        navi_core::host::value::type_of(value, &self.module, self.limits)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use navi_core::{
     Type,
-    budget::{Budget, Metered},
+    base::budget::{Budget, Metered},
     types::{
         NumberText, algebra,
         number::{self, is_whole},

@@ -8,7 +8,7 @@ use std::{
 
 use navi_core::{
     Error, ErrorKind, Limits, Source,
-    suggest::did_you_mean,
+    base::suggest::did_you_mean,
     syntax::{
         Arena,
         lex::{Dialect, lex},

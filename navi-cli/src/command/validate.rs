@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use navi_core::{
     Error, ErrorKind, Source, Type,
-    source::Origin,
+    base::{source::Origin, span::Span},
     syntax::{
-        Arena, Fault, Span,
+        Arena, Fault,
         lex::{Dialect, lex},
         token::TokenKind,
     },

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use navi_core::{
     Error, ErrorKind, Limits, Source,
-    source::Origin,
-    syntax::{Arena, Fault, Span, lex::Dialect},
+    base::{source::Origin, span::Span},
+    syntax::{Arena, Fault, lex::Dialect},
 };
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 

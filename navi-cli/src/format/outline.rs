@@ -5,8 +5,9 @@ use std::collections::{HashMap, HashSet};
 
 use navi_core::{
     ErrorKind, Limits,
+    base::span::Span,
     syntax::{
-        Arena, Fault, Span,
+        Arena, Fault,
         lex::{Dialect, comment_length, lex},
         parse::Parser,
         token::{Symbol, Token, TokenKind},

@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::{Evaluated, Frame, Machine, Slot, misfit, rest::Rest};
 use crate::{
-    Error, ErrorKind, Type,
-    module::code::{Code, Match},
-    types::{algebra, brief, structs::BUILTINS},
+    error::{Error, ErrorKind},
+    program::code::{Code, Match},
+    types::{Type, algebra, brief, structs::BUILTINS},
 };
 
 impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {

@@ -8,13 +8,13 @@ use super::{
     misfit,
 };
 use crate::{
-    Error, ErrorKind, Type,
-    module::{
+    base::span::Span,
+    error::{Error, ErrorKind},
+    program::{
         Module, Native,
         code::{Callee, Code, Function, Implementation},
     },
-    syntax::Span,
-    types::algebra,
+    types::{Type, algebra},
 };
 
 /// A function, and where it was defined.

@@ -8,14 +8,13 @@ use std::{
 
 use super::{Evaluated, Frame, Machine, Slot};
 use crate::{
-    Error, ErrorKind, Type,
-    error::{Cycle, Site},
-    module::{
+    base::span::Span,
+    error::{Cycle, Error, ErrorKind, Site},
+    program::{
         Global, Known, Module,
         code::{Block, Code, Local, Target, Tie},
     },
-    syntax::Span,
-    types::recursion,
+    types::{Type, recursion},
 };
 
 /// The most names of a cycle's path in a message.

@@ -5,11 +5,10 @@
 
 mod branch;
 mod call;
-mod instance;
 mod lazy;
-pub(crate) mod misfit;
 mod port;
 mod rest;
+mod structs;
 pub(crate) mod watch;
 
 use std::borrow::Cow;
@@ -17,18 +16,22 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use crate::{
-    Error, ErrorKind, Limits, Type,
-    budget::{Budget, Recursive},
-    module::{
+    base::{
+        budget::{Budget, Recursive},
+        limits::Limits,
+    },
+    check::trace::StepKind,
+    error::{Error, ErrorKind, misfit},
+    host::node::Ports,
+    program::{
         Module,
         code::{Body, Bounded, Code, Op},
     },
-    node::Ports,
-    trace::StepKind,
-    types::algebra,
+    types::{Type, algebra},
 };
-pub use call::{Closure, wrong_argument};
 use watch::Watch;
+
+pub use call::{Closure, wrong_argument};
 
 pub type Value<'a> = Cow<'a, Type>;
 pub type Evaluated<'a> = Result<Value<'a>, Error>;
@@ -256,7 +259,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         bound: &'a Code,
         kind: ErrorKind,
         subject: impl FnOnce() -> String,
-        span: crate::syntax::Span,
+        span: crate::base::span::Span,
         frame: &Frame<'a, '_>,
     ) -> Result<(), Error> {
         let bound = self.declared(bound, frame)?;

@@ -8,11 +8,14 @@ use super::{
     misfit,
 };
 use crate::{
-    Error, ErrorKind, Fit, Type,
-    module::code::{Callee, Input, Output},
-    node::{InputState, fit, split_errors},
-    syntax::Span,
-    types::{algebra, brief},
+    base::span::Span,
+    error::{Error, ErrorKind},
+    host::node::{InputState, split_errors},
+    program::code::{Callee, Input, Output},
+    types::{
+        Type, algebra, brief,
+        fit::{self, Fit},
+    },
 };
 
 impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {

@@ -4,10 +4,9 @@ use std::borrow::Cow;
 
 use super::{NEVER, Value};
 use crate::{
-    Type,
-    budget::{Budget, Metered},
+    base::budget::{Budget, Metered},
     types::{
-        Repr, algebra,
+        Repr, Type, algebra,
         structs::{StructBox, StructSet},
     },
 };

@@ -13,13 +13,14 @@ use super::{
     call::{Caller, Closure},
 };
 use crate::{
-    Error, ErrorKind, Limits, Type,
-    module::{
+    base::{limits::Limits, span::Span},
+    check::trace::{Recorder, StepKind},
+    error::{Error, ErrorKind},
+    program::{
         Global, Module,
         code::{Arm, Callee, Code, Function, Implementation, Op, Place},
     },
-    syntax::Span,
-    trace::{Recorder, StepKind},
+    types::Type,
 };
 
 #[derive(Default)]

@@ -1,79 +1,147 @@
-//! Turns Rust functions of up to eight parameters into intrinsics.
+//! A function that the host holds, calls and partly applies.
 
-use std::sync::Arc;
+use std::{borrow::Cow, fmt, sync::Arc};
 
-use super::{
-    Intrinsic,
-    argument::Parameter,
-    result::{Return, Returned},
+use crate::{
+    base::limits::Limits,
+    error::Error,
+    eval::{Closure, Machine, watch::Mode, wrong_argument},
+    program::{Module, code},
+    types::Type,
 };
 
-/// A Rust function that can stand behind an `intrinsic def`. It is implemented for you.
+/// A Navi function, perhaps with its first arguments given already.
 ///
-/// | It may take | For the Navi type |
-/// | --- | --- |
-/// | `f64`, `i64`, `bool` | numbers, integers, `bool` |
-/// | `&str`, `String` | strings |
-/// | an `Option` of those | the same, or `null` |
-/// | `&Type`, `Type` | anything, as a whole set |
-/// | last, a slice or `Vec` of those | `...rest` |
+/// It displays as its signature, with the result narrowed by what is bound.
 ///
-/// A function on plain values is called for every combination of members, if there are at most 256.
-/// Otherwise the result is the declared type. It should give the same result for the same arguments,
-/// and may be called on any thread.
+/// ```
+/// use navi::{Scope, Type};
 ///
-/// It returns a number, `bool`, a string or a `Type`, or one of those in an `Option` or a `Result`.
-/// `None` is `null` if the declared type has it, and else `never`. `Err` is an `Error { message }`
-/// if the declared type has those, and else fails the evaluation, as a panic does.
-#[diagnostic::on_unimplemented(
-    message = "this function cannot be an intrinsic",
-    note = "see the documentation of `navi::IntrinsicFn` for the types that it may take and return"
-)]
-pub trait IntrinsicFn<Signature>: Send + Sync + 'static {
-    #[doc(hidden)]
-    fn into_intrinsic(self) -> Intrinsic;
+/// let scope = Scope::standard().load("def scale(by: float, x: 0..1): float = by * x;")?;
+/// let scale = scope.function("scale")?;
+/// assert_eq!(scale.to_string(), "(float, 0..1) -> float");
+///
+/// let percent = scale.bind(&[Type::from(100)])?;
+/// assert_eq!(percent.to_string(), "(0..1) -> 0..100");
+/// assert_eq!(percent.call(&[Type::from(0.5)])?, Type::from(50));
+/// # Ok::<(), navi::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Function {
+    module: Arc<Module>,
+    index: usize,
+    bound: Vec<Type>,
+    limits: Limits,
 }
 
-/// A call with certain arguments. As a bound of its own, it lets the result borrow from them.
-pub trait Apply<Arguments> {
-    fn apply(&self, arguments: Arguments) -> Returned;
-}
+impl Function {
+    pub(crate) fn new(module: Arc<Module>, index: usize, limits: Limits) -> Self {
+        Self { module, index, bound: Vec::new(), limits }
+    }
 
-macro_rules! arity {
-    ($($position:literal $parameter:ident $argument:ident),*) => {
-        impl<F: Fn($($parameter),*) -> R, R: Return, $($parameter),*> Apply<($($parameter,)*)> for F {
-            fn apply(&self, ($($argument,)*): ($($parameter,)*)) -> Returned {
-                self($($argument),*).into_returned()
+    fn code(&self) -> &code::Function {
+        &self.module.functions[self.index]
+    }
+
+    /// The name in its definition.
+    pub fn name(&self) -> &str {
+        &self.code().name
+    }
+
+    /// Calls the function with the arguments that are not bound.
+    ///
+    /// # Errors
+    ///
+    /// If the arguments do not fit the parameters, or evaluation fails.
+    pub fn call(&self, arguments: &[Type]) -> Result<Type, Error> {
+        self.call_on(&mut Machine::plain(self.limits), arguments)
+    }
+
+    #[inline]
+    fn call_on<'a, const WATCHED: bool>(
+        &'a self,
+        machine: &mut Machine<'a, WATCHED>,
+        arguments: &'a [Type],
+    ) -> Result<Type, Error> {
+        self.code().arity().check(self.name(), self.bound.len() + arguments.len())?;
+        let arguments = self.bound.iter().chain(arguments).map(Cow::Borrowed);
+        let closure = Closure::global(&self.module, self.code());
+        machine.run(|machine| machine.apply(closure, arguments, None)).map(Cow::into_owned)
+    }
+
+    /// Checks the leading arguments, and returns the function of the rest.
+    ///
+    /// # Errors
+    ///
+    /// If there are too many arguments, or one does not fit its parameter.
+    pub fn bind(&self, arguments: &[Type]) -> Result<Self, Error> {
+        let bound = [&self.bound, arguments].concat();
+        if bound.len() > self.code().parameters.len() {
+            self.code().arity().check(self.name(), bound.len())?;
+        }
+        let (parameters, _) = self.declared()?;
+        for (position, argument) in bound.iter().enumerate().skip(self.bound.len()) {
+            let parameter = &parameters[position.min(parameters.len() - 1)];
+            if !argument.is_subset_of(parameter) {
+                return Err(wrong_argument(self.code(), position, argument, parameter));
             }
         }
+        Ok(Self { bound, module: Arc::clone(&self.module), ..*self })
+    }
 
-        #[diagnostic::do_not_recommend]
-        impl<F, R, $($parameter: Parameter),*> IntrinsicFn<fn($($parameter),*) -> R> for F
-        where
-            F: Fn($($parameter),*) -> R + Send + Sync + 'static,
-            F: for<'a> Apply<($($parameter::Item<'a>,)*)>,
-        {
-            fn into_intrinsic(self) -> Intrinsic {
-                let lists: &[bool] = &[$($parameter::IS_LIST),*];
-                Intrinsic {
-                    takes_sets: Arc::new([$($parameter::TAKES_SETS),*]),
-                    is_variadic: lists.last() == Some(&true),
-                    call: Arc::new(move |_arguments| {
-                        $(let mut $argument = $parameter::hold(&_arguments[$position..])?;)*
-                        Ok(self.apply(($($parameter::lend(&mut $argument)?,)*)))
-                    }),
-                }
-            }
+    fn declared(&self) -> Result<(Vec<Type>, Type), Error> {
+        Machine::plain(self.limits).run(|machine| machine.signature(&self.module, self.code()))
+    }
+
+    /// The name and type of each parameter that is not bound.
+    ///
+    /// # Errors
+    ///
+    /// If a declared type fails to evaluate.
+    pub fn parameters(&self) -> Result<Vec<(&str, Type)>, Error> {
+        let fixed = self.code().parameters.len() - usize::from(self.is_variadic());
+        let names = self.code().parameters.iter().map(|parameter| &*parameter.0);
+        Ok(names.zip(self.declared()?.0).skip(self.bound.len().min(fixed)).collect())
+    }
+
+    /// Whether the last parameter takes any number of arguments.
+    pub fn is_variadic(&self) -> bool {
+        self.code().is_variadic
+    }
+
+    /// A type that holds every result: the declared one, narrowed by what is bound.
+    ///
+    /// # Errors
+    ///
+    /// If a declared type fails to evaluate.
+    pub fn result(&self) -> Result<Type, Error> {
+        let declared = self.declared()?.1;
+        if self.is_variadic() || (self.bound.is_empty() && self.code().returns.is_some()) {
+            return Ok(declared);
         }
-    };
+        let rest: Vec<_> = self.parameters()?.into_iter().map(|parameter| parameter.1).collect();
+        let mut machine =
+            Machine::watched(self.limits, Mode { is_general: true, ..Mode::default() });
+        // A function may fail on all its arguments at once and still serve for each.
+        Ok(self.call_on(&mut machine, &rest).unwrap_or(declared))
+    }
 }
 
-arity!();
-arity!(0 A a);
-arity!(0 A a, 1 B b);
-arity!(0 A a, 1 B b, 2 C c);
-arity!(0 A a, 1 B b, 2 C c, 3 D d);
-arity!(0 A a, 1 B b, 2 C c, 3 D d, 4 E e);
-arity!(0 A a, 1 B b, 2 C c, 3 D d, 4 E e, 5 G g);
-arity!(0 A a, 1 B b, 2 C c, 3 D d, 4 E e, 5 G g, 6 H h);
-arity!(0 A a, 1 B b, 2 C c, 3 D d, 4 E e, 5 G g, 6 H h, 7 I i);
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Ok(parameters), Ok(result)) = (self.parameters(), self.result()) else {
+            return f.write_str("(?) -> ?");
+        };
+        let mut parameters: Vec<_> = parameters.iter().map(|it| it.1.short().to_string()).collect();
+        if let Some(last) = parameters.last_mut().filter(|_| self.is_variadic()) {
+            last.insert_str(0, "...");
+        }
+        write!(f, "({}) -> {}", parameters.join(", "), result.short())
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {self}", self.name())
+    }
+}

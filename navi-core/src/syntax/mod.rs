@@ -9,23 +9,15 @@ pub mod tree;
 
 pub use bumpalo::Bump as Arena;
 
-use crate::{Error, ErrorKind, Limits, Source, source::Origin};
+use crate::{
+    base::{
+        limits::Limits,
+        source::{Origin, Source},
+        span::Span,
+    },
+    error::{Error, ErrorKind},
+};
 use parse::Parser;
-
-/// A range of offsets whose meaning belongs to the lexer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    pub const NONE: Self = Self { start: 0, end: 0 };
-
-    pub fn to(self, last: Self) -> Self {
-        Self { start: self.start, end: last.end.max(self.end) }
-    }
-}
 
 /// A mistake found by a lexer or the parser, which know no sources.
 #[derive(Clone, Debug)]

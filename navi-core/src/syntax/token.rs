@@ -1,6 +1,7 @@
 //! The flat token sequence that both lexers make.
 
-use super::{Fault, Span};
+use super::Fault;
+use crate::base::span::Span;
 
 macro_rules! symbols {
     (words { $($word:ident = $word_text:literal,)* } marks { $($mark:ident = $mark_text:literal,)* }) => {

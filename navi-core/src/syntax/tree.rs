@@ -1,7 +1,9 @@
 //! The syntax tree. It borrows everything, so the parser builds it in an arena and the macro
 //! writes it out as a `static`.
 
-use super::{Span, token::Symbol};
+use super::token::Symbol;
+use crate::base::span::Span;
+
 pub use crate::types::number::{Class, End};
 
 #[derive(Clone, Copy, Debug)]

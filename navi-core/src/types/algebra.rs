@@ -10,7 +10,7 @@ use super::{
     strings::StringSet,
     structs::{self, StructSet},
 };
-use crate::budget::{Budget, Metered, Recursive};
+use crate::base::budget::{Budget, Metered, Recursive};
 
 #[inline]
 pub fn union(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {

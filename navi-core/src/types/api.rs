@@ -12,7 +12,7 @@ use super::{
     structs::{BUILTINS, StructSet},
     widen,
 };
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 
 impl Type {
     /// The empty set.

@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
 
 use super::{Repr, Type, algebra, structs::truth};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 
 impl From<f64> for Type {
     #[inline]

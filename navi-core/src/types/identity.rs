@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{Repr, Type, algebra, structs};
-use crate::{budget::Budget, sort};
+use crate::base::{budget::Budget, sort};
 
 impl Type {
     /// A total order that is the same in every run. Without collections, equal sets are equal in it.

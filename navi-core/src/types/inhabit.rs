@@ -12,7 +12,7 @@ use super::{
     strings::StringSet,
     structs::{Definition, StructBox, partition::partition},
 };
-use crate::{
+use crate::base::{
     budget::{Budget, Metered, Recursive},
     sort,
 };

@@ -7,6 +7,7 @@
 pub mod algebra;
 mod api;
 mod convert;
+pub mod fit;
 mod identity;
 mod inhabit;
 pub mod number;

@@ -8,10 +8,11 @@ use std::{cmp::Ordering, sync::Arc};
 
 use super::{
     Measure, Repr, Type, algebra, inhabit,
-    structs::{Definition, StructBox, StructSet, unique_id},
+    structs::{Definition, StructBox, StructSet},
 };
-use crate::{
+use crate::base::{
     budget::{Budget, Metered},
+    id::unique_id,
     sort,
 };
 

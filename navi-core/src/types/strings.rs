@@ -5,7 +5,7 @@ use std::{cmp::Ordering, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{SetOp, Type, number::Numbers, structs::StructSet};
-use crate::sort;
+use crate::base::sort;
 
 #[derive(Clone, Default)]
 pub(crate) struct StringSet {

@@ -7,7 +7,7 @@ use super::{
     number::{self, Class, Interval, Specials},
     structs::StructBox,
 };
-use crate::{budget::Budget, sort};
+use crate::base::{budget::Budget, sort};
 
 /// One of the sets whose union is a type. See [`Type::parts`].
 #[derive(Clone, Debug)]

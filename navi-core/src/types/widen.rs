@@ -6,7 +6,7 @@ use super::{
     strings::StringSet,
     structs::{self, StructBox, StructSet},
 };
-use crate::budget::{Budget, Metered};
+use crate::base::budget::{Budget, Metered};
 
 /// How many levels of fields survive the first attempt at coarsening.
 const COARSE_DEPTH: usize = 4;

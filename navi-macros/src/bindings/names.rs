@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use navi_core::{
     ErrorKind,
-    suggest::words,
+    base::suggest::words,
     syntax::{Fault, tree::Name},
 };
 use proc_macro2::{Ident, Span};

@@ -2,7 +2,7 @@
 
 use navi_core::{
     Type,
-    budget::{Budget, Metered},
+    base::budget::{Budget, Metered},
     types::number::{self, Class, End, Interval, Specials},
 };
 use smallvec::SmallVec;

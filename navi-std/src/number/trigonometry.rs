@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use navi_core::{
     Type,
-    budget::{Budget, Metered},
+    base::budget::{Budget, Metered},
     types::number::{Class, End, Interval},
 };
 

@@ -4,9 +4,10 @@ mod character;
 mod string;
 
 use super::{
-    Arena, Fault, Span,
+    Arena, Fault,
     token::{Symbol, TokenKind, Tokens},
 };
+use crate::base::span::Span;
 
 /// After this many faults the text is taken not to be Navi at all.
 const MOST_FAULTS: usize = 100;

@@ -1,10 +1,13 @@
 //! Definitions, and the other things that a module holds.
 
 use super::{Before, Parsed, Parser, Stopped};
-use crate::syntax::{
-    Fault, Span,
-    token::{Symbol, TokenKind},
-    tree::{Expr, Field, Item, ItemKind, Name, Signature},
+use crate::{
+    base::span::Span,
+    syntax::{
+        Fault,
+        token::{Symbol, TokenKind},
+        tree::{Expr, Field, Item, ItemKind, Name, Signature},
+    },
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]

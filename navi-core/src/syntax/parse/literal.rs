@@ -2,8 +2,9 @@
 
 use super::{Before, Parsed, Parser, Stopped};
 use crate::{
+    base::span::Span,
     syntax::{
-        Fault, Span,
+        Fault,
         token::{Symbol, TokenKind},
         tree::{Class, End, ExprKind, Name},
     },

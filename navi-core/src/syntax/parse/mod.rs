@@ -10,11 +10,15 @@ mod literal;
 mod node;
 
 use super::{
-    Arena, Fault, Span,
+    Arena, Fault,
     token::{Symbol, Token, TokenKind, Tokens},
     tree::{Expr, ExprKind, Item, Name},
 };
-use crate::{ErrorKind, Limits, sort, types::NumberText};
+use crate::{
+    base::{limits::Limits, sort, span::Span},
+    error::ErrorKind,
+    types::NumberText,
+};
 
 /// The rule gave up, and has said why.
 struct Stopped;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use crate::{sort, types::SetOp};
+use crate::{base::sort, types::SetOp};
 
 /// The place just before or just after a number, which is never `nan` or `-0`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]

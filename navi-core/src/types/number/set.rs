@@ -10,7 +10,7 @@ use super::{
     is_whole, whole_after, whole_before,
 };
 use crate::{
-    sort,
+    base::sort,
     types::{Repr, SetOp, Type},
 };
 

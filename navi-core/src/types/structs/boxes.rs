@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{BUILTINS, Definition, collection};
 use crate::{
-    budget::{Budget, Metered},
+    base::budget::{Budget, Metered},
     types::{Measure, Repr, Type, algebra, recursion},
 };
 

@@ -6,8 +6,10 @@
 
 use super::{Boxes, Definition, StructBox, loose::covers};
 use crate::{
-    budget::{Budget, Metered},
-    sort,
+    base::{
+        budget::{Budget, Metered},
+        sort,
+    },
     types::{
         Measure, SetOp, Type,
         algebra::{difference, equals, intersection, is_subset, union, union_all},

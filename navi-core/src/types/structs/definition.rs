@@ -2,23 +2,17 @@
 
 use std::{
     cmp::Ordering,
-    sync::{
-        Arc, LazyLock,
-        atomic::{AtomicU64, Ordering::Relaxed},
-    },
+    sync::{Arc, LazyLock},
 };
 
 use super::{StructBox, StructSet};
-use crate::types::{Measure, Type};
+use crate::{
+    base::id::unique_id,
+    types::{Measure, Type},
+};
 
 const LIST_ID: u64 = 0;
 const DICT_ID: u64 = 1;
-
-/// A number that no other call returns.
-pub(crate) fn unique_id() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(DICT_ID + 1);
-    NEXT.fetch_add(1, Relaxed)
-}
 
 /// The names in a struct definition, which are known before its field types are.
 pub struct Shape {

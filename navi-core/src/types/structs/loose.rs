@@ -5,8 +5,10 @@
 
 use super::{Boxes, Definition, StructBox, StructSet, boxes_overlap, is_box_subset, product};
 use crate::{
-    budget::{Budget, Metered},
-    sort,
+    base::{
+        budget::{Budget, Metered},
+        sort,
+    },
     types::{Measure, SetOp, Type, algebra},
 };
 

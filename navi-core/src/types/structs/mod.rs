@@ -11,16 +11,15 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-pub use boxes::{Fields, StructBox};
-pub(super) use boxes::{boxes_overlap, is_box_subset};
-pub(crate) use definition::unique_id;
-pub use definition::{BUILTINS, Definition, Shape, builtin, truth};
-
 use super::{Measure, SetOp, Type, algebra, number::Numbers, strings::StringSet};
-use crate::{
+use crate::base::{
     budget::{Budget, Metered},
     sort,
 };
+
+pub use boxes::{Fields, StructBox};
+pub(super) use boxes::{boxes_overlap, is_box_subset};
+pub use definition::{BUILTINS, Definition, Shape, builtin, truth};
 
 pub(crate) type Boxes = SmallVec<[StructBox; 4]>;
 

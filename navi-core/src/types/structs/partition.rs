@@ -3,8 +3,10 @@
 use smallvec::SmallVec;
 
 use crate::{
-    budget::{Budget, Metered},
-    sort,
+    base::{
+        budget::{Budget, Metered},
+        sort,
+    },
     types::{Repr, Type, algebra},
 };
 

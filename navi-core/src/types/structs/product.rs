@@ -9,8 +9,10 @@ use super::{
     Boxes, Definition, Fields, StructBox, boxes_overlap, is_box_subset, partition::partition,
 };
 use crate::{
-    budget::{Budget, Metered, Recursive},
-    sort,
+    base::{
+        budget::{Budget, Metered, Recursive},
+        sort,
+    },
     types::{SetOp, Type, algebra},
 };
 

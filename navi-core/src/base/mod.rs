@@ -1,0 +1,9 @@
+//! Spans, sources, limits and the budget. Nothing here knows Navi.
+
+pub mod budget;
+pub mod id;
+pub mod limits;
+pub mod sort;
+pub mod source;
+pub mod span;
+pub mod suggest;

@@ -1,0 +1,208 @@
+//! A record of how an expression resolved.
+
+use std::fmt;
+
+use foldhash::HashMap;
+
+use crate::{
+    base::source::Location,
+    error::Error,
+    types::{Type, brief},
+};
+
+/// Recording stops here, so that a runaway evaluation still has a trace of bearable size.
+const MOST_STEPS: usize = 10_000;
+const MOST_INDENTS: usize = 40;
+
+/// The steps of one evaluation, and its result. It displays as an indented list.
+///
+/// ```
+/// let trace = navi::Scope::standard().compile("(3 - 5) & uint", &[])?.trace(&[]);
+/// assert_eq!(trace.first_never().unwrap().to_string(), "-2 & uint = never");
+/// # Ok::<(), navi::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Trace {
+    steps: Vec<Step>,
+    is_cut_short: bool,
+    first_never: Option<usize>,
+    result: Result<Type, Error>,
+}
+
+/// One step of a [`Trace`].
+#[derive(Clone, Debug)]
+pub struct Step {
+    kind: StepKind,
+    label: String,
+    depth: usize,
+    operands: Vec<Type>,
+    result: Option<Type>,
+    location: Option<Location>,
+}
+
+/// What a [`Step`] did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StepKind {
+    /// Called a function or an operator. The operands are the arguments.
+    Call,
+    /// Took an arm of a `match` or a branch of an `if`. The operand is the part it took.
+    Arm,
+    /// Evaluated a `let`, or met `never`.
+    Definition,
+    /// Intersected the two operands.
+    Intersection,
+    /// Built a struct.
+    Struct,
+}
+
+impl Trace {
+    /// The steps in the order in which they began, up to the first 10,000.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// The first step to give `never`.
+    pub fn first_never(&self) -> Option<&Step> {
+        self.first_never.map(|position| &self.steps[position])
+    }
+
+    /// What the evaluation came to.
+    ///
+    /// # Errors
+    ///
+    /// If it failed.
+    pub fn result(&self) -> Result<&Type, &Error> {
+        self.result.as_ref()
+    }
+}
+
+impl Step {
+    /// What the step did.
+    pub fn kind(&self) -> StepKind {
+        self.kind
+    }
+
+    /// The name of the function, definition or struct, or the pattern of the arm.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The number of steps that this one is a part of.
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// What went in. See [`StepKind`].
+    pub fn operands(&self) -> &[Type] {
+        &self.operands
+    }
+
+    /// What came out, unless the step failed.
+    pub fn result(&self) -> Option<&Type> {
+        self.result.as_ref()
+    }
+
+    /// Where the step is written, if that is in a text.
+    pub fn location(&self) -> Option<&Location> {
+        self.location.as_ref()
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (label, operands) = (&self.label, self.operands.iter().map(brief).collect::<Vec<_>>());
+        match self.kind {
+            StepKind::Call => write!(f, "{label}({})", operands.join(", ")),
+            StepKind::Arm => write!(
+                f,
+                "arm `{}` takes {}",
+                label.escape_debug().to_string().replace("\\\"", "\""),
+                operands.join(", ")
+            ),
+            StepKind::Definition if label == "never" => return f.write_str("never"),
+            StepKind::Definition => write!(f, "let {label}"),
+            StepKind::Intersection => {
+                let group =
+                    |it: &String| if it.contains(" | ") { format!("({it})") } else { it.clone() };
+                f.write_str(&operands.iter().map(group).collect::<Vec<_>>().join(" & "))
+            }
+            StepKind::Struct => write!(f, "{label} {{ .. }}"),
+        }?;
+        let joint = if self.kind == StepKind::Arm { "=>" } else { "=" };
+        match &self.result {
+            Some(result) => write!(f, " {joint} {}", brief(result)),
+            None => f.write_str(" fails"),
+        }
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (position, step) in self.steps.iter().enumerate() {
+            write!(f, "{:indent$}{step}", "", indent = 2 * step.depth.min(MOST_INDENTS))?;
+            if self.first_never == Some(position) {
+                f.write_str("  <- first `never`")?;
+                step.location().map_or(Ok(()), |location| write!(f, ", at {location}"))?;
+            }
+            f.write_str("\n")?;
+        }
+        if self.is_cut_short {
+            writeln!(f, "(only the first {MOST_STEPS} steps are shown)")
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Recorder {
+    steps: Vec<Step>,
+    depth: usize,
+    is_cut_short: bool,
+    first_never: Option<usize>,
+    /// The top-level values that have their step, by address.
+    pub shown: HashMap<usize, Type>,
+}
+
+impl Recorder {
+    pub fn open(
+        &mut self,
+        kind: StepKind,
+        label: &str,
+        operands: Vec<Type>,
+        location: Option<Location>,
+    ) -> Option<usize> {
+        self.is_cut_short = self.steps.len() == MOST_STEPS;
+        if self.is_cut_short {
+            return None;
+        }
+        self.steps.push(Step {
+            kind,
+            label: label.to_owned(),
+            depth: self.depth,
+            operands,
+            result: None,
+            location,
+        });
+        self.depth += 1;
+        Some(self.steps.len() - 1)
+    }
+
+    pub fn close(&mut self, step: usize, result: Option<&Type>) {
+        self.depth -= 1;
+        self.steps[step].result = result.cloned();
+        if result.is_some_and(Type::is_never) {
+            self.first_never.get_or_insert(step);
+        }
+    }
+
+    pub fn finish(self, result: Result<Type, Error>) -> Trace {
+        Trace {
+            steps: self.steps,
+            is_cut_short: self.is_cut_short,
+            first_never: self.first_never,
+            result,
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! Rust functions behind `intrinsic def`.
+
+mod argument;
+pub mod declared;
+mod function;
+mod result;
+
+use std::{
+    panic::{self, AssertUnwindSafe},
+    sync::Arc,
+};
+
+use crate::{
+    base::budget::Budget,
+    error::{Error, ErrorKind, misfit},
+    program::{Arity, code::Function},
+    types::{
+        Type, algebra, brief,
+        fit::null_in,
+        number,
+        structs::{BUILTINS, StructBox},
+    },
+};
+use argument::Refusal;
+use result::Returned;
+
+pub use function::IntrinsicFn;
+
+/// The most combinations of arguments that a function on plain values is called with.
+const MOST_CALLS: usize = 256;
+
+type Call = dyn Fn(&[Type]) -> Result<Returned, Refusal> + Send + Sync;
+
+#[derive(Clone)]
+pub struct Intrinsic {
+    /// For each parameter, whether it takes whole sets.
+    takes_sets: Arc<[bool]>,
+    is_variadic: bool,
+    call: Arc<Call>,
+}
+
+impl Intrinsic {
+    pub fn new<Signature>(function: impl IntrinsicFn<Signature>) -> Self {
+        function.into_intrinsic()
+    }
+
+    pub(crate) fn check_arity(&self, declared: &Function) -> Result<(), Error> {
+        let own = Arity { parameters: self.takes_sets.len(), is_variadic: self.is_variadic };
+        if own == declared.arity() {
+            return Ok(());
+        }
+        let count = |it: Arity| {
+            format!(
+                "{}{}",
+                it.parameters,
+                if it.is_variadic { " (the last for a list)" } else { "" }
+            )
+        };
+        let (name, declared, own) = (&declared.name, count(declared.arity()), count(own));
+        let message =
+            format!("the parameters of `{name}` number {declared}, but its Rust function's {own}");
+        Err(Error::new(ErrorKind::Intrinsic, message))
+    }
+
+    /// Calls the function on every combination of members, or gives `declared` if there are many.
+    pub(crate) fn call(
+        &self,
+        function: &Function,
+        arguments: &[Type],
+        declared: &Type,
+        budget: &mut Budget,
+    ) -> Result<Type, Error> {
+        let takes_sets = |position: usize| self.takes_sets[position.min(self.takes_sets.len() - 1)];
+        let choices = arguments.iter().enumerate().map(|(position, argument)| {
+            if takes_sets(position) { Some(vec![argument.clone()]) } else { members(argument) }
+        });
+        let choices: Vec<_> = choices.collect();
+        let calls = choices.iter().map(|members| members.as_ref().map_or(usize::MAX, Vec::len));
+        let calls = calls.fold(1, usize::saturating_mul);
+        if calls > MOST_CALLS {
+            return Ok(declared.clone());
+        }
+        let name = &function.name;
+        let failure = |message: String| Error::new(ErrorKind::Intrinsic, message);
+        let mut results = Vec::with_capacity(calls);
+        for mut combination in 0..calls {
+            budget.spend(8 + arguments.len())?;
+            let picked = choices.iter().flatten().map(|members| {
+                let position = combination % members.len();
+                combination /= members.len();
+                members[position].clone()
+            });
+            let picked: Vec<_> = picked.collect();
+            let returned = panic::catch_unwind(AssertUnwindSafe(|| (self.call)(&picked))).map_err(
+                |payload| {
+                    let text = payload.downcast_ref::<String>().map(String::as_str);
+                    let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
+                    failure(format!("`{name}` panicked: {}", text.unwrap_or("no message")))
+                },
+            )?;
+            results.push(match returned {
+                Ok(Returned::Value(value)) => value,
+                Ok(Returned::Nothing) => {
+                    null_in(declared).unwrap_or_else(|| declared & Type::null())
+                }
+                Ok(Returned::Failure(message)) if names_errors(declared) => Type::from_box(
+                    StructBox::checked(&BUILTINS.error, [message.into()].into_iter().collect()),
+                ),
+                Ok(Returned::Failure(message)) => {
+                    return Err(failure(format!("`{name}` failed: {message}")));
+                }
+                Err(Refusal::OutOfRange) => return Ok(declared.clone()),
+                Err(Refusal::WrongType(rust_type, value)) => {
+                    let value = brief(&value);
+                    return Err(failure(format!(
+                        "the Rust function for `{name}` takes `{rust_type}`, but is given `{value}`"
+                    )));
+                }
+            });
+        }
+        let result = algebra::union_all(&results, budget)?;
+        if algebra::is_subset(&result, declared, budget)? {
+            return Ok(result);
+        }
+        let mut error = misfit::error(
+            ErrorKind::ReturnType,
+            &format!("the result of `{name}`"),
+            &result,
+            declared,
+        );
+        error.0.help = Some("fix the Rust function, or widen the declared type".to_owned());
+        Err(error)
+    }
+}
+
+fn names_errors(declared: &Type) -> bool {
+    declared.structs().boxes.iter().any(|single| *single.definition() == BUILTINS.error)
+}
+
+/// Each plain value of a type, if they are few.
+fn members(ty: &Type) -> Option<Vec<Type>> {
+    let (strings, structs) = (ty.strings(), ty.structs());
+    let has_fields = structs.boxes.iter().any(|single| !single.fields().is_empty());
+    if strings.inverted
+        || structs.except.is_some()
+        || has_fields
+        || algebra::size(ty) > 64 * MOST_CALLS
+    {
+        return None;
+    }
+    let (intervals, specials) = number::intervals(ty);
+    let mut members: Vec<_> = specials.values().map(Type::from).collect();
+    for interval in intervals {
+        members.extend(interval.members(MOST_CALLS.checked_sub(members.len())?)?.map(Type::from));
+    }
+    members.extend(strings.listed.iter().map(|text| Type::from(&**text)));
+    members.extend(structs.boxes.iter().map(|unit| Type::from_box(Some(unit.clone()))));
+    Some(members)
+}
