@@ -17,10 +17,7 @@ fn compare(left: &Type, right: &Type, budget: &mut Budget) -> Metered<(bool, boo
     if !algebra::overlaps(left, right, budget)? {
         return Ok((false, !left.is_never() && !right.is_never()));
     }
-    Ok((
-        true,
-        !(algebra::is_single_value(left, budget)? && algebra::is_single_value(right, budget)?),
-    ))
+    Ok((true, !(algebra::is_single_value(left) && algebra::is_single_value(right))))
 }
 
 pub fn equal(left: &Type, right: &Type, budget: &mut Budget) -> Answer {

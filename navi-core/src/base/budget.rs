@@ -1,8 +1,11 @@
 //! Counts work against [`Limits`], and keeps deep recursion off the caller's stack.
+//!
+//! Only the set algebra and the compiler recur. Neither calls the host, so its code never changes
+//! threads.
 
 use std::{panic, thread};
 
-use crate::{base::limits::Limits, types::Type};
+use super::limits::Limits;
 
 /// Levels of recursion that run on the caller's own stack, which may be small.
 const CALLER_LEVELS: usize = 96;
@@ -56,22 +59,21 @@ impl Budget {
 
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Metered<()> {
-        let left = self.steps_left.checked_sub(steps as u64);
-        self.steps_left = left.unwrap_or(0);
-        left.map(drop).ok_or(Exceeded::Steps)
+        self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or(Exceeded::Steps)?;
+        Ok(())
     }
 
-    /// Refuses a type that is too large or too deep to keep.
-    #[inline]
-    pub fn admit(&self, ty: &Type) -> Metered<()> {
-        let measure = ty.measure();
-        if measure.size as usize > self.limits.type_size {
-            Err(Exceeded::TypeSize)
-        } else if usize::from(measure.depth) > self.limits.type_depth {
-            Err(Exceeded::TypeDepth)
-        } else {
-            Ok(())
-        }
+    /// Runs `work` on at most `steps` of the steps that are left, for work that has a fallback.
+    pub fn attempt<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let reserved = self.steps_left.saturating_sub(steps);
+        self.steps_left -= reserved;
+        let result = work(self);
+        self.steps_left += reserved;
+        result
+    }
+
+    pub fn steps_left(&self) -> u64 {
+        self.steps_left
     }
 }
 

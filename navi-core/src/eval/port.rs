@@ -69,9 +69,7 @@ impl<'a, const WATCHED: bool> Machine<'a, WATCHED> {
         };
         // Lying within `image.width` promises nothing while that is more than one number.
         for &slot in &input.depends_on {
-            if fit == Fit::Certain
-                && !algebra::is_single_value(&*self.local(slot, frame)?, &mut self.budget)?
-            {
+            if fit == Fit::Certain && !algebra::is_single_value(&*self.local(slot, frame)?) {
                 fit = Fit::Possible;
             }
         }

@@ -21,7 +21,7 @@ pub struct Rest<'a> {
 impl<'a> Rest<'a> {
     #[inline]
     pub fn new(subject: Value<'a>) -> Self {
-        let is_boxes = matches!(subject.0, Repr::Mixed(_))
+        let is_boxes = matches!(subject.0, Repr::Structs(_))
             && !subject.has_numbers()
             && subject.strings().is_empty()
             && subject.structs().except.is_none();

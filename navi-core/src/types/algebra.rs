@@ -1,11 +1,11 @@
 //! Union, intersection, difference and the tests on them, kind by kind and within a budget.
 
-use std::{borrow::Borrow, sync::Arc};
+use std::{borrow::Borrow, ptr, sync::Arc};
 
 use smallvec::SmallVec;
 
 use super::{
-    NUMBERS, Repr, STRINGS, SetOp, Type, inhabit,
+    NEVER, NUMBERS, Repr, STRINGS, SetOp, Type, inhabit,
     number::{self, Numbers},
     strings::StringSet,
     structs::{self, StructSet},
@@ -28,56 +28,81 @@ pub fn difference(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Typ
     combine(left, right, SetOp::Difference, budget)
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
     if op != SetOp::Union && left.kinds() & right.kinds() == 0 {
         return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
-    }
-    if let (Some(left), Some(right)) = (left.range_parts(), right.range_parts())
-        && let Some(result) = number::combine_ranges(left, right, op)
-    {
-        return Ok(result);
     }
     combine_kinds(left, right, op, budget)
 }
 
 fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    // Most pairs are nested or apart, and then an operand is the answer and nothing is built.
-    let is_plain = left.kinds() & right.kinds() != 0 && !left.is_loose() && !right.is_loose();
-    if left.is_never() || (is_plain && is_subset(left, right, budget)?) {
-        return Ok(match op {
-            SetOp::Union => right.clone(),
-            SetOp::Intersection => left.clone(),
-            SetOp::Difference => Type::never(),
-        });
-    }
-    if op != SetOp::Difference
-        && (right.is_never() || (is_plain && is_subset(right, left, budget)?))
+    if let (Some(left), Some(right)) = (left.range_parts(), right.range_parts())
+        && let Some(result) = number::combine_ranges(left, right, op)
     {
-        return Ok(if op == SetOp::Union { left.clone() } else { right.clone() });
+        return Ok(result);
     }
-    if op != SetOp::Union && is_plain && !overlaps(left, right, budget)? {
-        return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
+    let (own, others) = (left.by_kind(), right.by_kind());
+    let mut kept = [Some(&NEVER); 3];
+    for kind in 0..3 {
+        kept[kind] = operand_kept(own[kind], others[kind], op, budget)?;
     }
-    merge_kinds(left, right, op, budget)
+    for (operand, kinds) in [(left, own), (right, others)] {
+        if (0..3).all(|kind| kept[kind].is_some_and(|kept| ptr::eq(kept, kinds[kind]))) {
+            return Ok(operand.clone());
+        }
+    }
+    let mut result = |kind: usize| match kept[kind] {
+        Some(operand) => Ok(operand.clone()),
+        None => merge(own[kind], others[kind], op, budget),
+    };
+    Ok(Type::from_kinds(result(0)?, result(1)?, result(2)?))
 }
 
-#[inline(never)]
-fn merge_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+/// The result for two sets of one kind that are nested or apart, as most are. Nothing is built then.
+#[inline]
+fn operand_kept<'a>(
+    left: &'a Type,
+    right: &'a Type,
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Option<&'a Type>> {
+    if left.is_never() || right.is_never() {
+        let is_kept = op.keeps(!left.is_never(), !right.is_never());
+        return Ok(Some(if !is_kept {
+            &NEVER
+        } else if left.is_never() {
+            right
+        } else {
+            left
+        }));
+    }
+    if left.is_loose() || right.is_loose() {
+        return Ok(None);
+    }
+    Ok(match op {
+        SetOp::Union if is_subset(right, left, budget)? => Some(left),
+        SetOp::Union => is_subset(left, right, budget)?.then_some(right),
+        SetOp::Intersection if is_subset(left, right, budget)? => Some(left),
+        SetOp::Intersection if is_subset(right, left, budget)? => Some(right),
+        SetOp::Intersection => None,
+        SetOp::Difference if !overlaps(left, right, budget)? => Some(left),
+        SetOp::Difference => is_subset(left, right, budget)?.then_some(&NEVER),
+    })
+}
+
+/// Combines two sets of one kind.
+fn merge(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
     budget.spend(left.measure().and(right.measure()).size as usize)?;
-    let numbers = match (left.has_numbers(), right.has_numbers()) {
-        (true, true) => left.numbers().combine(&right.numbers(), op),
-        (true, false) if op != SetOp::Intersection => left.numbers().into_owned(),
-        (false, true) if op == SetOp::Union => right.numbers().into_owned(),
-        _ => Numbers::default(),
-    };
-    let strings = left.strings().combine(right.strings(), op);
-    let structs = if left.structs().is_empty() && right.structs().is_empty() {
-        StructSet::default()
-    } else {
-        budget.nested(|budget| left.structs().combine(right.structs(), op, budget))?
-    };
-    Ok(Type::from_kinds(numbers, strings, structs))
+    Ok(match left.kinds() {
+        NUMBERS => (left.range_parts().zip(right.range_parts()))
+            .and_then(|(left, right)| number::combine_ranges(left, right, op))
+            .unwrap_or_else(|| number::from_set(left.numbers().combine(&right.numbers(), op))),
+        STRINGS => left.strings().combine(right.strings(), op).into_type(),
+        _ => {
+            budget.nested(|budget| left.structs().combine(right.structs(), op, budget))?.into_type()
+        }
+    })
 }
 
 /// The union of many types, in `n log n`.
@@ -102,46 +127,47 @@ fn union_many(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
         0 => StructSet::default(),
         _ => budget.nested(|budget| StructSet::union_all(types, budget))?,
     };
-    Ok(Type::from_kinds(numbers, strings, structs))
-}
-
-#[inline(always)]
-pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
-    match (&inner.0, &outer.0) {
-        (Repr::Number(_) | Repr::Range(_), Repr::Range(outer)) if outer.is_all() => Ok(true),
-        _ => is_other_subset(inner, outer, budget),
-    }
+    Ok(Type::from_kinds(number::from_set(numbers), strings.into_type(), structs.into_type()))
 }
 
 #[inline]
-fn is_other_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
+pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&inner.0, &outer.0) {
-        (Repr::Never, _) => Ok(true),
-        (Repr::Number(value), _) if !matches!(outer.0, Repr::Deferred(_)) => {
-            Ok(number::contains(outer, *value))
+        (&Repr::Number(value), &Repr::Range(flags, low, high)) => {
+            let (interval, specials) = flags.unpack(low, high);
+            Ok(interval.contains(value) || specials.contains(value))
         }
-        (Repr::Range(_), Repr::Range(_)) => Ok(number::is_subset(inner, outer)),
-        (Repr::Deferred(_), _) => is_set_subset(inner, outer, budget),
-        _ if inner.kinds() & !outer.kinds() != 0 => Ok(false),
         _ => is_set_subset(inner, outer, budget),
     }
 }
 
 fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&inner.0, &outer.0) {
-        (Repr::Box(inner), Repr::Box(outer)) if !inner.definition().is_collection() => {
+        (Repr::Never, _) => return Ok(true),
+        (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
+        (Repr::Number(_) | Repr::Range(..), _) => {
+            return Ok(number::is_subset(inner, outer.by_kind()[0]));
+        }
+        (Repr::Box(inner), Repr::Box(outer))
+            if outer.is_whole() || !inner.definition().is_collection() =>
+        {
             return structs::is_box_subset(inner, outer, budget);
         }
-        (Repr::Mixed(inner), Repr::Mixed(outer)) if Arc::ptr_eq(inner, outer) => return Ok(true),
-        (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
-        (Repr::Range(_), _) => return Ok(number::is_subset(inner, outer)),
+        _ if inner.kinds() & !outer.kinds() != 0 => return Ok(false),
         (Repr::String(text), _) => return Ok(outer.strings().contains(text)),
-        _ if inner.is_loose() || outer.is_loose() => {}
-        (Repr::Box(_), _) => return inner.structs().is_subset_of(outer.structs(), budget),
+        (Repr::Structs(inner), Repr::Structs(outer)) if Arc::ptr_eq(inner, outer) => {
+            return Ok(true);
+        }
+        _ if inner.is_loose() || outer.is_loose() => {
+            if outer.is_any() || inner.is(outer) {
+                return Ok(true);
+            }
+        }
+        (Repr::Box(inner), _) => return outer.structs().holds(inner, budget),
         _ => {
             budget.spend(inner.measure().size as usize / 4)?;
             return Ok(inner.strings().is_subset_of(outer.strings())
-                && number::is_subset(inner, outer)
+                && number::is_subset(inner.by_kind()[0], outer.by_kind()[0])
                 && inner.structs().is_subset_of(outer.structs(), budget)?);
         }
     }
@@ -153,34 +179,34 @@ pub fn overlaps(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool>
     if left.kinds() & right.kinds() == 0 { Ok(false) } else { kinds_overlap(left, right, budget) }
 }
 
-#[inline]
 fn kinds_overlap(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
+    let numbers = || number::overlaps(left.by_kind()[0], right.by_kind()[0]);
     match (&left.0, &right.0) {
-        (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {
-            inhabit::has_value(&[left, right], &[], budget)
+        (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
+        (Repr::Number(_) | Repr::Range(..), _) | (_, Repr::Number(_) | Repr::Range(..)) => {
+            return Ok(numbers());
         }
-        (Repr::Number(value), _) => Ok(number::contains(right, *value)),
-        (_, Repr::Number(value)) => Ok(number::contains(left, *value)),
-        (Repr::Range(_), _) | (_, Repr::Range(_)) => Ok(number::overlaps(left, right)),
         (Repr::Box(left), Repr::Box(right)) if !left.definition().is_collection() => {
-            structs::boxes_overlap(left, right, budget)
+            return structs::boxes_overlap(left, right, budget);
         }
-        _ => sets_overlap(left, right, budget),
+        _ if left.is_loose() || right.is_loose() => {}
+        _ => {
+            budget.spend(left.measure().size.min(right.measure().size) as usize / 4)?;
+            return Ok(left.strings().overlaps(right.strings())
+                || numbers()
+                || left.structs().overlaps(right.structs(), budget)?);
+        }
     }
+    inhabit::has_value(&[left, right], &[], budget)
 }
 
-fn sets_overlap(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
-    if left.is_loose() || right.is_loose() {
-        return inhabit::has_value(&[left, right], &[], budget);
-    }
-    budget.spend(left.measure().size.min(right.measure().size) as usize / 4)?;
-    Ok(left.strings().overlaps(right.strings())
-        || number::overlaps(left, right)
-        || left.structs().overlaps(right.structs(), budget)?)
+/// Whether some value lies in all of `inside` and in none of `outside`. Nothing is built to find out.
+pub fn has_value(inside: &[&Type], outside: &[&Type], budget: &mut Budget) -> Metered<bool> {
+    inhabit::has_value(inside, outside, budget)
 }
 
 pub fn equals(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
-    if left.order(right).is_eq() {
+    if left.is(right) {
         return Ok(true);
     }
     Ok((left.is_loose() || right.is_loose())
@@ -189,24 +215,9 @@ pub fn equals(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
 }
 
 /// Whether the type holds exactly one value.
-pub fn is_single_value(ty: &Type, budget: &mut Budget) -> Metered<bool> {
-    let Repr::Box(single) = &ty.0 else {
-        return Ok(matches!(ty.0, Repr::Number(_) | Repr::String(_)));
-    };
-    budget.nested(|budget| {
-        if single.definition().is_collection() {
-            let (item, lengths) = single.item_and_lengths();
-            // A recursive item holds its own nestings too, or is too intricate to tell.
-            let plain_length = lengths.as_number().is_some();
-            return Ok(item.is_never() || (plain_length && is_single_value(item, budget)?));
-        }
-        for field in single.fields() {
-            if !is_single_value(field, budget)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    })
+#[inline]
+pub fn is_single_value(ty: &Type) -> bool {
+    ty.is_single()
 }
 
 /// A summary of a type, such that two types without a common bit in it are disjoint.

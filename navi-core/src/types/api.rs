@@ -7,7 +7,7 @@ use std::{
 
 use super::{
     Repr, Type, algebra,
-    number::{self, Class, End, Interval, Numbers, Specials},
+    number::{self, Class, End, Interval, Specials},
     strings::StringSet,
     structs::{BUILTINS, StructSet},
     widen,
@@ -24,8 +24,7 @@ impl Type {
     /// Every value.
     pub fn any() -> Self {
         static ANY: LazyLock<Type> = LazyLock::new(|| {
-            let numbers = Numbers::new(Some(Interval::ALL), Specials::ALL);
-            Type::from_kinds(numbers, StringSet::ALL, StructSet::ALL)
+            Type::from_kinds(Type::number(), Type::string(), StructSet::ALL.into_type())
         });
         ANY.clone()
     }
@@ -128,7 +127,7 @@ impl Type {
     pub(crate) fn is_any(&self) -> bool {
         self.structs().except.is_some_and(<[_]>::is_empty)
             && self.strings() == StringSet::ALL.view()
-            && number::is_subset(&Self::number(), self)
+            && self.by_kind()[0].is(&Self::number())
     }
 
     /// The number, if the type holds just that.
@@ -147,8 +146,7 @@ impl Type {
     #[inline]
     pub fn as_bool(&self) -> Option<bool> {
         let Repr::Box(single) = &self.0 else { return None };
-        let is = |unit: &Self| single.definition() == unit.structs().boxes[0].definition();
-        if is(&BUILTINS.true_) { Some(true) } else { is(&BUILTINS.false_).then_some(false) }
+        single.definition().as_bool()
     }
 }
 

@@ -55,7 +55,7 @@ pub fn fit(source: &Type, input: &Type, budget: &mut Budget) -> Metered<Fit> {
 /// Whether the fit is anything but impossible.
 #[inline]
 pub fn can_fit(source: &Type, input: &Type, budget: &mut Budget) -> Metered<bool> {
-    if !matches!(source.0, Repr::Mixed(_)) && !source.is_loose() {
+    if is_one_kind(source) && !source.is_loose() {
         return algebra::overlaps(source, input, budget);
     }
     Meeting { budget, open: Vec::new() }.every_kind(source, input)
@@ -68,13 +68,39 @@ pub fn meets(source: &Type, input: &Type, budget: &mut Budget) -> Metered<bool> 
 
 /// The numbers, the strings and each struct of a type. One with a complement is a single kind.
 pub fn kinds(ty: &Type) -> SmallVec<[Type; 2]> {
-    if !matches!(ty.0, Repr::Mixed(_)) || ty.structs().except.is_some() {
+    if is_one_kind(ty) || ty.structs().except.is_some() {
         return smallvec![ty.clone()];
     }
-    let numbers = number::from_set(ty.numbers().into_owned());
-    let strings = ty.strings().to_set().into_type();
+    let [numbers, strings, _] = ty.by_kind();
     let structs = ty.structs().groups().map(of_boxes);
-    [numbers, strings].into_iter().filter(|kind| !kind.is_never()).chain(structs).collect()
+    [numbers, strings].into_iter().filter(|kind| !kind.is_never()).cloned().chain(structs).collect()
+}
+
+/// Whether a type is only numbers, only strings or only one struct.
+#[inline]
+pub fn is_one_kind(ty: &Type) -> bool {
+    match ty.0 {
+        Repr::Mixed(_) => false,
+        Repr::Structs(_) => ty.structs().except.is_none() && ty.structs().groups().nth(1).is_none(),
+        _ => true,
+    }
+}
+
+/// Every value of each kind that a type has some value of.
+pub fn whole_kinds(ty: &Type) -> Type {
+    let [numbers, strings, _] = ty.by_kind();
+    let all_if =
+        |kind: &Type, all: fn() -> Type| if kind.is_never() { Type::never() } else { all() };
+    let wholes = ty.structs().groups().map(|group| group[0].definition().whole());
+    let structs = match ty.structs().except {
+        Some(_) => StructSet::ALL,
+        None => StructSet { boxes: wholes.collect(), except: None },
+    };
+    Type::from_kinds(
+        all_if(numbers, Type::number),
+        all_if(strings, Type::string),
+        structs.into_type(),
+    )
 }
 
 /// The type of some boxes that stand together in another type.

@@ -3,6 +3,7 @@
 use std::{
     cmp::Ordering,
     hash::{Hash, Hasher},
+    mem,
     sync::Arc,
 };
 
@@ -17,6 +18,32 @@ impl Type {
             (Repr::Number(a), Repr::Number(b)) => a.total_cmp(b),
             _ => self.order_sets(other),
         }
+    }
+
+    /// Whether the two are stored alike. Without collections, that is equality.
+    #[inline]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Repr::Number(a), Repr::Number(b)) => a.to_bits() == b.to_bits(),
+            (Repr::Range(a, a_low, a_high), Repr::Range(b, b_low, b_high)) => {
+                (a, a_low, a_high) == (b, b_low, b_high)
+            }
+            (Repr::Never | Repr::Number(_) | Repr::Range(..), _) => {
+                self.is_never() && other.is_never()
+            }
+            _ => self.is_same_shared(other),
+        }
+    }
+
+    fn is_same_shared(&self, other: &Self) -> bool {
+        if let (Repr::Box(a), Repr::Box(b)) = (&self.0, &other.0) {
+            let (own, others) = (a.fields(), b.fields());
+            return a.is(b)
+                || (a.definition() == b.definition()
+                    && own.len() == others.len()
+                    && own.iter().zip(others).all(|(a, b)| a.is(b)));
+        }
+        mem::discriminant(&self.0) == mem::discriminant(&other.0) && self.order_sets(other).is_eq()
     }
 
     /// A number that never contradicts [`order`](Self::order).
@@ -35,10 +62,12 @@ impl Type {
             (Repr::Box(a), Repr::Box(b)) => return a.order(b),
             (Repr::String(a), Repr::String(b)) => return a.cmp(b),
             (Repr::Mixed(a), Repr::Mixed(b)) if Arc::ptr_eq(a, b) => return Ordering::Equal,
+            (Repr::Structs(a), Repr::Structs(b)) if Arc::ptr_eq(a, b) => return Ordering::Equal,
             (Repr::Deferred(a), Repr::Deferred(b)) => return a.order(b),
             (Repr::Deferred(_), _) => return Ordering::Greater,
             (_, Repr::Deferred(_)) => return Ordering::Less,
-            (Repr::Range(_), _) if self.range_parts() == other.range_parts() => {
+            (Repr::Numbers(a), Repr::Numbers(b)) => return a.order(b),
+            (Repr::Range(..), _) if self.range_parts() == other.range_parts() => {
                 return Ordering::Equal;
             }
             _ => {}
@@ -82,7 +111,9 @@ impl Type {
 
 impl PartialEq for Type {
     fn eq(&self, other: &Self) -> bool {
-        Budget::unlimited(|budget| algebra::equals(self, other, budget))
+        self.is(other)
+            || ((self.is_loose() || other.is_loose())
+                && Budget::unlimited(|budget| algebra::equals(self, other, budget)))
     }
 }
 

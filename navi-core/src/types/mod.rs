@@ -7,6 +7,7 @@
 pub mod algebra;
 mod api;
 mod convert;
+pub mod fields;
 pub mod fit;
 mod identity;
 mod inhabit;
@@ -23,7 +24,8 @@ use std::{borrow::Cow, slice, sync::Arc};
 pub use print::{NumberText, StringText, brief};
 pub use view::{Instance, NumberRange, Part};
 
-use number::{Interval, Numbers, Packed, Specials};
+use crate::base::budget::{Budget, Exceeded, Metered};
+use number::{Interval, Numbers, RangeFlags, Specials};
 use recursion::Deferred;
 use strings::{StringSet, Strings};
 use structs::{StructBox, StructSet, Structs};
@@ -45,29 +47,31 @@ use structs::{StructBox, StructSet, Structs};
 pub struct Type(pub(crate) Repr);
 
 /// The commonest sets are inline. A set always takes the first variant that can hold it.
-///
-/// Every field is a whole word. Types are copied all the time, and copying bytes that were just
-/// written one by one stalls the processor.
 #[derive(Clone)]
-#[repr(u64)]
+#[repr(u32)]
 pub(crate) enum Repr {
     Never,
     Number(f64),
-    Range(Packed),
+    Range(RangeFlags, f64, f64),
     String(Arc<str>),
     Box(StructBox),
-    Mixed(Arc<Mixed>),
+    Numbers(Arc<Numbers>),
+    Strings(Arc<StringSet>),
+    Structs(Arc<Summarized<StructSet>>),
+    /// The numbers, the strings and the structs, of which at least two are there. An operation
+    /// shares those that it leaves as they are.
+    Mixed(Arc<Summarized<[Type; 3]>>),
     /// Only ever the item of a collection; reading the field unfolds it.
     Deferred(Arc<Deferred>),
 }
 
-pub(crate) struct Mixed {
-    numbers: Numbers,
-    strings: StringSet,
-    structs: StructSet,
+pub(crate) struct Summarized<T> {
+    content: T,
     measure: Measure,
     kinds: u64,
 }
+
+pub(crate) static NEVER: Type = Type::never();
 
 /// What is known of a type without walking it.
 #[derive(Clone, Copy, Default)]
@@ -117,22 +121,41 @@ impl Type {
     pub(crate) fn kinds(&self) -> u64 {
         match &self.0 {
             Repr::Never => 0,
-            Repr::Number(_) | Repr::Range(_) => NUMBERS,
-            Repr::String(_) => STRINGS,
+            Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_) => NUMBERS,
+            Repr::String(_) | Repr::Strings(_) => STRINGS,
             Repr::Box(single) => single.kind(),
+            Repr::Structs(structs) => structs.kinds,
             Repr::Mixed(mixed) => mixed.kinds,
             Repr::Deferred(_) => u64::MAX,
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn measure(&self) -> Measure {
         match &self.0 {
-            Repr::Never | Repr::Number(_) | Repr::Range(_) => Measure::ONE,
-            Repr::String(text) => Measure::flat(strings::size_of(text)),
+            Repr::Never | Repr::Number(_) | Repr::Range(..) => Measure::ONE,
             Repr::Box(single) => single.measure(),
+            _ => self.measure_of_shared(),
+        }
+    }
+
+    fn measure_of_shared(&self) -> Measure {
+        match &self.0 {
+            Repr::String(_) | Repr::Strings(_) => Measure::flat(self.strings().size()),
+            Repr::Structs(structs) => structs.measure,
             Repr::Mixed(mixed) => mixed.measure,
             Repr::Deferred(deferred) => deferred.measure(),
+            _ => Measure::flat(self.numbers().size()),
+        }
+    }
+
+    /// Whether the type holds exactly one value.
+    #[inline]
+    pub(crate) fn is_single(&self) -> bool {
+        match &self.0 {
+            Repr::Number(_) | Repr::String(_) => true,
+            Repr::Box(single) => single.is_single(),
+            _ => false,
         }
     }
 
@@ -146,42 +169,52 @@ impl Type {
         self.has(Measure::UNTIED)
     }
 
-    #[inline(always)]
+    #[inline]
     fn has(&self, traits: u8) -> bool {
         match &self.0 {
             Repr::Box(single) => single.measure().has(traits),
+            Repr::Structs(structs) => structs.measure.has(traits),
             Repr::Mixed(mixed) => mixed.measure.has(traits),
             Repr::Deferred(deferred) => deferred.measure().has(traits),
             _ => false,
         }
     }
 
-    /// Puts the three kinds together in their one representation.
+    /// The numbers, the strings and the structs, each as a type.
     #[inline]
-    pub(crate) fn from_kinds(numbers: Numbers, strings: StringSet, structs: StructSet) -> Self {
-        match (numbers.is_empty(), strings.view().is_empty(), structs.view().is_empty()) {
-            (true, true, true) => return Self::never(),
-            (false, true, true) => {
-                if let Some(inline) = numbers.inline() {
-                    return inline;
-                }
-            }
-            (true, false, true) if !strings.inverted && strings.listed.len() == 1 => {
-                return Self(Repr::String(Arc::clone(&strings.listed[0])));
-            }
-            (true, true, false) if structs.except.is_none() && structs.boxes.len() == 1 => {
-                return Self(Repr::Box(structs.boxes[0].clone()));
-            }
+    pub(crate) fn by_kind(&self) -> [&Self; 3] {
+        match &self.0 {
+            Repr::Mixed(mixed) => mixed.content.each_ref(),
+            Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_) => [self, &NEVER, &NEVER],
+            Repr::String(_) | Repr::Strings(_) => [&NEVER, self, &NEVER],
+            Repr::Box(_) | Repr::Structs(_) => [&NEVER, &NEVER, self],
+            Repr::Never | Repr::Deferred(_) => [&NEVER; 3],
+        }
+    }
+
+    /// The reverse of [`by_kind`](Self::by_kind).
+    #[inline]
+    pub(crate) fn from_kinds(numbers: Self, strings: Self, structs: Self) -> Self {
+        let (mut measure, mut kinds) = (Measure::default(), 0);
+        match (numbers.is_never(), strings.is_never(), structs.is_never()) {
+            (_, true, true) => return numbers,
+            (true, _, true) => return strings,
+            (true, true, _) => return structs,
             _ => {}
         }
-        let flat = Measure::flat(numbers.size() + strings.view().size());
-        let measure = flat.and(structs.view().measure());
-        let plain = if numbers.is_empty() { 0 } else { NUMBERS }
-            | if strings.view().is_empty() { 0 } else { STRINGS };
-        let unnamed = if structs.except.is_some() { !(NUMBERS | STRINGS) } else { 0 };
-        let kinds =
-            structs.boxes.iter().fold(plain | unnamed, |kinds, single| kinds | single.kind());
-        Self(Repr::Mixed(Arc::new(Mixed { numbers, strings, structs, measure, kinds })))
+        for kind in [&numbers, &strings, &structs] {
+            if !kind.is_never() {
+                (measure, kinds) = (measure.and(kind.measure()), kinds | kind.kinds());
+            }
+        }
+        let content = [numbers, strings, structs];
+        Self(Repr::Mixed(Arc::new(Summarized { content, measure, kinds })))
+    }
+
+    /// The numbers and strings of this type, with other structs.
+    pub(crate) fn with_structs(&self, structs: StructSet) -> Self {
+        let [numbers, strings, _] = self.by_kind();
+        Self::from_kinds(numbers.clone(), strings.clone(), structs.into_type())
     }
 
     #[inline]
@@ -190,7 +223,7 @@ impl Type {
             Repr::Number(value) if value.is_finite() => {
                 Some((Interval::point(value), Specials::NONE))
             }
-            Repr::Range(range) => Some(range.unpack()),
+            Repr::Range(flags, low, high) => Some(flags.unpack(low, high)),
             _ => None,
         }
     }
@@ -202,10 +235,9 @@ impl Type {
 
     #[inline]
     pub(crate) fn numbers(&self) -> Cow<'_, Numbers> {
-        if let Repr::Mixed(mixed) = &self.0 {
-            return Cow::Borrowed(&mixed.numbers);
-        }
-        Cow::Owned(match (self.range_parts(), &self.0) {
+        let [numbers, ..] = self.by_kind();
+        Cow::Owned(match (numbers.range_parts(), &numbers.0) {
+            (_, Repr::Numbers(set)) => return Cow::Borrowed(set),
             (Some((interval, specials)), _) => Numbers::new(Some(interval), specials),
             (None, Repr::Number(special)) => Numbers::new(None, Specials::of(*special)),
             (None, _) => Numbers::default(),
@@ -214,19 +246,36 @@ impl Type {
 
     #[inline]
     pub(crate) fn strings(&self) -> Strings<'_> {
-        match &self.0 {
+        let own = if let Repr::Mixed(mixed) = &self.0 { &mixed.content[1] } else { self };
+        match &own.0 {
             Repr::String(text) => Strings { listed: slice::from_ref(text), inverted: false },
-            Repr::Mixed(mixed) => mixed.strings.view(),
+            Repr::Strings(set) => set.view(),
             _ => Strings::default(),
         }
     }
 
     #[inline]
     pub(crate) fn structs(&self) -> Structs<'_> {
-        match &self.0 {
+        let own = if let Repr::Mixed(mixed) = &self.0 { &mixed.content[2] } else { self };
+        match &own.0 {
             Repr::Box(single) => Structs { boxes: slice::from_ref(single), except: None },
-            Repr::Mixed(mixed) => mixed.structs.view(),
+            Repr::Structs(set) => set.content.view(),
             _ => Structs::default(),
+        }
+    }
+}
+
+impl Budget {
+    /// Refuses a type that is too large or too deep to keep.
+    #[inline]
+    pub fn admit(&self, ty: &Type) -> Metered<()> {
+        let measure = ty.measure();
+        if measure.size as usize > self.limits.type_size {
+            Err(Exceeded::TypeSize)
+        } else if usize::from(measure.depth) > self.limits.type_depth {
+            Err(Exceeded::TypeDepth)
+        } else {
+            Ok(())
         }
     }
 }

@@ -121,8 +121,7 @@ impl Group {
             let except = except.iter().map(|definition| self.tie_bounds(definition, budget));
             structs.except = Some(except.collect::<Metered<_>>()?);
         }
-        let strings = ty.strings().to_set();
-        Ok(Type::from_kinds(ty.numbers().into_owned(), strings, structs))
+        Ok(ty.with_structs(structs))
     }
 
     fn tie_bounds(self: &Arc<Self>, of: &Definition, budget: &mut Budget) -> Metered<Definition> {

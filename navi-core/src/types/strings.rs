@@ -4,12 +4,12 @@ use std::{cmp::Ordering, sync::Arc};
 
 use smallvec::SmallVec;
 
-use super::{SetOp, Type, number::Numbers, structs::StructSet};
+use super::{Repr, SetOp, Type};
 use crate::base::sort;
 
 #[derive(Clone, Default)]
 pub(crate) struct StringSet {
-    pub listed: SmallVec<[Arc<str>; 2]>,
+    pub listed: SmallVec<[Arc<str>; 4]>,
     pub inverted: bool,
 }
 
@@ -40,7 +40,11 @@ impl StringSet {
     }
 
     pub fn into_type(self) -> Type {
-        Type::from_kinds(Numbers::default(), self, StructSet::default())
+        Type(match &self.listed[..] {
+            [] if !self.inverted => Repr::Never,
+            [only] if !self.inverted => Repr::String(Arc::clone(only)),
+            _ => Repr::Strings(Arc::new(self)),
+        })
     }
 
     pub fn union_all<'a>(sets: impl Iterator<Item = Strings<'a>>) -> Self {
@@ -63,10 +67,6 @@ impl StringSet {
 }
 
 impl Strings<'_> {
-    pub(crate) fn to_set(self) -> StringSet {
-        StringSet { listed: self.listed.into(), inverted: self.inverted }
-    }
-
     #[inline]
     pub fn is_empty(self) -> bool {
         !self.inverted && self.listed.is_empty()

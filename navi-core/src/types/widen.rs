@@ -2,8 +2,7 @@
 
 use super::{
     Repr, Type,
-    number::{self, Class, Interval, Numbers},
-    strings::StringSet,
+    number::{self, Class, Interval},
     structs::{self, StructBox, StructSet},
 };
 use crate::base::budget::{Budget, Metered};
@@ -27,8 +26,7 @@ pub fn hull(ty: &Type, budget: &mut Budget) -> Metered<Type> {
         }
         _ => hull(&structs::project(group, field, budget)?, budget),
     })?;
-    let strings = ty.strings().to_set();
-    Ok(Type::from_kinds(ty.numbers().into_owned(), strings, structs))
+    Ok(ty.with_structs(structs))
 }
 
 /// A superset of at most `size` parts and `depth` levels, where the struct definitions allow it.
@@ -49,22 +47,29 @@ pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Mete
 }
 
 /// One range of numbers, few strings, and below `levels` only what the structs declare.
-fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
+pub fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
     let (intervals, specials) = number::intervals(ty);
     let span = intervals.into_iter().reduce(|first, next| {
         let last = if next.high > first.high { next } else { first };
         let class = if first.class == next.class { first.class } else { Class::Real };
         Interval { high: last.high, high_open: last.high_open, class, ..first }
     });
-    let strings =
-        if ty.strings().size() <= COARSE_STRINGS { ty.strings().to_set() } else { StringSet::ALL };
+    let strings = if ty.strings().size() <= COARSE_STRINGS {
+        ty.by_kind()[1].clone()
+    } else {
+        Type::string()
+    };
     let structs = enclose(ty, budget, &|group, field, budget| {
         let bound = &group[0].definition().bounds()[field];
         let Some(levels) = levels.checked_sub(1) else { return Ok(bound.clone()) };
         let coarse = coarsen(&structs::project(group, field, budget)?, levels, budget)?;
         super::algebra::intersection(&coarse, bound, budget)
     })?;
-    Ok(Type::from_kinds(Numbers::new(span, specials), strings, structs))
+    Ok(Type::from_kinds(
+        number::from_intervals(span.as_slice(), specials),
+        strings,
+        structs.into_type(),
+    ))
 }
 
 type FieldWidener<'a> = dyn Fn(&[StructBox], usize, &mut Budget) -> Metered<Type> + 'a;

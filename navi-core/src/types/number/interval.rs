@@ -254,46 +254,25 @@ impl Specials {
     }
 }
 
-/// An interval and specials in three words.
-#[derive(Clone, Copy)]
-pub struct Packed {
-    low: f64,
-    high: f64,
-    flags: u64,
-}
+/// All of an interval and its specials but the two ends. It fits beside the tag of a type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct RangeFlags(u32);
 
-impl Packed {
+impl RangeFlags {
     #[inline]
-    pub fn new(
-        Interval { low, high, low_open, high_open, class }: Interval,
-        specials: Specials,
-    ) -> Self {
-        let flags = u64::from(low_open)
-            | u64::from(high_open) << 1
-            | (class as u64) << 2
-            | u64::from(specials.0) << 4;
-        Self { low, high, flags }
-    }
-
-    /// Whether this is `number`, as the parameters of most functions are.
-    #[inline(always)]
-    pub fn is_all(self) -> bool {
-        self.flags == Self::new(Interval::ALL, Specials::ALL).flags
-            && self.low == f64::NEG_INFINITY
-            && self.high == f64::INFINITY
+    pub fn new(Interval { low_open, high_open, class, .. }: Interval, specials: Specials) -> Self {
+        let ends = u32::from(low_open) | u32::from(high_open) << 1;
+        Self(ends | (class as u32) << 2 | u32::from(specials.0) << 4)
     }
 
     #[inline]
-    pub fn unpack(self) -> (Interval, Specials) {
-        let Self { low, high, flags } = self;
-        let class = match flags >> 2 & 3 {
+    pub fn unpack(self, low: f64, high: f64) -> (Interval, Specials) {
+        let class = match self.0 >> 2 & 3 {
             0 => Class::Real,
             1 => Class::Int,
             _ => Class::NonInt,
         };
-        (
-            Interval { low, high, low_open: flags & 1 != 0, high_open: flags & 2 != 0, class },
-            Specials((flags >> 4) as u8),
-        )
+        let (low_open, high_open) = (self.0 & 1 != 0, self.0 & 2 != 0);
+        (Interval { low, high, low_open, high_open, class }, Specials((self.0 >> 4) as u8))
     }
 }

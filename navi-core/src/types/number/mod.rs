@@ -4,21 +4,23 @@ mod cuts;
 mod interval;
 mod set;
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 
-pub(crate) use interval::Packed;
+pub(crate) use interval::RangeFlags;
 pub use interval::{Class, End, Interval, Specials, is_whole};
 use interval::{whole_after, whole_before};
 pub(crate) use set::Numbers;
 
-use super::{Repr, SetOp, Type, strings::StringSet, structs::StructSet};
+use super::{Repr, SetOp, Type};
 
 pub type Intervals = SmallVec<[Interval; 4]>;
 
 /// The numbers of a type, as disjoint intervals sorted by lower end, and the specials.
 #[inline]
 pub fn intervals(ty: &Type) -> (Intervals, Specials) {
-    if let Some((interval, specials)) = ty.range_parts() {
+    if let Some((interval, specials)) = ty.by_kind()[0].range_parts() {
         return (smallvec![interval], specials);
     }
     let numbers = ty.numbers();
@@ -29,6 +31,31 @@ pub fn intervals(ty: &Type) -> (Intervals, Specials) {
 #[inline]
 pub fn as_interval(ty: &Type) -> Option<Interval> {
     ty.range_parts().and_then(|(interval, specials)| specials.is_empty().then_some(interval))
+}
+
+/// The lowest and the highest number, unless there is none but `nan`.
+pub fn ends(ty: &Type) -> Option<(End, End)> {
+    let (intervals, specials) = intervals(ty);
+    let infinities = specials.values().filter(|it| !it.is_nan()).map(|it| [End::closed(it); 2]);
+    let (mut low, mut high) = (Interval::ALL.high_end(), Interval::ALL.low_end());
+    for [from, to] in intervals.iter().map(|it| [it.low_end(), it.high_end()]).chain(infinities) {
+        if from.at < low.at || (from.at == low.at && !from.open) {
+            low = from;
+        }
+        if to.at > high.at || (to.at == high.at && !to.open) {
+            high = to;
+        }
+    }
+    (low.at <= high.at).then_some((low, high))
+}
+
+/// The ends of a type that holds integers and nothing else. An end that is missing is infinite.
+#[inline]
+pub fn integer_ends(ty: &Type) -> Option<(f64, f64)> {
+    if let Repr::Numbers(set) = &ty.0 {
+        return set.integer_ends();
+    }
+    as_interval(ty).filter(|it| it.class == Class::Int).map(|it| (it.low, it.high))
 }
 
 /// The union of intervals in any order, and of the specials.
@@ -51,7 +78,10 @@ pub fn range(low: End, high: End, class: Class) -> Type {
 }
 
 pub(crate) fn from_set(numbers: Numbers) -> Type {
-    Type::from_kinds(numbers, StringSet::default(), StructSet::default())
+    if numbers.is_empty() {
+        return Type::never();
+    }
+    numbers.inline().unwrap_or_else(|| Type(Repr::Numbers(Arc::new(numbers))))
 }
 
 /// Whether the interval is surely the form that [`Numbers::intervals`] gives for its set.
@@ -71,15 +101,16 @@ fn inline(interval: Interval, specials: Specials) -> Type {
     Type(if interval.is_point() && specials.is_empty() {
         Repr::Number(interval.low)
     } else {
-        Repr::Range(Packed::new(interval, specials))
+        Repr::Range(RangeFlags::new(interval, specials), interval.low, interval.high)
     })
 }
 
 #[inline]
 pub fn contains(ty: &Type, value: f64) -> bool {
+    let ty = ty.by_kind()[0];
     match &ty.0 {
         Repr::Number(only) => *only == value || (only.is_nan() && value.is_nan()),
-        Repr::Mixed(mixed) => mixed.numbers.contains(value),
+        Repr::Numbers(set) => set.contains(value),
         _ => ty.range_parts().is_some_and(|(interval, specials)| {
             interval.contains(value) || specials.contains(value)
         }),
@@ -96,7 +127,10 @@ pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
     {
         return b.covers(a) && a_specials.combine(b_specials, SetOp::Difference).is_empty();
     }
-    are_sets_nested(inner, outer)
+    match inner.0 {
+        Repr::Number(value) => contains(outer, value),
+        _ => are_sets_nested(inner, outer),
+    }
 }
 
 #[inline(never)]
@@ -116,7 +150,11 @@ pub(super) fn overlaps(left: &Type, right: &Type) -> bool {
             || a.clip_as(b.low_end(), b.high_end(), a.class.max(b.class)).is_some()
             || !a_specials.combine(b_specials, SetOp::Intersection).is_empty();
     }
-    left.has_numbers() && right.has_numbers() && left.numbers().overlaps(&right.numbers())
+    match (&left.0, &right.0) {
+        (&Repr::Number(value), _) => contains(right, value),
+        (_, &Repr::Number(value)) => contains(left, value),
+        _ => left.has_numbers() && right.has_numbers() && left.numbers().overlaps(&right.numbers()),
+    }
 }
 
 /// Combines two single ranges where that needs no merge.

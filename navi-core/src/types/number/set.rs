@@ -72,7 +72,7 @@ impl Numbers {
             (SmallVec::<[_; 8]>::with_capacity(types.len()), SmallVec::<[_; 8]>::new());
         let mut specials = Specials::NONE;
         for ty in types {
-            if let Some((interval, own)) = ty.range_parts() {
+            if let Some((interval, own)) = ty.by_kind()[0].range_parts() {
                 integer_run(interval).into_iter().for_each(|run| integers.push(run));
                 fraction_run(interval).into_iter().for_each(|run| fractions.push(run));
                 specials = specials.with(own);
@@ -125,6 +125,12 @@ impl Numbers {
         !self.specials.combine(other.specials, SetOp::Intersection).is_empty()
             || cuts::overlap(&self.integers, &other.integers)
             || cuts::overlap(&self.fractions, &other.fractions)
+    }
+
+    pub(super) fn integer_ends(&self) -> Option<(f64, f64)> {
+        let (first, after_last) = (self.integers.first()?.at, self.integers.last()?.at);
+        let last = if after_last.is_finite() { whole_before(after_last) } else { after_last };
+        (self.fractions.is_empty() && self.specials.is_empty()).then_some((first, last))
     }
 
     /// The lower end, or `nan` if there is no other number.

@@ -18,9 +18,13 @@ pub struct StructBox(Arc<Inner>);
 
 struct Inner {
     definition: Definition,
-    /// The bit of this struct in [`Type::kinds`].
-    kind: u64,
     measure: Measure,
+    /// The position of this struct's bit in [`Type::kinds`].
+    kind: u8,
+    /// Whether it holds one value.
+    is_single: bool,
+    /// Whether each field is as declared, which settles most questions at once.
+    is_whole: bool,
     fields: Fields,
 }
 
@@ -30,7 +34,14 @@ impl StructBox {
         let own = Measure { traits: definition.traits(), ..Measure::ONE };
         let mut measure = fields.iter().fold(own, |sum, field| sum.and(field.measure()));
         measure.depth = measure.depth.saturating_add(1);
-        Self(Arc::new(Inner { kind: 4 << (definition.id() % 62), definition, measure, fields }))
+        let is_single = if definition.is_collection() {
+            fields[0].is_never() || (definition.is_list() && fields.iter().all(Type::is_single))
+        } else {
+            fields.iter().all(Type::is_single)
+        };
+        let is_whole = fields.iter().zip(definition.bounds()).all(|(field, bound)| field.is(bound));
+        let kind = definition.kind();
+        Self(Arc::new(Inner { definition, measure, kind, is_single, is_whole, fields }))
     }
 
     /// The box of these fields, unless it is empty. Each field must lie within its bound.
@@ -74,7 +85,18 @@ impl StructBox {
 
     #[inline]
     pub(crate) fn kind(&self) -> u64 {
-        self.0.kind
+        1 << self.0.kind
+    }
+
+    #[inline]
+    pub(crate) fn is_single(&self) -> bool {
+        self.0.is_single
+    }
+
+    /// With collections in the fields, "no" may be wrong.
+    #[inline]
+    pub(crate) fn is_whole(&self) -> bool {
+        self.0.is_whole
     }
 
     #[inline]
@@ -97,6 +119,7 @@ impl StructBox {
 }
 
 impl Type {
+    #[inline]
     pub(crate) fn from_box(single: Option<StructBox>) -> Self {
         single.map_or_else(Self::never, |single| Self(Repr::Box(single)))
     }
@@ -109,6 +132,9 @@ pub(in crate::types) fn is_box_subset(
     outer: &StructBox,
     budget: &mut Budget,
 ) -> Metered<bool> {
+    if outer.is_whole() {
+        return Ok(inner.definition() == outer.definition());
+    }
     all_fields(inner, outer, budget, algebra::is_subset)
 }
 
@@ -119,6 +145,9 @@ pub(in crate::types) fn boxes_overlap(
     right: &StructBox,
     budget: &mut Budget,
 ) -> Metered<bool> {
+    if left.is_whole() || right.is_whole() {
+        return Ok(left.definition() == right.definition());
+    }
     all_fields(left, right, budget, algebra::overlaps)
 }
 

@@ -13,6 +13,9 @@ use crate::{
 
 const LIST_ID: u64 = 0;
 const DICT_ID: u64 = 1;
+const FALSE_ID: u64 = 2;
+const TRUE_ID: u64 = 3;
+const ERROR_ID: u64 = 4;
 
 /// The names in a struct definition, which are known before its field types are.
 pub struct Shape {
@@ -42,6 +45,7 @@ struct Inner {
     shape: Arc<Shape>,
     bounds: Box<[Type]>,
     traits: u8,
+    kind: u8,
 }
 
 impl Definition {
@@ -49,7 +53,7 @@ impl Definition {
     pub(crate) fn new(id: u64, shape: Arc<Shape>, bounds: Box<[Type]>) -> Self {
         let own = if id <= DICT_ID { Measure::LOOSE } else { 0 };
         let traits = bounds.iter().fold(own, |traits, bound| traits | bound.measure().traits);
-        Self(Arc::new(Inner { id, shape, bounds, traits }))
+        Self(Arc::new(Inner { id, shape, bounds, traits, kind: 2 + (id % 62) as u8 }))
     }
 
     #[inline]
@@ -77,12 +81,27 @@ impl Definition {
     }
 
     #[inline]
+    pub(super) fn kind(&self) -> u8 {
+        self.0.kind
+    }
+
+    #[inline]
     pub fn is_collection(&self) -> bool {
         self.0.id <= DICT_ID
     }
 
     pub fn is_list(&self) -> bool {
         self.0.id == LIST_ID
+    }
+
+    #[inline]
+    pub fn as_bool(&self) -> Option<bool> {
+        matches!(self.0.id, FALSE_ID | TRUE_ID).then_some(self.0.id == TRUE_ID)
+    }
+
+    #[inline]
+    pub fn is_error(&self) -> bool {
+        self.0.id == ERROR_ID
     }
 
     /// Every value of the struct.
@@ -98,7 +117,7 @@ impl Definition {
         }
         let key = |it: &'_ Self| it.bounds().len();
         (key(self).cmp(&key(other)))
-            .then_with(|| self.name().cmp(other.name()))
+            .then_with(|| self.name().bytes().cmp(other.name().bytes()))
             .then(self.id().cmp(&other.id()))
     }
 }
@@ -129,13 +148,13 @@ pub static BUILTINS: LazyLock<Builtins> = LazyLock::new(|| {
         let shape = Shape::new(name, fields.iter().map(|field| field.0));
         Definition::new(id, shape, fields.iter().map(|field| field.1.clone()).collect())
     };
-    let unit = |name| Type::from_box(Some(define(unique_id(), name, &[]).whole()));
-    let (true_, false_) = (unit("true"), unit("false"));
+    let unit = |id, name| Type::from_box(Some(define(id, name, &[]).whole()));
+    let (true_, false_) = (unit(TRUE_ID, "true"), unit(FALSE_ID, "false"));
     Builtins {
         list: define(LIST_ID, "List", &[("item", Type::any()), ("length", Type::uint())]),
         dict: define(DICT_ID, "Dict", &[("value", Type::any())]),
-        error: define(unique_id(), "Error", &[("message", Type::string())]),
-        null: unit("null"),
+        error: define(ERROR_ID, "Error", &[("message", Type::string())]),
+        null: unit(unique_id(), "null"),
         bool: &true_ | &false_,
         true_,
         false_,

@@ -7,11 +7,11 @@ mod loose;
 pub(super) mod partition;
 mod product;
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, sync::Arc};
 
 use smallvec::SmallVec;
 
-use super::{Measure, SetOp, Type, algebra, number::Numbers, strings::StringSet};
+use super::{Measure, NUMBERS, Repr, STRINGS, SetOp, Summarized, Type, algebra};
 use crate::base::{
     budget::{Budget, Metered},
     sort,
@@ -44,6 +44,9 @@ pub fn structs(ty: &Type) -> Structs<'_> {
 
 /// The union of a field over boxes of one struct.
 pub fn project(boxes: &[StructBox], field: usize, budget: &mut Budget) -> Metered<Type> {
+    if let [only] = boxes {
+        return only.field(field, budget);
+    }
     let fields = boxes.iter().map(|single| single.field(field, budget));
     algebra::union_all(&fields.collect::<Metered<Vec<_>>>()?, budget)
 }
@@ -65,8 +68,14 @@ impl StructSet {
         Structs { boxes: &self.boxes, except: self.except.as_deref() }
     }
 
-    pub fn into_type(self) -> Type {
-        Type::from_kinds(Numbers::default(), StringSet::default(), self)
+    pub fn into_type(mut self) -> Type {
+        if self.except.is_none() && self.boxes.len() <= 1 {
+            return Type::from_box(self.boxes.pop());
+        }
+        let unnamed = if self.except.is_some() { !(NUMBERS | STRINGS) } else { 0 };
+        let kinds = self.boxes.iter().fold(unnamed, |kinds, single| kinds | single.kind());
+        let measure = self.view().measure();
+        Type(Repr::Structs(Arc::new(Summarized { content: self, measure, kinds })))
     }
 
     pub(super) fn union_all(types: &[&Type], budget: &mut Budget) -> Metered<Self> {
@@ -245,6 +254,15 @@ impl<'a> Structs<'a> {
     }
 
     /// Only for sets without collections.
+    pub(super) fn holds(self, inner: &StructBox, budget: &mut Budget) -> Metered<bool> {
+        match self.boxes_of(inner.definition()) {
+            None => Ok(true),
+            Some([outer]) => is_box_subset(inner, outer, budget),
+            Some(outer) => product::is_subset(std::slice::from_ref(inner), outer, budget),
+        }
+    }
+
+    /// Only for sets without collections.
     pub(super) fn overlaps(self, other: Self, budget: &mut Budget) -> Metered<bool> {
         let key = |set: Self| (set.except.is_some(), set.boxes.len());
         let (few, many) = if key(self) <= key(other) { (self, other) } else { (other, self) };
@@ -263,7 +281,7 @@ fn is_whole(definition: &Definition, boxes: &[StructBox], budget: &mut Budget) -
     if boxes.iter().any(|single| single.measure().has(Measure::LOOSE)) {
         return loose::covers(boxes, &definition.whole(), budget);
     }
-    Ok(matches!(boxes, [only] if Type::order_all(only.fields(), definition.bounds()).is_eq()))
+    Ok(matches!(boxes, [only] if only.is_whole()))
 }
 
 /// Combines two lists of boxes of one struct, and appends the result to `result`.

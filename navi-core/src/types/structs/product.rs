@@ -18,12 +18,16 @@ use crate::{
 
 /// Up to this many pairs of boxes are compared one by one.
 const FEW_PAIRS: usize = 64;
+/// Up to this many rows are searched for one that holds another.
+const MOST_COMPARED: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Row<'a> {
     is_left: bool,
     fields: &'a [Type],
 }
+
+type Rows<'a> = SmallVec<[Row<'a>; 4]>;
 
 /// The trailing fields of some boxes, each with its last field first.
 type Tails = SmallVec<[Fields; 1]>;
@@ -112,7 +116,7 @@ fn combine_pair(
     Ok(Some(fields))
 }
 
-fn rows<'a>(left: &'a [StructBox], right: &'a [StructBox]) -> SmallVec<[Row<'a>; 4]> {
+fn rows<'a>(left: &'a [StructBox], right: &'a [StructBox]) -> Rows<'a> {
     let side = |boxes: &'a [StructBox], is_left| {
         boxes.iter().map(move |single| Row { is_left, fields: single.fields() })
     };
@@ -142,13 +146,51 @@ fn sweep(rows: &[Row<'_>], field: usize, op: SetOp, budget: &mut Budget) -> Mete
     let sets: SmallVec<[_; 4]> = rows.iter().map(|row| &row.fields[field]).collect();
     let mut branches = Vec::with_capacity(rows.len());
     for cell in partition(&sets, budget)? {
-        let owners: SmallVec<[_; 4]> = cell.owners.iter().map(|&owner| rows[owner]).collect();
+        let mut owners: Rows<'_> = cell.owners.iter().map(|&owner| rows[owner]).collect();
+        drop_needless(&mut owners, field + 1, op, budget)?;
         let tails = budget.nested(|budget| sweep(&owners, field + 1, op, budget))?;
         if !tails.is_empty() {
             branches.push((cell.set, tails));
         }
     }
     join_branches(branches, budget)
+}
+
+/// Drops the rows that cannot change the result over the fields from `field` on. Without this, each
+/// flag in `S { a: true } | S { b: true } | ...` would double the work.
+fn drop_needless(rows: &mut Rows<'_>, field: usize, op: SetOp, budget: &mut Budget) -> Metered<()> {
+    if rows.len() < 2 || rows.len() > MOST_COMPARED || field + 1 == rows[0].fields.len() {
+        return Ok(());
+    }
+    let mut at = 0;
+    while at < rows.len() {
+        let (row, mut is_needless) = (rows[at], false);
+        for (position, other) in rows.iter().enumerate() {
+            let can_absorb = other.is_left == row.is_left
+                || op == SetOp::Union
+                || (op == SetOp::Difference && row.is_left);
+            if position != at && can_absorb && lies_within(row, *other, field, budget)? {
+                is_needless = true;
+                break;
+            }
+        }
+        if is_needless {
+            rows.remove(at);
+        } else {
+            at += 1;
+        }
+    }
+    Ok(())
+}
+
+fn lies_within(inner: Row<'_>, outer: Row<'_>, field: usize, budget: &mut Budget) -> Metered<bool> {
+    budget.spend(1)?;
+    for (inner, outer) in inner.fields[field..].iter().zip(&outer.fields[field..]) {
+        if !algebra::is_subset(inner, outer, budget)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Unites the sets that lead to equal tails, and puts each set in front of its tails.
