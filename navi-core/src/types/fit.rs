@@ -5,8 +5,8 @@ use smallvec::{SmallVec, smallvec};
 use crate::{
     base::budget::{Budget, Metered, Recursive},
     types::{
-        Repr, Type, algebra, number,
-        structs::{self, StructBox, StructSet},
+        NUMBERS, Repr, STRINGS, Type, algebra,
+        structs::{self, StructBox, StructSet, Structs},
     },
 };
 
@@ -84,6 +84,18 @@ pub fn is_one_kind(ty: &Type) -> bool {
         Repr::Structs(_) => ty.structs().except.is_none() && ty.structs().groups().nth(1).is_none(),
         _ => true,
     }
+}
+
+/// Whether some value of one type is of the same kind as some value of the other.
+pub fn share_kind(left: &Type, right: &Type) -> bool {
+    let common = left.kinds() & right.kinds();
+    let (own, others) = (left.structs(), right.structs());
+    let has_struct_of = |outer: Structs<'_>, inner: Structs<'_>| {
+        inner.boxes.iter().any(|it| outer.boxes_of(it.definition()).is_none_or(|it| !it.is_empty()))
+    };
+    common & (NUMBERS | STRINGS) != 0
+        || (own.except.is_some() && others.except.is_some())
+        || (common != 0 && (has_struct_of(own, others) || has_struct_of(others, own)))
 }
 
 /// Every value of each kind that a type has some value of.

@@ -15,7 +15,7 @@ const BRIEF_LENGTH: usize = 200;
 
 impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        Printed { ty: self, short: false }.fmt(f)
+        Printed { ty: self, short: false, rounds: false }.fmt(f)
     }
 }
 
@@ -36,7 +36,12 @@ impl Type {
     /// # Ok::<(), navi::Error>(())
     /// ```
     pub fn short(&self) -> impl Display {
-        Printed { ty: self, short: true }
+        Printed { ty: self, short: true, rounds: true }
+    }
+
+    /// The short form with exact numbers, which evaluates back to the set.
+    pub(crate) fn concise(&self) -> impl Display {
+        Printed { ty: self, short: true, rounds: false }
     }
 }
 
@@ -51,7 +56,7 @@ pub fn brief(ty: &Type) -> String {
         }
     }
     let mut capped = Capped(String::new());
-    if (Printed { ty, short: ty.as_number().is_none() }).write(&mut capped).is_err() {
+    if (Printed { ty, short: true, rounds: ty.as_number().is_none() }).write(&mut capped).is_err() {
         capped.0.push_str("...");
     }
     capped.0
@@ -61,6 +66,7 @@ pub fn brief(ty: &Type) -> String {
 struct Printed<'a> {
     ty: &'a Type,
     short: bool,
+    rounds: bool,
 }
 
 impl Display for Printed<'_> {
@@ -89,7 +95,7 @@ fn separated<T>(
 
 impl Printed<'_> {
     fn of(self, ty: &Type) -> Printed<'_> {
-        Printed { ty, short: self.short }
+        Printed { ty, short: self.short, rounds: self.rounds }
     }
 
     fn write(self, out: &mut dyn Write) -> fmt::Result {
@@ -143,7 +149,7 @@ impl Printed<'_> {
     }
 
     fn number(self, value: f64) -> NumberText {
-        if !self.short || is_whole(value) {
+        if !self.rounds || is_whole(value) {
             return NumberText(value);
         }
         NumberText(format!("{value:.*e}", SHORT_DIGITS - 1).parse().unwrap_or(value))
