@@ -19,6 +19,8 @@ pub mod program;
 pub mod syntax;
 #[doc(hidden)]
 pub mod types;
+#[doc(hidden)]
+pub mod unknown;
 
 pub use base::{
     limits::Limits,

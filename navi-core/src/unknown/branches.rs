@@ -1,0 +1,85 @@
+//! Joins the results of the branches that runs may take.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{About, Context, Term, Traits, Value, fields::identified};
+use crate::{
+    base::budget::Metered,
+    types::{algebra, fit},
+};
+
+impl Context {
+    /// The value of a choice between `results`. `choice` has the traits of what decides it.
+    pub fn either(&mut self, results: &[Value], choice: Traits) -> Metered<Value> {
+        if choice == Traits::EXACT {
+            return self.union(results);
+        }
+        let mut traits = Value::traits_from(results) | choice.inherited();
+        for claim in [Traits::SINGLE, Traits::INHABITED] {
+            if !choice.has(claim) {
+                traits = traits.without(claim);
+            }
+        }
+        if let [first, others @ ..] = results
+            && traits.has(Traits::INHABITED)
+            && !traits.has(Traits::SPOILED)
+            && others.iter().all(|other| other == first)
+        {
+            return Ok(first.clone());
+        }
+        let set = self.union_of_sets(results)?;
+        let term = self.common_term(results, traits)?;
+        Ok(self.settle(set, term, traits))
+    }
+
+    /// What all the values have in common, kind by kind.
+    pub(super) fn common_term(&mut self, values: &[Value], traits: Traits) -> Metered<Term> {
+        if values.iter().all(|value| value.about.term.is_none()) {
+            return Ok(Term::None);
+        }
+        let mut kinds = SmallVec::<[Value; 3]>::new();
+        for part in values.iter().flat_map(Value::parts).filter(|it| !it.set.is_never()) {
+            let shares_kind =
+                |it: &Value| fit::share_kind(&it.set, &part.set) || it.has_term_of(part);
+            match kinds.iter().position(shares_kind) {
+                _ if !self.can_afford(4 + kinds.len()) => return Ok(Term::None),
+                Some(at) => kinds[at] = self.merge(&kinds[at], part, traits)?,
+                None => kinds.push(part.clone()),
+            }
+        }
+        if kinds.len() <= 1 || kinds.iter().all(|kind| kind.about.term.is_none()) {
+            return Ok(kinds.pop().map_or(Term::None, |only| only.about.term));
+        }
+        let absent = |it: Value| {
+            let about = About { traits: traits.inherited() | Traits::WIDE, term: it.about.term };
+            Value { set: it.set, about: about.storable() }
+        };
+        Ok(Term::parts(kinds.into_iter().map(absent).collect()))
+    }
+
+    fn merge(&mut self, left: &Value, right: &Value, traits: Traits) -> Metered<Value> {
+        let set = algebra::union(&left.set, &right.set, &mut self.budget)?;
+        let has_fields = |it: &Value| matches!(it.about.term, Term::Fields(_));
+        let term = match (&left.about.term, &right.about.term, set.as_one_struct()) {
+            (Term::Formula(a), Term::Formula(b), _) if left.has_term_of(right) => {
+                Term::Formula(if a == b { Arc::clone(a) } else { Arc::new(a.hull(b)) })
+            }
+            _ if left.has_term_of(right) => left.about.term.clone(),
+            (_, _, Some(boxes)) if has_fields(left) || has_fields(right) => {
+                let count = [left, right].map(|it| identified(it.set.structs().boxes).end);
+                let wide = About { traits: traits.inherited() | Traits::WIDE, term: Term::None };
+                let mut fields: SmallVec<_> = smallvec![wide; identified(boxes).start];
+                for position in identified(boxes).start..count[0].min(count[1]) {
+                    let pair = [self.field_at(left, position)?, self.field_at(right, position)?];
+                    let pair = pair.map(|it| self.assume_inhabited(it));
+                    fields.push(self.either(&pair, traits | Traits::INHABITED)?.about.storable());
+                }
+                Term::fields(fields)
+            }
+            _ => Term::None,
+        };
+        Ok(Value { set, about: About { traits: traits.without(Traits::FAITHFUL), term } })
+    }
+}

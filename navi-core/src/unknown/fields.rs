@@ -1,0 +1,141 @@
+//! The terms of a struct's fields: reading them, building from them, and making a value one unknown.
+
+use std::{ops::Range, slice};
+
+use smallvec::SmallVec;
+
+use super::{About, Context, Term, Traits, Value, formula::Precision};
+use crate::{
+    base::budget::Metered,
+    types::{
+        Type, fit,
+        structs::{self, StructBox},
+    },
+};
+
+/// The fields that hold one value each. The items of a collection are many.
+pub(super) fn identified(boxes: &[StructBox]) -> Range<usize> {
+    let count = boxes.iter().map(|single| single.fields().len()).min().unwrap_or(0);
+    usize::from(boxes[0].definition().is_collection())..count
+}
+
+/// Whether the identified fields are all that there is to a value.
+pub(super) fn is_determined_by_fields(boxes: &[StructBox]) -> bool {
+    !boxes[0].definition().is_collection()
+}
+
+impl Context {
+    /// A field of a value that holds one struct.
+    pub fn field_at(&mut self, of: &Value, position: usize) -> Metered<Value> {
+        let set = structs::project(of.set.structs().boxes, position, &mut self.budget)?;
+        Ok(self.field(of, Some(position), set))
+    }
+
+    /// The field whose values are `set`. It has a `position` if that is the same in all boxes.
+    #[inline]
+    pub fn field(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
+        if of.is_exact() || (of.has(Traits::INHABITED) && set.as_number().is_some()) {
+            return set.into();
+        }
+        self.unknown_field(of, position, set)
+    }
+
+    fn unknown_field(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
+        let boxes = of.set.structs().boxes;
+        let is_items = position.is_none_or(|it| it == 0)
+            && boxes.iter().any(|single| single.definition().is_collection());
+        let traits = Value::traits_from([of]);
+        let (term, traits) = match (&of.about.term, position) {
+            (_, _) if is_items => (Term::None, traits.without(Traits::SINGLE | Traits::INHABITED)),
+            (Term::Unknown(unknown), Some(at)) => {
+                (unknown.field(at).map_or(Term::None, Term::Unknown), traits)
+            }
+            (Term::Fields(fields), Some(at)) if at < fields.items.len() => {
+                let own = &fields.items[at];
+                let is_kept = boxes.len() == 1 && of.has(Traits::INHABITED | Traits::FAITHFUL);
+                if is_kept && own.traits == Traits::EXACT {
+                    return set.into();
+                }
+                let single = Traits::SINGLE.only_if(own.traits.has(Traits::SINGLE));
+                let faithful =
+                    Traits::FAITHFUL.only_if(is_kept && own.traits.has(Traits::FAITHFUL));
+                (own.term.clone(), traits | single | faithful)
+            }
+            _ => (Term::None, traits),
+        };
+        self.settle(set, term, traits)
+    }
+
+    /// The struct `set` with these fields, of which some are not exact.
+    pub fn compose(&mut self, set: Type, fields: SmallVec<[About; 3]>, traits: Traits) -> Value {
+        let traits = traits.without(Traits::SINGLE);
+        let Some(boxes) = set.as_one_struct().filter(|it| identified(it).end == fields.len())
+        else {
+            return self.within(set, traits);
+        };
+        let is_single = |position: usize| {
+            let first = &boxes[0].fields()[position];
+            fields[position].traits.has(Traits::SINGLE)
+                || (first.is_single()
+                    && boxes[1..].iter().all(|it| it.fields()[position].is(first)))
+        };
+        let is_single = is_determined_by_fields(boxes) && identified(boxes).all(is_single);
+        let term = Term::fields(fields.into_iter().map(About::storable).collect());
+        self.settle(set, term, traits | Traits::FAITHFUL | Traits::SINGLE.only_if(is_single))
+    }
+
+    /// One value out of `value`, as a wire carries it: each part of it is fixed or has a term.
+    #[inline]
+    pub fn one_of(&mut self, value: Value) -> Metered<Value> {
+        if value.set.is_single() {
+            return Ok(value.set.into());
+        }
+        if value.set.is_never() {
+            return Ok(value);
+        }
+        let about = self.about_one(&value)?.unwrap_or(value.about);
+        Ok(Value { set: value.set, about })
+    }
+
+    /// `None` if the value is one already.
+    fn about_one(&mut self, value: &Value) -> Metered<Option<About>> {
+        let Value { set, about } = value;
+        let is_generic = about.traits.has(Traits::UNDECIDED)
+            && (!fit::is_one_kind(set) || !set.structs().is_empty());
+        let traits = Traits::ONE | Traits::UNDECIDED.only_if(is_generic);
+        let term = match (&about.term, set.as_one_struct()) {
+            _ if set.is_single() => return Ok((!value.is_exact()).then_some(About::EXACT)),
+            (Term::Unknown(_), _) => None,
+            (Term::Formula(formula), _) if formula.precision < Precision::Drifted => None,
+            (Term::Fields(fields), Some(boxes)) => {
+                let mut changed: Option<SmallVec<_>> = None;
+                for position in identified(boxes).take_while(|it| *it < fields.items.len()) {
+                    let own = &fields.items[position];
+                    let set = structs::project(boxes, position, &mut self.budget)?;
+                    let is_plain =
+                        !matches!(own.term, Term::Fields(_)) && own.traits == Traits::ONE;
+                    if is_plain && matches!(own.term, Term::Unknown(_)) && !set.is_single() {
+                        continue;
+                    }
+                    if let Some(one) = self.about_one(&Value { set, about: own.clone() })? {
+                        changed.get_or_insert_with(|| fields.items.clone())[position] = one;
+                    }
+                }
+                changed.map(Term::fields)
+            }
+            (Term::Parts(parts), _) => {
+                let common = self.common_term(&parts.items, Traits::ONE)?;
+                let term = if matches!(common, Term::Parts(_)) { Term::None } else { common };
+                let merged = Value { set: set.clone(), about: About { traits, term } };
+                return Ok(Some(self.about_one(&merged)?.unwrap_or(merged.about)));
+            }
+            _ => Some(self.namer.fresh().map_or(Term::None, Term::Unknown)),
+        };
+        if term.is_none() && traits == about.traits {
+            return Ok(None);
+        }
+        let term = term.unwrap_or_else(|| about.term.clone());
+        let traits = if term.is_none() { traits.without(Traits::FAITHFUL) } else { traits };
+        Ok(Some(About { traits, term }))
+    }
+}
