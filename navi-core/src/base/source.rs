@@ -1,11 +1,8 @@
-//! Source texts, how files become them, and places in them.
+//! Source texts, and places in them.
 
-use std::{fmt, fs::File, io::Read, ops::Range, path::Path, sync::Arc};
+use std::{fmt, ops::Range, sync::Arc};
 
-use crate::{
-    base::{id::unique_id, limits::Limits, span::Span},
-    error::{Error, ErrorKind},
-};
+use crate::base::{id::unique_id, limits::Limits, span::Span};
 
 /// A text with a name for error messages. It is cheap to clone.
 ///
@@ -22,53 +19,6 @@ impl Source {
         Self { name: Some(name.into()), ..Self::from(text) }
     }
 
-    /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
-    ///
-    /// ```
-    /// let source = navi::Source::decode("one.navi", b"\xff\xfe1\0")?;
-    /// assert_eq!(source.text(), "1");
-    /// # Ok::<(), navi::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// Any other encoding is an error that names the line, since guessing could change a string.
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        let decoded = match bytes {
-            [0xff, 0xfe, 0, 0, ..]
-            | [0, 0, 0xfe, 0xff, ..]
-            | [_, 0, 0, 0, ..]
-            | [0, 0, 0, _, ..] => Err("is UTF-32".to_owned()),
-            [0xff, 0xfe, rest @ ..] | rest @ [1..=255, 0, ..] => utf16(rest, u16::from_le_bytes),
-            [0xfe, 0xff, rest @ ..] | rest @ [0, 1..=255, ..] => utf16(rest, u16::from_be_bytes),
-            _ => utf8(bytes),
-        };
-        decoded.map(|text| Self::new(name, &text)).map_err(|fault| {
-            Error::new(ErrorKind::Input, format!("`{name}` {fault}")).with_help("save it as UTF-8")
-        })
-    }
-
-    /// Reads and [decodes](Self::decode) a file.
-    ///
-    /// # Errors
-    ///
-    /// If the file cannot be read or decoded, or is larger than the default [`Limits`] allow.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        // UTF-16 takes twice the room. The cap also ends a read from an endless device.
-        let most = 2 * Limits::default().source_size + 2;
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                Error::new(ErrorKind::Input, format!("cannot read `{name}`: {error}"))
-            })?;
-        if bytes.len() > most {
-            return Err(Error::new(ErrorKind::Limit, format!("`{name}` is over {most} bytes")));
-        }
-        Self::decode(&name, &bytes)
-    }
-
     /// The name, if it was given one.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
@@ -78,24 +28,6 @@ impl Source {
     pub fn text(&self) -> &str {
         &self.text
     }
-}
-
-fn utf8(bytes: &[u8]) -> Result<String, String> {
-    str::from_utf8(bytes).map(str::to_owned).map_err(|error| {
-        let (before, after) = bytes.split_at(error.valid_up_to());
-        let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
-        format!(
-            "is not UTF-8 or UTF-16: line {line} has the byte {:#04X}, as a legacy encoding such \
-             as Windows-1252 would",
-            after[0]
-        )
-    })
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
-    let (pairs, odd_byte) = bytes.as_chunks();
-    let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
-    text.ok().filter(|_| odd_byte.is_empty()).ok_or_else(|| "is damaged UTF-16".to_owned())
 }
 
 impl From<&str> for Source {
@@ -186,17 +118,15 @@ impl Origin {
         self.next_offset as u32
     }
 
-    /// Adds a source, and returns the offset of its first byte.
-    pub fn add(&mut self, source: Source, limits: &Limits) -> Result<u32, Error> {
+    /// Adds a source, and returns the offset of its first byte, unless it is too large.
+    pub fn add(&mut self, source: Source, limits: &Limits) -> Option<u32> {
         let (start, size) = (self.next_offset, source.text.len());
         if size > limits.source_size || u32::try_from(start + size + 1).is_err() {
-            let message =
-                format!("the source has {size} bytes; the limit is {}", limits.source_size);
-            return Err(Error::new(ErrorKind::Limit, message));
+            return None;
         }
         self.next_offset += size + 1;
         self.sources.push((start as u32, source));
-        Ok(start as u32)
+        Some(start as u32)
     }
 
     pub fn locate(&self, span: Span) -> Option<Location> {

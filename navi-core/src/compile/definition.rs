@@ -1,25 +1,115 @@
-//! Resolves values, structs and functions, at the top of a module or in a block.
+//! Compiles values, structs and functions, at the top of a module or in a block.
 
 use std::{
     ops::Range,
     sync::{Arc, OnceLock},
 };
 
-use foldhash::{HashSet, HashSetExt};
+use foldhash::HashSet;
 
-use super::{Counts, Resolver, defined_twice, expression::cached};
+use super::{Compiler, Options, defined_twice};
 use crate::{
     base::{id::unique_id, span::Span},
     error::{Error, ErrorKind},
     program::{
-        Global, Symbol,
-        code::{Bounded, Code, Define, Function, Implementation, Local, Op},
+        Arity, Symbol,
+        code::{Assertion, Code, Function, Global, Implementation, Local, LocalSort, Parameter},
+        instruction::{Define, Instruction, Operand},
     },
-    syntax::tree::{Expr, Field, Item, ItemKind, Name},
-    types::Type,
+    syntax::tree::{Expr, ExprKind, Item, ItemKind, Name},
+    types::{
+        Type,
+        structs::{Definition, Shape},
+    },
+    unknown::Value,
 };
 
-impl<'a> Resolver<'a> {
+/// Up to this many names are compared pair by pair.
+const FEW_NAMES: usize = 12;
+
+/// Makes room for a top-level definition, so that code can refer to it before it is compiled.
+pub fn declare_global(
+    item: &Item<'_>,
+    name: &Arc<str>,
+    options: &Options<'_>,
+    code: &mut Code,
+) -> Symbol {
+    let symbol = symbol_of(item, code.globals.len() as u32, options, code);
+    let unit = match &symbol {
+        Symbol::Struct(_, shape) if shape.fields.is_empty() => {
+            Some(Definition::new(unique_id(), Arc::clone(shape), Box::default()))
+        }
+        Symbol::Struct(..) | Symbol::Value(_) => None,
+        _ => return symbol,
+    };
+    let supplied = options.standard.and_then(|standard| (standard.value)(name));
+    let known = supplied.or_else(|| Some(Type::from_box(Some(unit?.whole()))));
+    let value = known.map_or_else(OnceLock::new, |it| Value::from(it).into());
+    let is_struct = matches!(symbol, Symbol::Struct(..));
+    code.globals.push(Global {
+        name: Arc::clone(name),
+        span: item.name.1,
+        entry: 0,
+        slots: 0,
+        is_struct,
+        value,
+    });
+    symbol
+}
+
+/// What a definition's name stands for, if as a value it has the position `next`.
+fn symbol_of(item: &Item<'_>, next: u32, options: &Options<'_>, code: &mut Code) -> Symbol {
+    let (signature, implementation) = match item.kind {
+        ItemKind::Invalid => return Symbol::Broken,
+        ItemKind::Struct(fields) => {
+            return Symbol::Struct(
+                next,
+                Shape::new(item.name.0, fields.iter().map(|it| it.name.0)),
+            );
+        }
+        ItemKind::Def(signature, _) => (signature, Implementation::Navi),
+        ItemKind::Intrinsic(signature, _) => {
+            let native = options.standard.and_then(|standard| (standard.native)(item.name.0));
+            let host = options.hosts.iter().rfind(|it| it.0 == item.name.0);
+            let host = host.map(|it| Implementation::Host(Arc::clone(&it.1)));
+            (signature, native.map(Implementation::Native).or(host).unwrap_or_default())
+        }
+        _ => return Symbol::Value(next),
+    };
+    let arity =
+        Arity { parameters: signature.parameters.len(), is_variadic: signature.is_variadic };
+    code.functions.push(Function {
+        is_variadic: arity.is_variadic,
+        is_unchecked: item.is_unchecked,
+        ..new_function(item.name, implementation)
+    });
+    Symbol::Function(code.functions.len() as u32 - 1, arity)
+}
+
+fn new_function(Name(name, span): Name<'_>, implementation: Implementation) -> Function {
+    Function {
+        name: name.into(),
+        span,
+        parameters: Box::default(),
+        is_variadic: false,
+        is_unchecked: false,
+        returns: None,
+        implementation,
+        entry: 0,
+        body: 0,
+        slots: 0,
+    }
+}
+
+/// The definitions of a block or a node, once they have their names and slots.
+pub struct Declared {
+    /// Each one's symbol, and its position among the module's locals.
+    pub symbols: Vec<(Symbol, Option<u32>)>,
+    pub locals: Range<u32>,
+    pub functions: Range<u32>,
+}
+
+impl<'a> Compiler<'a> {
     /// Reports the repeats, and returns the rest.
     pub(super) fn distinct(
         &mut self,
@@ -29,159 +119,240 @@ impl<'a> Resolver<'a> {
         firsts
     }
 
-    pub(super) fn refuse_repeats(&mut self, noun: &str, names: impl Iterator<Item = Name<'a>>) {
-        let mut seen = HashSet::with_capacity(names.size_hint().0);
-        for Name(name, span) in names.filter(|name| !seen.insert(name.0)) {
-            self.refuse(
-                Error::new(ErrorKind::Duplicate, format!("there are two {noun} named `{name}`")),
-                span,
-            );
-        }
-    }
-
-    pub(super) fn global(&mut self, item: &'a Item<'a>, symbol: &Symbol) -> Global {
-        let (body, mut code) = self.in_body(|resolver| resolver.value(item, symbol, false));
-        if let Some(supplied) = self.standard.and_then(|standard| (standard.value)(item.name.0)) {
-            code.op = Op::Constant(supplied);
-        }
-        Global { name: item.name.0.into(), body, code, value: OnceLock::new() }
-    }
-
-    pub(super) fn assertion(&mut self, item: &'a Item<'a>) -> Option<Global> {
-        let ItemKind::Assert(condition) = item.kind else { return None };
-        let (body, code) = self.in_body(|resolver| resolver.expr(condition));
-        Some(Global { name: "assert".into(), body, code, value: OnceLock::new() })
-    }
-
-    /// Binds the definitions in the current scope and resolves them. Returns their slots.
-    pub(super) fn local_definitions(&mut self, items: &[&'a Item<'a>]) -> (Range<u32>, Range<u32>) {
-        let (values, functions) =
-            (self.body().locals.len() as u32, self.body().functions.len() as u32);
-        let mut counts = Counts { values, functions, nodes: 0 };
-        let symbols: Vec<_> = items.iter().map(|item| counts.symbol(item)).collect();
-        self.body().locals.resize_with(counts.values as usize, || None);
-        self.body().functions.resize_with(counts.functions as usize, || None);
-        for (item, symbol) in items.iter().zip(&symbols) {
-            self.bind(item.name.0, symbol.clone(), false);
-        }
-        for (item, symbol) in items.iter().zip(&symbols) {
-            match *symbol {
-                // A node resolves its own ports.
-                _ if matches!(item.kind, ItemKind::Input { .. } | ItemKind::Output { .. }) => {}
-                Symbol::Value(slot) | Symbol::Struct(slot, _) => {
-                    let code = self.value(item, symbol, true);
-                    self.body().locals[slot as usize] =
-                        Some(Local { name: item.name.0.into(), code });
-                }
-                Symbol::Function(slot, _) => {
-                    self.body().functions[slot as usize] = self.function(item)
-                }
-                Symbol::Node(_) | Symbol::Argument(_) | Symbol::Broken => {}
+    pub(super) fn refuse_repeats(
+        &mut self,
+        noun: &str,
+        names: impl Iterator<Item = Name<'a>> + Clone,
+    ) {
+        let mut seen = HashSet::default();
+        for (position, Name(name, span)) in names.clone().enumerate() {
+            let is_early = names.clone().take(position.min(FEW_NAMES)).any(|it| it.0 == name);
+            if is_early || (position >= FEW_NAMES && !seen.insert(name)) {
+                let message = format!("there are two {noun} named `{name}`");
+                self.refuse(Error::new(ErrorKind::Duplicate, message), span);
             }
         }
-        (values..counts.values, functions..counts.functions)
     }
 
-    fn value(&mut self, item: &'a Item<'a>, symbol: &Symbol, is_local: bool) -> Code {
-        let op = match (item.kind, symbol) {
-            (ItemKind::Let { bound: None, value }, _) => return self.expr(value),
+    pub(super) fn global(&mut self, item: &'a Item<'a>, index: u32, symbol: &Symbol) {
+        let entry = self.here();
+        let known = self.code.globals[index as usize].value.get().map(|it| it.set.clone());
+        let (slots, span) = self.in_body(|compiler| match known {
+            Some(known) => {
+                if let Symbol::Struct(_, shape) = symbol {
+                    compiler.shapes.push(Arc::clone(shape));
+                }
+                let known = compiler.literal(known);
+                compiler.emit(Instruction::Return(known), item.name.1);
+                item.name.1
+            }
+            None => compiler.value(item, symbol, false),
+        });
+        let global = &mut self.code.globals[index as usize];
+        (global.entry, global.slots, global.span) = (entry, slots, span);
+    }
+
+    pub(super) fn assertion(&mut self, item: &'a Item<'a>) {
+        let ItemKind::Assert(condition) = item.kind else { return };
+        let mut operands = Vec::new();
+        let is_operator = matches!(condition.0, ExprKind::Chain(..));
+        if is_operator || matches!(condition.0, ExprKind::Call(..) | ExprKind::Unary(..)) {
+            condition.for_each_operand(&mut |operand| operands.push(self.nameless(operand)));
+        }
+        let condition = self.nameless(condition);
+        self.code.assertions.push(Assertion { condition, operands, is_operator });
+    }
+
+    fn nameless(&mut self, expr: &'a Expr<'a>) -> Global {
+        let entry = self.here();
+        let (slots, _) = self.in_body(|compiler| compiler.result(expr));
+        Global {
+            name: "assert".into(),
+            span: expr.1,
+            entry,
+            slots,
+            is_struct: false,
+            value: OnceLock::new(),
+        }
+    }
+
+    /// Code that returns the value of an expression.
+    pub(super) fn result(&mut self, expr: &'a Expr<'a>) -> Operand {
+        let result = self.expr(expr);
+        self.emit(Instruction::Return(result), expr.result_span());
+        result
+    }
+
+    /// Gives the definitions their slots, and binds them in the current scope.
+    pub(super) fn declare(
+        &mut self,
+        items: &[&'a Item<'a>],
+        facts: u32,
+        sort: LocalSort,
+    ) -> Declared {
+        let (locals, functions) = (self.code.locals.len() as u32, self.code.functions.len() as u32);
+        let declare = |item: &&'a Item<'a>| {
+            let has_slot = !matches!(item.kind, ItemKind::Def(..) | ItemKind::Invalid);
+            let local = has_slot.then(|| self.new_local(item, facts, sort));
+            let slot = local.map_or(0, |local| self.code.locals[local as usize].slot);
+            let symbol = symbol_of(item, slot, self.options, &mut self.code);
+            self.bind(item.name.0, symbol.clone()).local = local;
+            (symbol, local)
+        };
+        Declared {
+            symbols: items.iter().map(declare).collect(),
+            locals: locals..self.code.locals.len() as u32,
+            functions: functions..self.code.functions.len() as u32,
+        }
+    }
+
+    pub(super) fn new_local(&mut self, item: &Item<'_>, facts: u32, sort: LocalSort) -> u32 {
+        let sort = match item.kind {
+            ItemKind::Struct(_) => LocalSort::Struct,
+            ItemKind::Input { .. } => LocalSort::Input,
+            _ => sort,
+        };
+        let (Name(name, span), slot) = (item.name, self.new_slot());
+        self.code.locals.push(Local { name: name.into(), span, entry: 0, slot, facts, sort, is_constant: false });
+        self.code.locals.len() as u32 - 1
+    }
+
+    pub(super) fn local_definition(
+        &mut self,
+        item: &'a Item<'a>,
+        (symbol, local): &(Symbol, Option<u32>),
+    ) {
+        if let Symbol::Function(index, _) = *symbol {
+            self.function(item, index);
+        } else if let Some(local) = *local {
+            let entry = self.here();
+            let span = self.apart(|compiler| compiler.value(item, symbol, true));
+            let is_constant = matches!(self.code.instructions.last(), Some(Instruction::Return(Operand::Constant(_))));
+            let local = &mut self.code.locals[local as usize];
+            (local.entry, local.span, local.is_constant) = (entry, span, is_constant);
+        }
+    }
+
+    /// Compiles the definitions of a block, which stay bound until the current scope ends.
+    pub(super) fn block_definitions(&mut self, items: &[&'a Item<'a>], span: Span) -> Declared {
+        let facts = self.new_slot();
+        let start = self.emit(Instruction::Block { facts, skip: 0 }, span);
+        let declared = self.declare(items, facts, LocalSort::InBlock);
+        items
+            .iter()
+            .zip(&declared.symbols)
+            .for_each(|(item, symbol)| self.local_definition(item, symbol));
+        self.land(start);
+        declared
+    }
+
+    /// Code that returns the value of a definition. Returns where that is written.
+    fn value(&mut self, item: &'a Item<'a>, symbol: &Symbol, is_local: bool) -> Span {
+        let span = item.name.1;
+        match (item.kind, symbol) {
+            (ItemKind::Let { bound: None, value }, _) => {
+                self.result(value);
+                return value.1;
+            }
             (ItemKind::Let { bound: Some(bound), value }, _) => {
-                let (bound, value) = (self.expr(bound), self.expr(value));
-                Op::Bounded(Box::new(Bounded { name: item.name.0.into(), bound, value }))
+                self.pushed(value);
+                self.check(bound, format!("`{}`", item.name.0), value.result_span());
             }
             (ItemKind::Struct(fields), Symbol::Struct(_, shape)) => {
                 self.refuse_repeats("fields", fields.iter().map(|field| field.name));
                 self.shapes.push(Arc::clone(shape));
+                fields.iter().for_each(|field| _ = self.pushed(&field.value));
                 let shared_id = self.recursion.struct_id(item);
-                Op::Define(Box::new(Define {
+                let define = Define {
                     id: shared_id.unwrap_or_else(unique_id),
                     shape: Arc::clone(shape),
-                    bounds: fields.iter().map(|field| self.expr(&field.value)).collect(),
                     first: (is_local && shared_id.is_none()).then(OnceLock::new),
-                }))
+                };
+                self.emit(Instruction::Define(Box::new(define)), span);
+                self.with_parts(fields.iter().map(|field| field.value.1));
             }
-            (ItemKind::Enum(variants), _) => {
-                let variant =
-                    |it: &Item<'a>| Code { op: self.value_named(it.name), span: it.name.1 };
-                Op::Union(variants.iter().map(variant).collect())
+            (kind, _) => {
+                let variants = if let ItemKind::Enum(variants) = kind { variants } else { &[] };
+                for variant in variants {
+                    let operand = self.value_named(variant.name);
+                    self.push(operand, variant.name.1);
+                }
+                self.emit(Instruction::Union(variants.len() as u32), span);
             }
-            _ => Op::Constant(Type::never()),
-        };
-        Code { op, span: item.name.1 }
+        }
+        self.emit(Instruction::Return(Operand::Stack), span);
+        span
     }
 
-    /// A declared type, which is read on every call and so should be at hand.
-    pub(super) fn bound(&mut self, bound: &'a Expr<'a>) -> Code {
-        let Code { op, span } = self.expr(bound);
-        let is_global = matches!(op, Op::Global(_));
-        Code { op: cached(op, span, is_global), span }
+    /// Requires the top of the stack, which comes from `span`, to lie within a declared type.
+    pub(super) fn check(&mut self, bound: &'a Expr<'a>, subject: String, span: Span) {
+        let bound = self.bound(bound);
+        self.emit(Instruction::Check { bound, subject: subject.into() }, span);
     }
 
-    pub(super) fn function(&mut self, item: &'a Item<'a>) -> Option<Function> {
+    /// A declared type or a pattern.
+    pub(super) fn bound(&mut self, bound: &'a Expr<'a>) -> Operand {
+        self.quietly(|compiler| compiler.expr(bound))
+    }
+
+    pub(super) fn function(&mut self, item: &'a Item<'a>, index: u32) {
         let (ItemKind::Def(signature, _) | ItemKind::Intrinsic(signature, _)) = item.kind else {
-            return None;
+            return;
         };
         self.refuse_repeats("parameters", signature.parameters.iter().map(|it| it.name));
-        let (body, (parameters, returns, implementation)) = self.in_body(|resolver| {
-            resolver.body().locals.resize_with(signature.parameters.len(), || None);
-            let parameter = |it: &'a Field<'a>| (it.name.0.into(), resolver.bound(&it.value));
-            let parameters = signature.parameters.iter().map(parameter).collect();
-            let returns = signature.returns.as_ref().map(|returns| resolver.bound(returns));
-            for (slot, parameter) in (0..).zip(signature.parameters) {
-                resolver.bind(parameter.name.0, Symbol::Value(slot), false);
+        let entry = self.here();
+        let (slots, (parameters, returns, body)) = self.in_body(|compiler| {
+            signature.parameters.iter().for_each(|_| _ = compiler.new_slot());
+            let parameters = (0..).zip(signature.parameters).map(|(parameter, written)| {
+                let bound = compiler.bound(&written.value);
+                compiler.emit(Instruction::Accept { parameter, bound }, written.value.1);
+                Parameter { name: written.name.0.into(), bound, is_read: true }
+            });
+            let parameters = parameters.collect();
+            let returns = signature.returns.as_ref().map(|returns| {
+                let bound = compiler.bound(returns);
+                compiler.kept(bound, returns.1)
+            });
+            let body = compiler.emit(Instruction::Enter, Span::NONE) + 1;
+            if let ItemKind::Def(_, result) = item.kind {
+                for (slot, parameter) in (0..).zip(signature.parameters) {
+                    compiler.bind(parameter.name.0, Symbol::Value(slot));
+                }
+                compiler.result(result);
             }
-            (parameters, returns, resolver.implementation(item))
+            (parameters, returns, body)
         });
-        let function = Function {
-            name: item.name.0.into(),
-            parameters,
-            is_variadic: signature.is_variadic,
-            is_unchecked: item.is_unchecked,
-            returns,
-            body,
-            implementation,
-            span: item.name.1,
-        };
+        let function = &mut self.code.functions[index as usize];
+        (function.parameters, function.returns) = (parameters, returns);
+        (function.entry, function.body, function.slots) = (entry, body, slots);
         if let Implementation::Host(host) = &function.implementation
-            && let Err(error) = host.check_arity(&function)
+            && let Err(error) = function.arity().check_host(&function.name, host.arity())
         {
             self.refuse(error, item.name.1);
         }
-        Some(function)
     }
 
-    fn implementation(&mut self, item: &'a Item<'a>) -> Implementation {
-        if let ItemKind::Def(_, result) = item.kind {
-            return Implementation::Navi(self.expr(result));
-        }
-        let native = self.standard.and_then(|standard| (standard.native)(item.name.0));
-        let host = self.hosts.get(item.name.0).cloned().map(Implementation::Host);
-        native.map(Implementation::Native).or(host).unwrap_or(Implementation::Unbound)
-    }
-
-    /// A nameless function whose parameters take anything.
-    pub(super) fn expression_function(
-        &mut self,
-        names: &[&'a str],
-        result: &'a Expr<'a>,
-    ) -> Function {
+    /// A nameless function whose parameters take anything. It is the module's first.
+    pub(super) fn expression_function(&mut self, names: &[&'a str], result: &'a Expr<'a>) {
         self.refuse_repeats("parameters", names.iter().map(|name| Name(name, result.1)));
-        let (body, code) = self.in_body(|resolver| {
-            for (position, name) in (0..).zip(names) {
-                resolver.bind(name, Symbol::Argument(position), false);
+        let (index, entry) = (self.code.functions.len(), self.here());
+        self.code
+            .functions
+            .push(new_function(Name("the expression", result.1), Implementation::Navi));
+        let (slots, parameters) = self.in_body(|compiler| {
+            for name in names {
+                let slot = compiler.new_slot();
+                compiler.bind(name, Symbol::Value(slot));
             }
-            resolver.expr(result)
+            compiler.result(result);
+            let parameter = |it: &super::names::Binding<'_>| Parameter {
+                name: it.name.into(),
+                bound: Operand::Stack,
+                is_read: it.is_read,
+            };
+            compiler.names.bindings.iter().map(parameter).collect()
         });
-        let any = || Code { op: Op::Constant(Type::any()), span: Span::NONE };
-        Function {
-            name: "the expression".into(),
-            parameters: names.iter().map(|&name| (name.into(), any())).collect(),
-            is_variadic: false,
-            is_unchecked: false,
-            returns: None,
-            body,
-            implementation: Implementation::Navi(code),
-            span: result.1,
-        }
+        let function = &mut self.code.functions[index];
+        (function.parameters, function.entry, function.slots) = (parameters, entry, slots);
     }
 }

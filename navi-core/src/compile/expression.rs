@@ -1,123 +1,137 @@
-//! Resolves expressions.
+//! Compiles expressions. Each gives the operand where its value will be.
 
-use std::sync::OnceLock;
+use std::{mem, slice};
 
-use super::{Resolver, distinct_definitions};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Compiler, distinct_definitions};
 use crate::{
-    base::{budget::Recursive, span::Span},
-    error::{Error, ErrorKind},
-    host::fields::unknown_field,
+    base::budget::Recursive,
+    base::span::Span,
+    error::{Error, ErrorKind, field::unknown_field},
     program::{
-        Symbol,
-        code::{self, Block, Code, Instance, Match, Op},
+        code::Local,
+        instruction::{Build, Callee, FieldName, Instruction, Operand},
     },
-    syntax::tree::{Arm, Expr, ExprKind, Field, Name, Operator},
-    types::{Type, number},
+    syntax::tree::Operator,
+    syntax::tree::{Expr, ExprKind, Field, Item, Name},
+    types::{number, structs::Shape},
 };
 
-/// Makes `op` run once at most, if it reads no local.
-pub fn cached(op: Op, span: Span, is_closed: bool) -> Op {
-    if is_closed { Op::Cached(Box::new((OnceLock::new(), Code { op, span }))) } else { op }
-}
-
-fn all_closed(codes: &[Code]) -> bool {
-    codes.iter().all(Code::is_closed)
-}
-
-impl<'a> Resolver<'a> {
-    pub(super) fn expr(&mut self, expr: &'a Expr<'a>) -> Code {
-        if let ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::Name(_) = expr.0 {
-            return Code { op: self.op(expr), span: expr.1 };
-        }
-        let op = self.nested(|resolver| Ok(resolver.op(expr))).unwrap_or_else(|error: Error| {
-            if self.findings.errors.is_empty() {
-                self.refuse(error.clone().under(&self.budget.limits), expr.1);
-            }
-            Op::Fail(error, Box::default())
-        });
-        Code { op, span: expr.1 }
-    }
-
-    fn exprs(&mut self, exprs: impl IntoIterator<Item = &'a Expr<'a>>) -> Box<[Code]> {
-        exprs.into_iter().map(|expr| self.expr(expr)).collect()
-    }
-
-    fn op(&mut self, expr: &'a Expr<'a>) -> Op {
-        let span = expr.1;
+impl<'a> Compiler<'a> {
+    pub(super) fn expr(&mut self, expr: &'a Expr<'a>) -> Operand {
         match expr.0 {
-            ExprKind::Invalid => {
-                Op::Fail(Error::echo(ErrorKind::Syntax, "this has a syntax error"), Box::default())
+            ExprKind::Number(value) => self.literal(value.into()),
+            ExprKind::Range(&(low, high, class)) => self.literal(number::range(low, high, class)),
+            ExprKind::String(text) => self.literal(text.into()),
+            ExprKind::Name(name) => self.value_named(Name(name, expr.1)),
+            _ => self.deeper(expr.1, |compiler| compiler.compound(expr)).unwrap_or(Operand::Stack),
+        }
+    }
+
+    /// Compiles one level deeper. If that is too much work, the code fails instead.
+    pub(super) fn deeper<T: Send>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> T + Send,
+    ) -> Option<T> {
+        self.buffer.depth += 1;
+        self.code.nesting = self.code.nesting.max(self.buffer.depth);
+        let result = self.nested(|compiler| Ok(work(compiler)));
+        self.buffer.depth -= 1;
+        let fail = |error: Error| {
+            if self.findings.errors.is_empty() {
+                self.refuse(error.clone().under(&self.budget.limits), span);
             }
-            ExprKind::Number(value) => Op::Constant(Type::from(value)),
-            ExprKind::Range(&(low, high, class)) => Op::Constant(number::range(low, high, class)),
-            ExprKind::String(text) => Op::Constant(Type::from(text)),
-            ExprKind::Name(name) => self.value_named(Name(name, span)),
+            self.emit(Instruction::Fail(error), span);
+        };
+        result.map_err(fail).ok()
+    }
+
+    /// Leaves the value on the stack, and returns whether it is a constant.
+    pub(super) fn pushed(&mut self, expr: &'a Expr<'a>) -> bool {
+        let operand = self.expr(expr);
+        self.push(operand, expr.1);
+        operand.is_constant()
+    }
+
+    fn compound(&mut self, expr: &'a Expr<'a>) -> Operand {
+        let (start, span) = (self.here(), expr.1);
+        match expr.0 {
             ExprKind::Struct(name, spreads, fields) => self.instance(*name, spreads, fields, span),
             ExprKind::Call(name, arguments) => self.call(name, arguments, span),
             ExprKind::Field(of, name) => {
                 let of = self.expr(of);
-                let is_closed = of.is_closed();
-                if self.module.assumes_hosts {
+                if self.module.is_for_checking {
                     self.findings.field_uses.push((name.0.into(), name.1));
                 }
-                cached(Op::Field(Box::new(of), Box::new((name.0.into(), name.1))), span, is_closed)
+                let field = FieldName { name: name.0.into(), last: u64::MAX.into() };
+                self.emit(Instruction::Field(of, Box::new(field)), name.1);
+                self.result_from(start, of.is_constant(), span)
             }
             ExprKind::Unary(operator, operand) => {
-                self.call(Name(operator.function(), span), std::slice::from_ref(operand), span)
+                self.call(Name(operator.function(), span), slice::from_ref(operand), span)
             }
-            ExprKind::Chain(first, rest) => self.chain(first, rest, span),
+            ExprKind::Chain(first, rest @ [(Operator::Union, _), ..]) => {
+                let operands = [first].into_iter().chain(rest.iter().map(|link| &link.1));
+                let is_closed = operands.fold(true, |all, operand| self.pushed(operand) && all);
+                self.emit(Instruction::Union(1 + rest.len() as u32), span);
+                self.result_from(start, is_closed, span)
+            }
+            ExprKind::Chain(first, rest @ [(Operator::Intersection, _), ..]) => {
+                let mut left = self.expr(first);
+                for (_, right) in rest {
+                    let right = self.expr(right);
+                    self.emit(Instruction::Intersect(left, right), span);
+                    left = self.result_from(start, left.is_constant() && right.is_constant(), span);
+                }
+                left
+            }
+            ExprKind::Chain(first, rest @ [(Operator::And | Operator::Or, _), ..]) => {
+                self.connective(first, rest).0
+            }
+            ExprKind::Chain(first, rest) => self.chain(first, rest),
             ExprKind::Match(subject, arms) => self.match_expression(subject, arms),
-            ExprKind::If(branches, otherwise) => {
-                let branches =
-                    branches.iter().map(|it| (self.expr(&it.0), self.expr(&it.1))).collect();
-                Op::If(branches, Box::new(self.expr(otherwise)))
-            }
-            ExprKind::Block(items, result) => self.in_scope(|resolver| {
-                let definitions = resolver.distinct(distinct_definitions(items));
-                resolver.recursion.add(&definitions);
-                let (locals, functions) = resolver.local_definitions(&definitions);
-                Op::Block(Box::new(Block { locals, functions, result: resolver.expr(result) }))
-            }),
+            ExprKind::If(branches, otherwise) => self.if_expression(branches, otherwise, span),
+            ExprKind::Block(items, result) => self.in_scope(|it| it.block(items, result, span)),
+            _ => self.compute(
+                Instruction::Fail(Error::echo(ErrorKind::Syntax, "this has a syntax error")),
+                span,
+            ),
         }
     }
 
-    fn call(&mut self, name: Name<'a>, arguments: &'a [Expr<'a>], span: Span) -> Op {
-        let arguments: Box<[_]> = arguments.iter().map(|it| self.operand_of(name.0, it)).collect();
-        match self.function_named(name.0, arguments.len()) {
-            Ok((callee, is_standard)) => {
-                let is_closed = is_standard && all_closed(&arguments);
-                cached(Op::Call(callee, arguments), span, is_closed)
+    fn block(&mut self, items: &'a [Item<'a>], result: &'a Expr<'a>, span: Span) -> Operand {
+        let definitions = self.distinct(distinct_definitions(items));
+        self.recursion.add(&definitions);
+        let declared = self.block_definitions(&definitions, span);
+        if self.module.is_for_checking {
+            let survey = self.emit(Instruction::Survey { skip: 0 }, span);
+            for local in declared.locals {
+                let Local { slot, span, .. } = self.code.locals[local as usize];
+                self.emit(Instruction::Force { slot, local }, span);
             }
-            Err(error) => self.fail(error, name.1, arguments),
+            for index in declared.functions {
+                self.emit(Instruction::Probe(Callee::Local { hops: 0, index }), span);
+                self.emit(Instruction::Discard(1), span);
+            }
+            self.land(survey);
         }
+        // The code around may move that of a constant, but that of the definitions must stay.
+        let value = self.expr(result);
+        if value.is_constant() { self.compute(Instruction::Push(value), result.1) } else { value }
     }
 
-    fn chain(&mut self, first: &'a Expr<'a>, rest: &'a [(Operator, Expr<'a>)], span: Span) -> Op {
-        let operands = self.exprs([first].into_iter().chain(rest.iter().map(|link| &link.1)));
-        let mut is_closed = all_closed(&operands);
-        match rest.first() {
-            Some((Operator::Union, _)) => return cached(Op::Union(operands), span, is_closed),
-            Some((Operator::Intersection, _)) => {
-                return cached(Op::Intersection(operands), span, is_closed);
-            }
-            _ => {}
+    /// After code that fails, the checker still goes into the operands.
+    pub(super) fn unreached(
+        &mut self,
+        operands: impl IntoIterator<Item = &'a Expr<'a>>,
+    ) -> Operand {
+        for operand in operands {
+            self.pushed(operand);
+            self.emit(Instruction::Discard(1), operand.1);
         }
-        let callees = rest.iter().map(|link| {
-            let (callee, is_standard) = self.function_named(link.0.function(), 2)?;
-            is_closed &= is_standard;
-            Ok(callee)
-        });
-        let callees = match callees.collect::<Result<Vec<_>, Error>>() {
-            Ok(callees) => callees,
-            Err(error) => return self.fail(error, span, operands),
-        };
-        let mut operands = operands.into_iter();
-        let first = operands.next().expect("a chain starts with an operand");
-        cached(
-            Op::Chain(Box::new(first), callees.into_iter().zip(operands).collect()),
-            span,
-            is_closed,
-        )
+        Operand::Stack
     }
 
     fn instance(
@@ -126,64 +140,66 @@ impl<'a> Resolver<'a> {
         spreads: &'a [Expr<'a>],
         fields: &'a [Field<'a>],
         span: Span,
-    ) -> Op {
-        let spreads = self.exprs(spreads);
-        let values: Vec<_> = fields.iter().map(|it| self.operand_of(name.0, &it.value)).collect();
-        let inside = |spreads: Box<[Code]>, values| spreads.into_iter().chain(values).collect();
-        let (whole, shape) = match self.struct_named(name.0) {
-            Ok(found) => found,
-            Err(error) => return self.fail(error, name.1, inside(spreads, values)),
+    ) -> Operand {
+        let (start, operands) =
+            (self.here(), spreads.iter().chain(fields.iter().map(|it| &it.value)));
+        let (whole, shape) = match self.struct_named(name) {
+            Ok((whole, shape)) => (self.kept(whole, name.1), shape),
+            Err(error) => {
+                self.fail(error, name.1);
+                return self.unreached(operands);
+            }
         };
-        let (mut positions, mut unknown) = (Vec::with_capacity(fields.len()), None);
-        let mut is_given = vec![false; shape.fields.len()];
+        let Some(positions) = self.positions(&shape, fields) else {
+            return self.unreached(operands);
+        };
+        let (mut is_closed, mut exits) = (whole.is_constant(), SmallVec::<[u32; 4]>::new());
+        self.maybe_skipped(|compiler| {
+            for (held, operand) in (1..).zip(operands) {
+                let field = (held as usize).checked_sub(1 + spreads.len()).map(|at| positions[at]);
+                let value = if field.is_some() {
+                    compiler.operand_of(name.0, operand)
+                } else {
+                    compiler.expr(operand)
+                };
+                compiler.push(value, operand.1);
+                is_closed &= value.is_constant();
+                exits.push(
+                    compiler.emit(Instruction::Part { whole, field, held, skip: 0 }, operand.1),
+                );
+            }
+        });
+        self.emit(
+            Instruction::Build(Box::new(Build { whole, spreads: spreads.len(), positions })),
+            span,
+        );
+        self.with_parts(spreads.iter().map(|spread| spread.1));
+        exits.into_iter().for_each(|exit| self.land(exit));
+        self.result_from(start, is_closed, span)
+    }
+
+    /// The position of each field that is given. If one has none, the code fails.
+    fn positions(&mut self, shape: &Shape, fields: &[Field<'a>]) -> Option<SmallVec<[u32; 4]>> {
+        let (mut positions, mut unknown) = (SmallVec::new(), None);
+        let mut is_given: SmallVec<[bool; 16]> = smallvec![false; shape.fields.len()];
         for Field { name, .. } in fields {
             let _ = self.budget.spend(shape.fields.len() / 8);
             let Some(position) = shape.position(name.0) else {
-                let error = unknown_field(&shape, name.0).at(&self.module.origin, name.1);
+                let error = unknown_field(shape, name.0).at(&self.module.origin, name.1);
                 self.findings.latent.push(error.clone());
-                unknown.get_or_insert(error);
+                unknown.get_or_insert((error, name.1));
                 continue;
             };
-            if std::mem::replace(&mut is_given[position], true) {
+            if mem::replace(&mut is_given[position], true) {
                 // Navi 0.8 lets the later one win, so only the checker objects.
                 let error =
                     Error::new(ErrorKind::Duplicate, format!("`{}` is given twice", name.0));
                 self.findings.latent.push(error.at(&self.module.origin, name.1));
             }
-            positions.push(position);
+            positions.push(position as u32);
         }
-        if let Some(error) = unknown {
-            return Op::Fail(error, inside(spreads, values));
-        }
-        let whole = Code { op: whole, span: name.1 };
-        let is_closed = whole.is_closed() && all_closed(&spreads) && all_closed(&values);
-        let fields = positions.into_iter().zip(values).collect();
-        cached(Op::Instance(Box::new(Instance { whole, spreads, fields })), span, is_closed)
-    }
-
-    fn match_expression(&mut self, subject: &'a Expr<'a>, arms: &'a [Arm<'a>]) -> Op {
-        let narrowed = match subject.0 {
-            // In Navi 0.8 these four are literals, and so are not narrowed.
-            ExprKind::Name(name @ ("any" | "never" | "number" | "string"))
-                if self.is_standard(name) =>
-            {
-                None
-            }
-            ExprKind::Name(name) => Some(name),
-            _ => None,
-        };
-        let (subject, slot) = (self.expr(subject), self.new_slot());
-        let arms = arms.iter().map(|arm| {
-            let pattern = arm.pattern.as_ref().map(|pattern| self.expr(pattern));
-            self.in_scope(|resolver| {
-                let outer = resolver.bindings.len();
-                narrowed.inspect(|name| resolver.bind(name, Symbol::Value(slot), true));
-                arm.binding.inspect(|name| resolver.bind(name.0, Symbol::Value(slot), false));
-                let result = resolver.expr(&arm.result);
-                let reads_part = resolver.bindings[outer..].iter().any(|binding| binding.is_read);
-                code::Arm { pattern, reads_part, result, span: arm.span }
-            })
-        });
-        Op::Match(Box::new(Match { arms: arms.collect(), subject, slot }))
+        let Some((error, span)) = unknown else { return Some(positions) };
+        self.emit(Instruction::Fail(error), span);
+        None
     }
 }

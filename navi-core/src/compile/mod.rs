@@ -1,17 +1,22 @@
-//! From a tree to code: every name is looked up once, here.
+//! From a tree to flat code: every name is looked up once, here.
 //!
 //! A wrong name is no reason to refuse a text, since evaluation may never reach it. It becomes code
 //! that fails, and is also listed for the checker.
 
+mod branch;
+mod call;
 mod definition;
+mod dependencies;
+mod emit;
 mod expression;
+mod guard;
 mod names;
 mod node;
 mod recursion;
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use crate::{
     base::{
@@ -20,114 +25,139 @@ use crate::{
         span::Span,
     },
     error::{Error, ErrorKind},
-    host::{intrinsic::Intrinsic, load::Standard},
+    program::native::Native,
     program::{
-        Arity, Entry, Module, Symbol,
-        code::{Body, Code, Op},
+        Entry, Module, Symbol,
+        code::Code,
+        instruction::{Instruction, Operand},
+        native::HostFunction,
     },
     syntax::tree::{Expr, Item, ItemKind},
-    types::structs::Shape,
+    types::{Type, structs::Shape},
 };
-use names::Binding;
 
-/// The name of a field that is read, and where.
-pub type FieldUse = (Box<str>, Span);
+/// What the engine supplies to the standard library's definitions.
+#[derive(Clone, Copy)]
+pub struct Standard {
+    pub native: fn(&str) -> Option<&'static Native>,
+    pub value: fn(&str) -> Option<Type>,
+}
+
+pub struct Options<'a> {
+    pub hosts: &'a [(String, Arc<dyn HostFunction>)],
+    pub standard: Option<Standard>,
+    pub limits: Limits,
+}
+
+/// A module, and the mistakes that compiling it found.
+pub struct Compiled {
+    pub module: Arc<Module>,
+    pub findings: Findings,
+}
 
 #[derive(Default)]
 pub struct Findings {
+    /// Mistakes that stop the module from loading.
     pub errors: Vec<Error>,
+    /// Mistakes that evaluation raises if it reaches them.
     pub latent: Vec<Error>,
-    pub field_uses: Vec<FieldUse>,
+    pub warnings: Vec<Error>,
+    /// The name of each field that is read, and where.
+    pub field_uses: Vec<(Box<str>, Span)>,
 }
 
-struct Resolver<'a> {
+impl Compiled {
+    pub fn into_module(self) -> Result<Arc<Module>, Error> {
+        self.findings.errors.into_iter().next().map_or(Ok(self.module), Err)
+    }
+}
+
+struct Compiler<'a> {
     module: &'a Module,
-    hosts: &'a HashMap<String, Intrinsic>,
-    standard: Option<&'a Standard>,
+    options: &'a Options<'a>,
+    code: Code,
+    buffer: emit::Buffer,
+    names: names::Scopes<'a>,
     uses: Vec<Arc<Module>>,
-    /// The bodies being built, innermost last.
-    bodies: Vec<Body>,
-    bindings: Vec<Binding<'a>>,
-    /// The innermost binding of each name.
-    innermost: HashMap<&'a str, usize>,
     recursion: recursion::Plan<'a>,
+    dependencies: dependencies::Dependencies,
     shapes: Vec<Arc<Shape>>,
     findings: Findings,
     budget: Budget,
 }
 
-impl Recursive for Resolver<'_> {
+impl Recursive for Compiler<'_> {
     fn budget(&mut self) -> &mut Budget {
         &mut self.budget
     }
 }
 
-/// Fills `module` with the definitions in `items`, and with one more function for `expression`.
-pub fn resolve(
-    module: &mut Module,
+/// Fills `module` with the definitions in `items`, or with one function for `expression`.
+pub fn compile(
+    mut module: Module,
     items: &[Item<'_>],
     expression: Option<(&[&str], &Expr<'_>)>,
-    hosts: &HashMap<String, Intrinsic>,
-    standard: Option<&Standard>,
-    limits: Limits,
-) -> Findings {
+    options: &Options<'_>,
+) -> Compiled {
     let mut findings = Findings::default();
     let (definitions, duplicates) = distinct_definitions(items);
-    findings
-        .errors
-        .extend(duplicates.iter().map(|item| defined_twice(item).at(&module.origin, item.name.1)));
-    let mut counts = Counts::default();
+    let repeats = duplicates.iter().map(|item| defined_twice(item).at(&module.origin, item.name.1));
+    findings.errors.extend(repeats);
+    let (mut code, mut symbols) = (Code::default(), Vec::with_capacity(definitions.len()));
     module.names.reserve(definitions.len());
+    let mut nodes = 0..;
     for item in &definitions {
-        let entry = Entry { symbol: counts.symbol(item), docs: item.docs.into(), span: item.span };
-        module.names.insert(item.name.0.into(), entry);
+        let name: Arc<str> = item.name.0.into();
+        let symbol = match item.kind {
+            ItemKind::Node(_) => Symbol::Node(nodes.next().unwrap_or_default()),
+            _ => definition::declare_global(item, &name, options, &mut code),
+        };
+        symbols.push(symbol.clone());
+        module.names.insert(name, Entry { symbol, docs: item.docs.into(), span: item.span });
     }
 
     // The source's size and nesting bound this work, but for the copies that recursive types need.
-    let steps = Limits::default().steps.max(limits.source_size as u64);
-    let mut resolver = Resolver {
-        module,
-        hosts,
-        standard,
+    let steps = Limits::default().steps.max(options.limits.source_size as u64);
+    let mut compiler = Compiler {
+        module: &module,
+        options,
+        code,
+        buffer: emit::Buffer::default(),
+        names: names::Scopes::default(),
         uses: Vec::new(),
-        bodies: Vec::new(),
-        bindings: Vec::new(),
-        innermost: HashMap::default(),
         recursion: recursion::Plan::default(),
+        dependencies: dependencies::Dependencies::default(),
         shapes: Vec::new(),
         findings,
-        budget: Budget::new(Limits { steps, call_depth: usize::MAX, ..limits }),
+        budget: Budget::new(Limits { steps, call_depth: usize::MAX, ..options.limits }),
     };
-    resolver.recursion.add(&definitions);
-    let (mut values, mut functions, mut nodes) = (Vec::new(), Vec::new(), Vec::new());
-    for item in definitions {
-        match &resolver.module.names[item.name.0].symbol {
-            symbol @ (Symbol::Value(_) | Symbol::Struct(..)) => {
-                values.push(resolver.global(item, symbol))
-            }
-            Symbol::Function(..) => functions.extend(resolver.function(item)),
-            Symbol::Node(_) => nodes.push(resolver.node(item)),
-            Symbol::Argument(_) | Symbol::Broken => {}
+    compiler.recursion.add(&definitions);
+    for (item, symbol) in definitions.into_iter().zip(&symbols) {
+        match *symbol {
+            Symbol::Value(index) | Symbol::Struct(index, _) => compiler.global(item, index, symbol),
+            Symbol::Function(index, _) => compiler.function(item, index),
+            Symbol::Node(_) => compiler.node(item),
+            Symbol::Broken => {}
         }
     }
-    let assertions = items.iter().filter_map(|item| resolver.assertion(item)).collect();
-    functions.extend(
-        expression.map(|(parameters, result)| resolver.expression_function(parameters, result)),
-    );
+    items.iter().for_each(|item| compiler.assertion(item));
+    if let Some((parameters, result)) = expression {
+        compiler.expression_function(parameters, result);
+    }
+    compiler.append_constant_code();
 
-    let Resolver { uses, shapes, findings, .. } = resolver;
-    (module.values, module.functions, module.nodes) = (values, functions, nodes);
-    (module.assertions, module.uses, module.shapes) = (assertions, uses, shapes);
-    findings
+    let Compiler { code, uses, shapes, findings, .. } = compiler;
+    (module.code, module.uses, module.shapes) = (code, uses, shapes);
+    Compiled { module: Arc::new(module), findings }
 }
 
 /// The first definition of each name, with variants counted as definitions, and the repeats.
 fn distinct_definitions<'a>(
     items: impl IntoIterator<Item = &'a Item<'a>>,
 ) -> (Vec<&'a Item<'a>>, Vec<&'a Item<'a>>) {
-    let mut seen = HashSet::default();
-    let definitions =
-        items.into_iter().flat_map(Item::with_variants).filter(|it| it.defines_name());
+    let items = items.into_iter();
+    let mut seen = HashSet::with_capacity_and_hasher(items.size_hint().0, Default::default());
+    let definitions = items.flat_map(Item::with_variants).filter(|it| it.defines_name());
     definitions.partition(|item| seen.insert(item.name.0))
 }
 
@@ -136,59 +166,15 @@ fn defined_twice(item: &Item<'_>) -> Error {
         .with_help("rename or remove one of the two")
 }
 
-/// Hands out the next position of each sort.
-#[derive(Default)]
-struct Counts {
-    values: u32,
-    functions: u32,
-    nodes: u32,
-}
-
-impl Counts {
-    fn symbol(&mut self, item: &Item<'_>) -> Symbol {
-        let next = |count: &mut u32| std::mem::replace(count, *count + 1);
-        match item.kind {
-            ItemKind::Invalid => Symbol::Broken,
-            ItemKind::Struct(fields) => {
-                let names = fields.iter().map(|field| field.name.0);
-                let shape = Shape::new(item.name.0, names);
-                Symbol::Struct(next(&mut self.values), shape)
-            }
-            ItemKind::Def(signature, _) | ItemKind::Intrinsic(signature, _) => {
-                let (parameters, is_variadic) = (signature.parameters.len(), signature.is_variadic);
-                Symbol::Function(next(&mut self.functions), Arity { parameters, is_variadic })
-            }
-            ItemKind::Node(_) => Symbol::Node(next(&mut self.nodes)),
-            _ => Symbol::Value(next(&mut self.values)),
-        }
-    }
-}
-
-impl Resolver<'_> {
+impl Compiler<'_> {
     fn refuse(&mut self, error: Error, span: Span) {
         self.findings.errors.push(error.at(&self.module.origin, span));
     }
 
     /// Code that fails when it is reached.
-    fn fail(&mut self, error: Error, span: Span, inside: Box<[Code]>) -> Op {
+    fn fail(&mut self, error: Error, span: Span) -> Operand {
         let error = error.at(&self.module.origin, span);
         self.findings.latent.push(error.clone());
-        Op::Fail(error, inside)
-    }
-
-    fn body(&mut self) -> &mut Body {
-        self.bodies.last_mut().expect("every expression is resolved inside a body")
-    }
-
-    fn in_body<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (Body, T) {
-        self.bodies.push(Body::default());
-        let result = self.in_scope(work);
-        (self.bodies.pop().unwrap_or_default(), result)
-    }
-
-    /// A slot that is filled from outside.
-    fn new_slot(&mut self) -> u32 {
-        self.body().locals.push(None);
-        self.body().locals.len() as u32 - 1
+        self.compute(Instruction::Fail(error), span)
     }
 }

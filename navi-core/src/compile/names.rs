@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
-use super::Resolver;
+use foldhash::HashMap;
+
+use super::Compiler;
 use crate::{
-    base::suggest::did_you_mean,
+    base::{span::Span, suggest::did_you_mean},
     error::{Error, ErrorKind},
+    program::native::Native,
     program::{
-        Arity, Module, Symbol,
-        code::{Callee, Op, Place, Target},
+        Module, Symbol,
+        code::Implementation,
+        instruction::{Callee, Instruction, Operand, Target},
     },
     syntax::tree::Name,
     types::structs::Shape,
@@ -17,43 +21,79 @@ use crate::{
 /// A search for a similar name reads every name, so only the first mistakes get one.
 const MOST_SUGGESTIONS: usize = 64;
 
+#[derive(Default)]
+pub struct Scopes<'a> {
+    pub bindings: Vec<Binding<'a>>,
+    /// The innermost binding of each name.
+    innermost: HashMap<&'a str, usize>,
+    /// The top-level names that have been looked up, since each is looked up again and again.
+    globals: HashMap<&'a str, (Home<'a>, &'a Symbol)>,
+    constants: HashMap<Target, u32>,
+}
+
 pub struct Binding<'a> {
-    name: &'a str,
+    pub name: &'a str,
+    /// It has the slot of a value, or the position of a function.
     symbol: Symbol,
+    /// The definition that fills the slot on first use.
+    pub local: Option<u32>,
+    /// Its position among the definitions of the node that it stands directly in.
+    pub vertex: Option<u32>,
     /// The number of bodies around it.
     level: usize,
     /// The binding of the same name that this one hides.
     hides: Option<usize>,
-    /// Made by `match` for its subject, and so no obstacle to building a struct of that name.
-    is_narrowing: bool,
+    /// Made by a guard or a `match`, and so no obstacle to building a struct of that name.
+    pub is_narrowing: bool,
     pub is_read: bool,
 }
 
 /// Where a name was found.
 #[derive(Clone, Copy)]
 enum Home<'a> {
-    Local { hops: u32 },
+    Local { hops: u32, local: Option<u32> },
     Own,
     Other(&'a Arc<Module>),
 }
 
-impl<'a> Resolver<'a> {
+/// A function that a call has found.
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub callee: Callee,
+    /// The standard library's functions give the same result always.
+    pub is_standard: bool,
+    pub native: Option<(Target, &'static Native)>,
+}
+
+impl<'a> Compiler<'a> {
     pub(super) fn in_scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = self.bindings.len();
+        let outer = self.names.bindings.len();
         let result = work(self);
-        for binding in self.bindings.drain(outer..).rev() {
+        for binding in self.names.bindings.drain(outer..).rev() {
             match binding.hides {
-                Some(hidden) => self.innermost.insert(binding.name, hidden),
-                None => self.innermost.remove(binding.name),
+                Some(hidden) => self.names.innermost.insert(binding.name, hidden),
+                None => self.names.innermost.remove(binding.name),
             };
         }
         result
     }
 
-    pub(super) fn bind(&mut self, name: &'a str, symbol: Symbol, is_narrowing: bool) {
-        let hides = self.innermost.insert(name, self.bindings.len());
-        let level = self.bodies.len();
-        self.bindings.push(Binding { name, symbol, level, hides, is_narrowing, is_read: false });
+    pub(super) fn bind(&mut self, name: &'a str, symbol: Symbol) -> &mut Binding<'a> {
+        let (level, position) = (self.level(), self.names.bindings.len());
+        let hides = self.names.innermost.insert(name, position);
+        let (local, vertex) = (None, None);
+        let binding = Binding {
+            name,
+            symbol,
+            local,
+            vertex,
+            level,
+            hides,
+            is_narrowing: false,
+            is_read: false,
+        };
+        self.names.bindings.push(binding);
+        &mut self.names.bindings[position]
     }
 
     /// Runs `work` as if the innermost binding of `name` were not there.
@@ -62,102 +102,180 @@ impl<'a> Resolver<'a> {
         name: &'a str,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let hidden = self.innermost.remove(name);
-        if let Some(outer) = hidden.and_then(|hidden| self.bindings[hidden].hides) {
-            self.innermost.insert(name, outer);
+        let hidden = self.names.innermost.remove(name);
+        if let Some(outer) = hidden.and_then(|hidden| self.names.bindings[hidden].hides) {
+            self.names.innermost.insert(name, outer);
         }
         let result = work(self);
-        self.innermost.extend(hidden.map(|hidden| (name, hidden)));
+        self.names.innermost.extend(hidden.map(|hidden| (name, hidden)));
         result
     }
 
-    fn find(&mut self, name: &str, sees_narrowing: bool) -> Option<(Home<'a>, Symbol)> {
-        let mut position = self.innermost.get(name).copied();
-        while let Some(binding) = position.map(|position| &mut self.bindings[position]) {
-            if sees_narrowing || !binding.is_narrowing {
+    /// The innermost definition of a name that `suits`, or else the innermost of all.
+    fn find(
+        &mut self,
+        name: &'a str,
+        suits: impl Fn(&Binding<'_>) -> bool,
+    ) -> Option<(Home<'a>, Symbol)> {
+        let (level, mut position) = (self.level(), self.names.innermost.get(name).copied());
+        while let Some(binding) = position.map(|position| &mut self.names.bindings[position]) {
+            if suits(binding) {
                 binding.is_read = true;
-                let hops = (self.bodies.len() - binding.level) as u32;
-                return Some((Home::Local { hops }, binding.symbol.clone()));
+                binding.vertex.inspect(|&vertex| self.dependencies.read(vertex));
+                let home =
+                    Home::Local { hops: (level - binding.level) as u32, local: binding.local };
+                return Some((home, binding.symbol.clone()));
             }
             position = binding.hides;
         }
-        let own = self.module.names.get(name).map(|entry| (Home::Own, entry));
-        let found =
-            own.or_else(|| self.module.outer.find(name).map(|it| (Home::Other(it.0), it.1)));
-        found.map(|(home, entry)| (home, entry.symbol.clone()))
+        self.find_global(name).map(|(home, symbol)| (home, symbol.clone()))
+    }
+
+    fn find_global(&mut self, name: &'a str) -> Option<(Home<'a>, &'a Symbol)> {
+        if let Some(&known) = self.names.globals.get(name) {
+            return Some(known);
+        }
+        let own = self.module.names.get(name).map(|entry| (Home::Own, &entry.symbol));
+        let outer = || self.module.outer.find(name).map(|it| (Home::Other(it.0), &it.1.symbol));
+        own.or_else(outer).inspect(|&found| _ = self.names.globals.insert(name, found))
     }
 
     /// Whether the name means what the standard library defines.
-    pub(super) fn is_standard(&mut self, name: &str) -> bool {
-        matches!(self.find(name, false), Some((Home::Other(module), _)) if module.origin.is_standard)
+    pub(super) fn is_standard(&mut self, name: &'a str) -> bool {
+        let found = self.find(name, |it| !it.is_narrowing);
+        matches!(found, Some((Home::Other(module), _)) if module.origin.is_standard)
     }
 
-    fn reference(&mut self, home: Home<'a>, index: u32) -> Callee {
-        let module = match home {
-            Home::Local { hops } => return Callee::Local(Place { hops, index }),
-            Home::Own => 0,
+    /// Whether a name is a parameter, a port or a `let`. A guard leaves the name of a type alone.
+    pub(super) fn can_narrow(&mut self, name: &'a str) -> bool {
+        match self.find(name, |_| true) {
+            Some((Home::Other(module), _)) if module.origin.is_standard => false,
+            found => matches!(found, Some((_, Symbol::Value(_)))),
+        }
+    }
+
+    /// Whether a name is a `let` of a set that is written down.
+    pub(super) fn is_constant(&mut self, name: &'a str) -> bool {
+        match self.find(name, |it| !it.is_narrowing) {
+            Some((Home::Local { local, .. }, _)) => local.is_some_and(|it| self.code.locals[it as usize].is_constant),
+            _ => true,
+        }
+    }
+
+    /// Whether a definition outside the node or block gives this name to a type.
+    pub(super) fn is_global_type(&mut self, name: &'a str) -> bool {
+        matches!(self.find_global(name), Some((_, Symbol::Value(_) | Symbol::Struct(..))))
+    }
+
+    fn target(&mut self, home: Home<'a>, index: u32) -> Target {
+        let Home::Other(module) = home else { return Target { module: 0, index } };
+        let known = self.uses.iter().position(|used| Arc::ptr_eq(used, module));
+        let position = known.unwrap_or_else(|| {
+            self.uses.push(Arc::clone(module));
+            self.uses.len() - 1
+        });
+        Target { module: 1 + position as u32, index }
+    }
+
+    fn read(&mut self, home: Home<'a>, index: u32, span: Span) -> Operand {
+        let (global, is_standard) = match home {
+            Home::Local { hops: 0, local } => {
+                local.inspect(|&local| self.force(index, local, span));
+                return Operand::Slot(index);
+            }
+            Home::Local { hops, local } => {
+                return self.compute(Instruction::Outer { hops, slot: index, local }, span);
+            }
+            Home::Own => (&self.code.globals[index as usize], false),
             Home::Other(module) => {
-                let known = self.uses.iter().position(|used| Arc::ptr_eq(used, module));
-                1 + known.unwrap_or_else(|| {
-                    self.uses.push(Arc::clone(module));
-                    self.uses.len() - 1
-                })
+                (&module.code.globals[index as usize], module.origin.is_standard)
             }
         };
-        Callee::Global(Target { module: module as u32, index })
-    }
-
-    fn read(&mut self, home: Home<'a>, index: u32) -> Op {
-        if let Home::Other(module) = home
-            && module.origin.is_standard
-            && let Some(known) = module.values[index as usize].value.get()
+        // A trace shows how a `let` is computed, so only these are taken as literals.
+        let known =
+            global.value.get().filter(|it| is_standard || (global.is_struct && it.is_exact()));
+        let (known, target) = (known.map(|it| it.set.clone()), self.target(home, index));
+        let is_known = known.is_some();
+        let constant = match self.names.constants.get(&target) {
+            Some(&constant) => constant,
+            None => {
+                let constant = self.new_constant(known);
+                self.names.constants.insert(target, constant);
+                constant
+            }
+        };
+        if !is_known
+            || self.code.known(Operand::Constant(constant)).is_none_or(|it| it.set.is_never())
         {
-            return Op::Constant(known.ty.clone());
+            self.emit(Instruction::Global { constant, target }, span);
         }
-        match self.reference(home, index) {
-            Callee::Global(target) => Op::Global(target),
-            Callee::Local(place) => Op::Local(place),
-        }
+        Operand::Constant(constant)
     }
 
-    pub(super) fn value_named(&mut self, name: Name<'a>) -> Op {
-        match self.find(name.0, true) {
-            Some((home, Symbol::Value(index) | Symbol::Struct(index, _))) => self.read(home, index),
-            Some((_, Symbol::Argument(index))) => Op::Argument(index),
+    pub(super) fn value_named(&mut self, Name(name, span): Name<'a>) -> Operand {
+        match self.find(name, |_| true) {
+            Some((home, Symbol::Value(index) | Symbol::Struct(index, _))) => {
+                self.read(home, index, span)
+            }
             other => {
-                let error = self.misuse(name.0, other.map(|it| it.1), "name", "a type");
-                self.fail(error, name.1, Box::default())
+                let error = self.misuse(name, other.map(|it| it.1), "name", "a type");
+                self.fail(error, span)
             }
         }
     }
 
-    pub(super) fn struct_named(&mut self, name: &str) -> Result<(Op, Arc<Shape>), Error> {
-        match self.find(name, false) {
-            Some((home, Symbol::Struct(index, shape))) => Ok((self.read(home, index), shape)),
+    pub(super) fn struct_named(
+        &mut self,
+        Name(name, span): Name<'a>,
+    ) -> Result<(Operand, Arc<Shape>), Error> {
+        match self.find(name, |it| !it.is_narrowing) {
+            Some((home, Symbol::Struct(index, shape))) => {
+                Ok((self.quietly(|it| it.read(home, index, span)), shape))
+            }
             other => Err(self.misuse(name, other.map(|it| it.1), "struct", "a struct")),
         }
     }
 
-    /// The function, and whether it is the standard library's and so gives the same result always.
     pub(super) fn function_named(
         &mut self,
-        name: &str,
+        name: &'a str,
         arguments: usize,
-    ) -> Result<(Callee, bool), Error> {
-        match self.find(name, false) {
-            Some((home, Symbol::Function(index, arity))) => {
-                Arity::check(arity, name, arguments)?;
-                let is_standard = matches!(home, Home::Other(module) if module.origin.is_standard);
-                Ok((self.reference(home, index), is_standard))
+    ) -> Result<Found, Error> {
+        let (home, index, arity) = match self.find(name, |it| !it.is_narrowing) {
+            Some((home, Symbol::Function(index, arity))) => (home, index, arity),
+            other => return Err(self.misuse(name, other.map(|it| it.1), "function", "a function")),
+        };
+        arity.check(name, arguments)?;
+        let (function, is_standard) = match home {
+            Home::Local { hops, .. } => {
+                return Ok(Found {
+                    callee: Callee::Local { hops, index },
+                    is_standard: false,
+                    native: None,
+                });
             }
-            other => Err(self.misuse(name, other.map(|it| it.1), "function", "a function")),
-        }
+            Home::Own => (&self.code.functions[index as usize], false),
+            Home::Other(module) => {
+                (&module.code.functions[index as usize], module.origin.is_standard)
+            }
+        };
+        let native = if let Implementation::Native(native) = function.implementation {
+            Some(native)
+        } else {
+            None
+        };
+        let target = self.target(home, index);
+        Ok(Found {
+            callee: Callee::Global(target),
+            is_standard,
+            native: native.map(|it| (target, it)),
+        })
     }
 
     #[cold]
     fn misuse(&self, name: &str, found: Option<Symbol>, noun: &str, wanted: &str) -> Error {
         let Some(symbol) = found else {
-            let locals = self.bindings.iter().map(|binding| binding.name);
+            let locals = self.names.bindings.iter().map(|binding| binding.name);
             let help = (self.findings.latent.len() < MOST_SUGGESTIONS)
                 .then(|| did_you_mean(name, locals.chain(self.module.visible_names())));
             let error = Error::new(ErrorKind::UnknownName, format!("unknown {noun} `{name}`"));

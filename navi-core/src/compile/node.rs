@@ -1,16 +1,21 @@
-//! Resolves a node: a block whose ports are lazy locals, so that they may use one another.
+//! Compiles a node: a body whose ports are lazy locals, so that they may use one another.
 
-use std::sync::{Arc, OnceLock};
+use std::{mem, ptr, sync::Arc};
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::{Resolver, distinct_definitions};
+use super::{Compiler, dependencies::Dependencies, distinct_definitions};
 use crate::{
-    host::node::{NodeCode, PortDefinition},
-    program::code::{Code, Input, Local, Op, Output},
+    base::sort,
+    error::{Error, ErrorKind},
+    program::{
+        code::LocalSort,
+        instruction::{Instruction, Operand},
+        node::{InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Snippet},
+    },
     syntax::{
         mentions,
-        tree::{Expr, Item, ItemKind},
+        tree::{Expr, ExprKind, Item, ItemKind},
     },
 };
 
@@ -22,12 +27,19 @@ fn is_output(item: &&Item<'_>) -> bool {
     matches!(item.kind, ItemKind::Output { .. })
 }
 
-/// The definitions of a node that take a slot, by name.
-type Slots<'a> = HashMap<&'a str, (u32, &'a Item<'a>)>;
+/// The vertex of each input, output and requirement.
+#[derive(Default)]
+struct Vertices {
+    inputs: Vec<usize>,
+    outputs: Vec<usize>,
+    requirements: Vec<usize>,
+    /// The texts of the requirements, which read inputs without being about them.
+    texts: Vec<usize>,
+}
 
-impl<'a> Resolver<'a> {
-    pub(super) fn node(&mut self, node: &'a Item<'a>) -> NodeCode {
-        let items = if let ItemKind::Node(items) = node.kind { items } else { &[] };
+impl<'a> Compiler<'a> {
+    pub(super) fn node(&mut self, item: &'a Item<'a>) {
+        let items = if let ItemKind::Node(items) = item.kind { items } else { &[] };
         self.refuse_repeats("outputs", items.iter().filter(is_output).map(|it| it.name));
         let mut definitions =
             self.distinct(distinct_definitions(items.iter().filter(|it| !is_output(it))));
@@ -35,107 +47,198 @@ impl<'a> Resolver<'a> {
         let mut taken: HashSet<_> = definitions.iter().map(|item| item.name.0).collect();
         definitions.extend(items.iter().filter(is_output).filter(|item| taken.insert(item.name.0)));
         self.recursion.add(&definitions);
+        self.dependencies = Dependencies::new(definitions.len());
 
-        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        let (body, (locals, functions)) = self.in_body(|resolver| {
-            let ranges = resolver.local_definitions(&definitions);
-            let has_slot =
-                |it: &&&Item<'_>| !matches!(it.kind, ItemKind::Def(..) | ItemKind::Invalid);
-            let slots: Slots<'a> = (0..)
-                .zip(definitions.iter().filter(has_slot))
-                .map(|(slot, &it)| (it.name.0, (slot, it)))
-                .collect();
-            for item in items.iter().filter(|item| is_input(item) || is_output(item)) {
-                let own = slots.get(item.name.0).filter(|entry| std::ptr::eq(entry.1, item));
-                let ports = if is_input(&item) { &mut inputs } else { &mut outputs };
-                let port = PortDefinition {
-                    name: item.name.0.into(),
-                    docs: item.docs.into(),
-                    slot: own.map_or_else(|| resolver.new_slot(), |entry| entry.0),
-                };
-                let name = Arc::clone(&port.name);
-                let resolve =
-                    |it: &mut Self| it.port(item, ports.len(), &name, &definitions, &slots);
-                // A port is no recursive definition, so in `input string: string` the type is meant.
-                let op = match own {
-                    Some(_) => resolver.without_binding(item.name.0, resolve),
-                    None => resolve(resolver),
-                };
-                resolver.body().locals[port.slot as usize] =
-                    Some(Local { name, code: Code { op, span: item.name.1 } });
-                ports.push(port);
+        let mut node = NodeCode {
+            name: item.name.0.into(),
+            docs: item.docs.into(),
+            span: item.span,
+            is_unchecked: item.is_unchecked,
+            ..NodeCode::default()
+        };
+        let (slots, vertices) =
+            self.in_body(|compiler| compiler.node_body(&mut node, items, &definitions));
+        node.slots = slots;
+        self.relate_ports(&mut node, &vertices);
+        self.code.nodes.push(node);
+    }
+
+    fn node_body(
+        &mut self,
+        node: &mut NodeCode,
+        items: &'a [Item<'a>],
+        definitions: &[&'a Item<'a>],
+    ) -> Vertices {
+        node.facts = self.new_slot();
+        let declared = self.declare(definitions, node.facts, LocalSort::InNode);
+        (0..)
+            .zip(&mut self.names.bindings)
+            .for_each(|(vertex, binding)| binding.vertex = Some(vertex));
+        (node.locals, node.functions) = (declared.locals, declared.functions);
+        let (mut vertices, mut named_outputs) = (Vertices::default(), Vec::new());
+        for (vertex, (&item, symbol)) in definitions.iter().zip(&declared.symbols).enumerate() {
+            self.dependencies.start(vertex);
+            match (item.kind, symbol.1) {
+                (ItemKind::Input { .. }, Some(local)) => {
+                    // A port is no recursive definition, so in `input string: string` the type is meant.
+                    node.inputs
+                        .extend(self.without_binding(item.name.0, |it| it.input(item, local)));
+                    node.input_ports.push(self.port(item, local, definitions));
+                    vertices.inputs.push(vertex);
+                }
+                (ItemKind::Output { .. }, Some(local)) => named_outputs.push((item, vertex, local)),
+                _ => self.local_definition(item, symbol),
             }
-            ranges
-        });
-        NodeCode {
-            name: node.name.0.into(),
-            docs: node.docs.into(),
-            is_unchecked: node.is_unchecked,
-            body,
-            locals,
-            functions,
-            inputs,
-            outputs,
-            unconnected: OnceLock::new(),
         }
+        let mut named_outputs = named_outputs.into_iter().peekable();
+        for item in items.iter().filter(is_output) {
+            let (vertex, local, output) = match named_outputs.next_if(|it| ptr::eq(it.0, item)) {
+                Some((_, vertex, local)) => {
+                    self.dependencies.start(vertex);
+                    (vertex, local, self.without_binding(item.name.0, |it| it.output(item, local)))
+                }
+                None => {
+                    let local = self.new_local(item, node.facts, LocalSort::InNode);
+                    (self.dependencies.start_new(), local, self.output(item, local))
+                }
+            };
+            node.outputs.extend(output);
+            node.output_ports.push(self.port(item, local, definitions));
+            vertices.outputs.push(vertex);
+        }
+        for item in items {
+            let ItemKind::Require { condition, otherwise } = item.kind else { continue };
+            vertices.requirements.push(self.dependencies.start_new());
+            let (text, condition) = (condition.to_string().into(), self.snippet(condition));
+            vertices.texts.push(self.dependencies.start_new());
+            let otherwise = otherwise.map(|text| self.snippet(text));
+            node.requirements.push(Requirement { condition, otherwise, text, inputs: Vec::new() });
+        }
+        vertices
     }
 
     fn port(
         &mut self,
         item: &'a Item<'a>,
-        index: usize,
-        name: &Arc<str>,
+        local: u32,
         definitions: &[&'a Item<'a>],
-        slots: &Slots<'a>,
-    ) -> Op {
-        let name = Arc::clone(name);
-        match item.kind {
-            ItemKind::Input { bound: written, conversion, default } => {
-                let bound = self.bound(written);
-                let default = default.map(|default| self.expr(default));
-                let conversion = match conversion.map(|it| (self.function_named(it.0, 1), it.1)) {
-                    Some((Err(error), span)) => return self.fail(error, span, Box::new([bound])),
-                    Some((Ok((callee, _)), span)) => Some((callee, span)),
-                    None => None,
-                };
-                let depends_on = if bound.is_closed() {
-                    Box::default()
-                } else {
-                    self.inputs_read(item, written, definitions, slots)
-                };
-                Op::Input(Box::new(Input { index, name, bound, depends_on, conversion, default }))
+    ) -> PortDefinition {
+        let bound = match item.kind {
+            ItemKind::Input { bound, .. } => Some(bound),
+            ItemKind::Output { bound, .. } => bound,
+            _ => None,
+        };
+        if let Some(bound) =
+            bound.filter(|it| self.module.is_for_checking && !matches!(it.0, ExprKind::Range(_)))
+        {
+            for name in mentions::of_expr(bound).into_iter().filter(|name| *name != item.name.0) {
+                let is_port = |it: &&Item<'_>| it.name.0 == name && (is_input(it) || is_output(it));
+                if self.is_global_type(name) && definitions.iter().any(is_port) {
+                    let message =
+                        format!("`{name}` here is the value of the port `{name}`, not the type");
+                    let warning =
+                        Error::new(ErrorKind::WrongKind, message).with_help("rename the port");
+                    self.findings.warnings.push(warning.at(&self.module.origin, bound.1));
+                }
             }
-            ItemKind::Output { bound, value, otherwise } => Op::Output(Box::new(Output {
-                index,
-                name,
-                bound: bound.map(|bound| self.bound(bound)),
-                value: self.expr(value),
-                otherwise: otherwise.map(|text| self.expr(text)),
-            })),
-            _ => unreachable!("only inputs and outputs are ports"),
+        }
+        PortDefinition {
+            name: Arc::clone(&self.code.locals[local as usize].name),
+            docs: item.docs.into(),
         }
     }
 
-    /// The slots of the other inputs that `bound` mentions, directly or through definitions.
-    fn inputs_read(
-        &mut self,
-        input: &Item<'a>,
-        bound: &Expr<'a>,
-        definitions: &[&'a Item<'a>],
-        slots: &Slots<'a>,
-    ) -> Box<[u32]> {
-        let (mut pending, mut found) = (mentions::of_expr(bound), Vec::new());
-        let mut seen = HashSet::from_iter([input.name.0]);
-        while let Some(name) =
-            pending.pop().filter(|_| self.budget.spend(definitions.len()).is_ok())
+    fn snippet(&mut self, expr: &'a Expr<'a>) -> Snippet {
+        let entry = self.here();
+        Snippet { entry, result: self.apart(|compiler| compiler.result(expr)), span: expr.1 }
+    }
+
+    fn input(&mut self, item: &'a Item<'a>, local: u32) -> Option<InputCode> {
+        let ItemKind::Input { bound, conversion, default } = item.kind else { return None };
+        let entry = self.here();
+        let conversion = conversion.and_then(|name| match self.function_named(name.0, 1) {
+            Ok(found) => Some((found.callee, name.1)),
+            Err(error) => {
+                self.fail(error, name.1);
+                self.emit(Instruction::Return(Operand::Stack), name.1);
+                None
+            }
+        });
+        let has_failed = self.here() > entry;
+        let mut bound = self.quietly(|compiler| compiler.snippet(bound));
+        if has_failed {
+            bound = Snippet { entry, result: Operand::Stack, ..bound };
+        }
+        self.code.locals[local as usize].entry = entry;
+        let (slot, default) =
+            (self.code.locals[local as usize].slot, default.map(|it| self.snippet(it)));
+        Some(InputCode {
+            local,
+            slot,
+            bound,
+            conversion,
+            default,
+            reads: Inputs::NONE,
+            is_in_requirement: false,
+        })
+    }
+
+    fn output(&mut self, item: &'a Item<'a>, local: u32) -> Option<OutputCode> {
+        let ItemKind::Output { bound, value, otherwise } = item.kind else { return None };
+        let (messages, result_span) = (self.new_slot(), value.result_span());
+        self.code.locals[local as usize].entry = self.here();
+        self.apart(|compiler| {
+            compiler.pushed(value);
+            compiler.emit(Instruction::SplitErrors { messages }, result_span);
+            bound.inspect(|bound| {
+                compiler.check(bound, format!("the output `{}`", item.name.0), result_span)
+            });
+            compiler.emit(Instruction::Return(Operand::Stack), result_span);
+        });
+        let otherwise = otherwise.map(|text| self.snippet(text));
+        Some(OutputCode { local, messages, otherwise, result_span, reads: Inputs::NONE })
+    }
+
+    /// Works out which ports an edit of each input reaches.
+    fn relate_ports(&mut self, node: &mut NodeCode, vertices: &Vertices) {
+        let dependencies = mem::take(&mut self.dependencies);
+        let reads = dependencies.inputs_read(&vertices.inputs);
+        let position = |vertex| vertices.inputs.binary_search(&vertex).ok().map(|it| it as u32);
+        for (position, (input, &vertex)) in node.inputs.iter_mut().zip(&vertices.inputs).enumerate()
         {
-            match definitions.iter().find(|item| item.name.0 == name).filter(|_| seen.insert(name))
-            {
-                Some(item) if is_input(item) => found.push(slots[name].0),
-                Some(item) => pending.extend(mentions::of_item(item)),
-                None => {}
+            input.reads = reads[vertex];
+            if input.reads != Inputs::NONE {
+                node.tied |= input.reads | Inputs::only(position);
             }
         }
-        found.into()
+        node.input_order = match node.tied {
+            Inputs::NONE => (0..node.inputs.len() as u32).collect(),
+            _ => dependencies
+                .reached(&vertices.inputs, |_| false)
+                .into_iter()
+                .filter_map(position)
+                .collect(),
+        };
+        for (requirement, &vertex) in node.requirements.iter_mut().zip(&vertices.requirements) {
+            if self.budget.spend(reads.len()).is_err() {
+                let error = Error::new(ErrorKind::Limit, "this node has too many requirements");
+                return self.refuse(error, requirement.condition.span);
+            }
+            let reached = dependencies.reached(&[vertex], |it| position(it).is_some());
+            requirement.inputs = reached.into_iter().filter_map(position).collect();
+            sort::by(&mut requirement.inputs, Ord::cmp);
+            requirement
+                .inputs
+                .iter()
+                .for_each(|&it| node.inputs[it as usize].is_in_requirement = true);
+        }
+        vertices
+            .requirements
+            .iter()
+            .chain(&vertices.texts)
+            .for_each(|&vertex| node.tied |= reads[vertex]);
+        for (output, &vertex) in node.outputs.iter_mut().zip(&vertices.outputs) {
+            output.reads = reads[vertex] | node.tied;
+        }
     }
 }

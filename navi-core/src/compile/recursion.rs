@@ -8,10 +8,10 @@ use std::{ptr, sync::Arc};
 
 use foldhash::HashMap;
 
-use super::Resolver;
+use super::Compiler;
 use crate::{
     base::id::unique_id,
-    program::code::{Code, Op, Tie},
+    program::instruction::{Instruction, Operand, Tie},
     syntax::{
         mentions,
         tree::{Expr, ExprKind, Item, ItemKind},
@@ -142,9 +142,9 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
     component
 }
 
-impl<'a> Resolver<'a> {
-    /// Resolves an argument or a field of the function or struct named `of`.
-    pub(super) fn operand_of(&mut self, of: &str, operand: &'a Expr<'a>) -> Code {
+impl<'a> Compiler<'a> {
+    /// Compiles an argument or a field of the function or struct named `of`.
+    pub(super) fn operand_of(&mut self, of: &'a str, operand: &'a Expr<'a>) -> Operand {
         if self.recursion.items.is_empty() {
             return self.expr(operand);
         }
@@ -153,17 +153,17 @@ impl<'a> Resolver<'a> {
             return self.expr(operand);
         };
         if self.recursion.copying.iter().any(|copied| Arc::ptr_eq(copied, &group)) {
-            return Code {
-                op: Op::Constant(group.items[chosen].0.clone().into_item()),
-                span: operand.1,
-            };
+            return self.literal(group.items[chosen].0.clone().into_item());
         }
         self.recursion.copying.push(Arc::clone(&group));
-        let items = self.in_scope(|resolver| {
-            resolver.local_definitions(&group.members);
-            group.items.iter().map(|(knot, item)| (knot.clone(), resolver.expr(item))).collect()
+        self.in_scope(|compiler| {
+            compiler.quietly(|compiler| {
+                compiler.block_definitions(&group.members, operand.1);
+                group.items.iter().for_each(|(_, item)| _ = compiler.pushed(item));
+            });
         });
         self.recursion.copying.pop();
-        Code { op: Op::Tie(Box::new(Tie { items, chosen })), span: operand.1 }
+        let knots = group.items.iter().map(|(knot, _)| knot.clone()).collect();
+        self.compute(Instruction::Tie(Box::new(Tie { knots, chosen })), operand.1)
     }
 }

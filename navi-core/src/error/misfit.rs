@@ -46,6 +46,16 @@ pub fn error(kind: ErrorKind, subject: &str, found: &Type, expected: &Type) -> E
         .with_types(found, Some(expected))
 }
 
+#[cold]
+pub fn wrong_argument(function: &str, parameter: &str, argument: &Type, bound: &Type) -> Error {
+    error(
+        ErrorKind::ArgumentType,
+        &format!("argument `{parameter}` of `{function}`"),
+        argument,
+        bound,
+    )
+}
+
 /// Only `|`, `&` and building structs can work on a recursive type that is not whole yet.
 #[inline]
 pub fn require_whole(value: &Type) -> Result<(), Error> {

@@ -1,5 +1,7 @@
 //! Errors as data. Code frames are drawn elsewhere.
 
+pub(crate) mod chain;
+pub(crate) mod field;
 pub(crate) mod misfit;
 
 use std::{fmt, ops::Range, sync::Arc};
@@ -76,6 +78,8 @@ kinds! {
     Value = "value",
     /// A graph refused an edit or a question.
     Graph = "graph",
+    /// A check passes on the sets, but not for each of their values. This is only ever a warning.
+    Doubtful = "doubtful",
 }
 
 /// A mistake in Navi source, or a failed evaluation.
@@ -211,7 +215,9 @@ impl Error {
     /// Places the error, unless it has a place already.
     #[cold]
     pub(crate) fn at(mut self, origin: &Origin, span: Span) -> Self {
-        self.0.site.get_or_insert_with(|| Site::new(origin, span));
+        if self.0.site.is_none() && span != Span::NONE {
+            self.0.site = Some(Site::new(origin, span));
+        }
         self
     }
 
@@ -249,9 +255,7 @@ pub fn limit_error(exceeded: Exceeded, limits: &Limits) -> Error {
         Exceeded::TypeSize => format!("a type has more than {} parts", limits.type_size),
         Exceeded::TypeDepth => format!("a type is nested over {} deep", limits.type_depth),
     };
-    let help = matches!(exceeded, Exceeded::Steps | Exceeded::CallDepth)
-        .then(|| "if a function calls itself, its argument must shrink to a case that ends".into());
-    Error::new(ErrorKind::Limit, message).with_optional_help(help)
+    Error::new(ErrorKind::Limit, message)
 }
 
 /// The span of an error within the module that it was found in.

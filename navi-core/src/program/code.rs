@@ -1,205 +1,122 @@
-//! Expressions with their names resolved to slots, which is what the evaluator runs.
+//! The compiled definitions of one module. They all share one list of instructions.
 
-use std::{
-    ops::Range,
-    sync::{Arc, OnceLock},
+use std::sync::{Arc, OnceLock};
+
+use super::{
+    Arity,
+    instruction::{Instruction, Operand, Written},
+    native::HostFunction,
+    node::NodeCode,
 };
+use crate::{base::span::Span, program::native::Native, unknown::Value};
 
-use super::Native;
-use crate::{
-    base::span::Span,
-    error::Error,
-    host::intrinsic::Intrinsic,
-    types::{
-        Type,
-        recursion::Knot,
-        structs::{Definition, Shape},
-    },
-};
-
-pub struct Code {
-    pub op: Op,
-    pub span: Span,
-}
-
-/// A top-level definition. Module 0 is the one that the code is in; the others count its `uses`.
-#[derive(Clone, Copy)]
-pub struct Target {
-    pub module: u32,
-    pub index: u32,
-}
-
-/// A local definition, in the body that lies `hops` functions further out.
-#[derive(Clone, Copy)]
-pub struct Place {
-    pub hops: u32,
-    pub index: u32,
-}
-
-#[derive(Clone, Copy)]
-pub enum Callee {
-    Global(Target),
-    Local(Place),
-}
-
-#[repr(u64)]
-pub enum Op {
-    Constant(Type),
-    /// Code that reads no local. It runs when first reached, since its errors must wait till then.
-    Cached(Box<(OnceLock<Type>, Code)>),
-    Global(Target),
-    Local(Place),
-    /// An argument of a compiled expression, which is read where the host keeps it.
-    Argument(u32),
-    /// A mistake that the resolver found, and the code inside it for the checker to go on with.
-    Fail(Error, Box<[Code]>),
-    Union(Box<[Code]>),
-    Intersection(Box<[Code]>),
-    Field(Box<Code>, Box<(Box<str>, Span)>),
-    Instance(Box<Instance>),
-    Define(Box<Define>),
-    Bounded(Box<Bounded>),
-    Call(Callee, Box<[Code]>),
-    Chain(Box<Code>, Box<[(Callee, Code)]>),
-    Match(Box<Match>),
-    If(Box<[(Code, Code)]>, Box<Code>),
-    Block(Box<Block>),
-    Tie(Box<Tie>),
-    Input(Box<Input>),
-    Output(Box<Output>),
-}
-
-pub struct Instance {
-    /// Evaluates to the whole struct.
-    pub whole: Code,
-    pub spreads: Box<[Code]>,
-    pub fields: Box<[(usize, Code)]>,
-}
-
-/// A struct definition, which evaluates to the whole struct.
-pub struct Define {
-    pub id: u64,
-    pub shape: Arc<Shape>,
-    pub bounds: Box<[Code]>,
-    /// The field types of a local struct may depend on arguments. It keeps its identity as long as
-    /// they are the same as the first time. Absent where they cannot differ.
-    pub first: Option<OnceLock<Definition>>,
-}
-
-pub struct Bounded {
-    pub name: Arc<str>,
-    pub bound: Code,
-    pub value: Code,
-}
-
-pub struct Match {
-    pub subject: Code,
-    pub arms: Box<[Arm]>,
-    /// Holds the part that the current arm takes.
-    pub slot: u32,
-}
-
-pub struct Arm {
-    pub pattern: Option<Code>,
-    pub reads_part: bool,
-    pub result: Code,
-    pub span: Span,
-}
-
-/// Its definitions are lazy, so only the checker needs to know which they are.
-pub struct Block {
-    pub locals: Range<u32>,
-    pub functions: Range<u32>,
-    pub result: Code,
-}
-
-/// The items of a group of recursive collections, one of which is the result.
-pub struct Tie {
-    pub items: Box<[(Knot, Code)]>,
-    pub chosen: usize,
-}
-
-pub struct Input {
-    pub index: usize,
-    pub name: Arc<str>,
-    pub bound: Code,
-    /// The slots of the inputs that `bound` reads.
-    pub depends_on: Box<[u32]>,
-    pub conversion: Option<(Callee, Span)>,
-    pub default: Option<Code>,
-}
-
-pub struct Output {
-    pub index: usize,
-    pub name: Arc<str>,
-    pub bound: Option<Code>,
-    pub value: Code,
-    pub otherwise: Option<Code>,
-}
-
-/// The definitions inside one function, `let`, node or expression, however deep in its blocks.
-/// Nothing in a body runs twice in one call, so each local has a slot of its own.
 #[derive(Default)]
-pub struct Body {
-    /// `None` for a parameter or a `match` binding, which is filled before it can be read.
-    pub locals: Vec<Option<Local>>,
-    pub functions: Vec<Option<Function>>,
+pub struct Code {
+    pub instructions: Vec<Instruction>,
+    pub written: Vec<Written>,
+    pub part_spans: Vec<Span>,
+    /// Where the code of the constants starts.
+    pub constant_code: u32,
+    /// Racing threads each compute a value and one wins, so none ever waits for another.
+    pub constants: Vec<OnceLock<Value>>,
+    pub globals: Vec<Global>,
+    pub locals: Vec<Local>,
+    /// The top-level functions come first.
+    pub functions: Vec<Function>,
+    pub nodes: Vec<NodeCode>,
+    pub assertions: Vec<Assertion>,
+    /// How deeply the deepest expression is nested.
+    pub nesting: usize,
 }
 
+/// A top-level `let`, struct or enum.
+pub struct Global {
+    pub name: Arc<str>,
+    pub span: Span,
+    pub entry: u32,
+    pub slots: u32,
+    pub is_struct: bool,
+    pub value: OnceLock<Value>,
+}
+
+pub struct Assertion {
+    pub condition: Global,
+    /// The operands of its outermost operation, for the message if it fails.
+    pub operands: Vec<Global>,
+    pub is_operator: bool,
+}
+
+/// A lazy definition in a body. Nothing in a body runs twice in one call, so each has its own slot.
 pub struct Local {
     pub name: Arc<str>,
-    pub code: Code,
+    pub span: Span,
+    pub entry: u32,
+    pub slot: u32,
+    /// The slot that holds the facts under which it runs.
+    pub facts: u32,
+    pub sort: LocalSort,
+    /// Whether its value is a set that is written down.
+    pub is_constant: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum LocalSort {
+    InBlock,
+    Struct,
+    /// It stands directly in a node, and names its own unknowns.
+    InNode,
+    /// Its code is its declared type. That only runs as a definition if inputs need each other.
+    Input,
 }
 
 pub struct Function {
     pub name: Arc<str>,
-    pub parameters: Box<[(Box<str>, Code)]>,
+    pub span: Span,
+    pub parameters: Box<[Parameter]>,
     pub is_variadic: bool,
     pub is_unchecked: bool,
-    pub returns: Option<Code>,
-    /// The parameters are its first slots.
-    pub body: Body,
+    pub returns: Option<Operand>,
     pub implementation: Implementation,
-    pub span: Span,
+    /// The code checks the arguments, and then at `body`, starts on the result.
+    pub entry: u32,
+    pub body: u32,
+    /// The parameters are the first slots.
+    pub slots: u32,
 }
 
+pub struct Parameter {
+    pub name: Box<str>,
+    pub bound: Operand,
+    pub is_read: bool,
+}
+
+#[derive(Clone, Default)]
 pub enum Implementation {
-    Navi(Code),
-    Native(Native),
-    Host(Intrinsic),
+    Navi,
+    Native(&'static Native),
+    Host(Arc<dyn HostFunction>),
     /// A host function that is not at hand, as at compile time.
+    #[default]
     Unbound,
 }
 
 impl Code {
-    /// The value, if it is known without running anything.
+    /// The value of an operand that is a constant, if it has been computed.
     #[inline]
-    pub fn known(&self) -> Option<&Type> {
-        match &self.op {
-            Op::Constant(value) => Some(value),
-            Op::Cached(cached) => cached.0.get(),
-            _ => None,
-        }
-    }
-
-    pub fn is_closed(&self) -> bool {
-        matches!(self.op, Op::Constant(_) | Op::Cached(_) | Op::Global(_))
-    }
-
-    /// Where the value comes from: for a block, its last expression.
-    pub fn result_span(&self) -> Span {
-        if let Op::Block(block) = &self.op { block.result.result_span() } else { self.span }
+    pub fn known(&self, operand: Operand) -> Option<&Value> {
+        let Operand::Constant(index) = operand else { return None };
+        self.constants[index as usize].get()
     }
 }
 
 impl Function {
     /// The parameter that takes the argument at `position`.
     #[inline]
-    pub fn parameter(&self, position: usize) -> &(Box<str>, Code) {
+    pub fn parameter(&self, position: usize) -> &Parameter {
         &self.parameters[position.min(self.parameters.len() - 1)]
     }
 
-    pub fn arity(&self) -> super::Arity {
-        super::Arity { parameters: self.parameters.len(), is_variadic: self.is_variadic }
+    pub fn arity(&self) -> Arity {
+        Arity { parameters: self.parameters.len(), is_variadic: self.is_variadic }
     }
 }

@@ -55,7 +55,10 @@ pub fn parse_source<'a, T>(
     arena: &'a Arena,
     rule: impl FnOnce(&mut Parser<'a>) -> T,
 ) -> Result<(T, Vec<Error>), Error> {
-    let offset = origin.add(source.clone(), limits)?;
+    let offset = origin.add(source.clone(), limits).ok_or_else(|| {
+        let (size, most) = (source.text().len(), limits.source_size);
+        Error::new(ErrorKind::Limit, format!("the source has {size} bytes; the limit is {most}"))
+    })?;
     let mut parser =
         Parser::new(lex::lex(source.text(), offset, lex::Dialect::Text, arena), arena, limits);
     let tree = rule(&mut parser);

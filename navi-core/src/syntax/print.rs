@@ -140,10 +140,13 @@ fn field_definitions(fields: &[Field<'_>]) -> String {
 }
 
 /// The alternate form, `{:#}`, is for documentation: it leaves out the bodies of functions and of
-/// outputs, and gives each port a line.
+/// outputs, and gives each port a line. With `{:+}`, the `///` comments are kept.
 impl Display for Item<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (name, is_outline) = (self.name.0, f.alternate());
+        if f.sign_plus() && !self.docs.is_empty() {
+            self.docs.split(['\n', '\r']).try_for_each(|line| writeln!(f, "/// {line}"))?;
+        }
         if self.is_unchecked && !is_outline {
             f.write_str("#[unchecked] ")?;
         }
@@ -171,14 +174,19 @@ impl Display for Item<'_> {
             ItemKind::Def(signature, body) => write!(f, "def {name}{signature} = {body}")?,
             ItemKind::Intrinsic(signature, _) => write!(f, "intrinsic def {name}{signature}")?,
             ItemKind::Assert(condition) => write!(f, "assert {condition}")?,
+            ItemKind::Require { condition, otherwise } => {
+                write!(f, "require {condition}")?;
+                optional(f, " else ", otherwise.filter(|_| !is_outline))?;
+            }
             ItemKind::Node(items) => {
                 write!(f, "node {name} {{")?;
                 for item in items {
                     match item.kind {
+                        _ if f.sign_plus() => write!(f, " {item:+}")?,
                         _ if !is_outline => write!(f, " {item}")?,
-                        ItemKind::Input { .. } | ItemKind::Output { .. } => {
-                            write!(f, "\n    {item:#}")?
-                        }
+                        ItemKind::Input { .. }
+                        | ItemKind::Output { .. }
+                        | ItemKind::Require { .. } => write!(f, "\n    {item:#}")?,
                         _ => {}
                     }
                 }

@@ -156,6 +156,7 @@ pub struct Tokens<'a> {
     /// Each line of documentation, with the position of the token that follows it.
     pub docs: Vec<(usize, &'a str)>,
     pub faults: Vec<Fault>,
+    pub warnings: Vec<Fault>,
 }
 
 impl<'a> Tokens<'a> {

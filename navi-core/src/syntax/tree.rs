@@ -88,6 +88,10 @@ pub enum ItemKind<'a> {
         value: &'a Expr<'a>,
         otherwise: Option<&'a Expr<'a>>,
     },
+    Require {
+        condition: &'a Expr<'a>,
+        otherwise: Option<&'a Expr<'a>>,
+    },
     /// The span of a Rust path.
     Use(Span),
     Include(&'a Name<'a>),
@@ -204,6 +208,11 @@ impl Operator {
 }
 
 impl<'a> Expr<'a> {
+    /// Where the value comes from: for a block, its last expression.
+    pub fn result_span(&self) -> Span {
+        if let ExprKind::Block(_, result) = self.0 { result.result_span() } else { self.1 }
+    }
+
     /// Calls `visit` on each expression directly inside this one, but not on those in items.
     pub fn for_each_operand(&self, visit: &mut dyn FnMut(&'a Expr<'a>)) {
         match self.0 {
@@ -245,6 +254,7 @@ impl<'a> Item<'a> {
             ItemKind::Let { bound, value } => [bound, Some(value), None],
             ItemKind::Output { bound, value, otherwise } => [bound, Some(value), otherwise],
             ItemKind::Input { bound, default, .. } => [Some(bound), default, None],
+            ItemKind::Require { condition, otherwise } => [Some(condition), otherwise, None],
             ItemKind::Assert(condition) => return visit(condition),
             ItemKind::Struct(fields) => return fields.iter().for_each(|field| visit(&field.value)),
             ItemKind::Enum(variants) => {
@@ -263,6 +273,12 @@ impl<'a> Item<'a> {
     }
 
     pub fn defines_name(&self) -> bool {
-        !matches!(self.kind, ItemKind::Assert(_) | ItemKind::Use(_) | ItemKind::Include(_))
+        !matches!(
+            self.kind,
+            ItemKind::Assert(_)
+                | ItemKind::Require { .. }
+                | ItemKind::Use(_)
+                | ItemKind::Include(_)
+        )
     }
 }

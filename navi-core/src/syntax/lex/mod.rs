@@ -7,7 +7,7 @@ use super::{
     Arena, Fault,
     token::{Symbol, TokenKind, Tokens},
 };
-use crate::base::span::Span;
+use crate::{base::span::Span, error::ErrorKind};
 
 /// After this many faults the text is taken not to be Navi at all.
 const MOST_FAULTS: usize = 100;
@@ -77,6 +77,23 @@ pub fn number(literal: &str, span: Span) -> Result<f64, Fault> {
         _ => Err(Fault::new(span, format!("`{literal}` is not a Navi number"))
             .help("numbers are decimal and have no suffix, like `12`, `0.5` or `1e-3`")),
     }
+}
+
+/// A warning for an integer literal that is read as another integer.
+pub fn rounding(literal: &str, value: f64, span: Span) -> Option<Fault> {
+    let is_long = literal.len() > 15 && literal.bytes().all(|byte| byte.is_ascii_digit());
+    // A printed type has the shortest digits that mean its number.
+    let is_rounded = is_long && format!("{value:.0}") != literal && value.to_string() != literal;
+    is_rounded.then(|| {
+        let fault = Fault::new(
+            span,
+            format!("no Navi number is this integer, so it is read as {value:.0}"),
+        );
+        Fault {
+            kind: ErrorKind::Doubtful,
+            ..fault.help("numbers are `f64`, which lacks some integers past 2^53")
+        }
+    })
 }
 
 impl<'a> Lexer<'a> {
@@ -162,6 +179,9 @@ impl<'a> Lexer<'a> {
         let (literal, span) = (&self.text[start..self.at], self.span_from(start));
         let value =
             if is_rust { number(&literal.replace('_', ""), span) } else { number(literal, span) };
+        self.output
+            .warnings
+            .extend(value.as_ref().ok().and_then(|&value| rounding(literal, value, span)));
         value.map(TokenKind::Number)
     }
 }

@@ -55,9 +55,10 @@ impl<'a> Parser<'a> {
                     || (symbol == Hash && self.ahead(1).is(OpenBracket))
             }
             TokenKind::Word("assert" | "include") if place == Place::Module => true,
+            TokenKind::Word("require") if place == Place::Node => true,
             TokenKind::Word(
                 "fn" | "function" | "const" | "var" | "type" | "use" | "node" | "input" | "output"
-                | "assert",
+                | "assert" | "require",
             ) => before_name,
             TokenKind::Word("pub") => {
                 before_name || matches!(self.ahead(1), TokenKind::Symbol(it) if it.is_word())
@@ -80,7 +81,7 @@ impl<'a> Parser<'a> {
             self.report(Fault::new(attribute, "only a `def` or a `node` can be `#[unchecked]`"));
         }
         item.name = match keyword {
-            "assert" | "use" | "include" => Name(keyword, self.last_span()),
+            "assert" | "require" | "use" | "include" => Name(keyword, self.last_span()),
             "input" | "output" => self.word("a name")?,
             _ => self.path("a name")?,
         };
@@ -100,6 +101,7 @@ impl<'a> Parser<'a> {
             "intrinsic" => self.intrinsic()?,
             "input" => self.input()?,
             "output" => self.output()?,
+            "require" => self.requirement(),
             "assert" => ItemKind::Assert(self.value(place)),
             "use" => ItemKind::Use(self.rust_tokens("a module path")?),
             _ => {
@@ -143,9 +145,9 @@ impl<'a> Parser<'a> {
             "fn" | "function" => ("def", place),
             "const" | "var" | "type" => ("let", place),
             "intrinsic" | "assert" | "use" | "include" | "node" => (written, Place::Module),
-            "input" | "output" => (written, Place::Node),
+            "input" | "output" | "require" => (written, Place::Node),
             _ if place == Place::Node => {
-                return Err(self.expected("`input`, `output` or a definition"));
+                return Err(self.expected("`input`, `output`, `require` or a definition"));
             }
             _ => return Err(self.expected("a definition such as `let`, `def`, `struct` or `enum`")),
         };

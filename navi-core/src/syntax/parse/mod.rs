@@ -46,6 +46,7 @@ pub struct Parser<'a> {
     at: usize,
     arena: &'a Arena,
     faults: Vec<Fault>,
+    warnings: Vec<Fault>,
     /// Set when going on could only add noise.
     is_muted: bool,
     before: Before,
@@ -64,6 +65,7 @@ impl<'a> Parser<'a> {
             at: 0,
             arena,
             faults: lexed.faults,
+            warnings: lexed.warnings,
             is_muted: false,
             before: Before::Anything,
             depth: 0,
@@ -89,6 +91,11 @@ impl<'a> Parser<'a> {
     /// A whole text of definitions followed by an expression.
     pub fn program(&mut self) -> Expr<'a> {
         self.block_content()
+    }
+
+    /// What the lexer found that stops nothing.
+    pub fn take_warnings(&mut self) -> Vec<Fault> {
+        std::mem::take(&mut self.warnings)
     }
 
     pub fn finish(mut self) -> Vec<Fault> {

@@ -1,4 +1,4 @@
-//! The ports of a node.
+//! The ports and requirements of a node.
 
 use super::{Parsed, Parser, item::Place};
 use crate::syntax::{token::Symbol, tree::ItemKind};
@@ -14,6 +14,13 @@ impl<'a> Parser<'a> {
         let default = self.eat(Symbol::Assign).then(|| self.value(Place::Node));
         let conversion = conversion.map(|name| self.keep(name));
         Ok(ItemKind::Input { bound: self.keep(bound), conversion, default })
+    }
+
+    /// What follows `require`: a condition, then optionally `else text`.
+    pub(super) fn requirement(&mut self) -> ItemKind<'a> {
+        let condition = self.value(Place::Node);
+        let otherwise = self.eat(Symbol::Else).then(|| self.value(Place::Node));
+        ItemKind::Require { condition, otherwise }
     }
 
     /// What follows `output name`: optionally `: Type`, then `= value`, then optionally `else text`.

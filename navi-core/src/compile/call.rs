@@ -1,0 +1,133 @@
+//! Compiles calls and operators. The standard library's need no frame.
+
+use super::{Compiler, names::Found};
+use crate::{
+    base::span::Span,
+    program::{
+        instruction::{Instruction, Operand},
+        native::Apply,
+    },
+    syntax::tree::Operator,
+    syntax::tree::{Expr, Name},
+};
+
+/// An operand, and where it is written.
+pub type Placed = (Operand, Span);
+
+impl<'a> Compiler<'a> {
+    pub(super) fn call(
+        &mut self,
+        name: Name<'a>,
+        arguments: &'a [Expr<'a>],
+        span: Span,
+    ) -> Operand {
+        let found = match self.function_named(name.0, arguments.len()) {
+            Ok(found) => found,
+            Err(error) => {
+                self.fail(error, name.1);
+                return self.unreached(arguments);
+            }
+        };
+        let start = self.here();
+        match (found.native.map(|it| it.1.apply), arguments) {
+            (Some(Apply::Unary(_)), [only]) => {
+                let operand = self.operand_of(name.0, only);
+                self.unary(found, start, (operand, only.1), span)
+            }
+            (Some(Apply::Binary(_) | Apply::Fold(..)), [first, rest @ ..]) if !rest.is_empty() => {
+                let first = (self.expr(first), first.1);
+                rest.iter().fold(first.0, |left, right| {
+                    let right = (self.expr(right), right.1);
+                    self.binary(found, start, [(left, first.1), right], span)
+                })
+            }
+            _ => {
+                let is_closed =
+                    arguments.iter().fold(found.is_standard, |all, it| self.pushed(it) && all);
+                self.emit(
+                    Instruction::Call { callee: found.callee, count: arguments.len() as u32 },
+                    span,
+                );
+                self.with_parts(arguments.iter().map(|argument| argument.1));
+                self.result_from(start, is_closed, span)
+            }
+        }
+    }
+
+    /// Operators of one precedence, from left to right.
+    pub(super) fn chain(
+        &mut self,
+        first: &'a Expr<'a>,
+        rest: &'a [(Operator, Expr<'a>)],
+    ) -> Operand {
+        let start = self.here();
+        let mut left = (self.expr(first), first.1);
+        for (operator, right) in rest {
+            let span = left.1.to(right.1);
+            let result = match self.function_named(operator.function(), 2) {
+                Ok(found) => {
+                    if found.native.is_none() {
+                        self.push(left.0, left.1);
+                        left.0 = Operand::Stack;
+                    }
+                    let right = (self.expr(right), right.1);
+                    self.binary(found, start, [left, right], span)
+                }
+                Err(error) => {
+                    self.emit(Instruction::Discard(left.0.on_stack() as u32), span);
+                    self.fail(error, span);
+                    self.unreached([right])
+                }
+            };
+            left = (result, span);
+        }
+        left.0
+    }
+
+    /// Calls a function on an operand whose code begins at `start`.
+    pub(super) fn unary(
+        &mut self,
+        found: Found,
+        start: u32,
+        (operand, at): Placed,
+        span: Span,
+    ) -> Operand {
+        let instruction = match found.native {
+            Some((function, native)) => Instruction::Unary { role: native.role, function, operand },
+            None => {
+                self.push(operand, at);
+                Instruction::Call { callee: found.callee, count: 1 }
+            }
+        };
+        self.emit(instruction, span);
+        self.with_parts([at]);
+        self.result_from(start, found.is_standard && operand.is_constant(), span)
+    }
+
+    /// Calls a function on two operands. Unless it is native, the first must be on the stack.
+    pub(super) fn binary(
+        &mut self,
+        found: Found,
+        start: u32,
+        operands: [Placed; 2],
+        span: Span,
+    ) -> Operand {
+        let [(left, left_span), (right, right_span)] = operands;
+        let instruction = match found.native {
+            Some((function, native)) => {
+                Instruction::Binary { role: native.role, function, left, right }
+            }
+            None => {
+                self.push(right, right_span);
+                Instruction::Call { callee: found.callee, count: 2 }
+            }
+        };
+        self.emit(instruction, span);
+        self.with_parts([left_span, right_span]);
+        self.result_from(
+            start,
+            found.is_standard && left.is_constant() && right.is_constant(),
+            span,
+        )
+    }
+}

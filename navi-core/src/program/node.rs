@@ -1,0 +1,178 @@
+//! A compiled node: its ports, what each depends on, and the values that they have.
+
+use std::{
+    ops::{BitOr, BitOrAssign, Range},
+    sync::{Arc, OnceLock},
+};
+
+use super::instruction::{Callee, Operand};
+use crate::{
+    base::span::Span,
+    types::{Type, fit::Fit},
+    unknown::Value,
+};
+
+#[derive(Default)]
+pub struct NodeCode {
+    pub name: Arc<str>,
+    pub docs: Box<str>,
+    pub span: Span,
+    pub is_unchecked: bool,
+    pub slots: u32,
+    /// The slot that holds the facts which the node's definitions may assume.
+    pub facts: u32,
+    pub locals: Range<u32>,
+    pub functions: Range<u32>,
+    pub input_ports: Vec<PortDefinition>,
+    pub output_ports: Vec<PortDefinition>,
+    pub inputs: Vec<InputCode>,
+    pub outputs: Vec<OutputCode>,
+    pub requirements: Vec<Requirement>,
+    /// The positions of the inputs, each after those that it depends on.
+    pub input_order: Vec<u32>,
+    /// The inputs that a requirement or a dependent input ties together. They are judged as one.
+    pub tied: Inputs,
+    /// The state with nothing on any input, unless that has a fault.
+    pub resting: OnceLock<Option<NodeState>>,
+    pub general: OnceLock<General>,
+}
+
+/// An input or an output of a [`NodeDefinition`](crate::NodeDefinition).
+#[derive(Debug)]
+pub struct PortDefinition {
+    pub(crate) name: Arc<str>,
+    pub(crate) docs: Box<str>,
+}
+
+impl PortDefinition {
+    /// The name that a graph knows the port by.
+    #[inline]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The port's `///` comment.
+    pub fn docs(&self) -> &str {
+        &self.docs
+    }
+}
+
+/// An expression that runs in the body of a node.
+#[derive(Clone, Copy)]
+pub struct Snippet {
+    pub entry: u32,
+    /// Where its result is. If that is a constant, the code runs only once.
+    pub result: Operand,
+    pub span: Span,
+}
+
+pub struct InputCode {
+    pub local: u32,
+    pub slot: u32,
+    pub bound: Snippet,
+    pub conversion: Option<(Callee, Span)>,
+    pub default: Option<Snippet>,
+    /// The other inputs that it reads.
+    pub reads: Inputs,
+    pub is_in_requirement: bool,
+}
+
+pub struct OutputCode {
+    pub local: u32,
+    /// The slot for the messages of the errors in its value.
+    pub messages: u32,
+    pub otherwise: Option<Snippet>,
+    pub result_span: Span,
+    pub reads: Inputs,
+}
+
+pub struct Requirement {
+    pub condition: Snippet,
+    pub otherwise: Option<Snippet>,
+    pub text: Box<str>,
+    /// The positions of the inputs that the condition mentions, in order.
+    pub inputs: Vec<u32>,
+}
+
+/// A set of the inputs of a node. Those from the 64th on count as one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Inputs(u64);
+
+impl Inputs {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u64::MAX);
+
+    #[inline]
+    pub fn only(position: usize) -> Self {
+        Self(1 << position.min(63))
+    }
+
+    #[inline]
+    pub fn only_if(self, holds: bool) -> Self {
+        if holds { self } else { Self::NONE }
+    }
+
+    #[inline]
+    pub fn within(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    #[inline]
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    #[inline]
+    pub fn has(self, position: usize) -> bool {
+        self.meets(Self::only(position))
+    }
+}
+
+impl BitOr for Inputs {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Inputs {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+/// What each port of one node has: the inputs, and then the outputs. It is empty before inference.
+#[derive(Clone, Debug, Default)]
+pub struct NodeState(pub Box<[PortState]>);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct PortState {
+    pub value: Value,
+    /// For an input with something on it.
+    pub fit: Option<Fit>,
+}
+
+/// The types of a node about which nothing is known yet, not even that it keeps its defaults.
+pub struct General {
+    pub inputs: Vec<Wanted>,
+    pub outputs: Vec<Value>,
+}
+
+/// What an input asks for.
+#[derive(Clone)]
+pub struct Wanted {
+    pub declared: Type,
+    /// What its conversion takes.
+    pub domain: Type,
+    /// The [`algebra::kind_bits`] of both, which rule most offers out at a glance.
+    pub kinds: u64,
+    pub is_in_requirement: bool,
+}
