@@ -52,7 +52,7 @@ impl Type {
 
     /// `true | false`.
     pub fn bool() -> Self {
-        BUILTINS.bool.clone()
+        super::structs::truth(true, true)
     }
 
     /// The value of an optional input that was left out.

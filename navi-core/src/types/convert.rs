@@ -27,8 +27,9 @@ macro_rules! from_number {
 from_number!(f32, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 impl From<bool> for Type {
+    #[inline]
     fn from(value: bool) -> Self {
-        truth(value, !value).clone()
+        truth(value, !value)
     }
 }
 

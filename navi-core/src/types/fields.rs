@@ -1,5 +1,7 @@
 //! Reading and narrowing one field across all the boxes of a type.
 
+use std::slice;
+
 use smallvec::SmallVec;
 
 use super::{
@@ -15,9 +17,17 @@ impl Type {
         if let Repr::Box(single) = &self.0 { Some(single) } else { None }
     }
 
+    #[inline]
+    pub(crate) fn is_only_numbers(&self) -> bool {
+        matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_))
+    }
+
     /// The boxes, if the type holds values of one struct and nothing else.
     #[inline]
     pub(crate) fn as_one_struct(&self) -> Option<&[StructBox]> {
+        if let Repr::Box(single) = &self.0 {
+            return Some(slice::from_ref(single));
+        }
         Some(self.structs().boxes).filter(|boxes| !boxes.is_empty() && fit::is_one_kind(self))
     }
 }
@@ -50,6 +60,7 @@ pub fn restrict(
 }
 
 /// The type without the errors that it lists, and their messages. A complement is left whole.
+#[inline]
 pub fn split_errors(ty: &Type, budget: &mut Budget) -> Metered<Option<(Type, Type)>> {
     let structs = ty.structs();
     if structs.except.is_some() || !structs.boxes.iter().any(|it| it.definition().is_error()) {
@@ -59,4 +70,15 @@ pub fn split_errors(ty: &Type, budget: &mut Budget) -> Metered<Option<(Type, Typ
         structs.boxes.iter().cloned().partition(|it| it.definition().is_error());
     let rest = ty.with_structs(StructSet { boxes: others, except: None });
     Ok(Some((rest, structs::project(&errors, 0, budget)?)))
+}
+
+/// The positions of the fields that hold one value each, if the type is one struct.
+pub fn identified_in(ty: &Type) -> std::ops::Range<usize> {
+    ty.as_one_struct().map_or(0..0, identified)
+}
+
+/// The fields that hold one value each. The items of a collection are many.
+pub fn identified(boxes: &[StructBox]) -> std::ops::Range<usize> {
+    let count = boxes.iter().map(|single| single.fields().len()).min().unwrap_or(0);
+    usize::from(boxes[0].definition().is_collection())..count
 }

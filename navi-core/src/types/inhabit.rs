@@ -10,7 +10,7 @@ use super::{
     Measure, SetOp, Type, algebra, number,
     recursion::conjuncts,
     strings::StringSet,
-    structs::{Definition, StructBox, partition::partition},
+    structs::{Definition, StructBox, partition::partition, product},
 };
 use crate::base::{
     budget::{Budget, Metered, Recursive},
@@ -173,6 +173,8 @@ impl Search<'_> {
             }
             let found = if definition.is_collection() {
                 self.by_length(&picked, &excluded)?
+            } else if picked.iter().chain(&excluded).all(|it| !it.measure().has(Measure::LOOSE)) {
+                product::has_value(&picked, &excluded, self.budget)?
             } else {
                 let column = |field: usize| {
                     picked.iter().map(move |it| it.fields()[field].clone()).collect()

@@ -30,12 +30,13 @@ pub fn hull(ty: &Type, budget: &mut Budget) -> Metered<Type> {
 }
 
 /// A superset of at most `size` parts and `depth` levels, where the struct definitions allow it.
-/// It is the hull if that is small enough, and then ever coarser.
-pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Metered<Type> {
+/// It is the hull if that is small enough, and then ever coarser. `None` if the type fits as it is.
+#[inline]
+pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Metered<Option<Type>> {
     let fits =
         |ty: &Type| ty.measure().size as usize <= size && usize::from(ty.measure().depth) <= depth;
     if fits(ty) {
-        return Ok(ty.clone());
+        return Ok(None);
     }
     let mut wider = hull(ty, budget)?;
     for levels in (0..=COARSE_DEPTH).rev() {
@@ -43,17 +44,11 @@ pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Mete
             wider = coarsen(&wider, levels, budget)?;
         }
     }
-    Ok(wider)
+    Ok(Some(wider))
 }
 
 /// One range of numbers, few strings, and below `levels` only what the structs declare.
-pub fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
-    let (intervals, specials) = number::intervals(ty);
-    let span = intervals.into_iter().reduce(|first, next| {
-        let last = if next.high > first.high { next } else { first };
-        let class = if first.class == next.class { first.class } else { Class::Real };
-        Interval { high: last.high, high_open: last.high_open, class, ..first }
-    });
+fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
     let strings = if ty.strings().size() <= COARSE_STRINGS {
         ty.by_kind()[1].clone()
     } else {
@@ -65,11 +60,7 @@ pub fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
         let coarse = coarsen(&structs::project(group, field, budget)?, levels, budget)?;
         super::algebra::intersection(&coarse, bound, budget)
     })?;
-    Ok(Type::from_kinds(
-        number::from_intervals(span.as_slice(), specials),
-        strings,
-        structs.into_type(),
-    ))
+    Ok(Type::from_kinds(span(ty), strings, structs.into_type()))
 }
 
 type FieldWidener<'a> = dyn Fn(&[StructBox], usize, &mut Budget) -> Metered<Type> + 'a;
@@ -89,4 +80,42 @@ fn enclose(ty: &Type, budget: &mut Budget, widen: &FieldWidener<'_>) -> Metered<
         }
     }
     Ok(result)
+}
+
+/// One range that holds all the numbers of a type.
+fn span(ty: &Type) -> Type {
+    let (intervals, specials) = number::intervals(ty);
+    let span = intervals.into_iter().reduce(|first, next| {
+        let last = if next.high > first.high { next } else { first };
+        let class = if first.class == next.class { first.class } else { Class::Real };
+        Interval { high: last.high, high_open: last.high_open, class, ..first }
+    });
+    number::from_intervals(span.as_slice(), specials)
+}
+
+/// A superset in which the numbers are one range, and several strings are all strings.
+pub fn to_one_part(ty: &Type) -> Type {
+    let [_, strings, structs] = ty.by_kind();
+    let is_few = strings.is_never() || strings.is_single();
+    Type::from_kinds(
+        span(ty),
+        if is_few { strings.clone() } else { Type::string() },
+        structs.clone(),
+    )
+}
+
+/// A superset of the union, with one box for each struct. It never works out the exact union.
+pub fn hull_of_all(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
+    let (mut boxes, mut others) = (structs::Boxes::new(), Vec::new());
+    for &ty in types {
+        if ty.structs().except.is_some() {
+            others.push(ty.clone());
+        } else {
+            boxes.extend(ty.structs().boxes.iter().cloned());
+            others.push(ty.with_structs(StructSet::default()));
+        }
+    }
+    crate::base::sort::by(&mut boxes, |a, b| a.definition().order(b.definition()));
+    others.push(hull(&StructSet { boxes, except: None }.into_type(), budget)?);
+    super::algebra::union_all(&others, budget)
 }

@@ -4,15 +4,30 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{About, Context, Term, Traits, Value, fields::identified};
+use super::{About, Context, Term, Traits, Value};
 use crate::{
-    base::budget::Metered,
-    types::{algebra, fit},
+    base::budget::{Budget, Metered},
+    types::{Type, algebra, fields::identified, fit, widen},
 };
+
+/// The union of more boxes than this may be too large to work out, and is then widened.
+const FEW_BOXES: usize = 24;
 
 impl Context {
     /// The value of a choice between `results`. `choice` has the traits of what decides it.
     pub fn either(&mut self, results: &[Value], choice: Traits) -> Metered<Value> {
+        let sets: SmallVec<[&Type; 4]> = results.iter().map(|it| &it.set).collect();
+        let has_many_boxes =
+            sets.iter().map(|it| it.structs().boxes.len()).sum::<usize>() > FEW_BOXES;
+        let unite = |budget: &mut Budget| {
+            algebra::union_all(&sets, budget).and_then(|it| budget.admit(&it))
+        };
+        if has_many_boxes && self.budget.attempt(self.budget.steps_left() / 3, unite).is_err() {
+            let hull = widen::hull_of_all(&sets, &mut self.budget)?;
+            return Ok(
+                self.within(hull, Value::traits_from(results).inherited() | choice.inherited())
+            );
+        }
         if choice == Traits::EXACT {
             return self.union(results);
         }
@@ -32,6 +47,16 @@ impl Context {
         let set = self.union_of_sets(results)?;
         let term = self.common_term(results, traits)?;
         Ok(self.settle(set, term, traits))
+    }
+
+    /// The values that `value` has for all values of some unknowns, which mean nothing outside.
+    /// If there are others in sight, it still `varies`.
+    pub fn for_all(&mut self, value: Value, varies: bool) -> Value {
+        if value.is_exact() {
+            return value;
+        }
+        let traits = value.about.traits.inherited();
+        self.within(value.set, if varies { traits } else { traits.without(Traits::VARIES) })
     }
 
     /// What all the values have in common, kind by kind.

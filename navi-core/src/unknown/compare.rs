@@ -7,13 +7,13 @@ use smallvec::{SmallVec, smallvec};
 use super::{
     About, Context, Relation, Term, Traits, Value,
     facts::{Comparison, Condition, Fact},
-    fields::{identified, is_determined_by_fields},
+    fields::is_determined_by_fields,
     formula::{Formula, Precision},
     polynomial::Polynomial,
 };
 use crate::{
-    base::budget::{Budget, Metered},
-    types::{Type, algebra, structs::truth},
+    base::budget::Metered,
+    types::{Type, algebra, fields::identified, structs::truth},
 };
 
 impl Value {
@@ -132,7 +132,7 @@ impl Context {
             (relation.meets(wanted), relation.meets(!wanted))
         };
         if !(can_hold && can_fail) {
-            return Ok(self.settle(truth(can_hold, can_fail).clone(), Term::None, traits));
+            return Ok(self.settle(truth(can_hold, can_fail), Term::None, traits));
         }
         let comparison = compared(left, right);
         let fact = |relation| smallvec![Fact { comparison: Arc::clone(&comparison), relation }];

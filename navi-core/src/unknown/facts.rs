@@ -169,7 +169,7 @@ impl Context {
             return self.bounded(set, &formula);
         }
         let fields =
-            value.set.as_one_struct().filter(|_| levels > 0).map(super::fields::identified);
+            value.set.as_one_struct().filter(|_| levels > 0).map(crate::types::fields::identified);
         for position in fields.into_iter().flatten().take(MOST_FACTS) {
             let field = self.field_at(value, position)?;
             let tighter = self.tightened(&field, levels - 1)?;

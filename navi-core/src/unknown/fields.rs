@@ -1,23 +1,17 @@
 //! The terms of a struct's fields: reading them, building from them, and making a value one unknown.
 
-use std::{ops::Range, slice};
-
 use smallvec::SmallVec;
 
 use super::{About, Context, Term, Traits, Value, formula::Precision};
 use crate::{
     base::budget::Metered,
     types::{
-        Type, fit,
+        Type,
+        fields::identified,
+        fit,
         structs::{self, StructBox},
     },
 };
-
-/// The fields that hold one value each. The items of a collection are many.
-pub(super) fn identified(boxes: &[StructBox]) -> Range<usize> {
-    let count = boxes.iter().map(|single| single.fields().len()).min().unwrap_or(0);
-    usize::from(boxes[0].definition().is_collection())..count
-}
 
 /// Whether the identified fields are all that there is to a value.
 pub(super) fn is_determined_by_fields(boxes: &[StructBox]) -> bool {
@@ -95,6 +89,14 @@ impl Context {
         }
         let about = self.about_one(&value)?.unwrap_or(value.about);
         Ok(Value { set: value.set, about })
+    }
+
+    /// One value out of a declared type, for an input with nothing on it.
+    pub fn undecided(&mut self, mut declared: Value) -> Metered<Value> {
+        if !fit::is_one_kind(&declared.set) {
+            declared.about.traits = declared.about.traits | Traits::UNDECIDED;
+        }
+        self.one_of(declared)
     }
 
     /// `None` if the value is one already.

@@ -11,6 +11,7 @@ mod extent;
 mod facts;
 mod fields;
 mod formula;
+mod locate;
 mod name;
 mod polynomial;
 mod print;

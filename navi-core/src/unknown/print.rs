@@ -2,7 +2,6 @@
 
 use super::{
     Context, Term, Unknown, Value,
-    fields::identified,
     formula::Formula,
     polynomial::{Atom, Compound, Core, Polynomial},
 };
@@ -10,6 +9,7 @@ use crate::{
     base::{budget::Budget, limits::Limits, sort},
     types::{
         Type,
+        fields::identified,
         structs::{self, StructBox},
     },
 };

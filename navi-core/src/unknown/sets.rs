@@ -7,13 +7,14 @@ use std::slice;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{
-    About, Context, Relation, Term, Traits, Value,
-    fields::{identified, is_determined_by_fields},
-};
+use super::{About, Context, Relation, Term, Traits, Value, fields::is_determined_by_fields};
 use crate::{
     base::budget::Metered,
-    types::{Type, algebra, structs},
+    types::{
+        Type, algebra,
+        fields::identified,
+        structs::{self, truth},
+    },
 };
 
 /// A union keeps the terms of this many operands.
@@ -238,8 +239,22 @@ impl Context {
         }
     }
 
+    /// The answer to `set::isSubset`, or if `is_mutual` to `set::equals`, over all runs.
+    pub fn compare_sets(&mut self, [left, right]: [&Value; 2], is_mutual: bool) -> Metered<Value> {
+        let (mut can_hold, mut can_fail) = self.can_be_subset(left, right)?;
+        if is_mutual {
+            let reverse = self.can_be_subset(right, left)?;
+            (can_hold, can_fail) = (can_hold && reverse.0, can_fail || reverse.1);
+        }
+        let (set, traits) = (truth(can_hold, can_fail), Value::traits_from([left, right]));
+        if traits.has(Traits::SINGLE | Traits::INHABITED) {
+            return self.compare(set, [left, right], Relation::EQUAL);
+        }
+        Ok(self.within(set, traits | Traits::SINGLE | Traits::INHABITED))
+    }
+
     /// Whether `inner` can lie within `outer`, and whether it can fail to, over all runs.
-    pub fn can_be_subset(&mut self, inner: &Value, outer: &Value) -> Metered<(bool, bool)> {
+    fn can_be_subset(&mut self, inner: &Value, outer: &Value) -> Metered<(bool, bool)> {
         let certain = self.certain_part(inner)?;
         let sticks_out = !algebra::is_subset(&certain, &outer.set, &mut self.budget)?
             || (outer.is_single() && !certain.is_never() && !certain.is_single())

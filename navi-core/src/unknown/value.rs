@@ -160,6 +160,11 @@ impl Term {
         }
     }
 
+    /// Whether the terms of two ports mention parts of one unknown value.
+    pub fn shares_value_with(&self, other: &Self) -> bool {
+        self.mentions(&|own| other.mentions(&|it| it.has_root_of(own)))
+    }
+
     /// Whether some unknown in the term of a port passes the test.
     pub fn mentions(&self, test: &dyn Fn(Unknown) -> bool) -> bool {
         match self {

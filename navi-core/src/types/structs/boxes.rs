@@ -73,6 +73,12 @@ impl StructBox {
         }
     }
 
+    /// A copy of the fields that the struct's definition names.
+    #[inline]
+    pub(crate) fn named_fields(&self) -> Fields {
+        self.copy_fields()
+    }
+
     /// A field as a set that every operation takes.
     pub fn field(&self, index: usize, budget: &mut Budget) -> Metered<Type> {
         recursion::unfold(&self.fields()[index], budget)

@@ -138,8 +138,6 @@ pub struct Builtins {
     pub true_: Type,
     pub false_: Type,
     pub bool: Type,
-    /// Kept here so that a test can return any of its four answers by reference.
-    pub never: Type,
     pub(crate) uint: Type,
 }
 
@@ -148,7 +146,6 @@ pub static BUILTINS: LazyLock<Builtins> = LazyLock::new(|| {
         let shape = Shape::new(name, fields.iter().map(|field| field.0));
         Definition::new(id, shape, fields.iter().map(|field| field.1.clone()).collect())
     };
-    let unit = |id, name| Type::from_box(Some(define(id, name, &[]).whole()));
     let (true_, false_) = (unit(TRUE_ID, "true"), unit(FALSE_ID, "false"));
     Builtins {
         list: define(LIST_ID, "List", &[("item", Type::any()), ("length", Type::uint())]),
@@ -158,7 +155,6 @@ pub static BUILTINS: LazyLock<Builtins> = LazyLock::new(|| {
         bool: &true_ | &false_,
         true_,
         false_,
-        never: Type::never(),
         uint: Type::uint(),
     }
 });
@@ -181,11 +177,20 @@ pub fn builtin(name: &str) -> Option<Type> {
 
 /// The answer of a test that can come out true, false, both or neither.
 #[inline]
-pub fn truth(can_be_true: bool, can_be_false: bool) -> &'static Type {
-    match (can_be_true, can_be_false) {
-        (true, true) => &BUILTINS.bool,
-        (true, false) => &BUILTINS.true_,
-        (false, true) => &BUILTINS.false_,
-        (false, false) => &BUILTINS.never,
+pub fn truth(can_be_true: bool, can_be_false: bool) -> Type {
+    thread_local! {
+        /// Threads that shared these would fight over their reference counts.
+        static TRUTHS: [Type; 4] = {
+            let (no, yes) = (unit(FALSE_ID, "false"), unit(TRUE_ID, "true"));
+            [Type::never(), no.clone(), yes.clone(), no | yes]
+        };
     }
+    let position = 2 * usize::from(can_be_true) + usize::from(can_be_false);
+    TRUTHS.try_with(|truths| truths[position].clone()).unwrap_or_else(|_| {
+        [&Type::never(), &BUILTINS.false_, &BUILTINS.true_, &BUILTINS.bool][position].clone()
+    })
+}
+
+fn unit(id: u64, name: &str) -> Type {
+    Type::from_box(Some(Definition::new(id, Shape::new(name, []), Box::default()).whole()))
 }

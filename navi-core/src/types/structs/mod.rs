@@ -5,7 +5,7 @@ mod collection;
 mod definition;
 mod loose;
 pub(super) mod partition;
-mod product;
+pub(super) mod product;
 
 use std::{cmp::Ordering, sync::Arc};
 

@@ -91,6 +91,44 @@ pub fn overlap(left: &[StructBox], right: &[StructBox], budget: &mut Budget) -> 
     Ok(false)
 }
 
+/// Whether some value lies in all of `inside` and in none of `outside`. The search cuts boxes apart
+/// one at a time, so it stops at the first piece that is left over.
+pub fn has_value(
+    inside: &[&StructBox],
+    outside: &[&StructBox],
+    budget: &mut Budget,
+) -> Metered<bool> {
+    let mut common = inside[0].copy_fields();
+    for (own, other) in inside[1..].iter().flat_map(|it| it.fields().iter().enumerate()) {
+        common[own] = algebra::intersection(&common[own], other, budget)?;
+    }
+    let mut pending =
+        if common.iter().any(Type::is_never) { Vec::new() } else { vec![(common, 0)] };
+    'pieces: while let Some((mut piece, first)) = pending.pop() {
+        'boxes: for (position, other) in outside.iter().enumerate().skip(first) {
+            budget.spend(1)?;
+            for (own, other) in piece.iter().zip(other.fields()) {
+                if !algebra::overlaps(own, other, budget)? {
+                    continue 'boxes;
+                }
+            }
+            for (field, other) in other.fields().iter().enumerate() {
+                let beyond = algebra::difference(&piece[field], other, budget)?;
+                if !beyond.is_never() {
+                    budget.spend(piece.len() / 4)?;
+                    let within = algebra::intersection(&piece[field], other, budget)?;
+                    piece[field] = beyond;
+                    pending.push((piece.clone(), position + 1));
+                    piece[field] = within;
+                }
+            }
+            continue 'pieces;
+        }
+        return Ok(true);
+    }
+    Ok(false)
+}
+
 /// The result for two boxes, if it is plain that it is at most one box.
 fn combine_pair(
     left: &[Type],

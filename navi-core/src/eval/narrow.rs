@@ -1,0 +1,100 @@
+//! Narrows a name to the values for which a guard can hold.
+
+use smallvec::SmallVec;
+
+use super::{Machine, Outcome, frame::Frame, stack::Stack};
+use crate::{
+    base::budget::{Budget, Metered},
+    program::instruction::{Guard, Operand},
+    types::{Type, algebra, fields::restrict, structs::StructBox},
+    unknown::{Relation, Traits, Value},
+};
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn narrow(&mut self, subject: Operand, slot: u32, guard: &Guard) -> Outcome {
+        let mut value = self.take(subject);
+        if !value.set.is_single() && !value.set.is_untied() {
+            value = self.narrowed(value, guard)?;
+        }
+        *self.slot_mut(slot) = value;
+        Ok(())
+    }
+
+    fn narrowed(&mut self, value: Value, guard: &Guard) -> Outcome<Value> {
+        let budget = &mut self.context.budget;
+        let mut narrowing =
+            Narrowing { stack: &self.stack, frame: &self.frame, budget, traits: Traits::EXACT };
+        let set = narrowing.apply(&value.set, guard)?;
+        let is_changed = !set.is(&value.set);
+        // A difference of collections may leave too much.
+        let traits = narrowing.traits | Traits::WIDE.only_if(is_changed && set.is_loose());
+        if traits.has(Traits::SPOILED) {
+            return Ok(Value::missing(Traits::SPOILED));
+        }
+        let part = if is_changed { self.context.restrict(&value, set)? } else { value.clone() };
+        Ok(if value.is_single() && value.is_inhabited() {
+            self.context.assume_inhabited(part)
+        } else if traits == Traits::EXACT {
+            part
+        } else {
+            self.context.settle(part.set, part.about.term, traits | part.about.traits.inherited())
+        })
+    }
+}
+
+struct Narrowing<'s> {
+    stack: &'s Stack,
+    frame: &'s Frame<'s>,
+    budget: &'s mut Budget,
+    /// What passes on from the values that the name is compared with.
+    traits: Traits,
+}
+
+impl Narrowing<'_> {
+    fn apply(&mut self, set: &Type, guard: &Guard) -> Metered<Type> {
+        self.budget.spend(1)?;
+        match guard {
+            Guard::Compare { path, relation, other } => {
+                let other = self.stack.read(self.frame, *other);
+                self.traits = self.traits | other.about.traits.inherited();
+                self.at_path(set, path, *relation, &other.set)
+            }
+            Guard::All(guards) => {
+                guards.iter().try_fold(set.clone(), |set, guard| self.apply(&set, guard))
+            }
+            Guard::Any(guards) => {
+                let parts = guards.iter().map(|guard| self.apply(set, guard));
+                algebra::union_all(&parts.collect::<Metered<SmallVec<[_; 4]>>>()?, self.budget)
+            }
+        }
+    }
+
+    fn at_path(
+        &mut self,
+        set: &Type,
+        path: &[Box<str>],
+        relation: Relation,
+        other: &Type,
+    ) -> Metered<Type> {
+        let Some((name, rest)) = path.split_first() else {
+            return relation.narrow(set, other, self.budget);
+        };
+        // That some item of a list passes a test says nothing of the others.
+        let position = |single: &StructBox| {
+            let definition = single.definition();
+            definition.shape().position(name).filter(|&at| at > 0 || !definition.is_collection())
+        };
+        let mut fields = SmallVec::<[Type; 2]>::new();
+        for single in set.structs().boxes {
+            fields.extend(position(single).map(|at| single.fields()[at].clone()));
+        }
+        let field = algebra::union_all(&fields, self.budget)?;
+        let narrower = self.at_path(&field, rest, relation, other)?;
+        if narrower.is(&field) {
+            Ok(set.clone())
+        } else {
+            restrict(set, &position, &narrower, self.budget)
+        }
+    }
+}

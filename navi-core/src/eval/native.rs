@@ -1,0 +1,247 @@
+//! Calls of the standard library's functions, which mostly need no frame.
+
+use smallvec::SmallVec;
+
+use super::{Machine, Outcome, frame::Mode};
+use crate::{
+    base::budget::{Budget, Exceeded, Metered},
+    error::misfit,
+    program::{
+        code::{Code, Function, Implementation},
+        instruction::{Callee, Operand, Target},
+        native::{Apply, Fidelity, Native, Role},
+    },
+    types::{NEVER, Type, number, structs::BUILTINS, widen},
+    unknown::{Arithmetic, Context, Relation, Traits, Value},
+};
+
+/// A function may always take this many steps before its operands are widened.
+const FEW_STEPS: u64 = 2000;
+
+/// The result for two plain numbers, where that needs no more than an instruction or two.
+#[inline]
+fn on_numbers(role: Role, a: f64, b: f64) -> Option<Type> {
+    Some(Type::from(match role {
+        Role::Arithmetic(Arithmetic::Add) => a + b,
+        Role::Arithmetic(Arithmetic::Subtract) => a - b,
+        Role::Arithmetic(Arithmetic::Multiply) => a * b,
+        Role::Arithmetic(Arithmetic::Divide) if b != 0.0 => a / b,
+        Role::Arithmetic(Arithmetic::Min) if a <= b || b < a => {
+            if a <= b {
+                a
+            } else {
+                b
+            }
+        }
+        Role::Arithmetic(Arithmetic::Max) if a <= b || b < a => {
+            if a <= b {
+                b
+            } else {
+                a
+            }
+        }
+        Role::Compare(relation) if relation != Relation::AKIN => {
+            return Some(relation.meets(Relation::between(a, b)).into());
+        }
+        _ => return None,
+    }))
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn unary(&mut self, role: Role, function: Target, operand: Operand) -> Outcome {
+        let value = self.stack.read(&self.frame, operand);
+        let rounds = matches!(
+            role,
+            Role::Arithmetic(Arithmetic::Floor | Arithmetic::Ceil | Arithmetic::Round)
+        );
+        if rounds && number::integer_ends(&value.set).is_some() {
+            let same = self.take(operand);
+            self.stack.push(same);
+            return Ok(self.context.budget.spend(1)?);
+        }
+        self.call_native(function, &[operand])
+    }
+
+    #[inline]
+    pub(super) fn binary(
+        &mut self,
+        role: Role,
+        function: Target,
+        left: Operand,
+        right: Operand,
+    ) -> Outcome {
+        let [a, b] = self.stack.read_pair(&self.frame, left, right);
+        if let (Some(x), Some(y)) = (a.set.as_number(), b.set.as_number())
+            && a.is_exact()
+            && b.is_exact()
+            && let Some(result) = on_numbers(role, x, y)
+        {
+            self.stack.replace(left.on_stack() + right.on_stack(), result.into());
+            return Ok(self.context.budget.spend(1)?);
+        }
+        self.call_native(function, &[left, right])
+    }
+
+    pub(super) fn call_native(&mut self, target: Target, operands: &[Operand]) -> Outcome {
+        let (module, function) = self.callee(Callee::Global(target));
+        let pair = match *operands {
+            [left, right] => self.stack.read_pair(&self.frame, left, right),
+            _ => [self.stack.read(&self.frame, operands[0]); 2],
+        };
+        let (arguments, on_stack) =
+            (&pair[..operands.len()], operands.iter().map(|it| it.on_stack()).sum());
+        if let Implementation::Native(native) = function.implementation
+            && are_accepted(native, function, &module.code, arguments, &mut self.context.budget)?
+        {
+            let result = apply(&mut self.context, native, arguments, self.trusts_sets)?;
+            self.stack.replace(on_stack, result);
+            return Ok(());
+        }
+        // A call with a frame says what is wrong.
+        let arguments: SmallVec<[Value; 2]> = arguments.iter().map(|&it| it.clone()).collect();
+        self.stack.discard(on_stack);
+        self.stack.values.extend(arguments);
+        self.call(Callee::Global(target), operands.len(), Mode::Run)
+    }
+
+    #[inline]
+    pub(super) fn shortcut(&mut self, decisive: bool, facts: u32, skip: u32) {
+        let left = self.stack.top();
+        if left.set.as_bool() == Some(decisive) || (left.set.is_never() && left.is_exact()) {
+            self.frame.pc += skip;
+            return;
+        }
+        self.keep_facts(facts);
+        self.context.assume(self.stack.top(), !decisive);
+    }
+
+    /// The right side may have no value in the runs that the left decides.
+    pub(super) fn connect(&mut self, decisive: bool, facts: u32, function: Target) -> Outcome {
+        self.return_to_kept_facts(facts);
+        let [left, right] = self.stack.read_pair(&self.frame, Operand::Stack, Operand::Stack);
+        if right.set.is_never() && !right.has(Traits::SPOILED) && left.set.is(&BUILTINS.bool) {
+            let decided = self.context.restrict(left, decisive.into())?;
+            self.stack.replace(2, decided);
+            return Ok(());
+        }
+        self.call_native(function, &[Operand::Stack; 2])
+    }
+}
+
+#[inline]
+fn are_accepted(
+    native: &Native,
+    function: &Function,
+    code: &Code,
+    arguments: &[&Value],
+    budget: &mut Budget,
+) -> Metered<bool> {
+    if let Role::Arithmetic(_) = native.role {
+        return Ok(arguments.iter().all(|it| it.set.is_only_numbers()));
+    }
+    for (position, argument) in arguments.iter().enumerate() {
+        let Some(bound) = code.known(function.parameter(position).bound) else { return Ok(false) };
+        if !misfit::fits(&argument.set, &bound.set, budget)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// The traits of a function's result, if that is not exact.
+#[inline]
+pub(super) fn traits_of<'v>(
+    arguments: impl IntoIterator<Item = &'v Value>,
+    fidelity: Fidelity,
+) -> Traits {
+    let traits = Value::traits_from(arguments);
+    traits.without(
+        Traits::SINGLE.only_if(!fidelity.is_single) | Traits::INHABITED.only_if(!fidelity.is_total),
+    )
+}
+
+/// Applies a function to arguments that fit its parameters.
+pub(super) fn apply(
+    context: &mut Context,
+    native: &Native,
+    arguments: &[&Value],
+    trusts_sets: bool,
+) -> Outcome<Value> {
+    if let (Apply::Fold(..), [first, rest @ ..]) = (native.apply, arguments)
+        && rest.len() != 1
+    {
+        return rest.iter().try_fold((*first).clone(), |left, right| {
+            apply(context, native, &[&left, right], trusts_sets)
+        });
+    }
+    let pair = [0, 1].map(|at| arguments.get(at).map_or(&NEVER, |it| &it.set));
+    let many: Vec<_> =
+        if arguments.len() > 2 { arguments.iter().map(|it| &it.set).collect() } else { Vec::new() };
+    let sets = pair.get(..arguments.len()).unwrap_or(&many);
+    if !matches!(native.role, Role::Collect | Role::Arithmetic(_)) {
+        sets.iter().try_for_each(|set| misfit::require_whole(set))?;
+    }
+    if let (Role::Without, &[left, right], false) = (native.role, arguments, trusts_sets) {
+        let difference = context.difference(left, right)?;
+        context.budget.admit(&difference.set)?;
+        return Ok(difference);
+    }
+    let (set, is_widened) = on_sets_or_wider(native, sets, &mut context.budget)?;
+    let is_exact = arguments.iter().all(|it| it.is_exact());
+    if is_exact
+        && (trusts_sets || (set.is_single() && !is_widened && sets.iter().all(|it| it.is_single())))
+    {
+        return Ok(set.into());
+    }
+    let fidelity = (native.fidelity)(sets, &set);
+    if is_exact && fidelity.is_exact && !is_widened {
+        return Ok(set.into());
+    }
+    let traits = traits_of(arguments.iter().copied(), fidelity);
+    Ok(match (native.role, arguments) {
+        _ if traits.has(Traits::SPOILED) => Value::missing(Traits::SPOILED),
+        (Role::Arithmetic(operation), _) => context.calculate(operation, arguments, set, traits)?,
+        (Role::Compare(relation), &[left, right]) => {
+            context.compare(set, [left, right], relation)?
+        }
+        (Role::Not, &[operand]) => context.negate(set, operand),
+        (Role::Connective(decisive), &[left, right]) => {
+            context.connect(set, [left, right], decisive)
+        }
+        (Role::IsSubset | Role::Equals, &[left, right]) if traits.has(Traits::VARIES) => {
+            context.compare_sets([left, right], native.role == Role::Equals)?
+        }
+        // The answer is about the sets as they were computed, so it promises nothing.
+        (Role::IsSubset | Role::Equals, _) => context.within(set, traits.inherited()),
+        _ => context.within(set, traits),
+    })
+}
+
+/// Where the operands have too many values, the function is given supersets with fewer parts.
+#[inline]
+fn on_sets_or_wider(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<(Type, bool)> {
+    budget.spend(1)?;
+    let apply = |sets: &[&Type], budget: &mut Budget| {
+        let set = match (native.apply, sets) {
+            (Apply::Unary(apply), &[only]) => apply(only, budget)?,
+            (Apply::Binary(apply) | Apply::Fold(apply, _), &[left, right]) => {
+                apply(left, right, budget)?
+            }
+            (Apply::Fold(_, empty), _) => empty(),
+            (Apply::Many(apply), sets) => apply(sets, budget)?,
+            _ => unreachable!("the prelude declares as many parameters as each function takes"),
+        };
+        budget.admit(&set).map(|()| set)
+    };
+    let can_widen = matches!(native.role, Role::Plain | Role::Arithmetic(_));
+    let allowance = budget.steps_left().saturating_sub(budget.limits.steps / 8).max(FEW_STEPS);
+    match budget.attempt(if can_widen { allowance } else { u64::MAX }, |budget| apply(sets, budget))
+    {
+        Err(Exceeded::Steps | Exceeded::TypeSize) if can_widen => {
+            let wider: Vec<_> = sets.iter().map(|set| widen::to_one_part(set)).collect();
+            Ok((apply(&wider.iter().collect::<Vec<_>>(), budget)?, true))
+        }
+        result => Ok((result?, false)),
+    }
+}

@@ -1,0 +1,237 @@
+//! What one node makes of the values on its inputs.
+//!
+//! The inputs come first, then the requirements, and then the outputs, which may assume that those
+//! hold. Only the ports that depend on a changed input are evaluated.
+
+mod input;
+mod output;
+mod requirement;
+
+pub use input::Offer;
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::{Machine, Outcome, frame::Purpose};
+use crate::{
+    base::span::Span,
+    error::{Error, ErrorKind, misfit},
+    program::node::{Inputs, NodeCode, OutputCode, PortState, Snippet},
+    types::{Type, algebra},
+    unknown::{Namer, Term, Traits, Value},
+};
+
+/// A port of a node, by position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Side {
+    Input(usize),
+    Output(usize),
+}
+
+/// What a graph has on the ports of a node.
+pub trait Surroundings {
+    fn offer(&self, input: usize) -> Offer<'_>;
+
+    fn narrowing(&self, _output: usize) -> Option<&Value> {
+        None
+    }
+}
+
+/// What is certainly wrong at a port.
+pub enum Fault {
+    /// What was offered, after conversion, cannot lie in the declared type.
+    Mismatch {
+        found: Value,
+        declared: Value,
+    },
+    /// The requirement at this position is false, and these are its texts.
+    Unmet(usize, Type),
+    /// An output has no value, for the reasons in this set of strings.
+    NoValue(Type),
+    Contradiction(Type),
+    Evaluation(Error),
+}
+
+/// What an inference found.
+#[derive(Default)]
+pub struct Update {
+    /// The ports whose state changed, each with whether its type or its fit did.
+    pub changed: SmallVec<[(Side, bool); 8]>,
+    pub faults: Vec<(Side, Fault)>,
+    /// Whether the node may fail for some of the values that it can be given.
+    pub is_doubtful: bool,
+}
+
+/// One inference of one node.
+pub struct Inference<'m, 'a> {
+    pub machine: &'m mut Machine<'a>,
+    node: &'a NodeCode,
+    index: u32,
+    /// The inputs whose values are in their slots.
+    loaded: Inputs,
+    /// Values on the inputs that facts rest on.
+    assumed: Vec<Term>,
+    is_unmet: bool,
+    /// Whether one kind that fits is enough for any wire.
+    pub is_lenient: bool,
+    pub update: Update,
+}
+
+impl<'m, 'a> Inference<'m, 'a> {
+    /// `index` tells the unknowns of this node from those of others.
+    #[inline]
+    pub fn new(machine: &'m mut Machine<'a>, node: &'a NodeCode, index: u32) -> Self {
+        machine.stack.grow_to(node.slots as usize);
+        machine.context.namer = Namer::for_node(index);
+        let (loaded, assumed, update) = (Inputs::NONE, Vec::new(), Update::default());
+        Self { machine, node, index, loaded, assumed, is_unmet: false, is_lenient: false, update }
+    }
+
+    /// Brings `state` up to date, after what is on the `edited` inputs has changed.
+    pub fn run(
+        &mut self,
+        around: &impl Surroundings,
+        edited: Inputs,
+        is_narrowed: bool,
+        state: &mut [PortState],
+    ) {
+        let (node, (inputs, outputs)) = (self.node, state.split_at_mut(self.node.inputs.len()));
+        let mut changed = Inputs::ALL.only_if(edited == Inputs::ALL);
+        let is_reached = |output: &OutputCode| is_narrowed || output.reads.meets(edited);
+        let tied =
+            node.tied.only_if(node.tied.meets(edited) || node.outputs.iter().any(is_reached));
+        changed |= self.run_inputs(around, edited | tied, inputs) | edited.within(node.tied);
+        for (position, output) in node.outputs.iter().enumerate() {
+            if is_narrowed || changed == Inputs::ALL || output.reads.meets(changed) {
+                self.load(output.reads, inputs);
+                let value = self.output(position, around.narrowing(position));
+                self.record(
+                    Side::Output(position),
+                    &mut outputs[position],
+                    PortState { value, fit: None },
+                );
+            }
+        }
+    }
+
+    /// Evaluates these inputs and their requirements, and returns those whose values changed.
+    pub fn run_inputs(
+        &mut self,
+        around: &impl Surroundings,
+        wanted: Inputs,
+        state: &mut [PortState],
+    ) -> Inputs {
+        let (node, mut changed, mut tied) = (self.node, Inputs::NONE, Vec::new());
+        for position in node.input_order.iter().map(|&it| it as usize).filter(|&it| wanted.has(it))
+        {
+            let received = self.receive(position, around.offer(position));
+            if node.tied.has(position) {
+                self.fill(position, &received.value);
+                tied.push((position, received.fit));
+            } else if self.record(Side::Input(position), &mut state[position], received) {
+                changed |= Inputs::only(position);
+            }
+        }
+        if !tied.is_empty() || (wanted == Inputs::ALL && !node.requirements.is_empty()) {
+            self.loaded |= node.tied;
+            self.assume_requirements(&mut tied);
+            for (position, fit) in tied {
+                let slot = self.machine.slot_mut(node.inputs[position].slot);
+                let value = if slot.has(Traits::PENDING) { Value::default() } else { slot.clone() };
+                if self.record(
+                    Side::Input(position),
+                    &mut state[position],
+                    PortState { value, fit },
+                ) {
+                    changed |= Inputs::only(position);
+                }
+            }
+        }
+        changed
+    }
+
+    /// Stores the new state of a port, and returns whether its value changed.
+    #[inline]
+    fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
+        let is_retyped = state.value.set != new.value.set;
+        let is_changed = is_retyped || state.value.about != new.value.about;
+        if is_changed || state.fit != new.fit {
+            self.update.changed.push((side, is_retyped || state.fit != new.fit));
+            *state = new;
+        }
+        is_changed
+    }
+
+    /// An input that failed has no value. Its slot stays empty, so what reads it meets the error.
+    #[inline]
+    pub fn fill(&mut self, input: usize, value: &Value) {
+        if !value.set.is_never() || !value.is_exact() {
+            *self.machine.slot_mut(self.node.inputs[input].slot) = value.clone();
+        }
+    }
+
+    #[inline]
+    pub fn load(&mut self, inputs: Inputs, state: &[PortState]) {
+        let missing = inputs.without(self.loaded);
+        if missing != Inputs::NONE {
+            for position in (0..self.node.inputs.len()).filter(|&it| missing.has(it)) {
+                self.fill(position, &state[position].value);
+            }
+            self.loaded |= missing;
+        }
+    }
+
+    /// The unknowns that arise from here on belong to the port in this slot.
+    #[inline]
+    pub fn start_cell(&mut self, slot: u32) {
+        self.machine.context.namer = Namer::for_node(self.index).for_cell(2 * slot + 1);
+    }
+
+    /// The value of an expression in the node's body. A constant is not copied.
+    #[inline]
+    pub fn snippet(&mut self, snippet: Snippet) -> Outcome<Cow<'a, Value>> {
+        let module = self.machine.frame.module;
+        if let Some(known) =
+            module.code.known(snippet.result).filter(|_| self.machine.observing.is_none())
+        {
+            return Ok(Cow::Borrowed(known));
+        }
+        let entered = self.machine.push_frame(module, Purpose::Result, snippet.entry);
+        self.machine.finish(entered).map(Cow::Owned)
+    }
+
+    /// The value of a `let` or an output of the node.
+    pub fn local(&mut self, local: u32) -> Outcome<&mut Value> {
+        let slot = self.machine.frame.module.code.locals[local as usize].slot;
+        if self.machine.slot_mut(slot).has(Traits::PENDING) {
+            let entered = self.machine.enter_local(0, local);
+            self.machine.complete(entered)?;
+        }
+        Ok(self.machine.slot_mut(slot))
+    }
+
+    fn fail(&mut self, side: Side, error: Error) {
+        let error = error.under(&self.machine.context.budget.limits);
+        self.update.faults.push((side, Fault::Evaluation(error)));
+    }
+
+    fn at(&self, error: Error, span: Span) -> Error {
+        error.at(&self.machine.frame.module.origin, span)
+    }
+
+    /// The texts of an `else`.
+    pub fn texts(&mut self, otherwise: Snippet) -> Outcome<Type> {
+        let texts = self.snippet(otherwise)?.into_owned().set;
+        if algebra::is_subset(&texts, &Type::string(), &mut self.machine.context.budget)? {
+            return Ok(texts);
+        }
+        let error = misfit::error(
+            ErrorKind::VariableType,
+            "the text after `else`",
+            &texts,
+            &Type::string(),
+        );
+        Err(self.at(error, otherwise.span))
+    }
+}

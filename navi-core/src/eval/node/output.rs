@@ -1,0 +1,61 @@
+//! What flows on from an output.
+
+use std::mem;
+
+use super::{Fault, Inference, Side};
+use crate::{
+    eval::Outcome,
+    types::widen,
+    unknown::{About, Traits, Value},
+};
+
+/// Past this many parts or levels an output widens, so that types stay small along a chain.
+const MOST_PARTS: usize = 256;
+const MOST_LEVELS: usize = 16;
+
+impl Inference<'_, '_> {
+    #[inline]
+    pub(super) fn output(&mut self, position: usize, narrowing: Option<&Value>) -> Value {
+        self.try_output(position, narrowing).unwrap_or_else(|error| {
+            // The definition may count on a requirement that does not hold, which is the real fault.
+            if !self.is_unmet {
+                self.fail(Side::Output(position), error);
+            }
+            Value::default()
+        })
+    }
+
+    fn try_output(&mut self, position: usize, narrowing: Option<&Value>) -> Outcome<Value> {
+        let (output, side) = (&self.node.outputs[position], Side::Output(position));
+        let value = self.local(output.local)?.clone();
+        self.start_cell(output.messages);
+        let mut value = self.machine.context.tighten(value)?;
+        if value.set.is_never() {
+            let mut reasons = mem::take(self.machine.slot_mut(output.messages)).set;
+            if let Some(otherwise) = output.otherwise.filter(|_| reasons.is_never()) {
+                reasons = self.texts(otherwise)?;
+            }
+            if !self.is_unmet {
+                self.update.faults.push((side, Fault::NoValue(reasons)));
+            }
+            return Ok(value);
+        }
+        self.update.is_doubtful |= !value.is_inhabited();
+        let context = &mut self.machine.context;
+        if let Some(narrowing) = narrowing {
+            match context.intersection(&value, narrowing)? {
+                narrowed if narrowed.set.is_never() => {
+                    self.update.faults.push((side, Fault::Contradiction(narrowing.set.clone())));
+                }
+                narrowed => value = narrowed,
+            }
+        }
+        if let Some(wider) =
+            widen::within(&value.set, MOST_PARTS, MOST_LEVELS, &mut context.budget)?
+        {
+            let traits = value.about.traits.inherited() | Traits::WIDE;
+            value = Value { set: wider, about: About { traits, term: value.about.term } };
+        }
+        Ok(context.one_of(value)?)
+    }
+}

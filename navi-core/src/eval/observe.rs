@@ -1,0 +1,453 @@
+//! The one interface through which the checker and the trace follow an evaluation.
+//!
+//! An observed machine runs the same instructions in another loop, which looks at the machine
+//! before and after each. In the code that is being *surveyed*, the observer may take an error off
+//! the machine's hands. The value at fault is then spoiled, and fits everywhere, so its neighbours
+//! are still checked and nothing is reported twice.
+
+use std::ptr;
+
+use foldhash::HashSet;
+
+use super::{
+    Machine, Outcome,
+    frame::{Frame, Mode, Purpose},
+};
+use crate::{
+    base::{limits::Limits, source::Origin, span::Span},
+    error::{Error, ErrorKind},
+    program::code::Global,
+    program::{
+        Module,
+        code::{Function, Implementation, LocalSort},
+        instruction::{Callee, Instruction, Operand},
+    },
+    types::Type,
+    unknown::{Relation, Traits, Value},
+};
+
+pub trait Observer {
+    fn notice(&mut self, event: Event<'_>, place: Place<'_>);
+
+    /// Takes an error in surveyed code, or hands it back. `probed` is the function being probed.
+    fn recover(&mut self, error: Error, _probed: Option<&Function>) -> Result<(), Error> {
+        Err(error)
+    }
+}
+
+/// For an evaluation that only needs an [`Outlook`].
+impl Observer for () {
+    fn notice(&mut self, _: Event<'_>, _: Place<'_>) {}
+}
+
+/// How an observer wants the program to run.
+#[derive(Clone, Copy, Default)]
+pub struct Outlook {
+    /// The code that the host starts is being checked.
+    pub surveys: bool,
+    /// The arguments stand for every call, so a recursive call counts as its declared result.
+    pub is_general: bool,
+    /// Each step is an event.
+    pub traces: bool,
+    /// Constants and top-level values are computed again, even if they are known.
+    pub repeats: bool,
+}
+
+pub enum Event<'e> {
+    /// These four open a step.
+    Call(&'e str, &'e [Type]),
+    Definition(&'e str),
+    /// The part, and for a `match`, the pattern if it is known.
+    Arm(&'e Type, Option<&'e Type>),
+    Branch(bool),
+    /// Closes the step at this depth.
+    Result(&'e Type),
+    /// These are whole steps.
+    Intersection(&'e [Type], &'e Type),
+    Struct(&'e str, &'e Type),
+    Never,
+    /// Surveyed code has come to a `match` with this arm, and has perhaps taken it.
+    ArmMet {
+        is_taken: bool,
+    },
+    /// A check in surveyed code passed on the sets, but may fail for their values.
+    Doubt(Error),
+    /// A host function was taken for its declared result.
+    Assumption,
+}
+
+#[derive(Clone, Copy)]
+pub struct Place<'p> {
+    pub origin: &'p Origin,
+    pub span: Span,
+    /// The number of open steps.
+    pub depth: usize,
+}
+
+pub struct Observing<'a> {
+    observer: &'a mut dyn Observer,
+    outlook: Outlook,
+    /// The top-level values that have been computed again.
+    repeated: HashSet<*const Global>,
+}
+
+/// How a frame is observed.
+#[derive(Clone, Copy, Default)]
+pub struct Watch {
+    is_surveyed: bool,
+    is_general: bool,
+    is_traced: bool,
+    depth: u16,
+    /// The height of the stack without the operands of the running instruction.
+    floor: u32,
+}
+
+impl<'a> Machine<'a> {
+    pub fn observed(
+        module: &'a Module,
+        limits: Limits,
+        observer: &'a mut dyn Observer,
+        outlook: Outlook,
+    ) -> Self {
+        let mut machine = Self::new(module, limits);
+        let Outlook { surveys: is_surveyed, is_general, traces: is_traced, .. } = outlook;
+        machine.frame.watch = Watch { is_surveyed, is_general, is_traced, ..Watch::default() };
+        machine.observing =
+            Some(Box::new(Observing { observer, outlook, repeated: HashSet::default() }));
+        machine
+    }
+
+    pub(super) fn run_observed(&mut self) -> Outcome {
+        self.entered();
+        while !self.callers.is_empty() {
+            let instruction = self.frame.advance();
+            self.frame.watch.floor = (self.stack.values.len() - instruction.operands()) as u32;
+            if let Err(error) = self.step_observed(instruction) {
+                self.unwind(error)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn step_observed(&mut self, instruction: &'a Instruction) -> Outcome {
+        let (before, level) = (self.frame, self.callers.len());
+        let traces = before.watch.is_traced && before.written().is_some_and(|it| !it.is_quiet);
+        let operands =
+            if before.watch.is_traced { self.traced_operands(instruction) } else { Vec::new() };
+        if before.watch.is_surveyed
+            && let Instruction::Match { subject, .. } = *instruction
+            && !self.stack.read(&before, subject).set.is_never()
+        {
+            before
+                .parts()
+                .iter()
+                .for_each(|&arm| self.notice(Event::ArmMet { is_taken: false }, arm));
+        }
+        if !self.step_otherwise(instruction)? {
+            self.step(instruction)?;
+        }
+        if self.callers.len() > level {
+            self.entered();
+        } else if self.callers.len() < level {
+            self.left(&before, operands.first());
+        } else {
+            let is_taken =
+                matches!(instruction, Instruction::Arm { .. }) && self.frame.pc == before.pc;
+            if is_taken && before.watch.is_surveyed {
+                self.notice(Event::ArmMet { is_taken }, before.span());
+            }
+            if traces {
+                self.trace(instruction, &before, &operands);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the instructions that work otherwise under an observer, and returns whether this is one.
+    fn step_otherwise(&mut self, instruction: &Instruction) -> Outcome<bool> {
+        let Some(observing) = &mut self.observing else { return Ok(false) };
+        let repeats = observing.outlook.repeats && !self.frame.module.origin.is_standard;
+        match (instruction, self.frame.purpose) {
+            (Instruction::Survey { .. }, _) => return Ok(self.frame.watch.is_surveyed),
+            (&Instruction::Need { constant, entry }, _) if repeats => {
+                self.enter_constant(constant, entry)?
+            }
+            (&Instruction::Global { target, .. }, _) if repeats => {
+                let (module, global) = self.frame.module.global(target);
+                let is_shown = !observing.outlook.traces
+                    || self.frame.written().is_some_and(|it| !it.is_quiet);
+                if module.origin.is_standard || !is_shown || !observing.repeated.insert(global) {
+                    return Ok(false);
+                }
+                self.enter_global(module, global)?;
+                self.frame.repeats_caller = true;
+            }
+            (Instruction::Enter, Purpose::Call(function, Mode::Run)) => {
+                return self.skip_body(function);
+            }
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    fn skip_body(&mut self, function: &Function) -> Outcome<bool> {
+        let is_running =
+            |frame: &Frame<'_>| frame.function().is_some_and(|it| ptr::eq(it, function));
+        match function.implementation {
+            _ if self.stack.values[self.arguments(function)]
+                .iter()
+                .any(|it| it.has(Traits::SPOILED)) => {}
+            Implementation::Unbound if self.frame.module.is_for_checking => {
+                self.notice(Event::Assumption, Span::NONE)
+            }
+            Implementation::Navi
+                if self.frame.watch.is_general && self.callers.iter().any(is_running) =>
+            {
+                if function.returns.is_none() && !function.is_unchecked {
+                    let message =
+                        format!("`{}` calls itself, so it needs a return type", function.name);
+                    return Err(Error::new(ErrorKind::ReturnType, message)
+                        .at(&self.frame.module.origin, function.span));
+                }
+            }
+            _ => return Ok(false),
+        }
+        let result = self.any_result(function);
+        self.give(result);
+        Ok(true)
+    }
+
+    /// Decides how the new frame is observed, and opens its step.
+    fn entered(&mut self) {
+        let (frame, Some(&caller)) = (self.frame, self.callers.last()) else { return };
+        let is_by_host = self.callers.len() == 1;
+        let is_traced = caller.watch.is_traced && caller.written().is_none_or(|it| !it.is_quiet);
+        let mut watch = Watch { is_traced, ..caller.watch };
+        let arguments: Vec<_>;
+        let step = match frame.purpose {
+            Purpose::Call(_, Mode::Probe) => {
+                watch.is_general = true;
+                None
+            }
+            Purpose::Call(function, _) => {
+                watch.is_surveyed = false;
+                let given = &self.stack.values[self.arguments(function)];
+                arguments = given.iter().filter(|_| is_traced).map(|it| it.set.clone()).collect();
+                Some((Event::Call(&function.name, &arguments), caller.module, caller.span()))
+            }
+            Purpose::Global(global) => {
+                (watch.is_surveyed, watch.is_general) = (watch.is_surveyed && is_by_host, false);
+                (!global.is_struct).then_some((
+                    Event::Definition(&global.name),
+                    frame.module,
+                    global.span,
+                ))
+            }
+            Purpose::Local(local) => {
+                watch.is_surveyed &= frame.base == caller.base && !frame.repeats_caller;
+                let is_shown = local.sort != LocalSort::Struct;
+                is_shown.then_some((Event::Definition(&local.name), frame.module, local.span))
+            }
+            _ => None,
+        };
+        let has_step = is_traced && step.is_some();
+        if let Some(((event, module, span), observing)) =
+            step.filter(|_| is_traced).zip(self.observing.as_mut())
+        {
+            observing
+                .observer
+                .notice(event, Place { origin: &module.origin, span, depth: watch.depth.into() });
+        }
+        let is_hidden = frame.module.origin.is_standard
+            || (!has_step && matches!(frame.purpose, Purpose::Global(_) | Purpose::Local(_)));
+        watch.depth = watch.depth.saturating_add(has_step.into());
+        self.frame.watch = Watch { is_traced: is_traced && !is_hidden, ..watch };
+    }
+
+    /// Closes the step of a frame that has ended.
+    fn left(&mut self, frame: &Frame<'_>, returned: Option<&Type>) {
+        if frame.watch.depth > self.frame.watch.depth {
+            let result = if frame.function().is_some() {
+                Some(self.stack.top().set.clone())
+            } else {
+                returned.cloned()
+            };
+            result.inspect(|result| self.notice(Event::Result(result), Span::NONE));
+        }
+    }
+
+    fn traced_operands(&self, instruction: &Instruction) -> Vec<Type> {
+        let sets = |values: &[&Value]| values.iter().map(|it| it.set.clone()).collect();
+        match *instruction {
+            Instruction::Intersect(left, right) | Instruction::Binary { left, right, .. } => {
+                sets(&self.stack.read_pair(&self.frame, left, right))
+            }
+            Instruction::Connect { .. } => {
+                sets(&self.stack.read_pair(&self.frame, Operand::Stack, Operand::Stack))
+            }
+            Instruction::Unary { operand, .. }
+            | Instruction::Return(operand)
+            | Instruction::Test { condition: operand, .. } => {
+                sets(&[self.stack.read(&self.frame, operand)])
+            }
+            Instruction::Arm { pattern, .. } => {
+                let rest = self.stack.branchings.last().map(|it| &it.rest);
+                sets(
+                    &rest
+                        .into_iter()
+                        .chain(pattern.map(|it| self.stack.read(&self.frame, it)))
+                        .collect::<Vec<_>>(),
+                )
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Reports what an instruction did that stayed in its frame.
+    fn trace(&mut self, instruction: &Instruction, before: &Frame<'_>, operands: &[Type]) {
+        let (span, has_skipped) = (before.span(), self.frame.pc != before.pc);
+        let result = self.stack.values.last().map_or_else(Type::never, |it| it.set.clone());
+        match *instruction {
+            Instruction::Unary { function, .. }
+            | Instruction::Binary { function, .. }
+            | Instruction::Connect { function, .. } => {
+                self.notice(
+                    Event::Call(&self.callee(Callee::Global(function)).1.name, operands),
+                    span,
+                );
+                self.notice(Event::Result(&result), span);
+            }
+            Instruction::Intersect(..) => self.notice(Event::Intersection(operands, &result), span),
+            Instruction::Global { constant, target } => {
+                let is_never = self.stack.read(before, Operand::Constant(constant)).set.is_never();
+                if is_never && before.module.used(target.module).origin.is_standard {
+                    self.notice(Event::Never, span);
+                }
+            }
+            Instruction::Build(ref build) => self.trace_struct(build.whole, &result, span),
+            Instruction::Part { whole, .. } if has_skipped => {
+                self.trace_struct(whole, &result, self.frame.span())
+            }
+            Instruction::Arm { .. } if !has_skipped => {
+                let part = operands
+                    .get(1)
+                    .map_or_else(|| operands[0].clone(), |pattern| &operands[0] & pattern);
+                self.open_step(Event::Arm(&part, operands.get(1)), span);
+            }
+            Instruction::Test { .. } if !has_skipped => {
+                self.open_step(Event::Branch(true), before.parts()[0])
+            }
+            Instruction::Test { .. } if operands[0].is_never() => {
+                self.open_step(Event::Never, span)
+            }
+            Instruction::Leave { .. } => self.close_step(&result),
+            Instruction::Else => self.open_step(Event::Branch(false), span),
+            _ => {}
+        }
+    }
+
+    fn trace_struct(&mut self, whole: Operand, result: &Type, span: Span) {
+        if let Some(whole) = self.stack.read(&self.frame, whole).set.as_box().cloned() {
+            self.notice(Event::Struct(whole.definition().name(), result), span);
+        }
+    }
+
+    fn open_step(&mut self, event: Event<'_>, span: Span) {
+        self.notice(event, span);
+        self.frame.watch.depth = self.frame.watch.depth.saturating_add(1);
+    }
+
+    fn close_step(&mut self, result: &Type) {
+        self.frame.watch.depth = self.frame.watch.depth.saturating_sub(1);
+        self.notice(Event::Result(result), Span::NONE);
+    }
+
+    fn notice(&mut self, event: Event<'_>, span: Span) {
+        let place =
+            Place { origin: &self.frame.module.origin, span, depth: self.frame.watch.depth.into() };
+        if let Some(observing) = &mut self.observing {
+            observing.observer.notice(event, place);
+        }
+    }
+
+    /// Raises an error at the running instruction, unless the observer takes it.
+    #[cold]
+    pub fn object(&mut self, error: Error) -> Outcome {
+        self.object_in(self.frame, error.at(&self.frame.module.origin, self.frame.span()))
+    }
+
+    pub(super) fn object_in(&mut self, frame: Frame<'a>, error: Error) -> Outcome {
+        let is_gathering_cycle = error.0.cycle.as_ref().is_some_and(|cycle| cycle.start.is_some());
+        match &mut self.observing {
+            Some(observing)
+                if frame.watch.is_surveyed
+                    && !is_gathering_cycle
+                    && error.kind() != ErrorKind::Limit =>
+            {
+                let mut frames = self.callers.iter().chain([&self.frame]).rev();
+                let probed = frames.find(|it| matches!(it.purpose, Purpose::Call(_, Mode::Probe)));
+                observing.observer.recover(error, probed.and_then(Frame::function))
+            }
+            _ => Err(error),
+        }
+    }
+
+    pub fn doubt(&mut self, doubt: Error) {
+        if self.frame.watch.is_surveyed {
+            self.notice(Event::Doubt(doubt), self.frame.span());
+        }
+    }
+
+    pub(super) fn doubt_unless_covered(
+        &mut self,
+        position: usize,
+        bound: &Value,
+        subject: &dyn Fn() -> String,
+    ) -> Outcome {
+        let value = &self.stack.values[position];
+        if !self.frame.watch.is_surveyed
+            || !bound.has(Traits::VARIES)
+            || self.context.covers(bound, value)?
+        {
+            return Ok(());
+        }
+        let can_fit = self.context.relation(value, bound)?.meets(Relation::EQUAL);
+        let message = format!(
+            "{} {} its declared type",
+            subject(),
+            if can_fit { "may lie outside" } else { "never lies in" }
+        );
+        let help = "that type depends on a parameter or an input, which is one value at a time";
+        self.doubt(Error::new(ErrorKind::Doubtful, message).with_help(help));
+        Ok(())
+    }
+
+    /// Lets the running frame go on after an error, if the observer wants that.
+    pub(super) fn recover(&mut self, error: Error) -> Outcome {
+        let frame = self.frame;
+        if let Purpose::Call(function, Mode::Run) = frame.purpose
+            && frame.watch.is_general
+            && function.is_unchecked
+            && frame.pc > function.body
+            && error.kind() != ErrorKind::Limit
+        {
+            // Whether it fails for the arguments that really occur is left to run time.
+            let result = self.any_result(function);
+            self.clear_frame();
+            self.give(result);
+            return Ok(());
+        }
+        self.object_in(frame, error)?;
+        let (code, spoiled) = (&frame.module.code, Value::missing(Traits::SPOILED));
+        self.stack.values.truncate(frame.watch.floor as usize);
+        match code.instructions[frame.pc as usize - 1] {
+            Instruction::Force { slot, .. } => *self.slot_mut(slot) = spoiled,
+            Instruction::Need { constant, .. } | Instruction::Global { constant, .. } => {
+                _ = code.constants[constant as usize].set(spoiled);
+            }
+            Instruction::Return(_) => self.give(spoiled),
+            _ => self.stack.push(spoiled),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,278 @@
+//! Defining structs, building their values and reading their fields.
+
+use std::sync::{Arc, atomic::Ordering::Relaxed};
+
+use smallvec::SmallVec;
+
+use super::{Machine, Outcome};
+use crate::{
+    base::{budget::Budget, id::unique_id},
+    error::{
+        Error, ErrorKind,
+        field::{check_field, fieldless_part, read_field},
+        misfit,
+    },
+    program::instruction::{Build, Define, FieldName, Operand},
+    types::{
+        Type, algebra, brief,
+        structs::{Definition, Fields, StructBox},
+    },
+    unknown::{About, Context, Term, Traits, Value},
+};
+
+const POSITION_BITS: u32 = 16;
+
+/// The position of a field in a struct. Most places in the code only ever see one struct.
+#[inline]
+fn position_in(definition: &Definition, field: &FieldName) -> Option<usize> {
+    let last = field.last.load(Relaxed);
+    if last >> POSITION_BITS == definition.id() {
+        return Some(usize::from(last as u16));
+    }
+    let position = definition.shape().position(&field.name)?;
+    if position >> POSITION_BITS == 0 {
+        field.last.store(definition.id() << POSITION_BITS | position as u64, Relaxed);
+    }
+    Some(position)
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn field(&mut self, operand: Operand, name: &FieldName) -> Outcome {
+        let of = self.stack.read(&self.frame, operand);
+        let single = of.set.as_box().filter(|it| !it.definition().is_collection());
+        let field = match single.and_then(|it| Some((it, position_in(it.definition(), name)?))) {
+            Some((single, position)) => {
+                self.context.field(of, Some(position), single.fields()[position].clone())
+            }
+            None => field_of_any(&mut self.context, of, &name.name)?,
+        };
+        self.stack.replace(operand.on_stack(), field);
+        Ok(())
+    }
+
+    /// As in Navi 0.8, no later field is evaluated once the struct is `never`.
+    #[inline]
+    pub(super) fn part(
+        &mut self,
+        whole: Operand,
+        field: Option<u32>,
+        held: u32,
+        skip: u32,
+    ) -> Outcome {
+        let (whole, value) = (self.stack.read(&self.frame, whole), self.stack.top());
+        let Some(definition) = whole.set.as_box().map(StructBox::definition) else { return Ok(()) };
+        if value.set.is_never()
+            && value.is_exact()
+            && (field.is_none() || !definition.is_collection())
+        {
+            self.stack.replace(held as usize, Value::default());
+            self.frame.pc += skip;
+        } else if let Some(field) = field.map(|it| it as usize)
+            && !algebra::is_subset(
+                &value.set,
+                &definition.bounds()[field],
+                &mut self.context.budget,
+            )?
+        {
+            let tighter = self.context.tighten(value.clone())?;
+            check_field(definition, field, &tighter.set, &mut self.context.budget)?;
+            self.stack.replace(1, tighter);
+        }
+        Ok(())
+    }
+
+    pub(super) fn build(&mut self, build: &Build) -> Outcome {
+        self.context.budget.spend(1)?;
+        let (whole, count) =
+            (self.stack.read(&self.frame, build.whole), build.spreads + build.positions.len());
+        let (spreads, given) = self.stack.last(count).split_at(build.spreads);
+        let own = whole.set.as_box();
+        let base = match spreads {
+            [] => own,
+            [only] => only
+                .set
+                .as_box()
+                .filter(|it| Some(it.definition()) == own.map(StructBox::definition)),
+            _ => None,
+        };
+        let fill = |mut row: Fields, definition| {
+            for (&position, value) in build.positions.iter().zip(given) {
+                row[position as usize] = value.set.clone();
+            }
+            Type::from_box(StructBox::checked(definition, row))
+        };
+        let set = match (base, own) {
+            (Some(base), _) => fill(base.named_fields(), base.definition()),
+            (None, Some(own)) => {
+                // One row for each way to pick a box from every spread, so that fields stay related.
+                let mut rows = vec![own.named_fields()];
+                for (position, spread) in spreads.iter().enumerate() {
+                    rows = spread_over(
+                        rows,
+                        own.definition(),
+                        build,
+                        &spread.set,
+                        &mut self.context.budget,
+                    )
+                    .map_err(|error| self.frame.at_part(error, position))?;
+                }
+                let boxes: Vec<_> =
+                    rows.into_iter().map(|row| fill(row, own.definition())).collect();
+                algebra::union_all(&boxes, &mut self.context.budget)?
+            }
+            (None, None) => Type::never(),
+        };
+        self.context.budget.admit(&set)?;
+        let value = match whole.is_exact() && self.stack.last(count).iter().all(Value::is_exact) {
+            true => set.into(),
+            false => with_terms(&mut self.context, set, whole, build, self.stack.last(count))?,
+        };
+        self.stack.replace(count, value);
+        Ok(())
+    }
+
+    pub(super) fn define(&mut self, define: &Define) -> Outcome {
+        let (count, name) = (define.shape.fields.len(), &define.shape.name);
+        let mut traits = Value::traits_from(self.stack.last(count)).without(Traits::SINGLE);
+        for (position, field) in define.shape.fields.iter().enumerate() {
+            let bound = &self.stack.last(count)[position];
+            if bound.set.is_never() && bound.is_exact() {
+                let message =
+                    format!("`{name}.{field}` is always `never`, so there can be no `{name}`");
+                self.object(
+                    self.frame.at_part(Error::new(ErrorKind::FieldType, message), position),
+                )?;
+                traits = Traits::SPOILED;
+            }
+        }
+        if traits.has(Traits::SPOILED) {
+            self.stack.replace(count, Value::missing(Traits::SPOILED));
+            return Ok(());
+        }
+        let bounds: Box<[Type]> = self.stack.last(count).iter().map(|it| it.set.clone()).collect();
+        let with_id = |id| Definition::new(id, Arc::clone(&define.shape), bounds.clone());
+        let definition =
+            match define.first.as_ref().map(|first| first.get_or_init(|| with_id(define.id))) {
+                None => with_id(define.id),
+                Some(first) if Type::order_all(first.bounds(), &bounds).is_eq() => first.clone(),
+                Some(_) => with_id(unique_id()),
+            };
+        let whole = Type::from_box(Some(definition.whole()));
+        self.context.budget.admit(&whole)?;
+        // What a definition declares is the struct, unless that differs from run to run.
+        let whole =
+            if traits.has(Traits::VARIES) { self.at_most(whole, traits) } else { whole.into() };
+        self.stack.replace(count, whole);
+        Ok(())
+    }
+}
+
+fn field_of_any(context: &mut Context, of: &Value, name: &str) -> Outcome<Value> {
+    misfit::require_whole(&of.set)?;
+    let set = read_field(&of.set, name, &mut context.budget).or_else(|_| {
+        let tighter = context.tighten(of.clone())?;
+        read_field(&tighter.set, name, &mut context.budget)
+    })?;
+    context.budget.admit(&set)?;
+    Ok(context.field(of, common_position(&of.set, name), set))
+}
+
+fn common_position(of: &Type, name: &str) -> Option<usize> {
+    let mut positions =
+        of.structs().groups().map(|group| group[0].definition().shape().position(name));
+    positions.next()?.filter(|&first| positions.all(|it| it == Some(first)))
+}
+
+/// The struct `set`, with what is known of the parts that it was built from.
+fn with_terms(
+    context: &mut Context,
+    set: Type,
+    whole: &Value,
+    build: &Build,
+    parts: &[Value],
+) -> Outcome<Value> {
+    let (spreads, given) = parts.split_at(build.spreads);
+    let traits = Value::traits_from(parts.iter().chain([whole]));
+    let Some(definition) = whole.set.as_box().map(StructBox::definition) else {
+        return Ok(context.within(set, traits));
+    };
+    let mut fields = SmallVec::with_capacity(definition.bounds().len());
+    for (position, name) in definition.shape().fields.iter().enumerate() {
+        if let Some(at) = build.positions.iter().rposition(|&it| it as usize == position) {
+            fields.push(given[at].about.clone());
+            continue;
+        }
+        let position_in = |single: &StructBox| match single.definition() == definition {
+            true => Some(position),
+            false => single.definition().shape().position(name),
+        };
+        let has_field =
+            |it: &&Value| it.set.structs().boxes.iter().any(|it| position_in(it).is_some());
+        let source = spreads.iter().rfind(has_field).unwrap_or(whole);
+        fields.push(match source.set.as_one_struct().and_then(|boxes| position_in(&boxes[0])) {
+            _ if spreads.iter().all(Value::is_exact) && source.is_exact() => About::EXACT,
+            Some(at) => context.field_at(source, at)?.about,
+            None => About { traits: traits.inherited(), term: Term::None },
+        });
+    }
+    Ok(context.compose(set, fields, traits))
+}
+
+fn spread_over(
+    rows: Vec<Fields>,
+    definition: &Definition,
+    build: &Build,
+    spread: &Type,
+    budget: &mut Budget,
+) -> Outcome<Vec<Fields>> {
+    if let Some(part) = fieldless_part(spread) {
+        let message = format!("`...` needs a struct, but this can be `{}`", brief(&part));
+        return Err(Error::new(ErrorKind::Spread, message).with_types(spread, None));
+    }
+    let mut longer = Vec::new();
+    for row in rows {
+        for source in spread.structs().boxes {
+            budget.spend(8 * row.len())?;
+            longer.push(match source.definition() == definition {
+                true => source.named_fields(),
+                false => with_fields_of(row.clone(), definition, build, source, budget)?,
+            });
+        }
+    }
+    Ok(longer)
+}
+
+/// Takes the fields that another struct shares by name.
+fn with_fields_of(
+    mut row: Fields,
+    definition: &Definition,
+    build: &Build,
+    source: &StructBox,
+    budget: &mut Budget,
+) -> Outcome<Fields> {
+    let mut shares_field = false;
+    for (index, name) in source.definition().shape().fields.iter().enumerate() {
+        budget.spend(1 + (row.len() + build.positions.len()) / 8)?;
+        let Some(position) = definition.shape().position(name) else { continue };
+        shares_field = true;
+        if !build.positions.contains(&(position as u32)) {
+            row[position] = source.field(index, budget)?;
+            check_field(definition, position, &row[position], budget).map_err(|mut error| {
+                if error.kind() == ErrorKind::FieldType {
+                    error.0.kind = ErrorKind::Spread;
+                }
+                error
+            })?;
+        }
+    }
+    if shares_field {
+        return Ok(row);
+    }
+    let message = format!(
+        "`{}` has no field in common with `{}`",
+        source.definition().name(),
+        definition.name()
+    );
+    Err(Error::new(ErrorKind::Spread, message))
+}
