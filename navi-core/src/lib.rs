@@ -7,10 +7,12 @@
 pub mod base;
 #[doc(hidden)]
 pub mod check;
-mod compile;
+#[doc(hidden)]
+pub mod compile;
 #[doc(hidden)]
 pub mod error;
-mod eval;
+#[doc(hidden)]
+pub mod eval;
 #[doc(hidden)]
 pub mod host;
 #[doc(hidden)]
@@ -34,9 +36,7 @@ pub use error::{Error, ErrorKind};
 #[cfg(feature = "serde")]
 pub use host::value::Violation;
 pub use host::{
-    expression::Expression,
-    function::Function,
-    intrinsic::IntrinsicFn,
-    node::{NodeDefinition, PortDefinition},
+    expression::Expression, function::Function, intrinsic::IntrinsicFn, node::NodeDefinition,
 };
+pub use program::node::PortDefinition;
 pub use types::{Instance, NumberRange, Part, Type, fit::Fit};

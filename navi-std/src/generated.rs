@@ -6,33 +6,44 @@ use std::sync::OnceLock;
 use navi_core::{
     Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
     host::{fields::require_within, load::Loader},
-    syntax::tree::{Expr, Item},
+    syntax::{
+        Arena,
+        lex::{Dialect, lex},
+        parse::Parser,
+    },
 };
 
 use crate::{Scope, ScopeBuilder, module_of, scope_of};
 
 const CHECKED: &str = "the macro checked this at compile time";
 
+/// The text is not the user's, so it gets no source, and errors do not point into it.
+fn parser<'a>(text: &'a str, arena: &'a Arena) -> Parser<'a> {
+    let mut limits = Limits::default();
+    // Printing adds brackets.
+    limits.nesting *= 2;
+    Parser::new(lex(text, 1, Dialect::Text, arena), arena, &limits)
+}
+
 /// The definitions of one `navi!` module, which are loaded on first use.
 pub struct Definitions {
-    items: &'static [Item<'static>],
+    /// The module as the macro printed it. For rustc, that is far less work than a tree.
+    text: &'static str,
     /// Adds the imports and the intrinsics.
     link: fn(ScopeBuilder) -> ScopeBuilder,
     scope: OnceLock<Scope>,
 }
 
 impl Definitions {
-    pub const fn new(
-        items: &'static [Item<'static>],
-        link: fn(ScopeBuilder) -> ScopeBuilder,
-    ) -> Self {
-        Self { items, link, scope: OnceLock::new() }
+    pub const fn new(text: &'static str, link: fn(ScopeBuilder) -> ScopeBuilder) -> Self {
+        Self { text, link, scope: OnceLock::new() }
     }
 
     pub fn scope(&self) -> &Scope {
         self.scope.get_or_init(|| {
             let loader = (self.link)(Scope::standard().builder()).loader;
-            scope_of(loader.load(self.items).into_module().expect(CHECKED))
+            let arena = Arena::new();
+            scope_of(loader.load(parser(self.text, &arena).module()).into_module().expect(CHECKED))
         })
     }
 
@@ -94,16 +105,19 @@ pub fn evaluate(
     cell: &OnceLock<Expression>,
     scope: fn() -> Scope,
     parameters: &[&str],
-    tree: &Expr<'_>,
+    text: &str,
     arguments: &[Type],
 ) -> Result<Type, Error> {
-    let compile =
-        || Loader::child_of(module_of(&scope()), Limits::default()).compile(parameters, tree);
+    let compile = || {
+        let (loader, arena) =
+            (Loader::child_of(module_of(&scope()), Limits::default()), Arena::new());
+        loader.compile(parameters, &parser(text, &arena).program())
+    };
     cell.get_or_init(|| compile().expect(CHECKED)).eval(arguments)
 }
 
 /// The value of a `ty!` that needs only the standard library, and so gave one at compile time too.
-pub fn constant(cell: &OnceLock<Type>, tree: &Expr<'_>) -> Type {
-    cell.get_or_init(|| evaluate(&OnceLock::new(), Scope::standard, &[], tree, &[]).expect(CHECKED))
+pub fn constant(cell: &OnceLock<Type>, text: &str) -> Type {
+    cell.get_or_init(|| evaluate(&OnceLock::new(), Scope::standard, &[], text, &[]).expect(CHECKED))
         .clone()
 }

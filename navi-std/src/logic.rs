@@ -3,14 +3,10 @@
 use navi_core::{
     Type,
     base::budget::{Budget, Metered},
-    types::{algebra, structs::truth},
+    types::{algebra, fit, structs::truth},
 };
 
-type Answer = Metered<&'static Type>;
-
-pub fn certain(holds: bool) -> &'static Type {
-    truth(holds, !holds)
-}
+type Answer = Metered<Type>;
 
 /// Whether some pair of values is equal, and whether some pair differs.
 fn compare(left: &Type, right: &Type, budget: &mut Budget) -> Metered<(bool, bool)> {
@@ -48,4 +44,15 @@ pub fn and(left: &Type, right: &Type, _: &mut Budget) -> Answer {
 pub fn or(left: &Type, right: &Type, _: &mut Budget) -> Answer {
     let (can_hold, can_fail) = connect(left, right, true);
     Ok(truth(can_hold, can_fail))
+}
+
+pub fn not(operand: &Type, _: &mut Budget) -> Answer {
+    Ok(operand.as_bool().map_or_else(|| operand.clone(), |truth| (!truth).into()))
+}
+
+/// The kinds are those of the connection rule: numbers, strings, and each struct.
+pub fn same_kind(left: &Type, right: &Type, _: &mut Budget) -> Answer {
+    let is_shared = fit::share_kind(left, right);
+    let is_sure = is_shared && fit::is_one_kind(left) && fit::is_one_kind(right);
+    Ok(truth(is_shared, !is_sure && !left.is_never() && !right.is_never()))
 }

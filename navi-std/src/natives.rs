@@ -4,13 +4,21 @@ use std::sync::{Arc, LazyLock};
 
 use navi_core::{
     Source, Type,
-    host::load::{Loader, Standard},
-    program::{Module, Native},
+    compile::Standard,
+    host::load::Loader,
+    program::{
+        Module,
+        native::{
+            Apply::{Binary, Fold, Many, Unary},
+            Native, Role,
+        },
+    },
     types::{algebra, structs},
+    unknown::{Arithmetic, Relation},
 };
 
 use crate::{
-    collection, logic,
+    collection, fidelity, logic,
     number::{arithmetic, modulo, order, power, rounding, trigonometry},
     text,
 };
@@ -24,60 +32,68 @@ pub static STANDARD: LazyLock<Arc<Module>> = LazyLock::new(|| {
     loader.load_sources(&[prelude]).into_module().expect("the prelude is tested to load")
 });
 
-fn native(name: &str) -> Option<Native> {
-    use Native::{Binary, Fold, Many, Test, TestFold, Unary};
-    Some(match name {
-        "number::neg" => Unary(arithmetic::negate),
-        "number::add" | "add" => Fold(arithmetic::add, || 0.into()),
-        "number::sub" => Binary(arithmetic::subtract),
-        "number::mul" => Fold(arithmetic::multiply, || 1.into()),
-        "number::div" => Binary(arithmetic::divide),
-        "number::mod" => Binary(modulo::modulo),
-        "number::pow" => Binary(power::power),
-        "number::exp" => Unary(power::exponential),
-        "number::log" => Unary(power::logarithm),
-        "number::sin" => Unary(trigonometry::sine),
-        "number::cos" => Unary(trigonometry::cosine),
-        "number::tan" => Unary(trigonometry::tangent),
-        "min" | "minimum" => Fold(order::minimum, || f64::INFINITY.into()),
-        "max" | "maximum" => Fold(order::maximum, || f64::NEG_INFINITY.into()),
-        "abs" => Unary(arithmetic::absolute),
-        "round" => Unary(rounding::round),
-        "floor" => Unary(rounding::floor),
-        "ceil" => Unary(rounding::ceil),
-        "number::lt" => Test(order::less),
-        "number::lte" => Test(order::less_or_equal),
-        "number::gt" => Test(|a, b, budget| order::less(b, a, budget)),
-        "number::gte" => Test(|a, b, budget| order::less_or_equal(b, a, budget)),
-        "any::eq" => Test(logic::equal),
-        "any::neq" => Test(logic::not_equal),
-        "bool::and" => TestFold(logic::and, || true.into()),
-        "bool::or" => TestFold(logic::or, || false.into()),
-        "set::equals" => Test(|a, b, budget| algebra::equals(a, b, budget).map(logic::certain)),
-        "set::isSubset" => {
-            Test(|a, b, budget| algebra::is_subset(a, b, budget).map(logic::certain))
+/// Each row has the names, the function on sets, its role, and how faithful it is.
+macro_rules! natives {
+    ($($names:pat => $apply:expr, $role:expr, $fidelity:ident;)*) => {
+        fn native(name: &str) -> Option<&'static Native> {
+            use Arithmetic::*;
+            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Equals, IsSubset, Not, Plain, Without};
+            Some(match name {
+                $($names => &Native { apply: $apply, role: $role, fidelity: fidelity::$fidelity },)*
+                _ => return None,
+            })
         }
-        "set::without" => Binary(algebra::difference),
-        "string::len" => Unary(text::length),
-        "string::concat" | "concat" => Many(text::concat),
-        "string::indexOf" => Binary(text::index_of),
-        "string::slice" => Many(|it, budget| text::slice(&it[0], &it[1], &it[2], budget)),
-        "string::repeat" => Binary(text::repeat),
-        "string::replace" => {
-            Many(|it, budget| text::replace(&it[0], &it[1], &it[2], &it[3], budget))
-        }
-        "string::includes" => Test(|a, b, budget| text::search(a, b, |a, b| a.contains(b), budget)),
-        "string::startsWith" => {
-            Test(|a, b, budget| text::search(a, b, |a, b| a.starts_with(b), budget))
-        }
-        "string::endsWith" => {
-            Test(|a, b, budget| text::search(a, b, |a, b| a.ends_with(b), budget))
-        }
-        "toString" => Unary(text::to_string),
-        "number::parseInt" => Binary(text::parse_int),
-        "list" => Unary(|item, _| Ok(structs::list(item.clone(), Type::uint()))),
-        "dict" => Unary(|value, _| Ok(structs::dict(value.clone()))),
-        "list::concat" => Fold(collection::concat, || structs::list(Type::never(), 0.into())),
-        _ => return None,
-    })
+    };
+}
+
+natives! {
+    "number::neg" => Unary(arithmetic::negate), Formula(Negate), exact;
+    "number::add" | "add" => Fold(arithmetic::add, || 0.into()), Formula(Add), sum;
+    "number::sub" => Binary(arithmetic::subtract), Formula(Subtract), sum;
+    "number::mul" => Fold(arithmetic::multiply, || 1.into()), Formula(Multiply), product;
+    "number::div" => Binary(arithmetic::divide), Formula(Divide), quotient;
+    "number::mod" => Binary(modulo::modulo), Formula(Modulo), remainder;
+    "number::pow" => Binary(power::power), Formula(Power), power;
+    "number::exp" => Unary(power::exponential), Plain, by_member;
+    "number::log" => Unary(power::logarithm), Plain, logarithm;
+    "number::sin" => Unary(trigonometry::sine), Plain, by_member;
+    "number::cos" => Unary(trigonometry::cosine), Plain, by_member;
+    "number::tan" => Unary(trigonometry::tangent), Plain, by_member;
+    "min" | "minimum" => Fold(order::minimum, || f64::INFINITY.into()), Formula(Min), exact;
+    "max" | "maximum" => Fold(order::maximum, || f64::NEG_INFINITY.into()), Formula(Max), exact;
+    "abs" => Unary(arithmetic::absolute), Formula(Absolute), exact;
+    "round" => Unary(rounding::round), Formula(Round), exact;
+    "floor" => Unary(rounding::floor), Formula(Floor), exact;
+    "ceil" => Unary(rounding::ceil), Formula(Ceil), exact;
+
+    "number::lt" => Binary(order::less), Compare(Relation::LESS), exact;
+    "number::lte" => Binary(order::less_or_equal), Compare(Relation::AT_MOST), exact;
+    "number::gt" => Binary(|a, b, budget| order::less(b, a, budget)), Compare(Relation::GREATER), exact;
+    "number::gte" => Binary(|a, b, budget| order::less_or_equal(b, a, budget)), Compare(Relation::AT_LEAST), exact;
+    "any::eq" => Binary(logic::equal), Compare(Relation::EQUAL), exact;
+    "any::neq" => Binary(logic::not_equal), Compare(Relation::UNEQUAL), exact;
+    "sameKind" => Binary(logic::same_kind), Compare(Relation::AKIN), exact;
+    "bool::not" => Unary(logic::not), Not, exact;
+    "bool::and" => Fold(logic::and, || true.into()), Connective(false), exact;
+    "bool::or" => Fold(logic::or, || false.into()), Connective(true), exact;
+
+    "set::equals" => Binary(|a, b, budget| algebra::equals(a, b, budget).map(Type::from)), Equals, exact;
+    "set::isSubset" => Binary(|a, b, budget| algebra::is_subset(a, b, budget).map(Type::from)), IsSubset, exact;
+    "set::without" => Binary(algebra::difference), Without, exact;
+
+    "string::len" => Unary(text::length), Plain, exact;
+    "string::concat" | "concat" => Many(text::concat), Plain, by_member;
+    "string::indexOf" => Binary(text::index_of), Plain, by_member;
+    "string::slice" => Many(|it, budget| text::slice(it[0], it[1], it[2], budget)), Plain, by_member;
+    "string::repeat" => Binary(text::repeat), Plain, by_member;
+    "string::replace" => Many(|it, budget| text::replace(it[0], it[1], it[2], it[3], budget)), Plain, by_member;
+    "string::includes" => Binary(|a, b, budget| text::search(a, b, |a, b| a.contains(b), budget)), Plain, search;
+    "string::startsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.starts_with(b), budget)), Plain, search;
+    "string::endsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.ends_with(b), budget)), Plain, search;
+    "toString" => Unary(text::to_string), Plain, spelling;
+    "number::parseInt" => Binary(text::parse_int), Plain, by_member;
+
+    "list" => Unary(|item, _| Ok(structs::list(item.clone(), Type::uint()))), Collect, collection;
+    "dict" => Unary(|value, _| Ok(structs::dict(value.clone()))), Collect, collection;
+    "list::concat" => Fold(collection::concat, || structs::list(Type::never(), 0.into())), Plain, joined;
 }

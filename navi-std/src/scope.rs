@@ -5,7 +5,6 @@ use std::{fmt, sync::Arc};
 use navi_core::{
     Error, Expression, Function, IntrinsicFn, Limits, NodeDefinition, Report, Source, Type,
     base::span::Span,
-    check,
     host::{
         intrinsic::Intrinsic,
         load::{Import, Loader},
@@ -189,7 +188,7 @@ impl ScopeBuilder {
         name: &str,
         function: impl IntrinsicFn<Signature>,
     ) -> Self {
-        self.loader.intrinsics.push((name.to_owned(), Intrinsic::new(function)));
+        self.loader.intrinsics.push((name.to_owned(), Intrinsic::shared(function)));
         self
     }
 
@@ -204,10 +203,8 @@ impl ScopeBuilder {
     }
 
     /// Runs the checks of `navi!`. An intrinsic without a function counts as its declared result.
-    pub fn check(mut self) -> Report {
-        let limits = self.loader.limits;
-        self.loader.assumes_hosts = true;
-        check::check(&self.loader.load_sources(&self.sources), limits, false).report
+    pub fn check(self) -> Report {
+        self.loader.check(&|loader| loader.load_sources(&self.sources)).1.report
     }
 }
 

@@ -70,16 +70,17 @@ pub fn length(ty: &Type, budget: &mut Budget) -> Metered<Type> {
     algebra::union_all(&lengths, budget)
 }
 
-pub fn concat(operands: &[Type], budget: &mut Budget) -> Metered<Type> {
-    if operands.iter().any(Type::is_never) {
+pub fn concat(operands: &[&Type], budget: &mut Budget) -> Metered<Type> {
+    if operands.iter().any(|it| it.is_never()) {
         return Ok(Type::never());
     }
-    let Some(choices) = operands.iter().map(finite).collect::<Option<SmallVec<[_; 8]>>>() else {
-        return Ok(if let [only] = operands { only.clone() } else { Type::string() });
+    let Some(choices) = operands.iter().map(|it| finite(it)).collect::<Option<SmallVec<[_; 8]>>>()
+    else {
+        return Ok(if let &[only] = operands { only.clone() } else { Type::string() });
     };
     // Equal beginnings are merged before they multiply.
     if choices.len() > 2 && choices.iter().filter(|texts| texts.len() > 1).count() > 2 {
-        let join = |left, right: &Type| concat(&[left, right.clone()], budget);
+        let join = |left, right: &&Type| concat(&[&left, right], budget);
         return operands[1..].iter().try_fold(operands[0].clone(), join);
     }
     let count = choices.iter().fold(1_usize, |count, texts| count.saturating_mul(texts.len()));
@@ -102,7 +103,7 @@ pub fn search(
     needle: &Type,
     finds: fn(&str, &str) -> bool,
     budget: &mut Budget,
-) -> Metered<&'static Type> {
+) -> Metered<Type> {
     let (mut can_find, mut can_miss) = (false, false);
     match (finite(ty), finite(needle)) {
         (Some([]), _) | (_, Some([])) => {}

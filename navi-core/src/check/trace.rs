@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use foldhash::HashMap;
-
 use crate::{
-    base::source::Location,
+    base::{limits::Limits, source::Location},
     error::Error,
-    types::{Type, brief},
+    eval::{Event, Machine, Observer, Outlook, Place},
+    program::Module,
+    types::{NEVER, Type, brief},
+    unknown::Value,
 };
 
 /// Recording stops here, so that a runaway evaluation still has a trace of bearable size.
@@ -156,53 +157,77 @@ impl fmt::Display for Trace {
 }
 
 #[derive(Default)]
-pub(crate) struct Recorder {
+struct Recorder {
     steps: Vec<Step>,
-    depth: usize,
+    /// The position of each open step, outermost first.
+    open: Vec<usize>,
     is_cut_short: bool,
     first_never: Option<usize>,
-    /// The top-level values that have their step, by address.
-    pub shown: HashMap<usize, Type>,
+}
+
+impl Trace {
+    /// Evaluates the expression that a module holds.
+    pub(crate) fn of(module: &Module, limits: Limits, arguments: Result<&[Type], Error>) -> Self {
+        let (mut recorder, outlook) =
+            (Recorder::default(), Outlook { traces: true, repeats: true, ..Outlook::default() });
+        let result = arguments.and_then(|arguments| {
+            let mut machine = Machine::observed(module, limits, &mut recorder, outlook);
+            Ok(machine.expression(arguments.iter().cloned().map(Value::from))?.set)
+        });
+        let Recorder { steps, is_cut_short, first_never, .. } = recorder;
+        Self { steps, is_cut_short, first_never, result }
+    }
+}
+
+impl Observer for Recorder {
+    fn notice(&mut self, event: Event<'_>, place: Place<'_>) {
+        let location = place.origin.locate(place.span);
+        let (kind, label, operands, result) = match event {
+            Event::Call(name, arguments) => (StepKind::Call, name.into(), arguments.to_vec(), None),
+            Event::Definition(name) => (StepKind::Definition, name.into(), Vec::new(), None),
+            Event::Arm(part, pattern) => {
+                let written = location.as_ref().map(|it| it.source().text()[it.span()].to_owned());
+                let label = written.or_else(|| Some(pattern?.short().to_string()));
+                (StepKind::Arm, label.unwrap_or_else(|| "_".into()), vec![part.clone()], None)
+            }
+            Event::Branch(truth) => {
+                (StepKind::Arm, if truth { "if" } else { "else" }.into(), vec![truth.into()], None)
+            }
+            Event::Intersection(operands, result) => {
+                (StepKind::Intersection, "&".into(), operands.to_vec(), Some(result))
+            }
+            Event::Struct(name, result) => {
+                (StepKind::Struct, name.into(), Vec::new(), Some(result))
+            }
+            Event::Never => (StepKind::Definition, "never".into(), Vec::new(), Some(&NEVER)),
+            Event::Result(result) => return self.close(place.depth, result),
+            Event::ArmMet { .. } | Event::Doubt(_) | Event::Assumption => return,
+        };
+        // Steps that an error ended stay without a result.
+        self.open.truncate(place.depth);
+        self.is_cut_short = self.steps.len() == MOST_STEPS;
+        if !self.is_cut_short {
+            self.open.push(self.steps.len());
+            self.steps.push(Step {
+                kind,
+                label,
+                depth: place.depth,
+                operands,
+                result: None,
+                location,
+            });
+            result.inspect(|result| self.close(place.depth, result));
+        }
+    }
 }
 
 impl Recorder {
-    pub fn open(
-        &mut self,
-        kind: StepKind,
-        label: &str,
-        operands: Vec<Type>,
-        location: Option<Location>,
-    ) -> Option<usize> {
-        self.is_cut_short = self.steps.len() == MOST_STEPS;
-        if self.is_cut_short {
-            return None;
-        }
-        self.steps.push(Step {
-            kind,
-            label: label.to_owned(),
-            depth: self.depth,
-            operands,
-            result: None,
-            location,
-        });
-        self.depth += 1;
-        Some(self.steps.len() - 1)
-    }
-
-    pub fn close(&mut self, step: usize, result: Option<&Type>) {
-        self.depth -= 1;
-        self.steps[step].result = result.cloned();
-        if result.is_some_and(Type::is_never) {
+    fn close(&mut self, depth: usize, result: &Type) {
+        let Some(&step) = self.open.get(depth) else { return };
+        self.open.truncate(depth);
+        self.steps[step].result = Some(result.clone());
+        if result.is_never() {
             self.first_never.get_or_insert(step);
-        }
-    }
-
-    pub fn finish(self, result: Result<Type, Error>) -> Trace {
-        Trace {
-            steps: self.steps,
-            is_cut_short: self.is_cut_short,
-            first_never: self.first_never,
-            result,
         }
     }
 }

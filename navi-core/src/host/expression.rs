@@ -2,18 +2,19 @@
 
 use std::{fmt, sync::Arc};
 
+use super::load::Loader;
 use crate::{
     base::{limits::Limits, source::Source},
     check::trace::Trace,
     error::Error,
-    eval::{Machine, watch::Mode},
-    host::load::Loader,
+    eval::Machine,
     program::{
         Module,
-        code::{Code, Implementation, Op},
+        instruction::{Instruction, Operand},
     },
     syntax::{self, Arena, mentions, parse::Parser, tree::Expr},
     types::Type,
+    unknown::{Namer, Value},
 };
 
 /// A compiled expression with named parameters. It is cheap to clone.
@@ -53,45 +54,36 @@ impl Expression {
     ///
     /// If the number of arguments is wrong, or evaluation fails.
     pub fn eval(&self, arguments: &[Type]) -> Result<Type, Error> {
+        let (code, function) = (&self.module.code, &self.module.code.functions[0]);
+        let arguments = self.counted(arguments)?;
         // Many outputs just pass an input on, which needs no machine.
-        let function = &self.module.functions[0];
-        if let Implementation::Navi(Code { op: Op::Argument(index), .. }) = function.implementation
-            && arguments.len() == function.parameters.len()
+        if let Instruction::Return(Operand::Slot(slot)) = code.instructions[function.entry as usize]
         {
-            return Ok(arguments[index as usize].clone());
+            return Ok(arguments[slot as usize].clone());
         }
-        self.eval_on(&mut Machine::plain(self.limits), arguments)
+        let arguments = arguments.iter().zip(&function.parameters);
+        let read = arguments
+            .map(|(set, it)| if it.is_read { set.clone().into() } else { Value::default() });
+        Ok(Machine::new(&self.module, self.limits).expression(read)?.set)
     }
 
     /// Evaluates the expression and records each step.
     pub fn trace(&self, arguments: &[Type]) -> Trace {
-        let mut machine = Machine::watched(self.limits, Mode { traces: true, ..Mode::default() });
-        let result = self.eval_on(&mut machine, arguments);
-        machine.into_watch().recorder.unwrap_or_default().finish(result)
+        Trace::of(&self.module, self.limits, self.counted(arguments))
     }
 
     #[inline]
-    fn eval_on<'a, const WATCHED: bool>(
-        &'a self,
-        machine: &mut Machine<'a, WATCHED>,
-        arguments: &'a [Type],
-    ) -> Result<Type, Error> {
-        let function = &self.module.functions[0];
+    fn counted<'t>(&self, arguments: &'t [Type]) -> Result<&'t [Type], Error> {
+        let function = &self.module.code.functions[0];
         if arguments.len() != function.parameters.len() {
             function.arity().check("the expression", arguments.len())?;
         }
-        let Implementation::Navi(code) = &function.implementation else {
-            unreachable!("an expression is Navi")
-        };
-        machine.arguments = arguments;
-        let result = machine
-            .run(|it| it.enter(&self.module, &function.body, |it, frame| it.eval(code, frame)));
-        result.map(std::borrow::Cow::into_owned)
+        Ok(arguments)
     }
 
     /// The names of the parameters, in the order that [`eval`](Self::eval) takes them.
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.module.functions[0].parameters.iter().map(|parameter| &*parameter.0)
+        self.module.code.functions[0].parameters.iter().map(|parameter| &*parameter.name)
     }
 
     /// The names that the expression refers to and does not define, in order of first mention.
@@ -99,6 +91,17 @@ impl Expression {
     pub fn references(&self) -> impl ExactSizeIterator<Item = &str> {
         self.references.iter().map(|name| &**name)
     }
+}
+
+/// Evaluates an expression on values that may be unknown.
+pub fn on_values(
+    expression: &Expression,
+    arguments: impl Iterator<Item = Value>,
+    namer: Namer,
+) -> Result<Value, Error> {
+    let mut machine = Machine::new(&expression.module, expression.limits);
+    machine.context.namer = namer;
+    machine.expression(arguments)
 }
 
 impl Loader {

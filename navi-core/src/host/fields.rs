@@ -1,15 +1,16 @@
-//! Reading and setting the fields of a type, with the errors that go with it.
+//! The methods of a type that can fail: its fields, and collections of it.
 
 use crate::{
-    base::{budget::Budget, limits::Limits, suggest::did_you_mean},
-    error::{Error, ErrorKind, misfit},
+    base::{budget::Budget, limits::Limits},
+    error::{
+        Error, ErrorKind,
+        field::{check_field, only_boxes, position, read_field},
+    },
     types::{
         Type, algebra, brief,
-        structs::{self, Definition, Shape, StructBox},
+        structs::{self, StructBox},
     },
 };
-
-const PICK_OUT: &str = "pick out the struct first, with `match` or `&`";
 
 impl Type {
     /// The values that a field has across this type.
@@ -72,72 +73,6 @@ impl Type {
 fn admitted(ty: Type) -> Result<Type, Error> {
     Budget::new(Limits::default()).admit(&ty)?;
     Ok(ty)
-}
-
-pub(crate) fn read_field(of: &Type, name: &str, budget: &mut Budget) -> Result<Type, Error> {
-    only_boxes(of, name)?;
-    let mut values = smallvec::SmallVec::<[_; 2]>::new();
-    for group in of.structs().groups() {
-        let has_others = group.len() < of.structs().boxes.len();
-        let position = position(group[0].definition().shape(), name).map_err(|error| {
-            if has_others && error.help().is_none() { error.with_help(PICK_OUT) } else { error }
-        })?;
-        values.push(structs::project(group, position, budget)?);
-    }
-    Ok(algebra::union_all(&values, budget)?)
-}
-
-/// The part of a type that is not known to be a certain struct.
-pub(crate) fn fieldless_part(ty: &Type) -> Option<Type> {
-    if ty.structs().except.is_some() {
-        return Some(ty.clone());
-    }
-    let has_primitives = ty.has_numbers() || !ty.strings().is_empty();
-    has_primitives.then(|| ty & (Type::number() | Type::string()))
-}
-
-fn only_boxes(ty: &Type, field: &str) -> Result<(), Error> {
-    let Some(part) = fieldless_part(ty) else { return Ok(()) };
-    let (verb, help) = match ty.structs() {
-        structs if structs.is_empty() => ("is", None),
-        _ => ("can be", Some(PICK_OUT.to_owned())),
-    };
-    let message = format!("cannot read the field `{field}`: the value {verb} `{}`", brief(&part));
-    Err(Error::new(ErrorKind::FieldAccess, message).with_optional_help(help).with_types(ty, None))
-}
-
-fn position(shape: &Shape, field: &str) -> Result<usize, Error> {
-    shape.position(field).ok_or_else(|| {
-        let mut error = unknown_field(shape, field);
-        error.0.kind = ErrorKind::FieldAccess;
-        error
-    })
-}
-
-#[cold]
-pub(crate) fn unknown_field(shape: &Shape, field: &str) -> Error {
-    let names = || shape.fields.iter().take(32).map(|name| &**name);
-    let listed = || {
-        let names: Vec<_> = names().map(|name| format!("`{name}`")).collect();
-        (!names.is_empty()).then(|| format!("it has {}", names.join(", ")))
-    };
-    Error::new(ErrorKind::UnknownField, format!("`{}` has no field `{field}`", shape.name))
-        .with_optional_help(did_you_mean(field, names()).or_else(listed))
-}
-
-#[inline]
-pub(crate) fn check_field(
-    definition: &Definition,
-    position: usize,
-    value: &Type,
-    budget: &mut Budget,
-) -> Result<(), Error> {
-    let bound = &definition.bounds()[position];
-    if misfit::fits(value, bound, budget)? {
-        return Ok(());
-    }
-    let subject = format!("`{}.{}`", definition.name(), definition.shape().fields[position]);
-    Err(misfit::error(ErrorKind::FieldType, &subject, value, bound))
 }
 
 /// The error for a type that a typed binding cannot stand for.

@@ -1,13 +1,17 @@
 //! A function that the host holds, calls and partly applies.
 
-use std::{borrow::Cow, fmt, sync::Arc};
+use std::{fmt, sync::Arc};
 
 use crate::{
     base::limits::Limits,
-    error::Error,
-    eval::{Closure, Machine, watch::Mode, wrong_argument},
-    program::{Module, code},
+    error::{Error, misfit},
+    eval::{Machine, Outlook},
+    program::{
+        Module, code,
+        instruction::{Callee, Target},
+    },
     types::Type,
+    unknown::Value,
 };
 
 /// A Navi function, perhaps with its first arguments given already.
@@ -40,7 +44,11 @@ impl Function {
     }
 
     fn code(&self) -> &code::Function {
-        &self.module.functions[self.index]
+        &self.module.code.functions[self.index]
+    }
+
+    fn callee(&self) -> Callee {
+        Callee::Global(Target { module: 0, index: self.index as u32 })
     }
 
     /// The name in its definition.
@@ -54,19 +62,13 @@ impl Function {
     ///
     /// If the arguments do not fit the parameters, or evaluation fails.
     pub fn call(&self, arguments: &[Type]) -> Result<Type, Error> {
-        self.call_on(&mut Machine::plain(self.limits), arguments)
+        self.call_on(&mut Machine::new(&self.module, self.limits), arguments)
     }
 
-    #[inline]
-    fn call_on<'a, const WATCHED: bool>(
-        &'a self,
-        machine: &mut Machine<'a, WATCHED>,
-        arguments: &'a [Type],
-    ) -> Result<Type, Error> {
+    fn call_on(&self, machine: &mut Machine<'_>, arguments: &[Type]) -> Result<Type, Error> {
         self.code().arity().check(self.name(), self.bound.len() + arguments.len())?;
-        let arguments = self.bound.iter().chain(arguments).map(Cow::Borrowed);
-        let closure = Closure::global(&self.module, self.code());
-        machine.run(|machine| machine.apply(closure, arguments, None)).map(Cow::into_owned)
+        let arguments = self.bound.iter().chain(arguments).cloned().map(Value::from);
+        Ok(machine.apply(self.callee(), arguments)?.set)
     }
 
     /// Checks the leading arguments, and returns the function of the rest.
@@ -83,14 +85,21 @@ impl Function {
         for (position, argument) in bound.iter().enumerate().skip(self.bound.len()) {
             let parameter = &parameters[position.min(parameters.len() - 1)];
             if !argument.is_subset_of(parameter) {
-                return Err(wrong_argument(self.code(), position, argument, parameter));
+                return Err(misfit::wrong_argument(
+                    self.name(),
+                    &self.code().parameter(position).name,
+                    argument,
+                    parameter,
+                ));
             }
         }
         Ok(Self { bound, module: Arc::clone(&self.module), ..*self })
     }
 
     fn declared(&self) -> Result<(Vec<Type>, Type), Error> {
-        Machine::plain(self.limits).run(|machine| machine.signature(&self.module, self.code()))
+        let (parameters, result) =
+            Machine::new(&self.module, self.limits).signature(self.callee())?;
+        Ok((parameters.into_iter().map(|it| it.set).collect(), result.set))
     }
 
     /// The name and type of each parameter that is not bound.
@@ -100,7 +109,7 @@ impl Function {
     /// If a declared type fails to evaluate.
     pub fn parameters(&self) -> Result<Vec<(&str, Type)>, Error> {
         let fixed = self.code().parameters.len() - usize::from(self.is_variadic());
-        let names = self.code().parameters.iter().map(|parameter| &*parameter.0);
+        let names = self.code().parameters.iter().map(|parameter| &*parameter.name);
         Ok(names.zip(self.declared()?.0).skip(self.bound.len().min(fixed)).collect())
     }
 
@@ -120,8 +129,8 @@ impl Function {
             return Ok(declared);
         }
         let rest: Vec<_> = self.parameters()?.into_iter().map(|parameter| parameter.1).collect();
-        let mut machine =
-            Machine::watched(self.limits, Mode { is_general: true, ..Mode::default() });
+        let (outlook, mut nobody) = (Outlook { is_general: true, ..Outlook::default() }, ());
+        let mut machine = Machine::observed(&self.module, self.limits, &mut nobody, outlook);
         // A function may fail on all its arguments at once and still serve for each.
         Ok(self.call_on(&mut machine, &rest).unwrap_or(declared))
     }

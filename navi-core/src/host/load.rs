@@ -12,58 +12,40 @@ use crate::{
         span::Span,
         suggest::did_you_mean,
     },
-    compile::{self, FieldUse},
+    check::Checked,
+    compile::{Compiled, Options, Standard},
     error::{Error, ErrorKind},
     eval::Machine,
-    host::intrinsic::Intrinsic,
-    program::{Module, Native, Outer},
+    program::{
+        Module, Outer,
+        instruction::{Callee, Target},
+        native::HostFunction,
+    },
     syntax::{
         self, Arena,
-        parse::Parser,
         tree::{Expr, Item, ItemKind},
     },
-    types::Type,
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Loader {
     pub parent: Option<Arc<Module>>,
     pub imports: Vec<Import>,
-    pub intrinsics: Vec<(String, Intrinsic)>,
+    pub intrinsics: Vec<(String, Arc<dyn HostFunction>)>,
     pub origin: Origin,
     pub limits: Limits,
-    /// Lets an intrinsic without a function count as its declared result, for checking.
-    pub assumes_hosts: bool,
+    pub is_for_checking: bool,
+    pub is_without_guards: bool,
     /// Makes this the standard library.
     pub standard: Option<Standard>,
 }
 
+#[derive(Clone)]
 pub struct Import {
     pub module: Arc<Module>,
     /// How a message calls the import.
     pub label: String,
     pub span: Span,
-}
-
-/// What the engine supplies to the standard library's definitions.
-pub struct Standard {
-    pub native: fn(&str) -> Option<Native>,
-    pub value: fn(&str) -> Option<Type>,
-}
-
-pub struct Loaded {
-    pub module: Arc<Module>,
-    /// Mistakes that stop the module from loading.
-    pub errors: Vec<Error>,
-    /// Mistakes that evaluation raises if it reaches them.
-    pub(crate) latent: Vec<Error>,
-    pub(crate) field_uses: Vec<FieldUse>,
-}
-
-impl Loaded {
-    pub fn into_module(self) -> Result<Arc<Module>, Error> {
-        self.errors.into_iter().next().map_or(Ok(self.module), Err)
-    }
 }
 
 impl Loader {
@@ -72,17 +54,14 @@ impl Loader {
     }
 
     /// Loads texts as one module, so that each sees the definitions of all.
-    pub fn load_sources(mut self, sources: &[Source]) -> Loaded {
+    pub fn load_sources(mut self, sources: &[Source]) -> Compiled {
         let arena = Arena::new();
-        let (mut items, mut errors) = (Vec::new(), Vec::new());
+        let (mut items, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for source in sources {
-            match syntax::parse_source(
-                source,
-                &mut self.origin,
-                &self.limits,
-                &arena,
-                Parser::module,
-            ) {
+            match syntax::parse_source(source, &mut self.origin, &self.limits, &arena, |parser| {
+                warnings.extend(parser.take_warnings());
+                parser.module()
+            }) {
                 Ok((parsed, faults)) => {
                     items.extend_from_slice(parsed);
                     errors.extend(faults);
@@ -101,47 +80,48 @@ impl Loader {
             }
         }
         let mut loaded = self.load(&items);
-        loaded.errors.splice(0..0, errors);
+        loaded
+            .findings
+            .warnings
+            .extend(warnings.into_iter().map(|it| it.into_error(&loaded.module.origin)));
+        loaded.findings.errors.splice(0..0, errors);
         loaded
     }
 
-    pub fn load(self, items: &[Item<'_>]) -> Loaded {
+    /// Checks the module that `load` makes, and returns that too.
+    pub fn check(self, load: &dyn Fn(Self) -> Compiled) -> (Compiled, Checked) {
+        let loader = Self { is_for_checking: true, ..self };
+        let (compiled, as_released) =
+            (load(loader.clone()), || load(Self { is_without_guards: true, ..loader.clone() }));
+        let checked = crate::check::check(&compiled, loader.limits, Some(&as_released));
+        (compiled, checked)
+    }
+
+    pub fn load(self, items: &[Item<'_>]) -> Compiled {
         self.load_with(items, None)
     }
 
     /// Loads a module whose one function has these parameters and this result.
-    pub fn load_expression(self, parameters: &[&str], result: &Expr<'_>) -> Loaded {
+    pub fn load_expression(self, parameters: &[&str], result: &Expr<'_>) -> Compiled {
         self.load_with(&[], Some((parameters, result)))
     }
 
-    fn load_with(self, items: &[Item<'_>], expression: Option<(&[&str], &Expr<'_>)>) -> Loaded {
+    fn load_with(self, items: &[Item<'_>], expression: Option<(&[&str], &Expr<'_>)>) -> Compiled {
         let mut errors = self.unused_intrinsics(items);
         let mut module = Module::default();
         module.outer = self.outer(items, &mut errors);
         module.origin = self.origin;
-        module.assumes_hosts = self.assumes_hosts;
         module.origin.is_standard = self.standard.is_some();
-        let hosts = self.intrinsics.into_iter().collect();
-        let findings = compile::resolve(
-            &mut module,
-            items,
-            expression,
-            &hosts,
-            self.standard.as_ref(),
-            self.limits,
-        );
-        errors.extend(findings.errors);
-        if module.origin.is_standard {
-            // Later modules then take its values as constants, and call it without evaluating bounds.
-            errors
-                .extend(Machine::plain(self.limits).run(|machine| machine.warm_up(&module)).err());
+        (module.is_for_checking, module.is_without_guards) =
+            (self.is_for_checking, self.is_without_guards);
+        let options =
+            Options { hosts: &self.intrinsics, standard: self.standard, limits: self.limits };
+        let mut compiled = crate::compile::compile(module, items, expression, &options);
+        if self.standard.is_some() {
+            errors.extend(warm_up(&compiled.module, self.limits).err());
         }
-        Loaded {
-            module: Arc::new(module),
-            errors,
-            latent: findings.latent,
-            field_uses: findings.field_uses,
-        }
+        compiled.findings.errors.splice(0..0, errors);
+        compiled
     }
 
     fn unused_intrinsics(&self, items: &[Item<'_>]) -> Vec<Error> {
@@ -201,4 +181,13 @@ impl Loader {
             parent: self.parent.clone(),
         }
     }
+}
+
+/// Evaluates every value and every declared type, so that later modules can take them as constants.
+fn warm_up(module: &Module, limits: Limits) -> Result<(), Error> {
+    let mut machine = Machine::new(module, limits);
+    module.code.globals.iter().try_for_each(|global| machine.global(global).map(drop))?;
+    let mut functions =
+        (0..module.code.functions.len() as u32).map(|index| Target { module: 0, index });
+    functions.try_for_each(|target| machine.signature(Callee::Global(target)).map(drop))
 }

@@ -2,9 +2,11 @@
 
 pub mod expression;
 pub mod fields;
+mod file;
 pub mod function;
 pub mod intrinsic;
 pub mod load;
+mod lookup;
 pub mod node;
 #[cfg(feature = "serde")]
 pub mod value;

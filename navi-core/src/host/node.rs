@@ -1,39 +1,20 @@
-//! Node definitions, and what one node makes of the types on its inputs.
+//! Node definitions, and the ways in which a graph has one evaluated.
 
-use std::{
-    borrow::Cow,
-    fmt,
-    ops::Range,
-    sync::{Arc, OnceLock},
-};
+use std::{fmt, iter, mem, sync::Arc};
 
 use crate::{
-    base::{
-        budget::{Budget, Metered},
-        limits::Limits,
-    },
+    base::limits::Limits,
     error::Error,
-    eval::{Frame, Machine},
-    program::{Module, code::Body},
-    types::{
-        Repr, Type, algebra,
-        fit::{self, Fit},
-        structs::{self, BUILTINS},
+    eval::{
+        Machine,
+        node::{Inference, Offer, Surroundings, Update},
     },
+    program::{
+        Module,
+        node::{General, Inputs, NodeCode, NodeState, PortDefinition, PortState, Wanted},
+    },
+    types::Type,
 };
-
-pub(crate) struct NodeCode {
-    pub name: Arc<str>,
-    pub docs: Box<str>,
-    pub is_unchecked: bool,
-    pub body: Body,
-    /// The slots of the node's own definitions.
-    pub locals: Range<u32>,
-    pub functions: Range<u32>,
-    pub inputs: Vec<PortDefinition>,
-    pub outputs: Vec<PortDefinition>,
-    pub unconnected: OnceLock<Unconnected>,
-}
 
 /// The definition of a node, from which a graph makes any number of instances.
 ///
@@ -56,26 +37,6 @@ struct Handle {
     limits: Limits,
 }
 
-/// An input or an output of a [`NodeDefinition`].
-#[derive(Debug)]
-pub struct PortDefinition {
-    pub(crate) name: Arc<str>,
-    pub(crate) docs: Box<str>,
-    pub(crate) slot: u32,
-}
-
-impl PortDefinition {
-    /// The name that a graph knows the port by.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The port's `///` comment.
-    pub fn docs(&self) -> &str {
-        &self.docs
-    }
-}
-
 impl NodeDefinition {
     pub(crate) fn new(module: Arc<Module>, index: usize, limits: Limits) -> Self {
         Self(Arc::new(Handle { module, index, limits }))
@@ -83,7 +44,7 @@ impl NodeDefinition {
 
     #[inline]
     fn code(&self) -> &NodeCode {
-        &self.0.module.nodes[self.0.index]
+        &self.0.module.code.nodes[self.0.index]
     }
 
     /// The name after `node`.
@@ -99,25 +60,18 @@ impl NodeDefinition {
     /// The inputs, in the order in which they are written.
     #[inline]
     pub fn inputs(&self) -> &[PortDefinition] {
-        &self.code().inputs
+        &self.code().input_ports
     }
 
     /// The outputs, in the order in which they are written.
     #[inline]
     pub fn outputs(&self) -> &[PortDefinition] {
-        &self.code().outputs
+        &self.code().output_ports
     }
 
-    fn run<'a, T>(
-        &'a self,
-        offered: &'a [Option<&'a Type>],
-        work: impl FnOnce(&mut Machine<'a, false>, &Frame<'a, '_>) -> T,
-    ) -> (T, Ports<'a>) {
-        let mut machine = Machine::plain(self.0.limits);
-        let inputs = self.inputs().iter().map(|_| InputState::default()).collect();
-        machine.ports = Some(Ports { offered, inputs, reasons: Vec::new() });
-        let result = machine.enter(&self.0.module, &self.code().body, work);
-        (result, machine.ports.unwrap_or_default())
+    fn infer<T>(&self, index: u32, work: impl FnOnce(&mut Inference<'_, '_>) -> T) -> T {
+        let mut machine = Machine::new(&self.0.module, self.0.limits);
+        work(&mut Inference::new(&mut machine, self.code(), index))
     }
 }
 
@@ -135,151 +89,148 @@ impl fmt::Debug for NodeDefinition {
     }
 }
 
-#[derive(Default)]
-pub(crate) struct Ports<'a> {
-    pub offered: &'a [Option<&'a Type>],
-    pub inputs: Vec<InputState<'a>>,
-    /// The outputs without a value, each with the messages that it gives for that.
-    pub reasons: Vec<(usize, Type)>,
+/// The same offer on every input, but perhaps for one.
+pub struct Uniform<'v> {
+    pub others: Offer<'v>,
+    pub except: Option<(usize, Offer<'v>)>,
 }
 
-pub struct InputState<'a> {
-    /// The input's type, given the other inputs.
-    pub declared: Cow<'a, Type>,
-    /// What its conversion takes, which is nothing if it has none.
-    pub domain: Cow<'a, Type>,
-    /// What the node works with.
-    pub value: Cow<'a, Type>,
-    pub fit: Fit,
-    /// What was offered, after conversion, if it cannot fit.
-    pub refused: Option<Type>,
-    pub error: Option<Error>,
-}
-
-impl Default for InputState<'_> {
-    fn default() -> Self {
-        let never = || Cow::Owned(Type::never());
-        Self {
-            declared: never(),
-            domain: never(),
-            value: never(),
-            fit: Fit::Possible,
-            refused: None,
-            error: None,
-        }
+impl Surroundings for Uniform<'_> {
+    fn offer(&self, input: usize) -> Offer<'_> {
+        self.except.filter(|it| it.0 == input).map_or(self.others, |it| it.1)
     }
 }
 
-pub enum OutputState {
-    Value(Type),
-    /// There is no value, for the reasons in this set of strings.
-    Empty(Type),
-    Failed(Error),
+/// A node in a graph. The `index` tells its unknowns from those of other nodes.
+#[derive(Clone, Copy)]
+pub struct Placed<'d> {
+    pub definition: &'d NodeDefinition,
+    pub index: u32,
 }
 
-/// Evaluates every port, given what is offered to each input.
-pub fn evaluate<'a>(
-    node: &'a NodeDefinition,
-    offered: &'a [Option<&'a Type>],
-) -> (Vec<InputState<'a>>, Vec<OutputState>) {
-    let mut errors = Vec::new();
-    let (mut outputs, mut ports) = node.run(offered, |machine, frame| {
-        let mut force =
-            |port: &PortDefinition| machine.run(|machine| machine.local(port.slot, frame));
-        errors.extend(
-            node.inputs()
-                .iter()
-                .enumerate()
-                .filter_map(|(at, port)| Some((at, force(port).err()?))),
-        );
-        let state = |port| {
-            force(port).map_or_else(OutputState::Failed, |it| OutputState::Value(it.into_owned()))
-        };
-        node.outputs().iter().map(state).collect::<Vec<_>>()
-    });
-    for (index, error) in errors {
-        ports.inputs[index].error = Some(error);
-    }
-    for (index, messages) in ports.reasons {
-        outputs[index] = OutputState::Empty(messages);
-    }
-    (ports.inputs, outputs)
+/// What has changed on a node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Edited {
+    pub inputs: Inputs,
+    pub narrowings: bool,
 }
 
-/// Evaluates one input, and only what it needs.
-pub fn evaluate_input<'a>(
-    node: &'a NodeDefinition,
-    index: usize,
-    offered: &'a [Option<&'a Type>],
-) -> Result<InputState<'a>, Error> {
-    let slot = node.inputs()[index].slot;
-    let (result, mut ports) =
-        node.run(offered, |machine, frame| machine.run(|it| it.local(slot, frame)));
-    result.map(|_| ports.inputs.swap_remove(index))
-}
+impl Edited {
+    pub const ALL: Self = Self { inputs: Inputs::ALL, narrowings: true };
 
-/// The types of a node about which nothing is known yet, not even that it keeps its defaults.
-pub struct Unconnected {
-    pub inputs: Vec<Demand>,
-    pub outputs: Vec<Type>,
-}
-
-/// What an input asks for.
-pub struct Demand {
-    pub declared: Type,
-    /// What its conversion takes.
-    pub domain: Type,
-    /// The [`algebra::kind_bits`] of both, which rule most offers out at a glance.
-    pub kinds: u64,
-}
-
-impl Demand {
-    /// Whether it is plain at a glance that the two take the same.
     #[inline]
-    pub fn is_surely(&self, other: &Self) -> bool {
-        matches!((&self.declared.0, &other.declared.0), (Repr::Box(a), Repr::Box(b)) if a.is(b))
-            && self.domain.is_never()
-            && other.domain.is_never()
+    pub fn input(position: usize) -> Self {
+        Self { inputs: Inputs::only(position), narrowings: false }
     }
 }
 
-impl From<InputState<'_>> for Demand {
-    fn from(InputState { declared, domain, .. }: InputState<'_>) -> Self {
-        let kinds = declared.kinds() | domain.kinds();
-        Self { declared: declared.into_owned(), domain: domain.into_owned(), kinds }
+impl Placed<'_> {
+    fn blank(self) -> NodeState {
+        let count = self.definition.inputs().len() + self.definition.outputs().len();
+        NodeState(iter::repeat_with(PortState::default).take(count).collect())
+    }
+
+    /// The state with nothing on any input, unless that has a fault.
+    #[inline]
+    pub fn resting(self) -> Option<NodeState> {
+        let place =
+            |port: &PortState| PortState { value: port.value.on_node(self.index), fit: None };
+        Some(NodeState(self.kept_resting()?.0.iter().map(place).collect()))
+    }
+
+    #[inline]
+    fn kept_resting(&self) -> Option<&NodeState> {
+        let cell = &self.definition.code().resting;
+        let compute = || {
+            let (mut state, nothing) =
+                (self.blank(), Uniform { others: Offer::Nothing, except: None });
+            let is_sound = self.definition.infer(0, |inference| {
+                inference.run(&nothing, Inputs::ALL, true, &mut state.0);
+                inference.update.faults.is_empty()
+            });
+            cell.get_or_init(|| is_sound.then_some(state))
+        };
+        cell.get().unwrap_or_else(compute).as_ref()
+    }
+
+    /// Brings a state up to date. If `is_lenient`, one kind that fits is enough for any wire.
+    #[inline]
+    pub fn update(
+        self,
+        around: &impl Surroundings,
+        mut edited: Edited,
+        is_lenient: bool,
+        state: &mut NodeState,
+    ) -> Update {
+        if state.0.is_empty() {
+            self.kept_resting();
+            (*state, edited) = (self.blank(), Edited::ALL);
+        }
+        self.definition.infer(self.index, |inference| {
+            inference.is_lenient = is_lenient;
+            inference.run(around, edited.inputs, edited.narrowings, &mut state.0);
+            mem::take(&mut inference.update)
+        })
+    }
+
+    /// What one input and those tied to it would have, and what would be wrong with them.
+    pub fn trial(self, around: &impl Surroundings, input: usize) -> (NodeState, Update) {
+        let (mut state, tied) = (self.blank(), self.definition.code().tied);
+        self.definition.infer(self.index, |inference| {
+            inference.run_inputs(
+                around,
+                Inputs::only(input) | tied.only_if(tied.has(input)),
+                &mut state.0,
+            );
+            (state, mem::take(&mut inference.update))
+        })
+    }
+
+    /// What an input asks for, given the values that the others have.
+    pub fn wanted(self, input: usize, state: &NodeState) -> Result<Wanted, Error> {
+        self.definition.infer(self.index, |inference| {
+            let code = &self.definition.code().inputs[input];
+            inference.load(code.reads.without(Inputs::only(input).only_if(input < 63)), &state.0);
+            inference.wanted(input)
+        })
     }
 }
 
 #[inline]
-pub fn unconnected(node: &NodeDefinition) -> &Unconnected {
-    let cell = &node.code().unconnected;
+pub fn general(definition: &NodeDefinition) -> &General {
+    let cell = &definition.code().general;
     cell.get().unwrap_or_else(|| {
-        let any = Type::any();
-        let offered = vec![Some(&any); node.inputs().len()];
-        let (inputs, outputs) = evaluate(node, &offered);
-
-        let output = |it| if let OutputState::Value(ty) = it { ty } else { Type::never() };
-        let types = Unconnected {
-            inputs: inputs.into_iter().map(Demand::from).collect(),
-            outputs: outputs.into_iter().map(output).collect(),
+        let (node, mut state) = (Placed { definition, index: u32::MAX }, NodeState::default());
+        node.update(&Uniform { others: Offer::Open, except: None }, Edited::ALL, false, &mut state);
+        let nothing = || Wanted {
+            declared: Type::never(),
+            domain: Type::never(),
+            kinds: 0,
+            is_in_requirement: false,
         };
-        cell.get_or_init(|| types)
+        let inputs = (0..definition.inputs().len())
+            .map(|it| node.wanted(it, &state).unwrap_or_else(|_| nothing()));
+        let outputs = state.0[definition.inputs().len()..].iter().map(|port| port.value.clone());
+        let general = General { inputs: inputs.collect(), outputs: outputs.collect() };
+        cell.get_or_init(|| general)
     })
 }
 
-pub fn limits(node: &NodeDefinition) -> Limits {
-    node.0.limits
+/// The text of a requirement's condition, and the positions of the inputs that it mentions.
+pub fn requirement(definition: &NodeDefinition, position: usize) -> (&str, &[u32]) {
+    let requirement = &definition.code().requirements[position];
+    (&requirement.text, &requirement.inputs)
 }
 
-/// The type without the errors that it lists, and their messages. A complement is left whole.
-#[inline]
-pub fn split_errors<'a>(ty: Cow<'a, Type>, budget: &mut Budget) -> Metered<(Cow<'a, Type>, Type)> {
-    let structs = ty.structs();
-    match structs.boxes_of(&BUILTINS.error).filter(|_| structs.except.is_none()) {
-        None | Some([]) => Ok((ty, Type::never())),
-        Some(errors) => {
-            let rest = algebra::difference(&ty, &fit::of_boxes(errors), budget)?;
-            Ok((Cow::Owned(rest), structs::project(errors, 0, budget)?))
-        }
-    }
+pub fn module(definition: &NodeDefinition) -> &Arc<Module> {
+    &definition.0.module
+}
+
+pub fn limits(definition: &NodeDefinition) -> Limits {
+    definition.0.limits
+}
+
+/// Whether an input is judged together with others.
+pub fn is_tied(definition: &NodeDefinition, input: usize) -> bool {
+    definition.code().tied.has(input)
 }

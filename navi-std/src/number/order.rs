@@ -24,21 +24,7 @@ impl Reach {
     fn of(ty: &Type, budget: &mut Budget) -> Metered<Self> {
         budget.spend(algebra::size(ty))?;
         let (intervals, specials) = number::intervals(ty);
-        let (mut low, mut high) = (HIGHEST, LOWEST);
-        let infinities = specials
-            .values()
-            .filter(|it| !it.is_nan())
-            .map(|it| (End::closed(it), End::closed(it)));
-        for (from, to) in intervals.iter().map(|it| (it.low_end(), it.high_end())).chain(infinities)
-        {
-            if from.at < low.at || (from.at == low.at && !from.open) {
-                low = from;
-            }
-            if to.at > high.at || (to.at == high.at && !to.open) {
-                high = to;
-            }
-        }
-        Ok(Self { intervals, specials, ends: (low.at <= high.at).then_some((low, high)) })
+        Ok(Self { intervals, specials, ends: number::ends(ty) })
     }
 }
 
@@ -48,12 +34,7 @@ fn can_precede(low: End, high: End, or_equal: bool) -> bool {
 }
 
 #[inline]
-fn compare(
-    left: &Type,
-    right: &Type,
-    or_equal: bool,
-    budget: &mut Budget,
-) -> Metered<&'static Type> {
+fn compare(left: &Type, right: &Type, or_equal: bool, budget: &mut Budget) -> Metered<Type> {
     if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
         let holds = a < b || (or_equal && a == b);
         return Ok(truth(holds, !holds));
@@ -72,11 +53,11 @@ fn compare(
     ))
 }
 
-pub fn less(left: &Type, right: &Type, budget: &mut Budget) -> Metered<&'static Type> {
+pub fn less(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     compare(left, right, false, budget)
 }
 
-pub fn less_or_equal(left: &Type, right: &Type, budget: &mut Budget) -> Metered<&'static Type> {
+pub fn less_or_equal(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     compare(left, right, true, budget)
 }
 

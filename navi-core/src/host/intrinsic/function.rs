@@ -7,6 +7,7 @@ use super::{
     argument::Parameter,
     result::{Return, Returned},
 };
+use crate::program::native::Fidelity;
 
 /// A Rust function that can stand behind an `intrinsic def`. It is implemented for you.
 ///
@@ -20,7 +21,8 @@ use super::{
 ///
 /// A function on plain values is called for every combination of members, if there are at most 256.
 /// Otherwise the result is the declared type. It should give the same result for the same arguments,
-/// and may be called on any thread.
+/// and is called on the thread that evaluates. A function on whole sets is also given the set of an
+/// unknown value, so its result should hold those for the members.
 ///
 /// It returns a number, `bool`, a string or a `Type`, or one of those in an `Option` or a `Result`.
 /// `None` is `null` if the declared type has it, and else `never`. `Err` is an `Error { message }`
@@ -36,12 +38,16 @@ pub trait IntrinsicFn<Signature>: Send + Sync + 'static {
 
 /// A call with certain arguments. As a bound of its own, it lets the result borrow from them.
 pub trait Apply<Arguments> {
+    const IS_ONE_VALUE: bool;
+
     fn apply(&self, arguments: Arguments) -> Returned;
 }
 
 macro_rules! arity {
     ($($position:literal $parameter:ident $argument:ident),*) => {
         impl<F: Fn($($parameter),*) -> R, R: Return, $($parameter),*> Apply<($($parameter,)*)> for F {
+            const IS_ONE_VALUE: bool = R::IS_ONE_VALUE;
+
             fn apply(&self, ($($argument,)*): ($($parameter,)*)) -> Returned {
                 self($($argument),*).into_returned()
             }
@@ -55,7 +61,9 @@ macro_rules! arity {
         {
             fn into_intrinsic(self) -> Intrinsic {
                 let lists: &[bool] = &[$($parameter::IS_LIST),*];
+                let is_one = <F as Apply<($($parameter::Item<'static>,)*)>>::IS_ONE_VALUE;
                 Intrinsic {
+                    fidelity: Fidelity { is_exact: false, is_total: is_one, is_single: is_one },
                     takes_sets: Arc::new([$($parameter::TAKES_SETS),*]),
                     is_variadic: lists.last() == Some(&true),
                     call: Arc::new(move |_arguments| {

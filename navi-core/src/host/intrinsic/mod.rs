@@ -13,7 +13,10 @@ use std::{
 use crate::{
     base::budget::Budget,
     error::{Error, ErrorKind, misfit},
-    program::{Arity, code::Function},
+    program::{
+        Arity,
+        native::{Fidelity, HostFunction},
+    },
     types::{
         Type, algebra, brief,
         fit::null_in,
@@ -36,40 +39,30 @@ pub struct Intrinsic {
     /// For each parameter, whether it takes whole sets.
     takes_sets: Arc<[bool]>,
     is_variadic: bool,
+    /// What its Rust return type promises for any arguments.
+    fidelity: Fidelity,
     call: Arc<Call>,
 }
 
 impl Intrinsic {
-    pub fn new<Signature>(function: impl IntrinsicFn<Signature>) -> Self {
-        function.into_intrinsic()
+    pub fn shared<Signature>(function: impl IntrinsicFn<Signature>) -> Arc<dyn HostFunction> {
+        Arc::new(function.into_intrinsic())
     }
+}
 
-    pub(crate) fn check_arity(&self, declared: &Function) -> Result<(), Error> {
-        let own = Arity { parameters: self.takes_sets.len(), is_variadic: self.is_variadic };
-        if own == declared.arity() {
-            return Ok(());
-        }
-        let count = |it: Arity| {
-            format!(
-                "{}{}",
-                it.parameters,
-                if it.is_variadic { " (the last for a list)" } else { "" }
-            )
-        };
-        let (name, declared, own) = (&declared.name, count(declared.arity()), count(own));
-        let message =
-            format!("the parameters of `{name}` number {declared}, but its Rust function's {own}");
-        Err(Error::new(ErrorKind::Intrinsic, message))
+impl HostFunction for Intrinsic {
+    fn arity(&self) -> Arity {
+        Arity { parameters: self.takes_sets.len(), is_variadic: self.is_variadic }
     }
 
     /// Calls the function on every combination of members, or gives `declared` if there are many.
-    pub(crate) fn call(
+    fn call(
         &self,
-        function: &Function,
+        name: &str,
         arguments: &[Type],
         declared: &Type,
         budget: &mut Budget,
-    ) -> Result<Type, Error> {
+    ) -> Result<(Type, Fidelity), Error> {
         let takes_sets = |position: usize| self.takes_sets[position.min(self.takes_sets.len() - 1)];
         let choices = arguments.iter().enumerate().map(|(position, argument)| {
             if takes_sets(position) { Some(vec![argument.clone()]) } else { members(argument) }
@@ -78,9 +71,8 @@ impl Intrinsic {
         let calls = choices.iter().map(|members| members.as_ref().map_or(usize::MAX, Vec::len));
         let calls = calls.fold(1, usize::saturating_mul);
         if calls > MOST_CALLS {
-            return Ok(declared.clone());
+            return Ok((declared.clone(), self.fidelity));
         }
-        let name = &function.name;
         let failure = |message: String| Error::new(ErrorKind::Intrinsic, message);
         let mut results = Vec::with_capacity(calls);
         for mut combination in 0..calls {
@@ -109,7 +101,7 @@ impl Intrinsic {
                 Ok(Returned::Failure(message)) => {
                     return Err(failure(format!("`{name}` failed: {message}")));
                 }
-                Err(Refusal::OutOfRange) => return Ok(declared.clone()),
+                Err(Refusal::OutOfRange) => return Ok((declared.clone(), self.fidelity)),
                 Err(Refusal::WrongType(rust_type, value)) => {
                     let value = brief(&value);
                     return Err(failure(format!(
@@ -120,7 +112,9 @@ impl Intrinsic {
         }
         let result = algebra::union_all(&results, budget)?;
         if algebra::is_subset(&result, declared, budget)? {
-            return Ok(result);
+            let is_total = !result.is_never() && results.iter().all(|it| !it.is_never());
+            let is_single = results.iter().all(Type::is_single) && !self.takes_sets.contains(&true);
+            return Ok((result, Fidelity { is_exact: true, is_total, is_single }));
         }
         let mut error = misfit::error(
             ErrorKind::ReturnType,

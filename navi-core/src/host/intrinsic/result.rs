@@ -17,12 +17,17 @@ pub enum Returned {
     note = "it can return a number, `bool`, a string or `Type`, or an `Option` or `Result` of those"
 )]
 pub trait Return {
+    /// Whether it always stands for exactly one value.
+    const IS_ONE_VALUE: bool = false;
+
     fn into_returned(self) -> Returned;
 }
 
 macro_rules! plain {
     ($($rust:ty),*) => {$(
         impl Return for $rust {
+            const IS_ONE_VALUE: bool = true;
+
             fn into_returned(self) -> Returned {
                 Returned::Value(self.into())
             }
@@ -30,7 +35,13 @@ macro_rules! plain {
     )*};
 }
 
-plain!(f64, f32, i64, i32, u64, u32, usize, bool, &str, String, Type);
+plain!(f64, f32, i64, i32, u64, u32, usize, bool, &str, String);
+
+impl Return for Type {
+    fn into_returned(self) -> Returned {
+        Returned::Value(self)
+    }
+}
 
 impl<T: Return> Return for Option<T> {
     fn into_returned(self) -> Returned {
