@@ -13,8 +13,8 @@ pub use navi_std::{Scope, ScopeBuilder};
 #[doc = include_str!("../docs/node-editors.md")]
 pub mod graph {
     pub use navi_graph::{
-        Changes, Error, Fit, Graph, Input, Mismatch, NodeDefinition, NodeId, Nouns, Output, Port,
-        PortDefinition, Problem, ProblemKind, Suggestion,
+        Batch, Changes, Conflict, Error, Fit, Graph, Input, Mismatch, NodeDefinition, NodeId,
+        Nouns, Output, Port, PortDefinition, Problem, ProblemKind, Suggestion,
     };
 }
 
@@ -28,15 +28,6 @@ pub mod __private {
     pub use navi_std::generated::{Definitions, constant, evaluate, field};
 
     pub use crate::{Error, Expression, Function, Scope, ScopeBuilder, Type, graph};
-
-    pub mod tree {
-        pub use core::option::Option::{None, Some};
-
-        pub use navi_core::{base::span::Span, syntax::tree::*};
-
-        /// Compiled definitions have no text to point into.
-        pub const NO: Span = Span::NONE;
-    }
 }
 
 /// The examples in the manual are tests too.

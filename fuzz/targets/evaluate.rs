@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let scope = Scope::standard().with_limits(limits);
     if let Ok(loaded) = scope.load(text) {
         scope.check(text);
-        loaded.nodes().iter().for_each(|definition| _ = node::unconnected(definition));
+        loaded.nodes().iter().for_each(|definition| _ = node::general(definition));
     }
     let Ok(expression) = scope.compile(text, &[]) else { return };
     let (result, trace) = (expression.eval(&[]), expression.trace(&[]));

@@ -1,18 +1,38 @@
 //! What an edit changed.
 
-use crate::{Port, port::OwnedPort};
+use navi_core::{NodeDefinition, eval::node::Side};
+use smallvec::SmallVec;
+
+use crate::{NodeId, Port, graph::Node, port::port_of};
 
 /// The ports that an editor must draw again after an edit.
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
-    pub(crate) ports: Vec<OwnedPort>,
-    pub(crate) nodes_evaluated: usize,
+    nodes: SmallVec<[(NodeId, NodeDefinition); 2]>,
+    /// Each with the position of its node in `nodes`.
+    ports: SmallVec<[(usize, Side); 4]>,
+    nodes_evaluated: usize,
 }
 
 impl Changes {
-    /// Each port whose type, fit or problem changed, upstream ones first.
+    #[inline]
+    pub(crate) fn add(&mut self, node: &Node, sides: impl Iterator<Item = Side>, is_new: bool) {
+        let (at, count) = (self.nodes.len(), self.ports.len());
+        if is_new {
+            self.ports.extend(node.sides().map(|side| (at, side)));
+        } else {
+            self.ports.extend(sides.map(|side| (at, side)));
+        }
+        if self.ports.len() > count {
+            self.nodes.push((node.id, node.definition.clone()));
+        }
+        self.nodes_evaluated += 1;
+    }
+
+    /// Each port whose type, formula, fit or problem changed, upstream ones first. All ports of a
+    /// node that a batch added count.
     pub fn ports(&self) -> impl ExactSizeIterator<Item = Port<'_>> {
-        self.ports.iter().map(OwnedPort::port)
+        self.ports.iter().map(|&(at, side)| port_of(self.nodes[at].0, &self.nodes[at].1, side))
     }
 
     /// How many nodes the edit reached.

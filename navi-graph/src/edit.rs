@@ -1,64 +1,56 @@
 //! The edits. Each checks all that could refuse it before it changes anything.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::{
+    mem,
+    sync::atomic::{AtomicU64, Ordering::Relaxed},
+};
 
-use navi_core::{NodeDefinition, Type, host::node::OutputState};
+use navi_core::{unknown::Term, host::node,
+    NodeDefinition, Type,
+    eval::node::{Fault, Offer, Side},
+    host::node::Edited,
+    program::node::{Inputs, NodeState},
+    unknown::Value,
+};
 
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
+    formula::Named,
     graph::{Feed, Node, Outlet, Pin},
-    infer::{Plan, State, infer},
+    infer::Around,
     order::Ranks,
 };
+
+const NARROWED: Edited = Edited { inputs: Inputs::NONE, narrowings: true };
 
 impl Graph {
     /// Adds a node with nothing on its inputs.
     pub fn add(&mut self, definition: NodeDefinition) -> NodeId {
-        static NEXT_STAMP: AtomicU64 = AtomicU64::new(0);
-        let index = self.free_slots.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            (self.slots.len() - 1) as u32
-        });
-        let id = NodeId { stamp: NEXT_STAMP.fetch_add(1, Relaxed), index };
-        self.next_rank += 1;
-        let node = Node {
-            id,
-            rank: self.next_rank,
-            feeds: vec![Feed::Nothing; definition.inputs().len()].into(),
-            outlets: vec![Outlet::default(); definition.outputs().len()].into(),
-            state: State::default(),
-            definition,
-        };
-        let state = infer(&node, &self.offers(&node, &Plan::default()));
-        self.slots[index as usize] = Some(node);
-        self.store(index, state);
+        let id = self.insert(definition);
+        match self.at(id.index).placed().resting() {
+            Some(state) => self.at_mut(id.index).state = state,
+            None => {
+                self.touch(id.index, Edited::ALL);
+                self.refresh();
+            }
+        }
         id
     }
 
     /// Removes a node and its wires.
     pub fn remove(&mut self, node: NodeId) -> Result<Changes, Error> {
-        for port in 0..self.node(node)?.feeds.len() as u32 {
-            self.replace_feed(Pin { node: node.index, port }, Feed::Nothing);
-        }
-        let consumers: Vec<_> = self.at(node.index).consumers().collect();
-        for consumer in &consumers {
-            self.at_mut(consumer.node).feeds[consumer.port as usize] = Feed::Nothing;
-        }
-        self.slots[node.index as usize] = None;
-        self.free_slots.push(node.index);
-        self.troubled.remove(&node);
-        Ok(self.refresh(consumers.iter().map(|consumer| consumer.node)))
+        self.batch(|edit| edit.remove(node)).map(|((), changes)| changes)
     }
 
     /// Wires an output to an input, in place of whatever was on that input.
     ///
     /// # Errors
     ///
-    /// [`Error::Cycle`], or [`Error::Mismatch`] if the wire is impossible.
+    /// [`Error::Cycle`], or [`Error::Mismatch`] or [`Error::Unmet`] if the wire is impossible.
     pub fn connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
         let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
         let ranks = self.ranks_for_wire(from.node, to.node)?;
-        self.check_offer(to, &self.sort_of(from))?;
+        self.check_wire_at(from, to)?;
         Ok(self.wire(from, to, ranks))
     }
 
@@ -77,11 +69,12 @@ impl Graph {
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if it cannot fit.
+    /// [`Error::Mismatch`] or [`Error::Unmet`] if it cannot fit.
     pub fn set(&mut self, input: Input<'_>, value: impl Into<Type>) -> Result<Changes, Error> {
         let value = value.into();
-        self.check_offer(self.input_pin(input)?, &value)?;
-        self.force_set(input, value)
+        let pin = self.input_pin(input)?;
+        self.check_offer(pin, Offer::Set(&value))?;
+        Ok(self.feed(pin, Feed::Value(value)))
     }
 
     /// Like [`set`](Self::set), but keeps a value that cannot fit and lists it as a problem.
@@ -107,32 +100,96 @@ impl Graph {
     ///
     /// [`Error::Contradiction`] if the output has values, but none in `known`.
     pub fn narrow(&mut self, output: Output<'_>, known: impl Into<Type>) -> Result<Changes, Error> {
-        let (pin, known, no_plan) = (self.output_pin(output)?, known.into(), Plan::default());
-        let node = self.at(pin.node);
-        let (_, outputs) =
-            navi_core::host::node::evaluate(&node.definition, &self.offers(node, &no_plan));
-        if let OutputState::Value(inferred) = &outputs[pin.port as usize]
-            && !inferred.overlaps(&known)
-        {
-            return Err(Error::Contradiction(inferred.clone()));
+        self.narrow_to(self.output_pin(output)?, known.into().into())
+    }
+
+    pub(crate) fn narrow_to(&mut self, output: Pin, known: Value) -> Result<Changes, Error> {
+        let (node, side) = (self.at(output.node), Side::Output(output.port as usize));
+        let (around, mut state) =
+            (Around::new(self, node).narrowed(output.port as usize, &known), node.state.clone());
+        let update = node.placed().update(&around, NARROWED, false, &mut state);
+        if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
+            return Err(Error::Contradiction(
+                state.0[node.feeds.len() + output.port as usize].value.set.clone(),
+            ));
         }
-        self.at_mut(pin.node).outlets[pin.port as usize].narrowing = Some(known);
-        Ok(self.refresh([pin.node]))
+        self.replace_narrowing(output, Some(Box::new(known)));
+        Ok(self.refresh())
     }
 
     fn wire(&mut self, from: Pin, to: Pin, ranks: Ranks) -> Changes {
         for (index, rank) in ranks {
             self.at_mut(index).rank = rank;
         }
+        self.hand_over_unknown(from, to);
         self.feed(to, Feed::Wire(from))
     }
 
-    fn feed(&mut self, input: Pin, feed: Feed) -> Changes {
-        self.replace_feed(input, feed);
-        self.refresh([input.node])
+    /// A wire makes two unknowns one. If the source is a loose end that passes its own on, that one
+    /// is renamed, so a chain can grow at its head without all the rest being inferred again.
+    fn hand_over_unknown(&mut self, from: Pin, to: Pin) {
+        let (source, target) = (self.at(from.node), self.at(to.node));
+        if source.consumers().next().is_some() || target.consumers().next().is_none() {
+            return;
+        }
+        let own_unknown = |node: &Node, input: usize| match (&node.feeds[input], &node.state.0[input].value.about.term) {
+            (Feed::Nothing | Feed::Unwired(_), &Term::Unknown(unknown)) if !node::is_tied(&node.definition, input) => Some(unknown),
+            _ => None,
+        };
+        let passed_on = &source.port(Side::Output(from.port as usize)).value.about.term;
+        let is_passed_on = |&input: &usize| own_unknown(source, input).is_some_and(|it| *passed_on == Term::Unknown(it));
+        let Some((input, unknown)) = (0..source.feeds.len()).find(is_passed_on).zip(own_unknown(target, to.port as usize)) else { return };
+        if unknown.node() == target.origin {
+            self.at_mut(to.node).origin = self.new_origin();
+            self.touch(to.node, Edited::ALL);
+        }
+        self.replace_feed(Pin { node: from.node, port: input as u32 }, Feed::Unwired(unknown));
     }
 
-    fn replace_feed(&mut self, input: Pin, feed: Feed) {
+    pub(crate) fn new_origin(&mut self) -> u32 {
+        self.next_origin = self.next_origin.wrapping_add(1);
+        self.next_origin
+    }
+
+    #[inline]
+    pub(crate) fn feed(&mut self, input: Pin, feed: Feed) -> Changes {
+        self.replace_feed(input, feed);
+        self.refresh()
+    }
+
+    /// Makes room for a node, which has no state yet.
+    pub(crate) fn insert(&mut self, definition: NodeDefinition) -> NodeId {
+        static NEXT_STAMP: AtomicU64 = AtomicU64::new(0);
+        let index = self.free_slots.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            (self.slots.len() - 1) as u32
+        });
+        let id = NodeId { stamp: NEXT_STAMP.fetch_add(1, Relaxed), index };
+        let origin = self.new_origin();
+        self.next_rank += 1;
+        self.slots[index as usize] = Some(Node {
+            id,
+            rank: self.next_rank,
+            origin,
+            feeds: definition.inputs().iter().map(|_| Feed::Nothing).collect(),
+            outlets: definition.outputs().iter().map(|_| Outlet::default()).collect(),
+            state: NodeState::default(),
+            problems: Box::default(),
+            edited: Edited::default(),
+            definition,
+        });
+        id
+    }
+
+    /// Drops all that refers to a node that has been removed.
+    pub(crate) fn forget(&mut self, node: NodeId) {
+        self.free_slots.push(node.index);
+        self.troubled.remove(&node);
+        self.names.retain(|it| !matches!(it.1, Named::Port(id, _) if id == node));
+    }
+
+    /// Returns what was on the input.
+    pub(crate) fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
         if let Feed::Wire(old) = self.at(input.node).feeds[input.port as usize] {
             let consumers = &mut self.at_mut(old.node).outlets[old.port as usize].consumers;
             consumers
@@ -143,6 +200,16 @@ impl Graph {
         if let Feed::Wire(new) = feed {
             self.at_mut(new.node).outlets[new.port as usize].consumers.push(input);
         }
-        self.at_mut(input.node).feeds[input.port as usize] = feed;
+        self.touch(input.node, Edited::input(input.port as usize));
+        mem::replace(&mut self.at_mut(input.node).feeds[input.port as usize], feed)
+    }
+
+    pub(crate) fn replace_narrowing(
+        &mut self,
+        output: Pin,
+        known: Option<Box<Value>>,
+    ) -> Option<Box<Value>> {
+        self.touch(output.node, NARROWED);
+        mem::replace(&mut self.at_mut(output.node).outlets[output.port as usize].narrowing, known)
     }
 }

@@ -22,18 +22,25 @@ pub enum Error {
     Mismatch(Mismatch),
     /// An output was narrowed to values that it cannot have. This is what it can.
     Contradiction(Type),
-    /// The input's type or conversion failed to evaluate.
+    /// A formula, a requirement, or the input's type or conversion failed to evaluate.
     Evaluation(navi_core::Error),
     /// A real output lies outside its predicted type.
     #[cfg(feature = "serde")]
     Violations(Vec<navi_core::Violation>),
+    /// One of the node's requirements would be false. This is its text, and then the formulas of the
+    /// inputs that it mentions, if those have names in them.
+    Unmet(String),
+    /// A name cannot be given. The text says why.
+    Name(String),
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::StaleNode(_) => f.write_str("this node is not in the graph"),
-            Self::UnknownPort(message) => f.write_str(message),
+            Self::UnknownPort(message) | Self::Unmet(message) | Self::Name(message) => {
+                f.write_str(message)
+            }
             Self::Cycle => f.write_str("this wire would make a cycle"),
             Self::Mismatch(mismatch) => mismatch.fmt(f),
             Self::Contradiction(inferred) => {

@@ -4,10 +4,19 @@
 //! is what its feeds give.
 
 use foldhash::HashSet;
-use navi_core::{Fit, NodeDefinition, PortDefinition, Type, base::suggest::did_you_mean};
+use navi_core::{unknown::Unknown,
+    Fit, NodeDefinition, PortDefinition, Type,
+    base::suggest::did_you_mean,
+    eval::node::Side,
+    host::node::Edited,
+    program::node::{NodeState, PortState},
+    unknown::Value,
+};
 use smallvec::SmallVec;
 
-use crate::{Error, Input, NodeId, Output, Port, Problem, infer::State};
+use crate::{
+    Error, Input, NodeId, Output, Port, Problem, formula::Named, infer::Front, port::OwnedPort,
+};
 
 /// Instances of node definitions, the wires between them, and the type at every port.
 ///
@@ -36,6 +45,11 @@ pub struct Graph {
     /// The nodes that have problems.
     pub(crate) troubled: HashSet<NodeId>,
     pub(crate) next_rank: i64,
+    pub(crate) next_origin: u32,
+    pub(crate) names: Vec<(Box<str>, Named)>,
+    /// These two are empty between edits, and are kept for their memory.
+    pub(crate) touched: Vec<u32>,
+    pub(crate) front: Front,
 }
 
 #[derive(Clone, Debug)]
@@ -43,22 +57,30 @@ pub(crate) struct Node {
     pub id: NodeId,
     pub definition: NodeDefinition,
     pub rank: i64,
+    /// Tells its unknowns from those of all other nodes, past and present.
+    pub origin: u32,
     pub feeds: Box<[Feed]>,
     pub outlets: Box<[Outlet]>,
-    pub state: State,
+    pub state: NodeState,
+    pub problems: Box<[Problem]>,
+    /// What has changed since it was evaluated. Between edits, nothing.
+    pub edited: Edited,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Feed {
     Nothing,
+    /// Nothing, but the unknown value that stands for that was taken over from another input.
+    Unwired(Unknown),
     Value(Type),
+    Formula(Box<Value>),
     Wire(Pin),
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outlet {
     pub consumers: SmallVec<[Pin; 2]>,
-    pub narrowing: Option<Type>,
+    pub narrowing: Option<Box<Value>>,
 }
 
 /// One end of a wire, by position.
@@ -79,6 +101,31 @@ impl Node {
         self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().copied())
     }
 
+    /// The inputs at the far ends of all its wires: its own, and its consumers'.
+    pub fn wired_inputs(&self) -> Vec<Pin> {
+        let own = (0..).zip(&self.feeds).filter(|it| matches!(it.1, Feed::Wire(_)));
+        // From the last, since that is where a wire is looked for first.
+        let consumers =
+            self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().rev().copied());
+        own.map(|(port, _)| Pin { node: self.id.index, port }).chain(consumers).collect()
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
+        (0..self.feeds.len()).map(Side::Input).chain((0..self.outlets.len()).map(Side::Output))
+    }
+
+    pub fn port(&self, side: Side) -> &PortState {
+        match side {
+            Side::Input(position) => &self.state.0[position],
+            Side::Output(position) => &self.state.0[self.feeds.len() + position],
+        }
+    }
+
+    pub fn place(&self, side: Side) -> OwnedPort {
+        OwnedPort { node: self.id, definition: self.definition.clone(), side }
+    }
+
+    #[inline]
     fn pin(&self, ports: &[PortDefinition], side: &str, name: &str) -> Result<Pin, Error> {
         let position = ports.iter().position(|port| port.name() == name).ok_or_else(|| {
             let help = did_you_mean(name, ports.iter().map(PortDefinition::name));
@@ -100,10 +147,12 @@ impl Graph {
         self.slots[index as usize].as_ref().expect("wires are removed with their nodes")
     }
 
+    #[inline]
     pub(crate) fn at_mut(&mut self, index: u32) -> &mut Node {
         self.slots[index as usize].as_mut().expect("wires are removed with their nodes")
     }
 
+    #[inline]
     pub(crate) fn node(&self, id: NodeId) -> Result<&Node, Error> {
         let node = self.slots.get(id.index as usize).and_then(Option::as_ref);
         node.filter(|node| node.id == id).ok_or(Error::StaleNode(id))
@@ -117,6 +166,13 @@ impl Graph {
     pub(crate) fn output_pin(&self, output: Output<'_>) -> Result<Pin, Error> {
         let node = self.node(output.node())?;
         node.pin(node.definition.outputs(), "output", output.name())
+    }
+
+    pub(crate) fn side(&self, port: Port<'_>) -> Result<Side, Error> {
+        Ok(match port {
+            Port::Input(input) => Side::Input(self.input_pin(input)?.port as usize),
+            Port::Output(output) => Side::Output(self.output_pin(output)?.port as usize),
+        })
     }
 
     /// Every node.
@@ -135,17 +191,13 @@ impl Graph {
     /// type. An output has no errors in it, and past 256 parts or 16 levels it is widened.
     pub fn type_of<'a>(&self, port: impl Into<Port<'a>>) -> Result<Type, Error> {
         let port = port.into();
-        let state = &self.node(port.node())?.state;
-        Ok(match port {
-            Port::Input(input) => state.inputs[self.input_pin(input)?.port as usize].0.clone(),
-            Port::Output(output) => state.outputs[self.output_pin(output)?.port as usize].clone(),
-        })
+        Ok(self.node(port.node())?.port(self.side(port)?).value.set.clone())
     }
 
     /// How well the wire or value on an input fits, if it has one.
     pub fn fit(&self, input: Input<'_>) -> Result<Option<Fit>, Error> {
         let pin = self.input_pin(input)?;
-        Ok(self.at(pin.node).state.inputs[pin.port as usize].1)
+        Ok(self.at(pin.node).state.0[pin.port as usize].fit)
     }
 
     /// The output that is wired to an input, if one is.
@@ -165,7 +217,7 @@ impl Graph {
     pub fn problems(&self) -> impl Iterator<Item = &Problem> {
         let mut troubled: Vec<_> = self.troubled.iter().collect();
         navi_core::base::sort::by(&mut troubled, Ord::cmp);
-        troubled.into_iter().flat_map(|id| &self.at(id.index).state.problems)
+        troubled.into_iter().flat_map(|id| &self.at(id.index).problems)
     }
 
     /// Checks what a node really produced against its predicted type. Needs the `serde` feature.

@@ -1,241 +1,206 @@
 //! Evaluates nodes, and follows a change downstream.
 
-use std::{cmp::Reverse, collections::BinaryHeap, sync::LazyLock};
-
-use foldhash::{HashMap, HashSet};
-use navi_core::{
-    Fit, Part, Type,
-    base::budget::Budget,
-    host::node::{self, OutputState},
-    types::{algebra, widen},
+use std::{
+    cmp::Reverse,
+    collections::{BTreeSet, BinaryHeap},
+    mem,
+    sync::LazyLock,
 };
-use smallvec::SmallVec;
+
+use foldhash::HashMap;
+use navi_core::{
+    Type,
+    eval::node::{Offer, Side, Surroundings, Update},
+    host::node::{Edited, Placed},
+    program::node::NodeState,
+    unknown::Value,
+};
 
 use crate::{
-    Changes, Graph, Mismatch, Problem, ProblemKind,
+    Changes, Graph, Problem,
     graph::{Feed, Node, Pin},
-    port::{OwnedPort, Side},
+    problem,
 };
-
-/// Past this many parts or levels an output widens, so that types stay small along a chain.
-const MOST_PARTS: usize = 256;
-const MOST_LEVELS: usize = 16;
 
 /// What a wire from an output without a value carries. Anything else would spread the problem.
 static UNKNOWN: LazyLock<Type> = LazyLock::new(Type::any);
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct State {
-    pub inputs: Box<[(Type, Option<Fit>)]>,
-    pub outputs: Box<[Type]>,
-    pub problems: Box<[Problem]>,
+/// States that an edit would give, by node. They stand in for the stored ones.
+pub(crate) type Plan = HashMap<u32, NodeState>;
+
+/// What is on the ports of a node, perhaps as it would be after an edit.
+pub(crate) struct Around<'a> {
+    graph: &'a Graph,
+    node: &'a Node,
+    plan: Option<&'a Plan>,
+    replaced: Option<(usize, Offer<'a>)>,
+    narrowed: Option<(usize, &'a Value)>,
 }
 
-pub(crate) type Offers<'a> = SmallVec<[Option<&'a Type>; 8]>;
-
-/// States that a wire would give, by node. They stand in for the stored ones.
-pub(crate) type Plan = HashMap<u32, State>;
-
-/// The nodes that a change has reached and that are yet to be evaluated, by rank.
-#[derive(Default)]
-struct Front(BinaryHeap<Reverse<(i64, u32)>>);
-
-impl Front {
-    fn reach(&mut self, node: &Node) {
-        self.0.push(Reverse((node.rank, node.id.index)));
+impl<'a> Around<'a> {
+    #[inline]
+    pub fn new(graph: &'a Graph, node: &'a Node) -> Self {
+        Self { graph, node, plan: None, replaced: None, narrowed: None }
     }
 
-    /// The next node, once, by however many wires it was reached.
-    fn pop(&mut self) -> Option<u32> {
-        let next = self.0.pop()?;
-        while self.0.peek() == Some(&next) {
-            self.0.pop();
+    pub fn after(self, plan: &'a Plan) -> Self {
+        Self { plan: Some(plan), ..self }
+    }
+
+    pub fn narrowed(self, output: usize, known: &'a Value) -> Self {
+        Self { narrowed: Some((output, known)), ..self }
+    }
+
+    pub fn with(self, input: Pin, offer: Offer<'a>) -> Self {
+        let is_own = input.node == self.node.id.index;
+        Self { replaced: is_own.then_some((input.port as usize, offer)), ..self }
+    }
+}
+
+/// What a wire from an output with this value offers.
+#[inline]
+pub(crate) fn carried(value: &Value) -> Offer<'_> {
+    if value.set.is_never() { Offer::Set(&UNKNOWN) } else { Offer::Wire(value) }
+}
+
+impl Surroundings for Around<'_> {
+    #[inline]
+    fn offer(&self, input: usize) -> Offer<'_> {
+        match (self.replaced, &self.node.feeds[input]) {
+            (Some((replaced, offer)), _) if replaced == input => offer,
+            (_, Feed::Nothing) => Offer::Nothing,
+            (_, Feed::Unwired(unknown)) => Offer::Unwired(*unknown),
+            (_, Feed::Value(set)) => Offer::Set(set),
+            (_, Feed::Formula(value)) => Offer::Formula(value),
+            (_, Feed::Wire(pin)) => {
+                let source = self.graph.at(pin.node);
+                let state = self.plan.and_then(|plan| plan.get(&pin.node)).unwrap_or(&source.state);
+                carried(&state.0[source.feeds.len() + pin.port as usize].value)
+            }
         }
-        Some(next.0.1)
+    }
+
+    #[inline]
+    fn narrowing(&self, output: usize) -> Option<&Value> {
+        let own = self.narrowed.filter(|it| it.0 == output).map(|it| it.1);
+        own.or(self.node.outlets[output].narrowing.as_deref())
+    }
+}
+
+/// Nodes that a change has reached and that are yet to be evaluated, by rank.
+pub(crate) type Front = BinaryHeap<Reverse<(i64, u32)>>;
+
+impl Node {
+    #[inline]
+    pub fn placed(&self) -> Placed<'_> {
+        Placed { definition: &self.definition, index: self.origin }
+    }
+
+    /// The inputs that are wired to the outputs which an update changed.
+    fn reached<'a>(&'a self, update: &'a Update) -> impl Iterator<Item = Pin> {
+        update.changed.iter().flat_map(|(side, _)| match *side {
+            Side::Output(port) => self.outlets[port].consumers.iter().copied(),
+            Side::Input(_) => [].iter().copied(),
+        })
+    }
+
+    /// Problems are not kept port by port, so a node that has some is evaluated whole.
+    fn to_evaluate(&self, edited: Edited) -> Edited {
+        if self.problems.is_empty() { edited } else { Edited::ALL }
     }
 }
 
 impl Graph {
-    /// What is offered to each input of a node, as it would be after `plan`.
-    pub(crate) fn offers<'a>(&'a self, node: &'a Node, plan: &'a Plan) -> Offers<'a> {
-        let offer = |feed: &'a Feed| match feed {
-            Feed::Nothing => None,
-            Feed::Value(value) => Some(value),
-            Feed::Wire(source) => {
-                let state = plan.get(&source.node).unwrap_or(&self.at(source.node).state);
-                let carried = &state.outputs[source.port as usize];
-                Some(if carried.is_never() { &UNKNOWN } else { carried })
-            }
+    /// Notes that something on a node has changed. Returns whether that is the first thing.
+    #[inline]
+    fn mark(&mut self, index: u32, edited: Edited) -> bool {
+        let own = &mut self.at_mut(index).edited;
+        let is_first = *own == Edited::default();
+        *own = Edited {
+            inputs: own.inputs | edited.inputs,
+            narrowings: own.narrowings | edited.narrowings,
         };
-        node.feeds.iter().map(offer).collect()
+        is_first
     }
 
-    /// Evaluates a node, and moves the front on to the consumers of the outputs that changed.
-    fn advance(&self, node: &Node, offers: &[Option<&Type>], front: &mut Front) -> State {
-        let state = infer(node, offers);
-        for (port, outlet) in node.outlets.iter().enumerate() {
-            if !outlet.consumers.is_empty() && node.state.outputs[port] != state.outputs[port] {
-                outlet.consumers.iter().for_each(|consumer| front.reach(self.at(consumer.node)));
+    /// Has a node evaluated by the next [`refresh`](Self::refresh).
+    #[inline]
+    pub(crate) fn touch(&mut self, index: u32, edited: Edited) {
+        if self.mark(index, edited) {
+            self.touched.push(index);
+        }
+    }
+
+    /// Brings the graph up to date, evaluating each node that the edits reach once.
+    pub(crate) fn refresh(&mut self) -> Changes {
+        let (mut front, mut changes) = (mem::take(&mut self.front), Changes::default());
+        let touched =
+            self.touched.drain(..).filter_map(|index| self.slots[index as usize].as_ref());
+        front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
+        while let Some(Reverse((_, index))) = front.pop() {
+            let update = self.infer(index, &mut changes);
+            for &(side, _) in &update.changed {
+                let Side::Output(port) = side else { continue };
+                for at in 0..self.at(index).outlets[port].consumers.len() {
+                    let consumer = self.at(index).outlets[port].consumers[at];
+                    if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
+                        front.push(Reverse((self.at(consumer.node).rank, consumer.node)));
+                    }
+                }
             }
         }
-        state
+        self.front = front;
+        changes
+    }
+
+    fn infer(&mut self, index: u32, changes: &mut Changes) -> Update {
+        let node = self.at_mut(index);
+        let (edited, mut state) = (mem::take(&mut node.edited), mem::take(&mut node.state));
+        let (node, is_new) = (self.at(index), state.0.is_empty());
+        let around = Around::new(self, node);
+        let mut update = node.placed().update(&around, node.to_evaluate(edited), false, &mut state);
+        // Without names, no formula shows, so a new term alone is nothing to draw.
+        let shows =
+            |(side, is_retyped): &(Side, bool)| (*is_retyped || self.has_names()).then_some(*side);
+        if update.faults.is_empty() && node.problems.is_empty() {
+            changes.add(node, update.changed.iter().filter_map(shows), is_new);
+        } else {
+            let problems = problem::causes(node, &around, mem::take(&mut update.faults));
+            let differs =
+                |side: &Side| problem::at(&problems, *side) != problem::at(&node.problems, *side);
+            let is_shown = |side: &Side| {
+                update.changed.iter().filter_map(shows).any(|it| it == *side) || differs(side)
+            };
+            changes.add(node, node.sides().filter(is_shown), is_new);
+            let id = node.id;
+            _ = if problems.is_empty() {
+                self.troubled.remove(&id)
+            } else {
+                self.troubled.insert(id)
+            };
+            self.at_mut(index).problems = problems;
+        }
+        self.at_mut(index).state = state;
+        update
     }
 
     /// The problems that are not there now, but would be if `offer` were on an input.
-    pub(crate) fn new_problems(&self, input: Pin, offer: &Type) -> Vec<Problem> {
-        let (mut front, mut plan, mut found) = (Front::default(), Plan::default(), Vec::new());
-        front.reach(self.at(input.node));
-        while let Some(index) = front.pop() {
-            let node = self.at(index);
-            let mut offers = self.offers(node, &plan);
-            if index == input.node {
-                offers[input.port as usize] = Some(if offer.is_never() { &UNKNOWN } else { offer });
-            }
-            let state = self.advance(node, &offers, &mut front);
-            drop(offers);
+    pub(crate) fn new_problems(&self, input: Pin, offer: Offer<'_>) -> Vec<Problem> {
+        let (mut plan, mut found) = (Plan::default(), Vec::new());
+        let mut front = BTreeSet::from([(self.at(input.node).rank, input.node)]);
+        while let Some((_, index)) = front.pop_first() {
+            let (node, mut state) = (self.at(index), self.at(index).state.clone());
+            let around = Around::new(self, node).after(&plan).with(input, offer);
+            let mut update = node.placed().update(&around, Edited::ALL, false, &mut state);
+            let problems = problem::causes(node, &around, mem::take(&mut update.faults));
             found.extend(
-                state
-                    .problems
-                    .iter()
-                    .filter(|it| node.state.complaint(it.place.side).is_none())
-                    .cloned(),
+                problems
+                    .into_iter()
+                    .filter(|it| problem::at(&node.problems, it.place.side).is_none()),
             );
+            front.extend(node.reached(&update).map(|pin| (self.at(pin.node).rank, pin.node)));
             plan.insert(index, state);
         }
         found
     }
-
-    /// Brings the graph up to date after the feeds or narrowings of `starts` have changed.
-    pub(crate) fn refresh(&mut self, starts: impl IntoIterator<Item = u32>) -> Changes {
-        let mut front = Front::default();
-        starts.into_iter().for_each(|index| front.reach(self.at(index)));
-        let (mut changes, no_plan) = (Changes::default(), Plan::default());
-        while let Some(index) = front.pop() {
-            let node = self.at(index);
-            let state = self.advance(node, &self.offers(node, &no_plan), &mut front);
-            changes.nodes_evaluated += 1;
-            let old = &node.state;
-            let inputs = old
-                .inputs
-                .iter()
-                .zip(&state.inputs)
-                .enumerate()
-                .map(|(at, (a, b))| (Side::Input(at), a != b));
-            let outputs = old
-                .outputs
-                .iter()
-                .zip(&state.outputs)
-                .enumerate()
-                .map(|(at, (a, b))| (Side::Output(at), a != b));
-            let changed = inputs
-                .chain(outputs)
-                .filter(|&(side, differs)| differs || old.complaint(side) != state.complaint(side));
-            changes.ports.extend(changed.map(|(side, _)| node.place(side)));
-            self.store(index, state);
-        }
-        changes
-    }
-
-    pub(crate) fn store(&mut self, index: u32, state: State) {
-        let id = self.at(index).id;
-        if state.problems.is_empty() {
-            self.troubled.remove(&id);
-        } else {
-            self.troubled.insert(id);
-        }
-        self.at_mut(index).state = state;
-    }
-}
-
-impl State {
-    pub fn complaint(&self, side: Side) -> Option<String> {
-        self.problems.iter().find(|problem| problem.place.side == side).map(Problem::to_string)
-    }
-}
-
-impl Node {
-    fn place(&self, side: Side) -> OwnedPort {
-        OwnedPort { node: self.id, definition: self.definition.clone(), side }
-    }
-}
-
-pub(crate) fn infer(node: &Node, offers: &[Option<&Type>]) -> State {
-    let (inputs, outputs) = node::evaluate(&node.definition, offers);
-    let mut problems = Vec::new();
-    let mut report = |side, kind| problems.push(Problem { place: node.place(side), kind });
-    let inputs = inputs.into_iter().zip(offers).enumerate().map(|(index, (input, offer))| {
-        if let Some(error) = input.error {
-            report(Side::Input(index), ProblemKind::Evaluation(error));
-        } else if let Some((refused, offer)) = input.refused.as_ref().zip(*offer) {
-            let mismatch = Mismatch::new(
-                node.definition.inputs()[index].name(),
-                offer,
-                refused,
-                &input.declared,
-            );
-            report(Side::Input(index), ProblemKind::Mismatch(mismatch));
-        }
-        (input.value.into_owned(), offer.map(|_| input.fit))
-    });
-    let inputs = inputs.collect();
-    let budget = &mut Budget::new(node::limits(&node.definition));
-    let outputs =
-        outputs.into_iter().zip(&node.outlets).enumerate().map(|(index, (output, outlet))| {
-            let (value, problem) = flowing(output, outlet.narrowing.as_ref(), budget);
-            problem.into_iter().for_each(|kind| report(Side::Output(index), kind));
-            value
-        });
-    State { inputs, outputs: outputs.collect(), problems: causes(problems) }
-}
-
-/// What flows on from an output, and its problem if it has one.
-fn flowing(
-    output: OutputState,
-    narrowing: Option<&Type>,
-    budget: &mut Budget,
-) -> (Type, Option<ProblemKind>) {
-    let value = match output {
-        OutputState::Value(value) => value,
-        OutputState::Failed(error) => return (Type::never(), Some(ProblemKind::Evaluation(error))),
-        OutputState::Empty(reasons) => {
-            let text =
-                |part| if let Part::String(text) = part { Some(str::to_owned(text)) } else { None };
-            return (
-                Type::never(),
-                Some(ProblemKind::NoValue(reasons.parts().filter_map(text).collect())),
-            );
-        }
-    };
-    let narrowed =
-        narrowing.map(|narrowing| algebra::intersection(&value, narrowing, budget)).transpose();
-    let flows = narrowed.and_then(|narrowed| {
-        let is_contradicted = narrowed.as_ref().is_some_and(Type::is_never);
-        let problem =
-            narrowing.filter(|_| is_contradicted).cloned().map(ProblemKind::Contradiction);
-        let value = narrowed.filter(|_| !is_contradicted).unwrap_or(value);
-        Ok((widen::within(&value, MOST_PARTS, MOST_LEVELS, budget)?, problem))
-    });
-    flows.unwrap_or_else(|exceeded| {
-        (
-            Type::never(),
-            Some(ProblemKind::Evaluation(navi_core::error::limit_error(exceeded, &budget.limits))),
-        )
-    })
-}
-
-/// Leaves out the problems of one node that only follow from, or repeat, another of them.
-fn causes(mut problems: Vec<Problem>) -> Box<[Problem]> {
-    if problems.len() > 1 {
-        let is_unexplained =
-            |it: &Problem| matches!(&it.kind, ProblemKind::NoValue(reasons) if reasons.is_empty());
-        if problems
-            .iter()
-            .any(|it| !is_unexplained(it) && !matches!(it.kind, ProblemKind::Contradiction(_)))
-        {
-            problems.retain(|problem| !is_unexplained(problem));
-        }
-        let mut seen = HashSet::default();
-        problems.retain(|problem| seen.insert(problem.to_string()));
-    }
-    problems.into()
 }

@@ -1,9 +1,12 @@
 //! Live type checking of node graphs, for [`navi-types`](https://docs.rs/navi-types).
 //! Depend on that crate instead; it has all of this as `navi::graph`.
 
+mod batch;
 mod changes;
+mod demand;
 mod edit;
 mod error;
+mod formula;
 mod graph;
 mod infer;
 mod mismatch;
@@ -13,7 +16,9 @@ mod port;
 mod problem;
 mod query;
 
+pub use batch::Batch;
 pub use changes::Changes;
+pub use demand::Conflict;
 pub use error::Error;
 pub use graph::Graph;
 pub use mismatch::Mismatch;

@@ -7,8 +7,9 @@ use navi_core::{
     base::budget::{Budget, Metered},
     types::{
         fit::{can_fit, kinds, meets, of_boxes},
-        structs::{project, structs},
+        structs::{Definition, project, structs},
     },
+    unknown::{Names, Value},
 };
 
 use crate::phrase::{Nouns, Speaker};
@@ -29,6 +30,9 @@ pub(crate) struct Details {
     pub expected: Type,
     /// Whether there are other values at that place, which may fit.
     pub is_partial: bool,
+    /// If the sets overlap and only the formulas differ: the one found and the one expected, as far
+    /// as they have names in them.
+    pub formulas: Option<[Option<String>; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,20 +44,48 @@ pub(crate) struct Step {
     pub is_collection: bool,
 }
 
+impl Step {
+    fn new(definition: &Definition, position: usize) -> Self {
+        Self {
+            owner: of_boxes(&[definition.whole()]),
+            struct_name: definition.name().into(),
+            field: definition.shape().fields[position].clone(),
+            is_collection: definition.is_collection(),
+        }
+    }
+}
+
 impl Mismatch {
-    /// `converted` is the offer after the input's conversion, and `never` if that leaves nothing.
-    pub(crate) fn new(input: &str, offer: &Type, converted: &Type, declared: &Type) -> Self {
-        let found = if converted.is_never() { offer } else { converted };
+    pub(crate) fn new(
+        input: &str,
+        found: &Value,
+        declared: &Value,
+        mut names: Option<&mut Names>,
+    ) -> Self {
         let mut details = Details {
             input: input.into(),
             path: Vec::new(),
-            found: found.clone(),
-            expected: declared.clone(),
+            found: found.set.clone(),
+            expected: declared.set.clone(),
             is_partial: false,
+            formulas: None,
         };
-        while details.path.len() < LONGEST_PATH
-            && Budget::unlimited(|budget| details.descend(budget))
-        {}
+        if found.set.is_never()
+            || !Budget::unlimited(|budget| can_fit(&found.set, &declared.set, budget))
+        {
+            while details.path.len() < LONGEST_PATH
+                && Budget::unlimited(|budget| details.descend(budget))
+            {}
+            return Self(Box::new(details));
+        }
+        let (path, pair) = found.first_difference(declared);
+        for position in path {
+            let boxes = structs(&details.found).boxes;
+            details.path.push(Step::new(boxes[0].definition(), position));
+            details.found = Budget::unlimited(|budget| project(boxes, position, budget));
+        }
+        details.formulas = Some(pair.each_ref().map(|it| names.as_mut()?.named_formula(it)));
+        details.expected = pair[1].set.clone();
         Self(Box::new(details))
     }
 
@@ -103,16 +135,11 @@ impl Details {
             return Ok(false);
         };
         let own = found.boxes_of(definition).unwrap_or_default();
-        for (index, field) in definition.shape().fields.iter().enumerate() {
+        for index in 0..definition.shape().fields.len() {
             let (has, needs) = (project(own, index, budget)?, project(wanted, index, budget)?);
             let test = if definition.is_collection() { can_fit } else { meets };
             if !has.is_never() && !needs.is_never() && !test(&has, &needs, budget)? {
-                self.path.push(Step {
-                    owner: of_boxes(&[definition.whole()]),
-                    struct_name: definition.name().into(),
-                    field: field.clone(),
-                    is_collection: definition.is_collection(),
-                });
+                self.path.push(Step::new(definition, index));
                 (self.found, self.expected) = (has, needs);
                 return Ok(true);
             }

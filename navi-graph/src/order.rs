@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::{Error, Graph};
 
-pub type Ranks = HashMap<u32, i64>;
+pub type Ranks = smallvec::SmallVec<[(u32, i64); 1]>;
 
 enum Shift {
     Done(Ranks),
@@ -22,6 +22,13 @@ impl Graph {
     pub(crate) fn ranks_for_wire(&self, from: u32, to: u32) -> Result<Ranks, Error> {
         if self.at(from).rank < self.at(to).rank {
             return Ok(Ranks::default());
+        }
+        // A node at either end of the graph moves alone.
+        if from != to && self.at(to).consumers().next().is_none() {
+            return Ok(Ranks::from_buf([(to, self.at(from).rank + 1)]));
+        }
+        if from != to && self.at(from).sources().next().is_none() {
+            return Ok(Ranks::from_buf([(from, self.at(to).rank - 1)]));
         }
         let mut allowance = 8;
         loop {
@@ -40,7 +47,7 @@ impl Graph {
     /// whatever is in the way. Ranks are multiplied by the direction, so that both ways are up.
     fn shift(&self, start: u32, fixed: u32, direction: i64, mut allowance: usize) -> Shift {
         let height = |index: u32| self.at(index).rank * direction;
-        let mut raised = Ranks::from_iter([(start, height(fixed) + 1)]);
+        let mut raised = HashMap::from_iter([(start, height(fixed) + 1)]);
         let mut pending = BinaryHeap::from([Reverse((height(start), start))]);
         while let Some(Reverse((_, index))) = pending.pop() {
             if index == fixed {
@@ -57,7 +64,6 @@ impl Graph {
                 }
             }
         }
-        raised.values_mut().for_each(|height| *height *= direction);
-        Shift::Done(raised)
+        Shift::Done(raised.into_iter().map(|(index, height)| (index, height * direction)).collect())
     }
 }

@@ -46,6 +46,18 @@ pub struct Speaker<'a>(pub &'a dyn Nouns);
 impl Speaker<'_> {
     pub fn sentence(self, mismatch: &Details) -> String {
         let Details { input, found, expected, is_partial, .. } = mismatch;
+        if let Some(formulas) = &mismatch.formulas {
+            let way: String = mismatch.path.iter().map(|step| self.holder(step)).collect();
+            let verb = if way.is_empty() { "is" } else { "has" };
+            return match formulas {
+                [Some(has), Some(needs)] => {
+                    format!("`{input}` needs {way}`{needs}`, but this {verb} `{has}`")
+                }
+                _ => format!(
+                    "`{input}` needs {way}what the other inputs ask for, but this always differs"
+                ),
+            };
+        }
         let Some((last, outer)) = mismatch.path.split_last() else {
             let verb = if *is_partial { "can be" } else { "is" };
             return format!(

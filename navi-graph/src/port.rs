@@ -1,6 +1,6 @@
 //! How the host names nodes and their ports.
 
-use navi_core::NodeDefinition;
+use navi_core::{NodeDefinition, eval::node::Side};
 
 /// A node in a [`Graph`](crate::Graph). Once the node is removed, its id is an error to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -12,11 +12,13 @@ pub struct NodeId {
 
 impl NodeId {
     /// This node's input of that name. Whether there is one is checked when it is used.
+    #[inline]
     pub fn input(self, name: &str) -> Input<'_> {
         Input { node: self, name }
     }
 
     /// This node's output of that name. Whether there is one is checked when it is used.
+    #[inline]
     pub fn output(self, name: &str) -> Output<'_> {
         Output { node: self, name }
     }
@@ -86,19 +88,18 @@ impl<'a> Port<'a> {
     }
 }
 
-/// A port of some node, by position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Side {
-    Input(usize),
-    Output(usize),
+pub(crate) fn name_in(definition: &NodeDefinition, side: Side) -> &str {
+    match side {
+        Side::Input(index) => definition.inputs()[index].name(),
+        Side::Output(index) => definition.outputs()[index].name(),
+    }
 }
 
-impl Side {
-    pub fn name_in(self, definition: &NodeDefinition) -> &str {
-        match self {
-            Self::Input(index) => definition.inputs()[index].name(),
-            Self::Output(index) => definition.outputs()[index].name(),
-        }
+pub(crate) fn port_of(node: NodeId, definition: &NodeDefinition, side: Side) -> Port<'_> {
+    let name = name_in(definition, side);
+    match side {
+        Side::Input(_) => node.input(name).into(),
+        Side::Output(_) => node.output(name).into(),
     }
 }
 
@@ -112,10 +113,6 @@ pub(crate) struct OwnedPort {
 
 impl OwnedPort {
     pub fn port(&self) -> Port<'_> {
-        let name = self.side.name_in(&self.definition);
-        match self.side {
-            Side::Input(_) => self.node.input(name).into(),
-            Side::Output(_) => self.node.output(name).into(),
-        }
+        port_of(self.node, &self.definition, self.side)
     }
 }

@@ -3,11 +3,24 @@
 use navi_core::{
     Fit, NodeDefinition, Type,
     base::budget::Budget,
-    host::node::{self, Demand},
-    types::{algebra, fit::can_fit},
+    eval::node::{Fault, Offer, Side},
+    host::node::Placed,
+    host::node::{self, Uniform},
+    program::node::Wanted,
+    types::{
+        algebra,
+        fit::{can_fit, meets},
+    },
+    unknown::{Traits, Value},
 };
 
-use crate::{Error, Graph, Input, Mismatch, Output, Problem, graph::Pin, infer::Plan, port::Side};
+use crate::{
+    Error, Graph, Input, Output, Problem, ProblemKind,
+    graph::Pin,
+    infer::{Around, carried},
+    port::name_in,
+    problem,
+};
 
 /// A port of a node definition that a wire could go to, or come from.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +37,7 @@ impl<'a> Suggestion<'a> {
 
     /// The name of the port to wire.
     pub fn port(&self) -> &'a str {
-        self.side.name_in(self.definition)
+        name_in(self.definition, self.side)
     }
 }
 
@@ -32,7 +45,9 @@ impl Graph {
     /// Whether a wire would be certain, possible or impossible. One that makes a cycle is impossible.
     pub fn can_connect(&self, from: Output<'_>, to: Input<'_>) -> Result<Fit, Error> {
         match self.check_wire(from, to) {
-            Err(Error::Cycle | Error::Mismatch(_) | Error::Evaluation(_)) => Ok(Fit::Impossible),
+            Err(Error::Cycle | Error::Mismatch(_) | Error::Unmet(_) | Error::Evaluation(_)) => {
+                Ok(Fit::Impossible)
+            }
             answer => answer,
         }
     }
@@ -45,7 +60,7 @@ impl Graph {
     pub fn check_wire(&self, from: Output<'_>, to: Input<'_>) -> Result<Fit, Error> {
         let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
         self.ranks_for_wire(from.node, to.node)?;
-        self.check_offer(to, &self.sort_of(from))
+        self.check_wire_at(from, to)
     }
 
     /// The problems that a wire would cause, at its own input or downstream.
@@ -54,15 +69,24 @@ impl Graph {
     ///
     /// [`Error::Cycle`].
     pub fn would_break(&self, from: Output<'_>, to: Input<'_>) -> Result<Vec<Problem>, Error> {
-        let (carried, from, to) =
-            (self.type_of(from)?, self.output_pin(from)?, self.input_pin(to)?);
+        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
         self.ranks_for_wire(from.node, to.node)?;
-        Ok(self.new_problems(to, &carried))
+        Ok(self.new_problems(
+            to,
+            carried(&self.at(from.node).port(Side::Output(from.port as usize)).value),
+        ))
     }
 
-    /// The type that an input asks for, given the other inputs, and whatever its conversion takes.
+    /// The type that an input asks for, given the other inputs and the requirements, and whatever its conversion takes.
     pub fn accepts(&self, input: Input<'_>) -> Result<Type, Error> {
-        self.demand(self.input_pin(input)?).map(|demand| demand.declared | demand.domain)
+        let pin = self.input_pin(input)?;
+        let (node, wanted) = (self.at(pin.node), self.wanted(pin)?);
+        if !wanted.is_in_requirement || !wanted.domain.is_never() {
+            return Ok(wanted.declared | wanted.domain);
+        }
+        let (state, _) =
+            node.placed().trial(&Around::new(self, node).with(pin, Offer::Open), pin.port as usize);
+        Ok(state.0[pin.port as usize].value.set.clone())
     }
 
     /// Each input of these definitions that the output could be wired to.
@@ -71,20 +95,17 @@ impl Graph {
         output: Output<'_>,
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
-        let (offer, mut found) = (self.sort_of(self.output_pin(output)?), Vec::with_capacity(256));
-        let (kinds, budget) = (algebra::kind_bits(&offer), &mut Budget::without_limits());
-        // A catalogue asks for the same few structs over and over.
-        let mut last: Option<(&Demand, bool)> = None;
+        let (any, mut found) = (Value::from(Type::any()), Vec::with_capacity(256));
+        let offer = if let Offer::Wire(offer) = self.offer_of(self.output_pin(output)?) {
+            offer
+        } else {
+            &any
+        };
+        let (kinds, budget) = (algebra::kind_bits(&offer.set), &mut Budget::without_limits());
         for definition in definitions {
-            for (index, demand) in node::unconnected(definition).inputs.iter().enumerate() {
-                if demand.kinds & kinds == 0 {
-                    continue;
-                }
-                let converts = || converts_into(definition, index, &offer);
-                let known = last.filter(|last| last.0.is_surely(demand)).map(|last| last.1);
-                let fits = known.unwrap_or_else(|| could_feed(&offer, demand, converts, budget));
-                last = Some((demand, fits));
-                if fits {
+            for (index, wanted) in node::general(definition).inputs.iter().enumerate() {
+                let is_accepted = || fits_new_node(definition, index, wanted, offer);
+                if wanted.kinds & kinds != 0 && could_feed(offer, wanted, is_accepted, budget) {
                     found.push(Suggestion { definition, side: Side::Input(index) });
                 }
             }
@@ -99,10 +120,15 @@ impl Graph {
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
         let (pin, mut found) = (self.input_pin(input)?, Vec::new());
-        let (demand, budget) = (self.demand(pin)?, &mut Budget::without_limits());
+        let (wanted, budget) = (self.wanted(pin)?, &mut Budget::without_limits());
         for definition in definitions {
-            for (index, offer) in node::unconnected(definition).outputs.iter().enumerate() {
-                if could_feed(offer, &demand, || self.check_offer(pin, offer).is_ok(), budget) {
+            for (index, offer) in node::general(definition).outputs.iter().enumerate() {
+                if could_feed(
+                    offer,
+                    &wanted,
+                    || self.check_offer(pin, Offer::Wire(offer)).is_ok(),
+                    budget,
+                ) {
                     found.push(Suggestion { definition, side: Side::Output(index) });
                 }
             }
@@ -110,65 +136,86 @@ impl Graph {
         Ok(found)
     }
 
-    /// An output's type. While it has no value, what its definition says of it tells wires apart.
-    pub(crate) fn sort_of(&self, output: Pin) -> Type {
+    /// While an output has no value, what its definition says of it tells wires apart.
+    fn offer_of(&self, output: Pin) -> Offer<'_> {
         let (node, port) = (self.at(output.node), output.port as usize);
-        let current = Some(&node.state.outputs[port]).filter(|ty| !ty.is_never());
-        let general =
-            || Some(&node::unconnected(&node.definition).outputs[port]).filter(|ty| !ty.is_never());
-        current.or_else(general).cloned().unwrap_or_else(Type::any)
+        let current = &node.port(Side::Output(port)).value;
+        carried(if current.set.is_never() {
+            &node::general(&node.definition).outputs[port]
+        } else {
+            current
+        })
     }
 
-    /// What an input asks for, given the others.
-    fn demand(&self, input: Pin) -> Result<Demand, Error> {
-        self.try_offer(input, &Type::any(), |state| state.into())
+    fn wanted(&self, input: Pin) -> Result<Wanted, Error> {
+        let node = self.at(input.node);
+        node.placed().wanted(input.port as usize, &node.state).map_err(Error::Evaluation)
     }
 
-    pub(crate) fn check_offer(&self, input: Pin, offer: &Type) -> Result<Fit, Error> {
-        let name = self.at(input.node).definition.inputs()[input.port as usize].name();
-        self.try_offer(input, offer, |state| match state.refused {
-            None => Ok(state.fit),
-            Some(refused) => {
-                Err(Error::Mismatch(Mismatch::new(name, offer, &refused, &state.declared)))
+    pub(crate) fn check_wire_at(&self, from: Pin, to: Pin) -> Result<Fit, Error> {
+        self.check_offer(to, self.offer_of(from))
+    }
+
+    pub(crate) fn check_offer(&self, input: Pin, offer: Offer<'_>) -> Result<Fit, Error> {
+        let (node, port) = (self.at(input.node), input.port as usize);
+        let around = Around::new(self, node).with(input, offer);
+        let (state, update) = node.placed().trial(&around, port);
+        let mentioned = |position| node::requirement(&node.definition, position).1;
+        let is_about_input = |(side, fault): &(Side, Fault)| match *fault {
+            Fault::Unmet(position, _) => mentioned(position).contains(&input.port),
+            _ => *side == Side::Input(port),
+        };
+        let Some(fault) = update.faults.into_iter().find(is_about_input) else {
+            return Ok(state.0[port].fit.unwrap_or(Fit::Possible));
+        };
+        let mut names = self.names();
+        let inputs =
+            if let Fault::Unmet(position, _) = fault.1 { mentioned(position) } else { &[] };
+        let formula = |&input: &u32| {
+            let formula = names.named_formula(&state.0[input as usize].value)?;
+            Some(format!("`{}` is `{formula}`", node.definition.inputs()[input as usize].name()))
+        };
+        let formulas: Vec<_> = inputs.iter().filter_map(formula).collect();
+        Err(match problem::explain(node, &around, fault, Some(&mut names)) {
+            ProblemKind::Mismatch(mismatch) => Error::Mismatch(mismatch),
+            ProblemKind::Evaluation(error) => Error::Evaluation(error),
+            ProblemKind::Unmet(text) if !formulas.is_empty() => {
+                Error::Unmet(format!("{text} ({})", formulas.join(", and ")))
             }
-        })?
-    }
-
-    fn try_offer<T>(
-        &self,
-        input: Pin,
-        offer: &Type,
-        read: impl FnOnce(node::InputState<'_>) -> T,
-    ) -> Result<T, Error> {
-        let (node, no_plan) = (self.at(input.node), Plan::default());
-        let mut offers = self.offers(node, &no_plan);
-        offers[input.port as usize] = Some(offer);
-        node::evaluate_input(&node.definition, input.port as usize, &offers)
-            .map(read)
-            .map_err(Error::Evaluation)
+            ProblemKind::Unmet(text) => Error::Unmet(text),
+            _ => return Ok(Fit::Possible),
+        })
     }
 }
 
-/// Only an offer that the conversion applies to needs the node to be evaluated.
+/// Only a conversion or a requirement needs the node to be evaluated.
 #[inline]
 fn could_feed(
-    offer: &Type,
-    Demand { declared, domain, .. }: &Demand,
-    converts: impl FnOnce() -> bool,
+    offer: &Value,
+    wanted: &Wanted,
+    is_accepted: impl FnOnce() -> bool,
     budget: &mut Budget,
 ) -> bool {
-    if !domain.is_never() && algebra::overlaps(offer, domain, budget) == Ok(true) {
-        converts()
-    } else {
-        can_fit(offer, declared, budget) == Ok(true)
+    if !wanted.domain.is_never()
+        && algebra::overlaps(&offer.set, &wanted.domain, budget) == Ok(true)
+    {
+        return is_accepted();
     }
+    let test = if offer.has(Traits::UNDECIDED) { meets } else { can_fit };
+    test(&offer.set, &wanted.declared, budget) == Ok(true)
+        && (!wanted.is_in_requirement || is_accepted())
 }
 
-/// Whether an offer fits an input of a new node, after the input's conversion.
+/// Whether an offer fits an input of a new node.
 #[inline(never)]
-fn converts_into(definition: &NodeDefinition, input: usize, offer: &Type) -> bool {
-    let unknown = Type::any();
-    let mut offers = vec![Some(&unknown); definition.inputs().len()];
-    offers[input] = Some(offer);
-    node::evaluate_input(definition, input, &offers).is_ok_and(|it| it.fit != Fit::Impossible)
+fn fits_new_node(
+    definition: &NodeDefinition,
+    input: usize,
+    wanted: &Wanted,
+    offer: &Value,
+) -> bool {
+    let others = if wanted.is_in_requirement { Offer::Nothing } else { Offer::Open };
+    let around = Uniform { others, except: Some((input, Offer::Wire(offer))) };
+    let (state, _) = Placed { definition, index: u32::MAX }.trial(&around, input);
+    state.0[input].fit != Some(Fit::Impossible) && !state.0[input].value.set.is_never()
 }

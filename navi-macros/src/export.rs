@@ -38,7 +38,7 @@ pub struct Imported<'a> {
 
 pub fn checking_loader() -> Loader {
     Loader {
-        assumes_hosts: true,
+        is_for_checking: true,
         ..Loader::child_of(module_of(&Scope::standard()), Limits::default())
     }
 }

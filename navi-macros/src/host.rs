@@ -4,12 +4,12 @@ use navi_core::{
     Limits, Type,
     base::{source::Origin, span::Span},
     check,
-    host::node::split_errors,
     program::Module,
     syntax::{
         Fault,
         tree::{Item, ItemKind},
     },
+    types::fields::split_errors,
 };
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
@@ -117,10 +117,10 @@ fn parameter_marker(declared: &Type, markers: &TokenStream) -> TokenStream {
 }
 
 fn result_marker(declared: Type) -> proc_macro2::Ident {
-    let values = navi_core::base::budget::Budget::unlimited(|budget| {
-        split_errors(std::borrow::Cow::Owned(declared), budget)
-    });
-    let (values, kinds) = (without_null(&values.0), &plain_kinds()[1..]);
+    let values =
+        navi_core::base::budget::Budget::unlimited(|budget| split_errors(&declared, budget));
+    let values = values.map_or(declared, |it| it.0);
+    let (values, kinds) = (without_null(&values), &plain_kinds()[1..]);
     let other = if kinds.iter().any(|kind| values.overlaps(&kind.1)) { "Mixed" } else { "Set" };
     format_ident!("{}", kind_of(&values, kinds).unwrap_or(other))
 }

@@ -10,7 +10,6 @@ use navi_core::{
     base::source::Origin,
     syntax::{
         self, Arena, Fault,
-        parse::Parser,
         tree::{Item, ItemKind, Name},
     },
 };
@@ -22,6 +21,7 @@ use quote::quote;
 pub struct Included<'a> {
     pub items: Vec<Item<'a>>,
     pub errors: Vec<Error>,
+    pub warnings: Vec<Fault>,
     /// For each file, its first offset and the span of its name.
     pub offsets: Vec<(u32, Span)>,
     /// Makes rustc watch the files.
@@ -75,7 +75,10 @@ pub fn splice<'a>(
             included.dependencies.extend(quote!(
                 const _: &[u8] = ::core::include_bytes!(#path);
             ));
-            syntax::parse_source(source, origin, &Limits::default(), arena, Parser::module)
+            syntax::parse_source(source, origin, &Limits::default(), arena, |parser| {
+                included.warnings.extend(parser.take_warnings());
+                parser.module()
+            })
         });
         match parsed {
             Ok((parsed, errors)) => {

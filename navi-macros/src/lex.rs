@@ -6,7 +6,7 @@ use navi_core::{
     base::span::Span,
     syntax::{
         Arena, Fault,
-        lex::number,
+        lex::{number, rounding},
         token::{Symbol, TokenKind, Tokens},
     },
 };
@@ -21,7 +21,7 @@ pub struct Positions {
     pub spans: Vec<proc_macro2::Span>,
     /// The Rust syntax after `use` and after the `=` of an intrinsic, which is one token each.
     pub rust: HashMap<u32, Vec<TokenTree>>,
-    /// The distinct Rust variables in `#name`.
+    /// The Rust variable of each `#name`. Two that are spelled alike may differ by hygiene.
     pub splices: Vec<Ident>,
 }
 
@@ -43,6 +43,11 @@ pub fn lex<'a>(
     lexer.trees(trees, 0);
     lexer.push(TokenKind::End, end);
     (lexer.output, lexer.positions)
+}
+
+/// The parameter that stands for a `#name`.
+pub fn splice_name(position: usize) -> String {
+    format!("__spliced_{position}")
 }
 
 pub fn is_word(tree: &TokenTree, word: &str) -> bool {
@@ -151,10 +156,9 @@ impl<'a> Lexer<'a> {
                 return 2;
             }
             [hash, TokenTree::Ident(name), ..] if is_mark(hash, '#') && self.allows_splices => {
-                if !self.positions.splices.contains(name) {
-                    self.positions.splices.push(name.clone());
-                }
-                self.push(TokenKind::Word(self.arena.alloc_str(&format!("#{name}"))), name.span());
+                let parameter = self.arena.alloc_str(&splice_name(self.positions.splices.len()));
+                self.positions.splices.push(name.clone());
+                self.push(TokenKind::Word(parameter), name.span());
                 return 2;
             }
             _ => return self.mark(trees),
@@ -183,7 +187,10 @@ impl<'a> Lexer<'a> {
                 return self.literal(text[1..].trim_start(), span);
             }
             [b'0'..=b'9', ..] => {
-                number(&text.replace('_', ""), self.next_span()).map(TokenKind::Number)
+                let (digits, span) = (text.replace('_', ""), self.next_span());
+                let warn =
+                    |&value: &f64| self.output.warnings.extend(rounding(&digits, value, span));
+                number(&digits, span).inspect(warn).map(TokenKind::Number)
             }
             _ => string_value(text)
                 .map(|value| TokenKind::String(self.arena.alloc_str(&value)))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use navi_core::{
     Error, ErrorKind, Limits,
     base::{source::Origin, span::Span},
-    check::{check, in_source_order},
+    check::in_source_order,
     host::load::{Import, Loader},
     syntax::{
         Arena, Fault,
@@ -18,20 +18,19 @@ use quote::{format_ident, quote};
 
 use crate::{
     bindings,
-    block::{Header, beside_the_call},
     export::{Imported, checking_loader},
+    header::{Header, beside_the_call},
     host, include,
     lex::{self, Positions},
     report::Places,
     request::Request,
-    tree,
 };
 
 pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let (arena, limits) = (Arena::new(), Limits::default());
     let (tokens, positions) = lex::lex(&header.body, header.braces.span_close(), false, &arena);
     let mut parser = Parser::new(tokens, &arena, &limits);
-    let written = parser.module();
+    let (written, rounded) = (parser.module(), parser.take_warnings());
     let mut origin = Origin::after_tokens(positions.spans.len());
     let files = include::read_files(written, &positions.spans);
     let included = include::splice(written, &files, &positions.spans, &mut origin, &arena);
@@ -41,8 +40,13 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let fault_count = faults.len();
     let (paths, imports) = imports(&positions, items, &imported, &mut faults);
     let is_incomplete = imported.is_broken || included.is_incomplete || faults.len() > fault_count;
-    let loaded = Loader { imports, origin: origin.clone(), ..checking_loader() }.load(items);
-    let checked = (!is_incomplete).then(|| check(&loaded, limits, false));
+    let loader = Loader { imports, origin: origin.clone(), ..checking_loader() };
+    let (loaded, checked) = if is_incomplete {
+        (loader.load(items), None)
+    } else {
+        let (loaded, checked) = loader.check(&|loader| loader.load(items));
+        (loaded, Some(checked))
+    };
 
     let places = Places {
         spans: &positions.spans,
@@ -65,21 +69,26 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
         included
             .errors
             .iter()
-            .chain(checked.as_ref().map_or(&loaded.errors[..], |it| it.report.errors()))
+            .chain(checked.as_ref().map_or(&loaded.findings.errors[..], |it| it.report.errors()))
             .cloned(),
     );
     in_source_order(&mut errors);
     let is_broken = is_incomplete || !errors.is_empty();
 
-    let warnings = checked.iter().flat_map(|checked| checked.report.warnings());
+    let rounded = rounded.iter().chain(&included.warnings);
+    let rounded: Vec<_> = rounded.map(|it| it.clone().into_error(&origin)).collect();
     let warnings =
-        warnings.filter(|it| it.kind() == ErrorKind::UnreachableArm).map(|it| places.warning(it));
+        rounded.iter().chain(checked.iter().flat_map(|checked| checked.report.warnings()));
+    // An assertion that needs the host becomes a test instead.
+    let is_undecided = |it: &&Error| it.kind() == ErrorKind::Assertion && it.found().is_none();
+    let warnings = warnings.filter(|it| !is_undecided(it)).map(|it| places.warning(it));
     let tests = assertion_tests(items, checked.as_ref().map_or(&[], |checked| &checked.undecided));
     let errors = errors.iter().map(|error| places.error(error));
     let Header { attributes, inner_attributes, visibility, name, .. } = header;
     let export =
         imported.export(&name.to_string(), items, visibility.to_string() == "pub", is_broken);
-    let tree = tree::items(if is_broken { &[] } else { items });
+    let text: String =
+        items.iter().filter(|_| !is_broken).map(|item| format!("{item:+}\n")).collect();
     let has_docs = attributes.iter().chain(inner_attributes).any(|attribute| attribute.is("doc"));
     let docs = (!has_docs).then(|| quote!(#[doc = "Navi definitions."]));
     let (krate, dependencies) = (&request.krate, &included.dependencies);
@@ -94,7 +103,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
             use #krate::__private as __navi;
 
             pub(super) struct __Host;
-            static __DEFINITIONS: __navi::Definitions = __navi::Definitions::new(#tree, __Host::link);
+            static __DEFINITIONS: __navi::Definitions = __navi::Definitions::new(#text, __Host::link);
 
             /// The scope of this module's definitions, its imports and the standard library.
             #[must_use]

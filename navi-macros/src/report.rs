@@ -48,8 +48,9 @@ impl Places<'_> {
 
     /// A stable macro cannot warn, but it can use something that is deprecated.
     pub fn warning(&self, warning: &Error) -> TokenStream {
-        let (note, used) = (text(warning), Ident::new("unreachable_arm", self.ends(warning).0));
-        let defined = Ident::new("unreachable_arm", Span::call_site());
+        let name = warning.kind().to_string().replace('-', "_");
+        let (note, used) = (text(warning), Ident::new(&name, self.ends(warning).0));
+        let defined = Ident::new(&name, Span::call_site());
         quote! {
             const _: () = {
                 #[deprecated(note = #note)]

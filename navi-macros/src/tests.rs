@@ -19,7 +19,7 @@ use proptest::{
 use quote::quote;
 
 fn expand(stage: TokenStream, body: &TokenStream) -> TokenStream {
-    crate::request::expand(quote!(#stage (::navi) { #body }))
+    crate::stage::expand(quote!(#stage (::navi) { #body }))
 }
 
 fn seeded() -> Config {

@@ -13,12 +13,11 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 
 use crate::{
-    block::is_path,
     export::{Imported, checking_loader},
+    header::is_path,
     lex,
     report::{self, Places},
     request::Request,
-    tree,
 };
 
 pub fn expand(request: &Request) -> TokenStream {
@@ -52,22 +51,22 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
     let mut errors: Vec<Error> =
         parser.finish().into_iter().map(|fault| fault.into_error(&origin)).collect();
 
-    let names: Vec<_> = positions.splices.iter().map(|name| format!("#{name}")).collect();
+    let names: Vec<_> = (0..positions.splices.len()).map(lex::splice_name).collect();
     let (imported, standard) = (Imported::load(&request.exports), checking_loader());
     let parent = imported.modules().next().map(Arc::clone).or(standard.parent.clone());
     let loaded = Loader { parent, origin, ..standard }
         .load_expression(&names.iter().map(String::as_str).collect::<Vec<_>>(), &expression);
     if !imported.is_broken {
-        errors.extend_from_slice(check(&loaded, limits, true).report.errors());
+        errors.extend_from_slice(check(&loaded, limits, None).report.errors());
     }
 
     let places = Places { spans: &positions.spans, includes: &[], fallback: end };
-    let (errors, tree, krate) =
-        (errors.iter().map(|it| places.error(it)), tree::expression(&expression), &request.krate);
+    let (errors, text, krate) =
+        (errors.iter().map(|it| places.error(it)), expression.to_string(), &request.krate);
     let value = if module.is_none() && names.is_empty() {
         quote! {
             static __VALUE: __navi::OnceLock<__navi::Type> = __navi::OnceLock::new();
-            __navi::constant(&__VALUE, __TREE)
+            __navi::constant(&__VALUE, #text)
         }
     } else {
         let scope =
@@ -78,13 +77,12 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
             .map(|name| quote_spanned!(name.span()=> ::core::clone::Clone::clone(&#name)));
         quote! {
             static __COMPILED: __navi::OnceLock<__navi::Expression> = __navi::OnceLock::new();
-            __navi::evaluate(&__COMPILED, #scope, &[#(#names),*], __TREE, &[#(::core::convert::Into::into(#arguments)),*])
+            __navi::evaluate(&__COMPILED, #scope, &[#(#names),*], #text, &[#(::core::convert::Into::into(#arguments)),*])
         }
     };
     quote!({
         use #krate::__private as __navi;
         #(#errors)*
-        static __TREE: &__navi::tree::Expr<'static> = #tree;
         #value
     })
 }

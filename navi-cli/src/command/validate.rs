@@ -53,8 +53,8 @@ fn placed(source: &Source, fault: Fault) -> Error {
     let (mut origin, mut limits) = (Origin::default(), navi_core::Limits::default());
     limits.source_size = usize::MAX;
     match origin.add(source.clone(), &limits) {
-        Ok(offset) => fault.shifted(offset).into_error(&origin),
-        Err(error) => error,
+        Some(offset) => fault.shifted(offset).into_error(&origin),
+        None => Error::new(fault.kind, fault.message),
     }
 }
 

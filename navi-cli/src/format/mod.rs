@@ -113,7 +113,9 @@ struct Place<'a> {
 impl<'a> Place<'a> {
     fn new(source: &'a Source) -> Result<Self, Error> {
         let mut origin = Origin::default();
-        let offset = origin.add(source.clone(), &Limits::default())?;
+        let offset = origin
+            .add(source.clone(), &Limits::default())
+            .ok_or_else(|| Error::new(navi_core::ErrorKind::Limit, "the source is too large"))?;
         Ok(Self { text: source.text(), origin, offset })
     }
 

@@ -18,7 +18,7 @@ fn is_number(element: &Element<'_>) -> bool {
 /// Whether the element at `position` is the keyword of an assertion.
 fn is_assert(run: &[Element<'_>], position: usize) -> bool {
     position == 0
-        && run[0].kind == TokenKind::Word("assert")
+        && matches!(run[0].kind, TokenKind::Word("assert" | "require"))
         && run.last().is_some_and(|it| it.ends_definition)
 }
 

@@ -1,0 +1,368 @@
+//! What the nodes downstream need of an output.
+//!
+//! A set of values is put on the output and inferred forwards. If some node then certainly fails,
+//! the set lies outside the demand. Bisection finds how far such sets reach, so this works through
+//! any function, and a demand is as sound as inference is.
+
+use std::{collections::BTreeSet, fmt, mem};
+
+use navi_core::{unknown::Unknown,
+    Fit, Type,
+    base::budget::Budget,
+    eval::node::{Fault, Offer, Side, Surroundings},
+    host::node::{self, Edited},
+    types::{
+        algebra, fields, fit,
+        number::{self, Class, End, Interval, Specials},
+        structs,
+    },
+    unknown::{Namer, Value},
+};
+
+use crate::{
+    Error, Graph, Input, Output,
+    graph::{Feed, Pin},
+    infer::{Around, Plan},
+    port::OwnedPort,
+};
+
+/// The node number of the unknown that stands on the output.
+const PROBE: u32 = u32::MAX - 1;
+/// One query evaluates at most this many nodes. What is undecided by then stays in the demand.
+const MOST_EVALUATIONS: usize = 1_000_000;
+/// One end of a range is searched for with at most this many trials.
+const MOST_TRIALS: usize = 400;
+/// Runs of up to this many integers are tried one by one.
+const FEW_MEMBERS: usize = 16;
+const MOST_LEVELS: usize = 4;
+
+/// An output that can have no value with which all the nodes downstream work.
+#[derive(Clone, Debug)]
+pub struct Conflict {
+    source: OwnedPort,
+    inputs: Vec<OwnedPort>,
+}
+
+impl Conflict {
+    /// The output where the value arises.
+    pub fn source(&self) -> Output<'_> {
+        self.source.node.output(self.source.port().name())
+    }
+
+    /// The inputs that each rule out some of its values, and together all of them.
+    pub fn inputs(&self) -> impl ExactSizeIterator<Item = Input<'_>> {
+        self.inputs.iter().map(|input| input.node.input(input.port().name()))
+    }
+}
+
+impl fmt::Display for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let title = |it: &OwnedPort| format!("`{}.{}`", it.definition.name(), it.port().name());
+        let inputs: Vec<_> = self.inputs.iter().map(title).collect();
+        write!(f, "no value of {} suits {}", title(&self.source), inputs.join(" and "))
+    }
+}
+
+impl Graph {
+    /// A type that holds every value of the output with which the nodes downstream can work.
+    ///
+    /// It starts from all that the node's definition allows, whatever its inputs and narrowing are
+    /// now. So it can tell a user which files will do.
+    pub fn demand(&self, output: Output<'_>) -> Result<Type, Error> {
+        Ok(Search::new(self, self.output_pin(output)?).demand())
+    }
+
+    /// Each output where an unknown value arises whose [`demand`](Self::demand) is empty. No single
+    /// wire need be wrong for that.
+    pub fn conflicts(&self) -> Vec<Conflict> {
+        let mut conflicts = Vec::new();
+        for node in self.slots.iter().flatten() {
+            for port in (0..node.outlets.len()).filter(|&it| !node.outlets[it].consumers.is_empty())
+            {
+                let term = &node.port(Side::Output(port)).value.about.term;
+                if !term.mentions(&|it| {
+                    it.node() == node.id.index || it.node() as usize >= self.slots.len()
+                }) {
+                    continue;
+                }
+                let mut search = Search::new(self, Pin { node: node.id.index, port: port as u32 });
+                if search.demand().is_never() {
+                    let inputs = search
+                        .blamed
+                        .iter()
+                        .map(|&(_, node, port)| self.at(node).place(Side::Input(port)));
+                    conflicts.push(Conflict {
+                        source: node.place(Side::Output(port)),
+                        inputs: inputs.collect(),
+                    });
+                }
+            }
+        }
+        conflicts
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Fails,
+    MayWork,
+    Works,
+}
+
+/// Puts the set of one field back into the value on the output.
+type Wrap<'w> = &'w dyn Fn(&Type) -> Type;
+
+struct Search<'g> {
+    graph: &'g Graph,
+    source: Pin,
+    /// The nodes that the output reaches, upstream ones first.
+    downstream: Vec<u32>,
+    /// Their states in the latest trial.
+    plan: Plan,
+    /// The inputs that ruled something out, each after its node's stamp and index.
+    blamed: BTreeSet<(u64, u32, usize)>,
+    evaluations_left: usize,
+}
+
+impl<'g> Search<'g> {
+    fn new(graph: &'g Graph, source: Pin) -> Self {
+        let mut reached = BTreeSet::new();
+        let mut pending = graph.at(source.node).outlets[source.port as usize].consumers.to_vec();
+        while let Some(node) = pending.pop().map(|pin| graph.at(pin.node)) {
+            if reached.insert((node.rank, node.id.index)) {
+                pending.extend(node.consumers());
+            }
+        }
+        let downstream: Vec<_> = reached.into_iter().map(|it| it.1).collect();
+        let plan = downstream
+            .iter()
+            .chain([&source.node])
+            .map(|&it| (it, graph.at(it).state.clone()))
+            .collect();
+        Self {
+            graph,
+            source,
+            downstream,
+            plan,
+            blamed: BTreeSet::new(),
+            evaluations_left: MOST_EVALUATIONS,
+        }
+    }
+
+    fn demand(&mut self) -> Type {
+        let (node, port) = (self.graph.at(self.source.node), self.source.port as usize);
+        let all = &node::general(&node.definition).outputs[port].set
+            | &node.port(Side::Output(port)).value.set;
+        let all = if all.is_never() { Type::any() } else { all };
+        let demand = match self.trial(&all) {
+            Verdict::Fails => return Type::never(),
+            Verdict::MayWork => self.passed_on(all),
+            Verdict::Works => return all,
+        };
+        self.shave(demand, &Type::clone, MOST_LEVELS)
+    }
+
+    /// Whether an input has a wire that the output's value can reach.
+    fn is_reached(&self, feed: &Feed) -> bool {
+        matches!(*feed, Feed::Wire(pin) if pin == self.source || (pin.node != self.source.node && self.plan.contains_key(&pin.node)))
+    }
+
+    fn blame(&mut self, node: u32, input: usize) {
+        self.blamed.insert((self.graph.at(node).id.stamp, node, input));
+    }
+
+    /// Infers all that is downstream, with some one value out of `set` on the output.
+    fn trial(&mut self, set: &Type) -> Verdict {
+        if set.is_never() {
+            return Verdict::Fails;
+        }
+        let Some(left) = self.evaluations_left.checked_sub(self.downstream.len()) else {
+            return Verdict::MayWork;
+        };
+        self.evaluations_left = left;
+        let position = self.graph.at(self.source.node).feeds.len() + self.source.port as usize;
+        if let Some(state) = self.plan.get_mut(&self.source.node) {
+            state.0[position].value = Value::one_of(set.clone(), Namer::for_node(PROBE));
+        }
+        let mut verdict = Verdict::Works;
+        for at in 0..self.downstream.len() {
+            let node = self.graph.at(self.downstream[at]);
+            let mut state = self.plan.get_mut(&node.id.index).map(mem::take).unwrap_or_default();
+            let update = node.placed().update(
+                &Around::new(self.graph, node).after(&self.plan),
+                Edited::ALL,
+                true,
+                &mut state,
+            );
+            self.plan.insert(node.id.index, state);
+            if update.is_doubtful || !update.faults.is_empty() {
+                verdict = verdict.min(Verdict::MayWork);
+            }
+            for (side, fault) in &update.faults {
+                let is_involved = |input: usize| match *fault {
+                    Fault::Mismatch { ref declared, .. } => {
+                        *side == Side::Input(input) || !declared.is_exact()
+                    }
+                    Fault::Unmet(position, _) => {
+                        node::requirement(&node.definition, position).1.contains(&(input as u32))
+                    }
+                    Fault::NoValue(_) => true,
+                    Fault::Contradiction(_) | Fault::Evaluation(_) => false,
+                };
+                for input in (0..node.feeds.len()).filter(|&it| is_involved(it)) {
+                    if self.is_reached(&node.feeds[input]) {
+                        self.blame(node.id.index, input);
+                        verdict = Verdict::Fails;
+                    }
+                }
+            }
+        }
+        verdict
+    }
+
+    /// Where the value or one of its fields comes to an input unchanged, what that input takes is
+    /// the demand on it. This finds what bisection cannot, such as strings and holes in a range.
+    fn passed_on(&mut self, mut demand: Type) -> Type {
+        let Some(root) = Namer::for_node(PROBE).fresh() else { return demand };
+        for at in 0..self.downstream.len() {
+            let node = self.graph.at(self.downstream[at]);
+            for input in 0..node.feeds.len() {
+                let (around, state) =
+                    (Around::new(self.graph, node).after(&self.plan), &self.plan[&node.id.index]);
+                let (Offer::Wire(offered), Ok(wanted)) =
+                    (around.offer(input), node.placed().wanted(input, state))
+                else {
+                    continue;
+                };
+                let taken = if wanted.domain.is_never() {
+                    state.0[input].value.set.clone()
+                } else {
+                    wanted.declared | wanted.domain
+                };
+                if self.is_reached(&node.feeds[input])
+                    && state.0[input].fit == Some(Fit::Possible)
+                    && !taken.is_never()
+                {
+                    let narrower = offered.carry_back(&taken, root, demand.clone());
+                    if narrower != demand {
+                        demand = narrower;
+                        self.blame(node.id.index, input);
+                    }
+                }
+            }
+        }
+        demand
+    }
+
+    /// The part of `set` that is not found to fail, kind by kind.
+    fn shave(&mut self, set: Type, wrap: Wrap<'_>, levels: usize) -> Type {
+        let mut kept = Vec::new();
+        for kind in fit::kinds(&set) {
+            kept.push(match self.trial(&wrap(&kind)) {
+                Verdict::Fails => continue,
+                Verdict::MayWork if kind.is_subset_of(&Type::number()) => {
+                    self.shave_numbers(&kind, wrap)
+                }
+                Verdict::MayWork if levels > 0 => self.shave_inside(kind, wrap, levels - 1),
+                _ => kind,
+            });
+        }
+        kept.into_iter().collect()
+    }
+
+    fn shave_inside(&mut self, mut set: Type, wrap: Wrap<'_>, levels: usize) -> Type {
+        let listed = navi_core::types::strings::strings(&set);
+        if !listed.inverted
+            && (2..=FEW_MEMBERS).contains(&listed.listed.len())
+            && set.is_subset_of(&Type::string())
+        {
+            let texts = listed.listed.iter().map(|text| Type::from(&**text));
+            return texts.filter(|text| self.trial(&wrap(text)) != Verdict::Fails).collect();
+        }
+        for position in fields::identified_in(&set) {
+            let with = |field: &Type| {
+                Budget::unlimited(|budget| {
+                    fields::restrict(&set, &|_| Some(position), field, budget)
+                })
+            };
+            let field = Budget::unlimited(|budget| {
+                structs::project(structs::structs(&set).boxes, position, budget)
+            });
+            if !algebra::is_single_value(&field) {
+                set = with(&self.shave(field, &|field| wrap(&with(field)), levels));
+            }
+        }
+        set
+    }
+
+    fn shave_numbers(&mut self, set: &Type, wrap: Wrap<'_>) -> Type {
+        let (intervals, specials) = number::intervals(set);
+        let (mut singles, mut kept): (Vec<_>, Vec<_>) = (specials.values().collect(), Vec::new());
+        for interval in intervals {
+            if let Some(members) = interval.members(FEW_MEMBERS) {
+                singles.extend(members);
+            } else if let Some(low) = self.first_working(interval, 1.0, wrap) {
+                let high = self.first_working(interval.negated(), -1.0, wrap);
+                let rest = high.and_then(|high| interval.clip(low, End { at: -high.at, ..high }));
+                kept.push(number::from_intervals(rest.as_slice(), Specials::NONE));
+            }
+        }
+        kept.extend(
+            singles
+                .into_iter()
+                .map(Type::from)
+                .filter(|it| self.trial(&wrap(it)) != Verdict::Fails),
+        );
+        kept.into_iter().collect()
+    }
+
+    /// The place below which all of an interval fails. A `sign` of -1 says that it is mirrored.
+    fn first_working(&mut self, interval: Interval, sign: f64, wrap: Wrap<'_>) -> Option<End> {
+        // Far from zero, overflow and absorption would decide, and ranges do not model those.
+        const FAR: f64 = 1e12;
+        let mut verdict = |low: f64, high: f64| {
+            let part = interval
+                .clip(End::closed(low), End::closed(high))
+                .map(|it| if sign < 0.0 { it.negated() } else { it });
+            part.map_or(Verdict::Fails, |part| {
+                self.trial(&wrap(&number::from_intervals(&[part], Specials::NONE)))
+            })
+        };
+        let (low, high) = (interval.low.max(-FAR), interval.high.min(FAR));
+        if low > high || verdict(interval.low, low) != Verdict::Fails {
+            return Some(interval.low_end());
+        }
+        let (mut pending, mut trials) = (vec![(low, high)], 0..MOST_TRIALS);
+        while let Some((from, to)) = pending.pop() {
+            match verdict(from, to) {
+                Verdict::Fails => {}
+                Verdict::MayWork if from < to && trials.next().is_some() => {
+                    let middle = halfway(from, to, interval.class);
+                    pending.extend([(middle.next_up(), to), (from, middle)]);
+                }
+                _ => return Some(rounder_end(from)),
+            }
+        }
+        (verdict(high, interval.high) != Verdict::Fails).then_some(End::closed(high))
+    }
+}
+
+/// A number from `low` up to but not including `high`, with about as many members on either side.
+fn halfway(low: f64, high: f64, class: Class) -> f64 {
+    if class == Class::Int && high - low > 1.0 {
+        return low.midpoint(high).floor().max(low);
+    }
+    let rank = |value: f64| value.abs().to_bits() as i64 * if value < 0.0 { -1 } else { 1 };
+    let middle = (i128::from(rank(low)) + i128::from(rank(high))).div_euclid(2);
+    f64::from_bits(middle.unsigned_abs() as u64).copysign(middle as f64)
+}
+
+/// "From the next `f64` after 0.5" reads better as "above 0.5".
+fn rounder_end(first: f64) -> End {
+    let digits = |value: f64| format!("{:e}", value.abs()).len();
+    if digits(first.next_down()) < digits(first) {
+        End::open(first.next_down() + 0.0)
+    } else {
+        End::closed(first)
+    }
+}

@@ -1,0 +1,26 @@
+//! Reads a request, and hands it to the stage that it names.
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+
+use crate::{block, header, module, report, request::Request, ty};
+
+pub fn expand(input: TokenStream) -> TokenStream {
+    let mut trees = input.into_iter();
+    let (
+        Some(TokenTree::Ident(stage)),
+        Some(TokenTree::Group(krate)),
+        Some(TokenTree::Group(body)),
+    ) = (trees.next(), trees.next(), trees.next())
+    else {
+        return report::error(Span::call_site(), "call `navi!` or `ty!` instead");
+    };
+    let exports = trees.filter_map(|tree| crate::lex::string_value(&tree.to_string())).collect();
+    let request = Request { krate: krate.stream(), body, exports };
+    match stage.to_string().as_str() {
+        "block" => block::expand(&request),
+        "module" => {
+            header::modules(&request.body).0.iter().map(|it| module::expand(it, &request)).collect()
+        }
+        _ => ty::expand(&request),
+    }
+}
