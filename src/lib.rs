@@ -23,7 +23,7 @@ pub mod graph {
 pub mod __private {
     pub use std::sync::OnceLock;
 
-    pub use navi_core::host::intrinsic::declared;
+    pub use navi_core::host::declared;
     pub use navi_macros::expand;
     pub use navi_std::generated::{Definitions, constant, evaluate, field};
 

@@ -164,7 +164,7 @@ fn match_hands_each_arm_what_is_left() {
                 "int(0..2) | 30 | 40",
             ),
             ("let s = Shape; match s { Shape::Dot => -1, _ => s.radius }", "-1 | 0..inf"),
-            ("let n = 1 | 2; if n == 1 { n } else { never }", "int(1..2)"),
+            ("let n = 1 | 2; if n == 1 { n } else { never }", "1"),
             ("match never { missing => 1 }", "never"),
             ("match Some { _ => Some { value: 1 } }", "Some { value: 1 }"),
         ],

@@ -102,7 +102,8 @@ fn a_host_cannot_nest_a_type_without_end() {
 #[test]
 fn runaway_recursion_is_stopped() {
     let factorial = "def f(n: uint): uint = match n { 0 => 1, _ => n * f(n - 1) };";
-    assert_eq!(outcome(format!("{factorial} f(uint)")), Err(ErrorKind::Limit));
+    assert_eq!(outcome(format!("{factorial} f(uint)")).unwrap(), "int(0..inf)");
+    assert_eq!(outcome(format!("{factorial} f(1e9)")), Err(ErrorKind::Limit));
     assert_eq!(
         outcome(
             "def f(n: uint): uint = match n { 0 => 1, _ => f(n - 1) + f(n - 1) }; f(80)".into()
@@ -126,13 +127,17 @@ fn doubling_is_stopped() {
 }
 
 #[test]
-fn a_product_of_many_unions_is_stopped() {
+fn a_product_of_many_unions_widens() {
     let primes: Vec<_> = (2..1224)
         .filter(|n| (2..*n).all(|divisor| n % divisor != 0))
         .map(|n: u32| n.to_string())
         .collect();
     let factors: Vec<_> = primes.chunks(10).map(|ten| format!("({})", ten.join(" | "))).collect();
-    assert_eq!(outcome(factors.join(" * ")), Err(ErrorKind::Limit));
+    let product = Scope::standard().eval(outcome(factors.join(" * ")).unwrap()).unwrap();
+    for pick in [0, 4, 9] {
+        let picked: Vec<_> = primes.chunks(10).map(|ten| &*ten[pick.min(ten.len() - 1)]).collect();
+        assert!(Scope::standard().eval(picked.join(" * ")).unwrap().is_subset_of(&product));
+    }
 }
 
 #[test]
@@ -225,3 +230,59 @@ const _: fn() = || {
     fn shared<T: Send + Sync + Clone>() {}
     shared::<(Scope, Type, navi::Error, navi::Expression, navi::Function, navi::graph::Graph)>();
 };
+
+#[test]
+fn intrinsics_run_on_the_callers_thread_at_any_depth() {
+    let caller = thread::current().id();
+    let source = "intrinsic def isHome(): bool; def f(n: uint): bool = if n == 0 { isHome() } else { f(n - 1) };";
+    let builder = Scope::standard().builder().source(source);
+    let scope =
+        builder.intrinsic("isHome", move || thread::current().id() == caller).build().unwrap();
+    assert_eq!(scope.eval("f(3000)").unwrap(), Type::from(true));
+}
+
+#[test]
+fn small_programs_on_wide_structs_have_their_answer() {
+    let flags: String = (0..60).map(|at| format!("f{at}: bool, ")).collect();
+    let union: String = (0..40).map(|at| format!("S {{ f{at}: true }} | ")).collect();
+    let united = Scope::standard().eval(format!("struct S {{ {flags} }} {union}never")).unwrap();
+    assert_eq!(united.parts().count(), 40);
+
+    let arms = |result: &dyn Fn(usize) -> String| -> String {
+        (0..12)
+            .map(|at| format!("S {{ f{at}: true, f{}: false }} => {}, ", 59 - 2 * at, result(at)))
+            .collect()
+    };
+    let matched =
+        |arms| outcome(format!("struct S {{ {flags} }} let s = S; match s {{ {arms} _ => 12 }}"));
+    assert_eq!(matched(arms(&|at| at.to_string())).unwrap(), "int(0..12)");
+    assert_eq!(matched(arms(&|at| format!("if s.f{at} {{ 0 }} else {{ 1 }}"))).unwrap(), "0 | 12");
+
+    let range = |seed: usize| format!("int({}..{})", seed * seed % 47, 50 + seed * seed % 43);
+    let arm = |row: usize| {
+        format!(
+            "R {{ a: {}, b: {}, c: {}, d: {} }} => 1, ",
+            range(4 * row),
+            range(4 * row + 1),
+            range(4 * row + 2),
+            range(4 * row + 3)
+        )
+    };
+    let arms: String = (0..50).map(arm).collect();
+    let ranges = "struct R { a: int, b: int, c: int, d: int }";
+    assert_eq!(outcome(format!("{ranges} match R {{ {arms} _ => 2 }}")).unwrap(), "int(1..2)");
+    assert_eq!(outcome(format!("{ranges} match R {{ {arms} }}")), Err(ErrorKind::NonExhaustive));
+
+    let digits: Vec<_> = (0..10).map(|digit| format!("\"{digit}\"")).collect();
+    assert_eq!(
+        outcome(format!("let d = {}; concat(d, d, d, d, d, d)", digits.join(" | "))).unwrap(),
+        "string"
+    );
+}
+
+#[test]
+fn only_recursion_is_blamed_on_recursion() {
+    let help = |source: String| Scope::standard().eval(source).unwrap_err().help().is_some();
+    assert!(help("def f(n: int) = f(n + 1); f(0)".into()));
+    assert!(!help(chain("0", 20_000, "@ + 1")));
+}

@@ -3,6 +3,7 @@
 pub mod catalogue;
 pub mod compile_time;
 pub mod programs;
+pub mod real;
 pub mod reference;
 pub mod scaling;
 pub mod timing;

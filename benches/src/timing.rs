@@ -30,3 +30,12 @@ pub fn show(nanos: f64) -> String {
         .unwrap_or((1.0, "ns"));
     format!("{:.*} {unit}", if nanos / scale < 100.0 { 2 } else { 0 }, nanos / scale)
 }
+
+pub fn row(label: &str, numerator: f64, denominator: f64) {
+    println!(
+        "{label:<52} {:>8.2}x   {} / {}",
+        numerator / denominator,
+        show(numerator),
+        show(denominator)
+    );
+}

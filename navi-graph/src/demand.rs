@@ -6,7 +6,7 @@
 
 use std::{collections::BTreeSet, fmt, mem};
 
-use navi_core::{unknown::Unknown,
+use navi_core::{
     Fit, Type,
     base::budget::Budget,
     eval::node::{Fault, Offer, Side, Surroundings},
@@ -16,6 +16,7 @@ use navi_core::{unknown::Unknown,
         number::{self, Class, End, Interval, Specials},
         structs,
     },
+    unknown::Unknown,
     unknown::{Namer, Value},
 };
 
@@ -80,9 +81,11 @@ impl Graph {
             for port in (0..node.outlets.len()).filter(|&it| !node.outlets[it].consumers.is_empty())
             {
                 let term = &node.port(Side::Output(port)).value.about.term;
-                if !term.mentions(&|it| {
-                    it.node() == node.id.index || it.node() as usize >= self.slots.len()
-                }) {
+                let brings = |unknown: Unknown, pin: Pin| {
+                    let carried = &self.at(pin.node).port(Side::Output(pin.port as usize)).value;
+                    carried.about.term.mentions(&|it| it.has_root_of(unknown))
+                };
+                if !term.mentions(&|unknown| !node.sources().any(|pin| brings(unknown, pin))) {
                     continue;
                 }
                 let mut search = Search::new(self, Pin { node: node.id.index, port: port as u32 });

@@ -5,11 +5,13 @@ use std::{
     sync::atomic::{AtomicU64, Ordering::Relaxed},
 };
 
-use navi_core::{unknown::Term, host::node,
+use navi_core::{
     NodeDefinition, Type,
     eval::node::{Fault, Offer, Side},
+    host::node,
     host::node::Edited,
     program::node::{Inputs, NodeState},
+    unknown::Term,
     unknown::Value,
 };
 
@@ -132,13 +134,26 @@ impl Graph {
         if source.consumers().next().is_some() || target.consumers().next().is_none() {
             return;
         }
-        let own_unknown = |node: &Node, input: usize| match (&node.feeds[input], &node.state.0[input].value.about.term) {
-            (Feed::Nothing | Feed::Unwired(_), &Term::Unknown(unknown)) if !node::is_tied(&node.definition, input) => Some(unknown),
+        let own_unknown = |node: &Node, input: usize| match (
+            &node.feeds[input],
+            &node.state.0[input].value.about.term,
+        ) {
+            (Feed::Nothing | Feed::Unwired(_), &Term::Unknown(unknown))
+                if !node::is_tied(&node.definition, input) =>
+            {
+                Some(unknown)
+            }
             _ => None,
         };
         let passed_on = &source.port(Side::Output(from.port as usize)).value.about.term;
-        let is_passed_on = |&input: &usize| own_unknown(source, input).is_some_and(|it| *passed_on == Term::Unknown(it));
-        let Some((input, unknown)) = (0..source.feeds.len()).find(is_passed_on).zip(own_unknown(target, to.port as usize)) else { return };
+        let is_passed_on = |&input: &usize| {
+            own_unknown(source, input).is_some_and(|it| *passed_on == Term::Unknown(it))
+        };
+        let Some((input, unknown)) =
+            (0..source.feeds.len()).find(is_passed_on).zip(own_unknown(target, to.port as usize))
+        else {
+            return;
+        };
         if unknown.node() == target.origin {
             self.at_mut(to.node).origin = self.new_origin();
             self.touch(to.node, Edited::ALL);

@@ -116,7 +116,6 @@ impl Graph {
         Ok(())
     }
 
-
     pub(crate) fn evaluate(&mut self, node: u32, formula: &str) -> Result<Value, Error> {
         let namer = Namer::for_node(self.new_origin());
         let declared = self.names.iter().filter_map(|(name, named)| match named {

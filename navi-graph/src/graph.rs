@@ -4,12 +4,13 @@
 //! is what its feeds give.
 
 use foldhash::HashSet;
-use navi_core::{unknown::Unknown,
+use navi_core::{
     Fit, NodeDefinition, PortDefinition, Type,
     base::suggest::did_you_mean,
     eval::node::Side,
     host::node::Edited,
     program::node::{NodeState, PortState},
+    unknown::Unknown,
     unknown::Value,
 };
 use smallvec::SmallVec;

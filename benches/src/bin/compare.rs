@@ -9,7 +9,7 @@ use navi_benches::{
     compile_time,
     reference::{self, Outcome},
     scaling::{self, BATCH, Chains},
-    timing::{nanos, show},
+    timing::{nanos, row},
     workload::{SET_OPERATIONS, Workload},
 };
 use serde_json::{Value, from_value};
@@ -49,14 +49,6 @@ fn main() -> Outcome<()> {
     Ok(())
 }
 
-fn row(label: &str, numerator: f64, denominator: f64) {
-    println!(
-        "{label:<52} {:>8.2}x   {} / {}",
-        numerator / denominator,
-        show(numerator),
-        show(denominator)
-    );
-}
 
 /// An answer agrees if it is the reference's or a subset of it, since ours may be tighter.
 fn check_answers(workload: &Workload, theirs: &Value) -> Outcome<()> {

@@ -11,6 +11,8 @@ use crate::{
     syntax::tree::{Expr, Name},
 };
 
+const LONGEST_CONSTANT_ROW: usize = 16;
+
 /// An operand, and where it is written.
 pub type Placed = (Operand, Span);
 
@@ -36,7 +38,8 @@ impl<'a> Compiler<'a> {
             }
             (Some(Apply::Binary(_) | Apply::Fold(..)), [first, rest @ ..]) if !rest.is_empty() => {
                 let first = (self.expr(first), first.1);
-                rest.iter().fold(first.0, |left, right| {
+                rest.iter().enumerate().fold(first.0, |left, (position, right)| {
+                    let left = self.link(left, position, span);
                     let right = (self.expr(right), right.1);
                     self.binary(found, start, [(left, first.1), right], span)
                 })
@@ -54,6 +57,16 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// The result so far in a row of operations. Each constant in it needs the one before, so a
+    /// long row goes on without them, and does not count as deep.
+    pub(super) fn link(&mut self, result: Operand, position: usize, span: Span) -> Operand {
+        if position < LONGEST_CONSTANT_ROW {
+            return result;
+        }
+        self.push(result, span);
+        Operand::Stack
+    }
+
     /// Operators of one precedence, from left to right.
     pub(super) fn chain(
         &mut self,
@@ -62,7 +75,8 @@ impl<'a> Compiler<'a> {
     ) -> Operand {
         let start = self.here();
         let mut left = (self.expr(first), first.1);
-        for (operator, right) in rest {
+        for (position, (operator, right)) in rest.iter().enumerate() {
+            left.0 = self.link(left.0, position, left.1);
             let span = left.1.to(right.1);
             let result = match self.function_named(operator.function(), 2) {
                 Ok(found) => {

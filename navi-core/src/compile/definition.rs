@@ -213,7 +213,15 @@ impl<'a> Compiler<'a> {
             _ => sort,
         };
         let (Name(name, span), slot) = (item.name, self.new_slot());
-        self.code.locals.push(Local { name: name.into(), span, entry: 0, slot, facts, sort, is_constant: false });
+        self.code.locals.push(Local {
+            name: name.into(),
+            span,
+            entry: 0,
+            slot,
+            facts,
+            sort,
+            is_constant: false,
+        });
         self.code.locals.len() as u32 - 1
     }
 
@@ -227,7 +235,10 @@ impl<'a> Compiler<'a> {
         } else if let Some(local) = *local {
             let entry = self.here();
             let span = self.apart(|compiler| compiler.value(item, symbol, true));
-            let is_constant = matches!(self.code.instructions.last(), Some(Instruction::Return(Operand::Constant(_))));
+            let is_constant = matches!(
+                self.code.instructions.last(),
+                Some(Instruction::Return(Operand::Constant(_)))
+            );
             let local = &mut self.code.locals[local as usize];
             (local.entry, local.span, local.is_constant) = (entry, span, is_constant);
         }

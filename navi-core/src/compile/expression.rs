@@ -80,7 +80,8 @@ impl<'a> Compiler<'a> {
             }
             ExprKind::Chain(first, rest @ [(Operator::Intersection, _), ..]) => {
                 let mut left = self.expr(first);
-                for (_, right) in rest {
+                for (position, (_, right)) in rest.iter().enumerate() {
+                    left = self.link(left, position, span);
                     let right = self.expr(right);
                     self.emit(Instruction::Intersect(left, right), span);
                     left = self.result_from(start, left.is_constant() && right.is_constant(), span);

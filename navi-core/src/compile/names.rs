@@ -157,7 +157,9 @@ impl<'a> Compiler<'a> {
     /// Whether a name is a `let` of a set that is written down.
     pub(super) fn is_constant(&mut self, name: &'a str) -> bool {
         match self.find(name, |it| !it.is_narrowing) {
-            Some((Home::Local { local, .. }, _)) => local.is_some_and(|it| self.code.locals[it as usize].is_constant),
+            Some((Home::Local { local, .. }, _)) => {
+                local.is_some_and(|it| self.code.locals[it as usize].is_constant)
+            }
             _ => true,
         }
     }

@@ -219,6 +219,11 @@ impl<'a> Compiler<'a> {
                 .filter_map(position)
                 .collect(),
         };
+        // A cycle is reported from the input that is written first.
+        let on_cycle = |it: u32| node.inputs[it as usize].reads.has(it as usize) && it < 63;
+        sort::by(&mut node.input_order, |&a, &b| {
+            (!on_cycle(a), on_cycle(a).then_some(a)).cmp(&(!on_cycle(b), on_cycle(b).then_some(b)))
+        });
         for (requirement, &vertex) in node.requirements.iter_mut().zip(&vertices.requirements) {
             if self.budget.spend(reads.len()).is_err() {
                 let error = Error::new(ErrorKind::Limit, "this node has too many requirements");

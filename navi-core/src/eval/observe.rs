@@ -94,7 +94,7 @@ pub struct Observing<'a> {
 /// How a frame is observed.
 #[derive(Clone, Copy, Default)]
 pub struct Watch {
-    is_surveyed: bool,
+    pub is_surveyed: bool,
     is_general: bool,
     is_traced: bool,
     depth: u16,

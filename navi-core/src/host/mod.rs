@@ -1,5 +1,6 @@
 //! What a host holds: functions, expressions, node definitions, intrinsics and real values.
 
+pub mod declared;
 pub mod expression;
 pub mod fields;
 mod file;

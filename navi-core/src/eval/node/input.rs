@@ -3,7 +3,7 @@
 use std::{borrow::Cow, mem};
 
 use super::{Fault, Inference, Side};
-use crate::{unknown::{Term, Unknown},
+use crate::{
     base::{budget::Metered, span::Span},
     error::{ErrorKind, chain::extend_cycle, misfit},
     eval::Outcome,
@@ -17,6 +17,7 @@ use crate::{unknown::{Term, Unknown},
         fit::{self, Fit},
     },
     unknown::{Relation, Traits, Value},
+    unknown::{Term, Unknown},
 };
 
 /// What is on an input.

@@ -1,7 +1,6 @@
 //! Rust functions behind `intrinsic def`.
 
 mod argument;
-pub mod declared;
 mod function;
 mod result;
 

@@ -1,0 +1,53 @@
+//! Opens the same documents on today's library and on version 0.1, in turns, in one process.
+
+use std::{error::Error, hint::black_box, time::Duration};
+
+use navi_benches::{
+    compile_time,
+    real::{self, in_a_batch, today},
+    timing::{nanos, row},
+};
+
+navi_benches::opener!(released, navi_released);
+
+const ROUNDS: usize = 7;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let (ours, theirs) = (today::prepare()?, released::prepare()?);
+    let (scope, mut count, mut tighter) = (navi::Scope::standard().load(real::module())?, 0, 0);
+    for (ours, theirs) in ours.iter().zip(&theirs) {
+        let texts = today::outputs(&today::edit_by_edit(ours)?)?;
+        if texts != today::outputs(&in_a_batch(ours)?)? {
+            return Err("a batch gives other types than single edits".into());
+        }
+        for (own, other) in texts.iter().zip(released::outputs(&released::edit_by_edit(theirs)?)?) {
+            if !scope.eval(own)?.is_subset_of(&scope.eval(&other)?) {
+                return Err(format!("today gives {own}, which is wider than {other}").into());
+            }
+            (count, tighter) = (count + 1, tighter + usize::from(*own != other));
+        }
+    }
+    let nodes: usize = ours.iter().map(Vec::len).sum();
+    println!("{} documents, {nodes} nodes; {count} outputs agree, of which {tighter} are tighter today", ours.len());
+    let part = std::env::args().nth(1).unwrap_or_default();
+    if part == "answers" {
+        return Ok(());
+    }
+
+    let (mut best, batch) = ([f64::INFINITY; 3], Duration::from_millis(30));
+    for _ in 0..ROUNDS {
+        let times = [
+            nanos(batch, || theirs.iter().for_each(|it| drop(black_box(released::edit_by_edit(it))))),
+            nanos(batch, || ours.iter().for_each(|it| drop(black_box(today::edit_by_edit(it))))),
+            nanos(batch, || ours.iter().for_each(|it| drop(black_box(in_a_batch(it))))),
+        ];
+        best = [0, 1, 2].map(|at| best[at].min(times[at]));
+    }
+    row("Opening edit by edit, the release over today", best[0], best[1]);
+    row("The release edit by edit, over a batch today", best[0], best[2]);
+    if part != "graphs" {
+        let (before, now) = compile_time::large_module(concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/release-0.1"))?;
+        row(&format!("Check after an edit in {} bytes, likewise", real::module().len()), before, now);
+    }
+    Ok(())
+}
