@@ -23,7 +23,8 @@ fn files(path: PathBuf) -> Vec<PathBuf> {
 
 /// The first name of each path after `crate::`, also where one `use` has several.
 fn imports(source: &str) -> Vec<String> {
-    let is_code = |line: &&str| !line.trim_start().starts_with("//") && !line.contains("`use crate::");
+    let is_code =
+        |line: &&str| !line.trim_start().starts_with("//") && !line.contains("`use crate::");
     let code: String = source.lines().filter(is_code).collect();
     let word = |text: &str| {
         text.trim_start()

@@ -51,10 +51,13 @@ fn demonstrate() -> Result<(), Box<dyn Error>> {
     graph.set(crop.input_amount(), 8)?;
     graph.set(rotate.input_degrees(), 30)?;
     graph.set(label.input_separator(), "x")?;
-    show_types("Before the picture is loaded", &graph)?;
+    graph.name(load.output_image(), "photo")?;
+    graph.name(resize.output_resized(), "resized")?;
+    show_formulas("Before the picture is loaded", &graph)?;
+    println!("The picture must be {}\n", graph.demand(load.output_image())?.short());
 
     graph.narrow(load.output_image(), imaging::scope().type_of(&picture)?)?;
-    show_types("Once its shape is known", &graph)?;
+    show_formulas("Once its shape is known", &graph)?;
 
     let split = nodes::SplitChannels::add_to(&mut graph);
     if let Err(refusal) = graph.connect(gray.output_gray(), split.input_image()) {
@@ -89,12 +92,12 @@ fn title(graph: &Graph, output: Output<'_>) -> Result<String, navi::Error> {
     Ok(format!("{}.{}", graph.definition(output.node())?.name(), output.name()))
 }
 
-fn show_types(heading: &str, graph: &Graph) -> Result<(), navi::Error> {
+fn show_formulas(heading: &str, graph: &Graph) -> Result<(), navi::Error> {
     println!("{heading}");
     for node in graph.nodes() {
         for port in graph.definition(node)?.outputs() {
             let output = node.output(port.name());
-            println!("  {:<22} {}", title(graph, output)?, graph.type_of(output)?.short());
+            println!("  {:<22} {}", title(graph, output)?, graph.formula(output)?);
         }
     }
     println!();

@@ -8,9 +8,9 @@ use crate::{NodeId, Port, graph::Node, port::port_of};
 /// The ports that an editor must draw again after an edit.
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
-    nodes: SmallVec<[(NodeId, NodeDefinition); 2]>,
+    nodes: Vec<(NodeId, NodeDefinition)>,
     /// Each with the position of its node in `nodes`.
-    ports: SmallVec<[(usize, Side); 4]>,
+    ports: Vec<(usize, Side)>,
     nodes_evaluated: usize,
 }
 

@@ -138,6 +138,7 @@ impl Graph {
             self.touched.drain(..).filter_map(|index| self.slots[index as usize].as_ref());
         front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
         while let Some(Reverse((_, index))) = front.pop() {
+            // The consumers of a new node have been touched by their wires.
             let update = self.infer(index, &mut changes);
             for &(side, _) in &update.changed {
                 let Side::Output(port) = side else { continue };

@@ -4,15 +4,12 @@ use std::collections::HashMap;
 
 use eframe::egui::{Pos2, pos2};
 use egui_snarl::{InPinId, OutPinId, Snarl};
-use navi::{
-    Scope,
-    graph::{self, Fit, Graph, Input, NodeDefinition, NodeId, Output},
-};
+use navi::{Scope, graph::{self, Fit, Graph, Input, NodeDefinition, NodeId, Output}};
 
-use crate::{
-    catalogue::nodes,
-    pins::{Pin, Pins},
-};
+use crate::{catalogue::nodes, pins::{Pin, Pins}, viewer::PHOTO};
+
+
+
 
 pub type Canvas = Snarl<NodeId>;
 
@@ -78,7 +75,13 @@ impl Document {
         definition: NodeDefinition,
         position: Pos2,
     ) -> egui_snarl::NodeId {
-        canvas.insert_node(position, self.graph.add(definition))
+        let (is_source, node) = (definition.name() == "Load", self.graph.add(definition));
+        if is_source {
+            let numbered = (2..).map(|number| format!("{PHOTO}{number}"));
+            let mut names = [PHOTO.to_owned()].into_iter().chain(numbered);
+            names.find(|name| !matches!(self.graph.name(node.output("image"), name), Err(graph::Error::Name(_))));
+        }
+        canvas.insert_node(position, node)
     }
 
     pub fn remove(&mut self, canvas: &mut Canvas, node: egui_snarl::NodeId) {
@@ -135,7 +138,9 @@ impl Document {
         let (rotate, mask) = (add("Rotate", 800.0, 0.0)?, add("ApplyMask", 800.0, 220.0)?);
         let (size, label) = (add("Dimensions", 0.0, 380.0)?, add("Append", 400.0, 400.0)?);
         let overcrop = add("Crop", 400.0, 220.0)?;
+        let (load, pad) = (add("Load", 0.0, 220.0)?, add("Pad", 800.0, 400.0)?);
         let wires = [
+            (load, 0, pad, 0),
             (create, 0, crop, 0),
             (crop, 0, rotate, 0),
             (rotate, 0, mask, 0),
@@ -154,6 +159,7 @@ impl Document {
             (rotate, 1, "30"),
             (label, 2, "\"x\""),
             (overcrop, 1, "300"),
+            (pad, 1, "8"),
         ];
         for (node, input, text) in values {
             self.type_in(canvas, InPinId { node, input }, text);

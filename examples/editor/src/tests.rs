@@ -57,6 +57,7 @@ fn outputs_show_their_types_and_problems() {
     let harness = open();
     assert!(harness.query_by_label("text  \"640x480\"").is_some());
     assert!(harness.query_by_label_contains("width: 624").is_some());
+    assert!(harness.query_by_label_contains("width: photo.width + 16").is_some());
     assert!(harness.query_by_label("The crop leaves no pixels").is_some());
 }
 

@@ -21,6 +21,9 @@ use crate::{
 
 pub const GREYED_OUT: Color32 = Color32::from_gray(58);
 
+/// What the picture of a `Load` node is called in formulas.
+pub const PHOTO: &str = "photo";
+
 fn color_of(ty: &Type) -> Color32 {
     match ty {
         _ if ty.is_never() => RED,
@@ -133,9 +136,8 @@ impl SnarlViewer<NodeId> for Document {
         let output = self.output(canvas, pin.id);
         let ty = self.graph.type_of(output).unwrap_or_else(|_| Type::never());
         // A field on each line keeps the node narrow.
-        let label = ty
-            .short()
-            .to_string()
+        let formula = self.graph.formula(output).ok().filter(|it| it.contains(PHOTO));
+        let label = formula.unwrap_or_else(|| ty.short().to_string())
             .replace("{ ", "{\n  ")
             .replace(", ", ",\n  ")
             .replace(" }", "\n}");

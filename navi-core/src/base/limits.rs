@@ -20,7 +20,7 @@ pub struct Limits {
     pub source_size: usize,
     /// How deeply expressions may nest in a source text. Raising it needs more thread stack.
     pub nesting: usize,
-    /// How many expressions may be under evaluation at once, across all calls.
+    /// How many calls, `let`s and nested expressions may be under evaluation at once.
     pub call_depth: usize,
     /// The most steps in one evaluation. A step is one expression, or one part in a set operation.
     pub steps: u64,

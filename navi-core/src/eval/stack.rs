@@ -58,14 +58,21 @@ impl Stack {
     /// Puts a result in place of its operands.
     #[inline]
     pub fn replace(&mut self, count: usize, result: Value) {
-        self.discard(count);
-        self.push(result);
+        if count > 1 {
+            self.discard(count - 1);
+        }
+        match self.values.last_mut().filter(|_| count > 0) {
+            Some(top) => *top = result,
+            None => self.push(result),
+        }
     }
 
     /// Adds slots that are yet to be filled, up to this length.
     #[inline]
     pub fn grow_to(&mut self, length: usize) {
-        self.values.resize_with(length, || Value::missing(Traits::PENDING));
+        while self.values.len() < length {
+            self.values.push(Value::missing(Traits::PENDING));
+        }
     }
 
     #[inline]

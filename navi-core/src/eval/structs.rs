@@ -62,7 +62,9 @@ impl Machine<'_> {
     ) -> Outcome {
         let (whole, value) = (self.stack.read(&self.frame, whole), self.stack.top());
         let Some(definition) = whole.set.as_box().map(StructBox::definition) else { return Ok(()) };
-        if value.set.is_never() && !self.frame.watch.is_surveyed && value.is_exact()
+        if value.set.is_never()
+            && !self.frame.watch.is_surveyed
+            && value.is_exact()
             && (field.is_none() || !definition.is_collection())
         {
             self.stack.replace(held as usize, Value::default());

@@ -162,12 +162,13 @@ impl Placed<'_> {
         is_lenient: bool,
         state: &mut NodeState,
     ) -> Update {
-        if state.0.is_empty() {
+        let is_first = state.0.is_empty();
+        if is_first {
             self.kept_resting();
             (*state, edited) = (self.blank(), Edited::ALL);
         }
         self.definition.infer(self.index, |inference| {
-            inference.is_lenient = is_lenient;
+            (inference.is_lenient, inference.is_first) = (is_lenient, is_first);
             inference.run(around, edited.inputs, edited.narrowings, &mut state.0);
             mem::take(&mut inference.update)
         })

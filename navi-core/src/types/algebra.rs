@@ -33,7 +33,24 @@ pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget)
     if op != SetOp::Union && left.kinds() & right.kinds() == 0 {
         return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
     }
-    combine_kinds(left, right, op, budget)
+    match (&left.0, &right.0, op) {
+        (&Repr::Number(value), Repr::Range(..), SetOp::Intersection) => {
+            Ok(kept_if_in(value, right))
+        }
+        (Repr::Range(..), &Repr::Number(value), SetOp::Intersection) => Ok(kept_if_in(value, left)),
+        (Repr::Box(own), Repr::Box(other), SetOp::Intersection)
+            if other.is_whole() && own.definition() == other.definition() =>
+        {
+            Ok(left.clone())
+        }
+        _ => combine_kinds(left, right, op, budget),
+    }
+}
+
+#[inline]
+fn kept_if_in(value: f64, range: &Type) -> Type {
+    let holds = range.range_parts().is_some_and(|it| it.0.contains(value) || it.1.contains(value));
+    Type(if holds { Repr::Number(value) } else { Repr::Never })
 }
 
 fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
@@ -137,6 +154,9 @@ pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
             let (interval, specials) = flags.unpack(low, high);
             Ok(interval.contains(value) || specials.contains(value))
         }
+        (Repr::Box(inner), Repr::Box(outer)) if outer.is_whole() => {
+            Ok(inner.definition() == outer.definition())
+        }
         _ => is_set_subset(inner, outer, budget),
     }
 }
@@ -148,9 +168,7 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         (Repr::Number(_) | Repr::Range(..), _) => {
             return Ok(number::is_subset(inner, outer.by_kind()[0]));
         }
-        (Repr::Box(inner), Repr::Box(outer))
-            if outer.is_whole() || !inner.definition().is_collection() =>
-        {
+        (Repr::Box(inner), Repr::Box(outer)) if !inner.definition().is_collection() => {
             return structs::is_box_subset(inner, outer, budget);
         }
         _ if inner.kinds() & !outer.kinds() != 0 => return Ok(false),

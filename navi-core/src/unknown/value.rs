@@ -5,13 +5,13 @@ use std::{ops::BitOr, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{Context, Unknown, facts::Condition, formula::Formula, polynomial::Core};
-use crate::types::Type;
+use crate::types::{Repr, Type};
 
 /// Terms are dropped where they would nest more deeply.
 const MOST_LEVELS: u8 = 24;
 
 /// `set` holds every value that the expression has in any run.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Value {
     pub set: Type,
     pub about: About,
@@ -186,6 +186,17 @@ impl From<Type> for Value {
     #[inline]
     fn from(set: Type) -> Self {
         Self { set, about: About::EXACT }
+    }
+}
+
+impl Clone for Value {
+    /// Most values are plain numbers, which need no look at a reference count.
+    #[inline]
+    fn clone(&self) -> Self {
+        match self.set.0 {
+            Repr::Number(number) if self.is_exact() => Type(Repr::Number(number)).into(),
+            _ => Self { set: self.set.clone(), about: self.about.clone() },
+        }
     }
 }
 

@@ -54,6 +54,24 @@ impl<'a> Inference<'_, 'a> {
         {
             return PortState { value: resting.0[position].value.on_node(self.index), fit: None };
         }
+        // Most of what is on inputs fits as it is.
+        if let Some(declared) = self.machine.frame.module.code.known(input.bound.result)
+            && input.conversion.is_none()
+            && declared.is_exact()
+        {
+            let mut fits = |set| {
+                algebra::is_subset(set, &declared.set, &mut self.machine.context.budget) == Ok(true)
+            };
+            match offer {
+                Offer::Set(set) if set.is_single() && fits(set) => {
+                    return PortState { value: set.clone().into(), fit: Some(Fit::Certain) };
+                }
+                Offer::Wire(value) if fits(&value.set) => {
+                    return PortState { value: value.clone(), fit: Some(Fit::Certain) };
+                }
+                _ => {}
+            }
+        }
         self.start_cell(input.slot);
         self.try_receive(position, input, offer).unwrap_or_else(|error| {
             self.fail(Side::Input(position), error);

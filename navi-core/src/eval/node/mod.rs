@@ -73,6 +73,8 @@ pub struct Inference<'m, 'a> {
     /// Values on the inputs that facts rest on.
     assumed: Vec<Term>,
     is_unmet: bool,
+    /// The node has no state yet, so there is nothing to compare with and no change to list.
+    pub is_first: bool,
     /// Whether one kind that fits is enough for any wire.
     pub is_lenient: bool,
     pub update: Update,
@@ -85,7 +87,17 @@ impl<'m, 'a> Inference<'m, 'a> {
         machine.stack.grow_to(node.slots as usize);
         machine.context.namer = Namer::for_node(index);
         let (loaded, assumed, update) = (Inputs::NONE, Vec::new(), Update::default());
-        Self { machine, node, index, loaded, assumed, is_unmet: false, is_lenient: false, update }
+        Self {
+            machine,
+            node,
+            index,
+            loaded,
+            assumed,
+            is_unmet: false,
+            is_first: false,
+            is_lenient: false,
+            update,
+        }
     }
 
     /// Brings `state` up to date, after what is on the `edited` inputs has changed.
@@ -154,6 +166,10 @@ impl<'m, 'a> Inference<'m, 'a> {
     /// Stores the new state of a port, and returns whether its value changed.
     #[inline]
     fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
+        if self.is_first {
+            *state = new;
+            return true;
+        }
         let is_retyped = state.value.set != new.value.set;
         let is_changed = is_retyped || state.value.about != new.value.about;
         if is_changed || state.fit != new.fit {
