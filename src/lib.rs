@@ -36,6 +36,9 @@ mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
 
+    #[doc = include_str!("../docs/unknowns.md")]
+    struct Unknowns;
+
     #[doc = include_str!("../docs/limits.md")]
     struct Limits;
 }
