@@ -71,8 +71,10 @@ fn an_error_or_a_panic_leaves_the_graph_as_it_was() {
     };
     assert!(matches!(graph.batch(wreck), Err(Error::Cycle)));
     assert!(
-        catch_unwind(AssertUnwindSafe(|| graph.batch(|edit| Ok::<_, ()>(wreck(edit).unwrap()))))
-            .is_err()
+        catch_unwind(AssertUnwindSafe(
+            || graph.batch(|edit| wreck(edit).inspect_err(|it| panic!("{it}")))
+        ))
+        .is_err()
     );
     assert_eq!(
         (outputs(&graph), graph.problems().count()),

@@ -1,7 +1,6 @@
 //! What an edit changed.
 
 use navi_core::{NodeDefinition, eval::node::Side};
-use smallvec::SmallVec;
 
 use crate::{NodeId, Port, graph::Node, port::port_of};
 

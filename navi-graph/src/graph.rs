@@ -128,7 +128,11 @@ impl Node {
 
     #[inline]
     fn pin(&self, ports: &[PortDefinition], side: &str, name: &str) -> Result<Pin, Error> {
-        let position = ports.iter().position(|port| port.name() == name).ok_or_else(|| {
+        // Names are short, so comparing them in place beats a call of `memcmp`.
+        let is_named = |port: &PortDefinition| {
+            port.name().len() == name.len() && port.name().bytes().eq(name.bytes())
+        };
+        let position = ports.iter().position(is_named).ok_or_else(|| {
             let help = did_you_mean(name, ports.iter().map(PortDefinition::name));
             let help = help.map(|help| format!("; {help}")).unwrap_or_default();
             Error::UnknownPort(format!("`{}` has no {side} `{name}`{help}", self.definition.name()))

@@ -45,8 +45,7 @@ impl<'a> Compiler<'a> {
                 })
             }
             _ => {
-                let is_closed =
-                    arguments.iter().fold(found.is_standard, |all, it| self.pushed(it) && all);
+                let is_closed = self.all_pushed(arguments) && found.is_standard;
                 self.emit(
                     Instruction::Call { callee: found.callee, count: arguments.len() as u32 },
                     span,

@@ -55,6 +55,11 @@ impl<'a> Compiler<'a> {
         operand.is_constant()
     }
 
+    /// Leaves the values on the stack, and returns whether they are all constants.
+    pub(super) fn all_pushed(&mut self, exprs: impl IntoIterator<Item = &'a Expr<'a>>) -> bool {
+        exprs.into_iter().filter(|expr| !self.pushed(expr)).count() == 0
+    }
+
     fn compound(&mut self, expr: &'a Expr<'a>) -> Operand {
         let (start, span) = (self.here(), expr.1);
         match expr.0 {
@@ -74,7 +79,7 @@ impl<'a> Compiler<'a> {
             }
             ExprKind::Chain(first, rest @ [(Operator::Union, _), ..]) => {
                 let operands = [first].into_iter().chain(rest.iter().map(|link| &link.1));
-                let is_closed = operands.fold(true, |all, operand| self.pushed(operand) && all);
+                let is_closed = self.all_pushed(operands);
                 self.emit(Instruction::Union(1 + rest.len() as u32), span);
                 self.result_from(start, is_closed, span)
             }

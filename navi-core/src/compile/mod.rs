@@ -105,6 +105,12 @@ pub fn compile(
     findings.errors.extend(repeats);
     let (mut code, mut symbols) = (Code::default(), Vec::with_capacity(definitions.len()));
     module.names.reserve(definitions.len());
+    // Growing these step by step would copy them again and again. A span counts bytes or tokens.
+    let length: usize = items.iter().map(|it| (it.span.end - it.span.start) as usize).sum();
+    code.instructions.reserve(length / 8);
+    code.written.reserve(length / 8);
+    code.constants.reserve(length / 24);
+    code.globals.reserve(definitions.len());
     let mut nodes = 0..;
     for item in &definitions {
         let name: Arc<str> = item.name.0.into();

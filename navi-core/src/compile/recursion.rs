@@ -101,6 +101,7 @@ impl<'a> Plan<'a> {
 /// The outermost items of collections in `expr`, where no local name can be in scope.
 fn collection_items<'a>(expr: &'a Expr<'a>, found: &mut dyn FnMut(&'a Expr<'a>)) {
     match expr.0 {
+        ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::String(_) | ExprKind::Name(_) => {}
         ExprKind::Call(name, [item]) if matches!(name.0, "list" | "dict") => found(item),
         ExprKind::Struct(name, _, fields) if matches!(name.0, "List" | "Dict") => {
             fields

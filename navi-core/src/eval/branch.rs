@@ -2,43 +2,30 @@
 
 use std::mem;
 
-use super::{Machine, Outcome};
-use crate::{
-    base::budget::Budget,
-    error::{Error, ErrorKind, misfit},
-    program::instruction::Operand,
-    types::{Type, algebra, brief, structs::BUILTINS},
-    unknown::{About, Context, FactsMark, Term, Traits, Value},
+use super::{
+    Machine, Outcome,
+    ledger::{Ledger, subtract, without_deferred},
 };
-
-/// What is left of a subject is not cut into more boxes than this, since each arm can double them.
-const MOST_BOXES: usize = 64;
-/// The work that may go into leaving out what earlier arms took, once the rest is no longer cut.
-const STEPS_PER_ARM: u64 = 20_000;
+use crate::{
+    error::{ErrorKind, misfit},
+    program::instruction::Operand,
+    types::{Type, algebra, structs::BUILTINS},
+    unknown::{About, FactsMark, Term, Traits, Value},
+};
 
 /// A `match` or an `if` that is under way.
 pub struct Branching {
     /// What is left of the subject, or the last condition if it can be false.
     pub rest: Value,
     /// The traits of what decides between the arms.
-    choice: Traits,
+    pub choice: Traits,
     /// The height of the stack without the results.
     floor: usize,
     /// The facts around it, and those that hold for the arms still to come.
     outer_facts: FactsMark,
     rest_facts: FactsMark,
     is_match: bool,
-    ledger: Option<Box<Ledger>>,
-}
-
-/// The patterns so far, once `rest` alone no longer shows what they took.
-struct Ledger {
-    subject: Type,
-    certain: Vec<Type>,
-    /// Supersets of patterns that are not exact.
-    doubtful: Vec<Type>,
-    /// The last of the certain ones have not been taken from `rest`.
-    deferred: usize,
+    pub ledger: Option<Box<Ledger>>,
 }
 
 impl Branching {
@@ -112,6 +99,10 @@ impl Machine<'_> {
         };
         let part = if takes_all {
             self.stack.branchings.last_mut().map(|it| mem::take(&mut it.rest))
+        } else if let Some(is_taken) =
+            pattern.filter(|_| slot.is_none()).and_then(|it| self.take_variant(it))
+        {
+            is_taken.then(Value::default)
         } else {
             self.split_rest(pattern, slot.is_some())?
         };
@@ -121,6 +112,17 @@ impl Machine<'_> {
             (Some(_), None) => {}
         }
         Ok(self.context.budget.spend(1)?)
+    }
+
+    /// Cuts a variant out of an enum without copying the others, and returns whether it was there.
+    #[inline]
+    fn take_variant(&mut self, pattern: Operand) -> Option<bool> {
+        let pattern = self.frame.module.code.known(pattern).filter(|it| it.is_exact())?;
+        let branching = self.stack.branchings.last_mut().filter(|it| it.ledger.is_none())?;
+        // A truth value also has facts to give.
+        let is_plain = matches!(branching.rest.about.term, Term::None | Term::Unknown(_))
+            && pattern.set.as_bool().is_none();
+        is_plain.then(|| branching.rest.set.remove_struct(&pattern.set))?
     }
 
     /// Takes what can lie in the pattern, if anything can, and leaves what can lie outside it.
@@ -260,114 +262,4 @@ impl Machine<'_> {
         self.stack.replace(count, joined);
         Ok(())
     }
-
-    /// Evaluation only fails if the patterns cannot take all values. The checker wants them to be sure to.
-    #[cold]
-    fn require_exhausted(&mut self, branching: &mut Branching) -> Outcome {
-        let mut rest = branching.rest.set.clone();
-        if let Some(ledger) = &branching.ledger {
-            let budget = &mut self.context.budget;
-            let certain: Vec<_> = ledger.certain.iter().collect();
-            if !algebra::has_value(&[&ledger.subject, &rest], &certain, budget)? {
-                return Ok(());
-            }
-            let all: Vec<_> = ledger.certain.iter().chain(&ledger.doubtful).collect();
-            if !algebra::has_value(&[&ledger.subject, &rest], &all, budget)? {
-                branching.choice = branching.choice.without(Traits::INHABITED);
-                let message = format!("this `match` may have no arm for `{}`", brief(&rest));
-                let help = "a computed pattern need not hold every value that it can; add a last arm `_ => ...`";
-                self.doubt(Error::new(ErrorKind::Doubtful, message).with_help(help));
-                return Ok(());
-            }
-            for pattern in all {
-                rest = budget
-                    .attempt(STEPS_PER_ARM, |it| algebra::difference(&rest, pattern, it))
-                    .unwrap_or(rest);
-            }
-        }
-        let error = Error::new(
-            ErrorKind::NonExhaustive,
-            format!("this `match` has no arm for `{}`", brief(&rest)),
-        );
-        self.object(
-            error
-                .with_help("add an arm for those values, or a last arm `_ => ...`")
-                .with_types(&rest, None),
-        )?;
-        branching.choice = Traits::SPOILED;
-        Ok(())
-    }
-}
-
-/// What is left after an arm. If that cannot be written down exactly, the ledger keeps the pattern.
-fn subtract(
-    context: &mut Context,
-    branching: &mut Branching,
-    rest: &Value,
-    pattern: &Value,
-    is_plain: bool,
-) -> Outcome<Value> {
-    if branching.ledger.as_ref().is_some_and(|it| it.deferred > 0)
-        && context.covers(pattern, rest)?
-    {
-        return Ok(Value::default());
-    }
-    let boxes = |it: &Value| it.set.structs().boxes.len();
-    // A subject that comes with many boxes may keep them.
-    let most = if boxes(rest) > MOST_BOXES { 2 * boxes(rest) } else { 0 };
-    let left = match &branching.ledger {
-        Some(ledger) if ledger.deferred > 0 => None,
-        _ => {
-            Some(context.difference(rest, pattern)?).filter(|it| boxes(it) <= MOST_BOXES.max(most))
-        }
-    };
-    if !is_plain || left.is_none() || branching.ledger.is_some() {
-        let ledger = branching.ledger.get_or_insert_with(|| {
-            Box::new(Ledger {
-                subject: rest.set.clone(),
-                certain: Vec::new(),
-                doubtful: Vec::new(),
-                deferred: 0,
-            })
-        });
-        ledger.certain.push(context.certain_part(pattern)?);
-        ledger.doubtful.extend((!pattern.is_exact()).then(|| pattern.set.clone()));
-        ledger.deferred += usize::from(left.is_none());
-    }
-    let left = left.unwrap_or_else(|| rest.clone());
-    context.budget.admit(&left.set)?;
-    Ok(left)
-}
-
-/// The part without what earlier arms took but left in the rest, as far as that is affordable.
-fn without_deferred(
-    context: &mut Context,
-    branching: &mut Branching,
-    part: Value,
-    is_read: bool,
-) -> Outcome<Value> {
-    let Some(ledger) = branching.ledger.as_ref().filter(|it| it.deferred > 0) else {
-        return Ok(part);
-    };
-    let taken: Vec<_> = ledger.certain[ledger.certain.len() - ledger.deferred..].iter().collect();
-    match context
-        .budget
-        .attempt(STEPS_PER_ARM, |budget| algebra::has_value(&[&part.set], &taken, budget))
-    {
-        Ok(false) => return Ok(Value::default()),
-        Ok(true) => {}
-        Err(_) if branching.choice == Traits::EXACT => branching.choice = Traits::INHABITED,
-        Err(_) => {}
-    }
-    if !is_read {
-        return Ok(part);
-    }
-    let subtract = |budget: &mut Budget| {
-        taken.iter().try_fold(part.set.clone(), |set, it| algebra::difference(&set, it, budget))
-    };
-    Ok(match context.budget.attempt(STEPS_PER_ARM, subtract) {
-        Ok(set) if set.structs().boxes.len() <= MOST_BOXES => context.restrict(&part, set)?,
-        _ if part.is_exact() => context.within(part.set, Traits::INHABITED),
-        _ => context.settle(part.set, part.about.term, part.about.traits.without(Traits::FAITHFUL)),
-    })
 }

@@ -42,7 +42,9 @@ impl<'a> Machine<'a> {
     pub fn expression(&mut self, arguments: impl Iterator<Item = Value>) -> Outcome<Value> {
         let (module, function) = (self.frame.module, &self.frame.module.code.functions[0]);
         let entered = self.push_frame(module, Purpose::Result, function.entry);
-        self.stack.values.extend(arguments);
+        for argument in arguments {
+            self.stack.push(argument);
+        }
         self.stack.grow_to(function.slots as usize);
         self.finish(entered)
     }

@@ -7,6 +7,7 @@ mod branch;
 mod call;
 mod frame;
 mod lazy;
+mod ledger;
 mod narrow;
 mod native;
 pub mod node;

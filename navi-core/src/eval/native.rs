@@ -11,6 +11,7 @@ use crate::{
         instruction::{Callee, Operand, Target},
         native::{Apply, Fidelity, Native, Role},
     },
+    types::number::Class,
     types::{NEVER, Type, number, structs::BUILTINS, widen},
     unknown::{Arithmetic, Context, Relation, Traits, Value},
 };
@@ -47,6 +48,21 @@ fn on_numbers(role: Role, a: f64, b: f64) -> Option<Type> {
     }))
 }
 
+/// The exact result for two runs of integers, where that is a run again. Most sizes are such runs.
+#[inline]
+fn on_integer_runs(operation: Arithmetic, left: &Type, right: &Type) -> Option<Type> {
+    let run = |ty| number::as_interval(ty).filter(|it| it.class == Class::Int);
+    let (a, b) = (run(left)?, run(right)?);
+    let (low, high) = match operation {
+        Arithmetic::Add => (a.low + b.low, a.high + b.high),
+        Arithmetic::Subtract => (a.low - b.high, a.high - b.low),
+        Arithmetic::Min => (a.low.min(b.low), a.high.min(b.high)),
+        Arithmetic::Max => (a.low.max(b.low), a.high.max(b.high)),
+        _ => return None,
+    };
+    number::small_run(low, high)
+}
+
 impl Machine<'_> {
     #[inline]
     pub(super) fn unary(&mut self, role: Role, function: Target, operand: Operand) -> Outcome {
@@ -78,6 +94,18 @@ impl Machine<'_> {
             && let Some(result) = on_numbers(role, x, y)
         {
             self.stack.replace(left.on_stack() + right.on_stack(), result.into());
+            return Ok(self.context.budget.spend(1)?);
+        }
+        if let Role::Arithmetic(operation) = role
+            && let Some(set) = on_integer_runs(operation, &a.set, &b.set)
+        {
+            let result = match a.is_exact() && b.is_exact() {
+                true => set.into(),
+                false => {
+                    self.context.calculate(operation, &[a, b], set, Value::traits_from([a, b]))?
+                }
+            };
+            self.stack.replace(left.on_stack() + right.on_stack(), result);
             return Ok(self.context.budget.spend(1)?);
         }
         self.call_native(function, &[left, right])

@@ -1,6 +1,6 @@
 //! Reading and narrowing one field across all the boxes of a type.
 
-use std::slice;
+use std::{slice, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -20,6 +20,33 @@ impl Type {
     #[inline]
     pub(crate) fn is_only_numbers(&self) -> bool {
         matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_))
+    }
+
+    /// Takes one struct out of several, in place, and returns whether any of it was there. `None` if
+    /// the type is not just structs, or if `whole` is not all of one struct.
+    pub(crate) fn remove_struct(&mut self, whole: &Self) -> Option<bool> {
+        let (Repr::Structs(shared), Repr::Box(whole)) = (&mut self.0, &whole.0) else {
+            return None;
+        };
+        if !whole.is_whole()
+            || shared.content.except.is_some()
+            || shared.measure.has(super::Measure::LOOSE)
+        {
+            return None;
+        }
+        let is_other = |single: &StructBox| single.definition() != whole.definition();
+        if shared.content.boxes.iter().all(is_other) {
+            return Some(false);
+        }
+        let own = Arc::make_mut(shared);
+        own.content.boxes.retain(|single| is_other(single));
+        if own.content.boxes.len() <= 1 {
+            *self = Self::from_box(own.content.boxes.pop());
+        } else {
+            own.kinds = own.content.boxes.iter().fold(0, |kinds, single| kinds | single.kind());
+            own.measure = own.content.view().measure();
+        }
+        Some(true)
     }
 
     /// The boxes, if the type holds values of one struct and nothing else.

@@ -65,6 +65,7 @@ pub(crate) enum Repr {
     Deferred(Arc<Deferred>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Summarized<T> {
     content: T,
     measure: Measure,

@@ -303,7 +303,7 @@ impl Context {
     /// The value in the runs in which it has one.
     #[inline]
     pub fn assume_inhabited(&mut self, value: Value) -> Value {
-        if value.is_exact() || value.has(Traits::INHABITED) {
+        if value.is_exact() || (value.has(Traits::INHABITED) && !value.set.is_single()) {
             return value;
         }
         self.settle(value.set, value.about.term, value.about.traits | Traits::INHABITED)

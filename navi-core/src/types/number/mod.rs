@@ -58,6 +58,16 @@ pub fn integer_ends(ty: &Type) -> Option<(f64, f64)> {
     as_interval(ty).filter(|it| it.class == Class::Int).map(|it| (it.low, it.high))
 }
 
+/// The integers between two ends, unless a finite one is so large that it may have been rounded.
+#[inline]
+pub fn small_run(low: f64, high: f64) -> Option<Type> {
+    let (low_open, high_open) = (low == f64::NEG_INFINITY, high == f64::INFINITY);
+    let is_small = |end: f64| end.abs() < 1e15;
+    let run = Interval { low: low + 0.0, high: high + 0.0, low_open, high_open, class: Class::Int };
+    ((low_open || is_small(low)) && (high_open || is_small(high)))
+        .then(|| inline(run, Specials::NONE))
+}
+
 /// The union of intervals in any order, and of the specials.
 #[inline]
 pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Type {

@@ -1,9 +1,10 @@
 //! The one interface through which the checker and the trace follow an evaluation.
 //!
 //! An observed machine runs the same instructions in another loop, which looks at the machine
-//! before and after each. In the code that is being *surveyed*, the observer may take an error off
-//! the machine's hands. The value at fault is then spoiled, and fits everywhere, so its neighbours
-//! are still checked and nothing is reported twice.
+//! before and after each.
+
+mod recover;
+mod steps;
 
 use std::ptr;
 
@@ -16,14 +17,13 @@ use super::{
 use crate::{
     base::{limits::Limits, source::Origin, span::Span},
     error::{Error, ErrorKind},
-    program::code::Global,
     program::{
         Module,
-        code::{Function, Implementation, LocalSort},
-        instruction::{Callee, Instruction, Operand},
+        code::{Function, Global, Implementation, LocalSort},
+        instruction::Instruction,
     },
     types::Type,
-    unknown::{Relation, Traits, Value},
+    unknown::Traits,
 };
 
 pub trait Observer {
@@ -264,190 +264,11 @@ impl<'a> Machine<'a> {
         self.frame.watch = Watch { is_traced: is_traced && !is_hidden, ..watch };
     }
 
-    /// Closes the step of a frame that has ended.
-    fn left(&mut self, frame: &Frame<'_>, returned: Option<&Type>) {
-        if frame.watch.depth > self.frame.watch.depth {
-            let result = if frame.function().is_some() {
-                Some(self.stack.top().set.clone())
-            } else {
-                returned.cloned()
-            };
-            result.inspect(|result| self.notice(Event::Result(result), Span::NONE));
-        }
-    }
-
-    fn traced_operands(&self, instruction: &Instruction) -> Vec<Type> {
-        let sets = |values: &[&Value]| values.iter().map(|it| it.set.clone()).collect();
-        match *instruction {
-            Instruction::Intersect(left, right) | Instruction::Binary { left, right, .. } => {
-                sets(&self.stack.read_pair(&self.frame, left, right))
-            }
-            Instruction::Connect { .. } => {
-                sets(&self.stack.read_pair(&self.frame, Operand::Stack, Operand::Stack))
-            }
-            Instruction::Unary { operand, .. }
-            | Instruction::Return(operand)
-            | Instruction::Test { condition: operand, .. } => {
-                sets(&[self.stack.read(&self.frame, operand)])
-            }
-            Instruction::Arm { pattern, .. } => {
-                let rest = self.stack.branchings.last().map(|it| &it.rest);
-                sets(
-                    &rest
-                        .into_iter()
-                        .chain(pattern.map(|it| self.stack.read(&self.frame, it)))
-                        .collect::<Vec<_>>(),
-                )
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    /// Reports what an instruction did that stayed in its frame.
-    fn trace(&mut self, instruction: &Instruction, before: &Frame<'_>, operands: &[Type]) {
-        let (span, has_skipped) = (before.span(), self.frame.pc != before.pc);
-        let result = self.stack.values.last().map_or_else(Type::never, |it| it.set.clone());
-        match *instruction {
-            Instruction::Unary { function, .. }
-            | Instruction::Binary { function, .. }
-            | Instruction::Connect { function, .. } => {
-                self.notice(
-                    Event::Call(&self.callee(Callee::Global(function)).1.name, operands),
-                    span,
-                );
-                self.notice(Event::Result(&result), span);
-            }
-            Instruction::Intersect(..) => self.notice(Event::Intersection(operands, &result), span),
-            Instruction::Global { constant, target } => {
-                let is_never = self.stack.read(before, Operand::Constant(constant)).set.is_never();
-                if is_never && before.module.used(target.module).origin.is_standard {
-                    self.notice(Event::Never, span);
-                }
-            }
-            Instruction::Build(ref build) => self.trace_struct(build.whole, &result, span),
-            Instruction::Part { whole, .. } if has_skipped => {
-                self.trace_struct(whole, &result, self.frame.span())
-            }
-            Instruction::Arm { .. } if !has_skipped => {
-                let part = operands
-                    .get(1)
-                    .map_or_else(|| operands[0].clone(), |pattern| &operands[0] & pattern);
-                self.open_step(Event::Arm(&part, operands.get(1)), span);
-            }
-            Instruction::Test { .. } if !has_skipped => {
-                self.open_step(Event::Branch(true), before.parts()[0])
-            }
-            Instruction::Test { .. } if operands[0].is_never() => {
-                self.open_step(Event::Never, span)
-            }
-            Instruction::Leave { .. } => self.close_step(&result),
-            Instruction::Else => self.open_step(Event::Branch(false), span),
-            _ => {}
-        }
-    }
-
-    fn trace_struct(&mut self, whole: Operand, result: &Type, span: Span) {
-        if let Some(whole) = self.stack.read(&self.frame, whole).set.as_box().cloned() {
-            self.notice(Event::Struct(whole.definition().name(), result), span);
-        }
-    }
-
-    fn open_step(&mut self, event: Event<'_>, span: Span) {
-        self.notice(event, span);
-        self.frame.watch.depth = self.frame.watch.depth.saturating_add(1);
-    }
-
-    fn close_step(&mut self, result: &Type) {
-        self.frame.watch.depth = self.frame.watch.depth.saturating_sub(1);
-        self.notice(Event::Result(result), Span::NONE);
-    }
-
     fn notice(&mut self, event: Event<'_>, span: Span) {
         let place =
             Place { origin: &self.frame.module.origin, span, depth: self.frame.watch.depth.into() };
         if let Some(observing) = &mut self.observing {
             observing.observer.notice(event, place);
         }
-    }
-
-    /// Raises an error at the running instruction, unless the observer takes it.
-    #[cold]
-    pub fn object(&mut self, error: Error) -> Outcome {
-        self.object_in(self.frame, error.at(&self.frame.module.origin, self.frame.span()))
-    }
-
-    pub(super) fn object_in(&mut self, frame: Frame<'a>, error: Error) -> Outcome {
-        let is_gathering_cycle = error.0.cycle.as_ref().is_some_and(|cycle| cycle.start.is_some());
-        match &mut self.observing {
-            Some(observing)
-                if frame.watch.is_surveyed
-                    && !is_gathering_cycle
-                    && error.kind() != ErrorKind::Limit =>
-            {
-                let mut frames = self.callers.iter().chain([&self.frame]).rev();
-                let probed = frames.find(|it| matches!(it.purpose, Purpose::Call(_, Mode::Probe)));
-                observing.observer.recover(error, probed.and_then(Frame::function))
-            }
-            _ => Err(error),
-        }
-    }
-
-    pub fn doubt(&mut self, doubt: Error) {
-        if self.frame.watch.is_surveyed {
-            self.notice(Event::Doubt(doubt), self.frame.span());
-        }
-    }
-
-    pub(super) fn doubt_unless_covered(
-        &mut self,
-        position: usize,
-        bound: &Value,
-        subject: &dyn Fn() -> String,
-    ) -> Outcome {
-        let value = &self.stack.values[position];
-        if !self.frame.watch.is_surveyed
-            || !bound.has(Traits::VARIES)
-            || self.context.covers(bound, value)?
-        {
-            return Ok(());
-        }
-        let can_fit = self.context.relation(value, bound)?.meets(Relation::EQUAL);
-        let message = format!(
-            "{} {} its declared type",
-            subject(),
-            if can_fit { "may lie outside" } else { "never lies in" }
-        );
-        let help = "that type depends on a parameter or an input, which is one value at a time";
-        self.doubt(Error::new(ErrorKind::Doubtful, message).with_help(help));
-        Ok(())
-    }
-
-    /// Lets the running frame go on after an error, if the observer wants that.
-    pub(super) fn recover(&mut self, error: Error) -> Outcome {
-        let frame = self.frame;
-        if let Purpose::Call(function, Mode::Run) = frame.purpose
-            && frame.watch.is_general
-            && function.is_unchecked
-            && frame.pc > function.body
-            && error.kind() != ErrorKind::Limit
-        {
-            // Whether it fails for the arguments that really occur is left to run time.
-            let result = self.any_result(function);
-            self.clear_frame();
-            self.give(result);
-            return Ok(());
-        }
-        self.object_in(frame, error)?;
-        let (code, spoiled) = (&frame.module.code, Value::missing(Traits::SPOILED));
-        self.stack.values.truncate(frame.watch.floor as usize);
-        match code.instructions[frame.pc as usize - 1] {
-            Instruction::Force { slot, .. } => *self.slot_mut(slot) = spoiled,
-            Instruction::Need { constant, .. } | Instruction::Global { constant, .. } => {
-                _ = code.constants[constant as usize].set(spoiled);
-            }
-            Instruction::Return(_) => self.give(spoiled),
-            _ => self.stack.push(spoiled),
-        }
-        Ok(())
     }
 }
