@@ -144,3 +144,31 @@ fn ty_splices_rust_values() {
     assert_eq!(image.short().to_string(), r#"Image { width: 4 | 8, type: "png" }"#);
     assert_eq!(ty!(abs(#format)).unwrap_err().kind(), ErrorKind::ArgumentType);
 }
+
+navi::navi! {
+    mod documented {
+        /// Two
+        /// lines.
+        node Ordered {
+            /// The lower "end".
+            input low: int;
+            input high: int;
+            require low <= high;
+        }
+    }
+}
+
+#[test]
+fn comments_and_requirements_reach_run_time() {
+    let (definition, mut graph) = (documented::Ordered::definition(), navi::graph::Graph::new());
+    assert_eq!(
+        (definition.docs(), definition.inputs()[0].docs()),
+        ("Two\nlines.", "The lower \"end\".")
+    );
+    let node = documented::Ordered::add_to(&mut graph);
+    graph.set(node.input_low(), 2).unwrap();
+    assert_eq!(
+        graph.set(node.input_high(), 1).unwrap_err().to_string(),
+        "`low <= high` does not hold"
+    );
+}

@@ -96,6 +96,10 @@ fn guards_narrow_names_and_paths() {
                 "def f(l: List) = if l.item == 1 { l.item } else { never }; f(list(1 | 2))",
                 "int(1..2)",
             ),
+            (
+                "struct S { n: int } let s = S { n: 1 | 2 }; match s.n { 1 => never, _ => s.n }",
+                "int(1..2)",
+            ),
             ("let x = null; x != null and x > 0", "false"),
         ],
     );
@@ -131,6 +135,7 @@ fn correct_code_passes_the_checker_and_new_findings_are_warnings() {
         "def f(a: int, b: int) = match a { b => 1 };",
         "node N { input a: int; output b: a = a + 1; }",
         "def f(x: 1 | 2) = if x == 1 { x } else { never }; assert set::equals(f(1 | 2), 1 | 2);",
+        "intrinsic def h(): bool; def f(c: bool) = c or h(); assert not f(true);",
         "let big = 12345678901234567891;",
     ] {
         let report = Scope::standard().check(suspect);

@@ -18,8 +18,12 @@ fn engine(criterion: &mut Criterion) {
     criterion.bench_function("load", |bencher| bencher.iter(|| workload.load()));
     criterion.bench_function("suggest", |bencher| bencher.iter(|| workload.suggest()));
     let documents = real::today::prepare().unwrap();
-    for (name, open) in [("open", real::today::edit_by_edit as fn(&[_]) -> _), ("batch", real::in_a_batch)] {
-        criterion.bench_function(name, |bencher| bencher.iter(|| documents.iter().filter(|it| open(it).is_ok()).count()));
+    for (name, open) in
+        [("open", real::today::edit_by_edit as fn(&[_]) -> _), ("batch", real::in_a_batch)]
+    {
+        criterion.bench_function(name, |bencher| {
+            bencher.iter(|| documents.iter().filter(|it| open(it).is_ok()).count())
+        });
     }
     criterion.bench_function("edit", |bencher| bencher.iter(|| chains.edit()));
 }

@@ -1,16 +1,16 @@
 //! Whole random programs, which mostly have a type.
 //!
 //! They keep clear of the differences that would drown all else: numbers are multiples of a quarter,
-//! a factor is a number, a pattern has one box for each struct, and `toString` gets no short run,
-//! whose tighter result a complement would turn into a wider one.
+//! a factor is a number, a pattern has one box for each struct, and what a pattern or a complement
+//! takes away is computed exactly.
 
 use fastrand::Rng;
 
 pub const STRUCTS: &str =
     "struct P { x: number, s: string } struct U; enum E { A, B { n: number } }";
 
-/// `N`, `S`, `B`, `T` and `V` stand for a number, a string, a truth, a `P` and any value, and `$`
-/// for a new name, which is in scope from `[` to `]`.
+/// `N`, `S`, `B`, `T` and `V` stand for a number, a string, a truth, a `P` and any value, `K` and `W`
+/// for an exact number and string, and `$` for a new name, which is in scope from `[` to `]`.
 const NUMBERS: &[&str] = &[
     "(N + N)",
     "(N - N)",
@@ -32,25 +32,27 @@ const NUMBERS: &[&str] = &[
     "{ let $ = N; [N] }",
     "{ def f$($: number): number = [N]; f$(N) | f$(N) }",
     "if (B) { N } else { N }",
-    "match (N) { N as $ => [N], N => N, _ => N }",
-    "{ let $ = N; [match $ { N => N, _ => N }] }",
-    "match (V) { number as $ => [N], string => N, P { x: N } as p => p.x, _ => N }",
-    "match (N) { N => N, ..0 => N }",
+    "match (N) { K as $ => [N], K => N, _ => N }",
+    "{ let $ = N; [match $ { K => N, _ => N }] }",
+    "match (V) { number as $ => [N], string => N, P { x: K } as p => p.x, _ => N }",
+    "match (N) { K => N, ..0 => N }",
     "{ let $: int = N; [N] }",
 ];
 const STRINGS: &[&str] = &[
     "(S | S)",
     "(S & S)",
     "string::concat(S, S)",
-    "invStrSet(S)",
+    "invStrSet(W)",
     "toString(-12)",
     "toString(N | 0.5)",
     "(T).s",
     "string::repeat(S, 2)",
     "string::slice(S, 1, 2)",
     "string::replace(S, S, \"x\", inf)",
-    "match (S) { S => S, _ as rest => rest }",
+    "match (S) { W => S, _ as rest => rest }",
 ];
+const EXACT_NUMBERS: &[&str] = &["(K | K)", "(K & K)", "-(K)", "min(K, K)", "floor(K)"];
+const EXACT_STRINGS: &[&str] = &["(W | W)", "(W & W)", "invStrSet(W)"];
 const TRUTHS: &[&str] = &[
     "(N < N)",
     "(N >= N)",
@@ -99,17 +101,19 @@ impl Generator {
             ('N', 0..3) if !self.in_scope.is_empty() => {
                 self.in_scope[self.random.usize(..self.in_scope.len())].clone()
             }
-            ('N', 0 | 3) => format!("int({low}..{})", low + width),
-            ('N', 1 | 4) => format!(
+            ('N' | 'K', 0 | 3) => format!("int({low}..{})", low + width),
+            ('N' | 'K', 1 | 4) => format!(
                 "({low}{}{})",
                 self.pick(&["..", "!..", "..!"]),
                 f64::from(low) + f64::from(width) / 4.0
             ),
-            ('N', 5) => {
+            ('N' | 'K', 5) => {
                 self.pick(&["int", "uint", "(0..)", "nonInt(0..3)", "number", "nan"]).to_owned()
             }
-            ('N', _) => format!("({})", f64::from(low) / 2.0),
-            ('S', _) => self.pick(&["\"\"", "\"a\"", "\"ab\"", "\"😀b\"", "string"]).to_owned(),
+            ('N' | 'K', _) => format!("({})", f64::from(low) / 2.0),
+            ('S' | 'W', _) => {
+                self.pick(&["\"\"", "\"a\"", "\"ab\"", "\"😀b\"", "string"]).to_owned()
+            }
             ('B', _) => self.pick(&["true", "false", "bool"]).to_owned(),
             ('T', _) => "P".to_owned(),
             _ => self.pick(&["U", "E", "E::A", "any", "1", "\"a\""]).to_owned(),
@@ -123,6 +127,8 @@ impl Generator {
         let form = self.pick(match sort {
             'N' => NUMBERS,
             'S' => STRINGS,
+            'K' => EXACT_NUMBERS,
+            'W' => EXACT_STRINGS,
             'B' => TRUTHS,
             'T' => BOXES,
             _ => VALUES,
@@ -132,7 +138,7 @@ impl Generator {
         for (at, character) in form.char_indices() {
             let is_in_word = form[..at].ends_with(|it: char| it.is_alphabetic() || it == ':');
             match character {
-                'N' | 'S' | 'B' | 'T' | 'V' if !is_in_word => {
+                'N' | 'K' | 'S' | 'W' | 'B' | 'T' | 'V' if !is_in_word => {
                     text += &self.expression(character, depth - 1)
                 }
                 '$' => text += &name,

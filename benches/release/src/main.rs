@@ -28,7 +28,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     let nodes: usize = ours.iter().map(Vec::len).sum();
-    println!("{} documents, {nodes} nodes; {count} outputs agree, of which {tighter} are tighter today", ours.len());
+    println!(
+        "{} documents, {nodes} nodes; {count} outputs agree, of which {tighter} are tighter today",
+        ours.len()
+    );
     let part = std::env::args().nth(1).unwrap_or_default();
     if part == "answers" {
         return Ok(());
@@ -37,7 +40,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (mut best, batch) = ([f64::INFINITY; 3], Duration::from_millis(30));
     for _ in 0..ROUNDS {
         let times = [
-            nanos(batch, || theirs.iter().for_each(|it| drop(black_box(released::edit_by_edit(it))))),
+            nanos(batch, || {
+                theirs.iter().for_each(|it| drop(black_box(released::edit_by_edit(it))))
+            }),
             nanos(batch, || ours.iter().for_each(|it| drop(black_box(today::edit_by_edit(it))))),
             nanos(batch, || ours.iter().for_each(|it| drop(black_box(in_a_batch(it))))),
         ];
@@ -46,8 +51,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     row("Opening edit by edit, the release over today", best[0], best[1]);
     row("The release edit by edit, over a batch today", best[0], best[2]);
     if part != "graphs" {
-        let (before, now) = compile_time::large_module(concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/release-0.1"))?;
-        row(&format!("Check after an edit in {} bytes, likewise", real::module().len()), before, now);
+        let (before, now) = compile_time::large_module(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/../../target/release-0.1"
+        ))?;
+        row(
+            &format!("Check after an edit in {} bytes, likewise", real::module().len()),
+            before,
+            now,
+        );
     }
     Ok(())
 }

@@ -49,7 +49,6 @@ fn main() -> Outcome<()> {
     Ok(())
 }
 
-
 /// An answer agrees if it is the reference's or a subset of it, since ours may be tighter.
 fn check_answers(workload: &Workload, theirs: &Value) -> Outcome<()> {
     let mut ours = workload.cases.iter().map(|case| case.run()).collect::<Result<Vec<_>, _>>()?;

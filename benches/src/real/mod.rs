@@ -11,19 +11,35 @@ def asDirectory(value: string) = Directory { path: value };
 ";
 
 /// The number of nodes in each document. Half have five or fewer.
-const SIZES: [usize; 24] = [2, 3, 3, 3, 4, 4, 4, 4, 5, 5, 5, 5, 7, 9, 12, 15, 19, 24, 30, 38, 47, 62, 90, 146];
+const SIZES: [usize; 24] =
+    [2, 3, 3, 3, 4, 4, 4, 4, 5, 5, 5, 5, 7, 9, 12, 15, 19, 24, 30, 38, 47, 62, 90, 146];
 
 /// For each sort of node, the inputs that a document sets. `#` is a number that differs each time.
 const SETTINGS: [(&str, &[(&str, &str)]); 10] = [
     ("Load", &[("path", "\"in/#.png\"")]),
-    ("Save", &[("name", "\"out#\""), ("format", "Space::Rgba"), ("quality", "#"), ("skip", "true"), ("directory", "\"out\"")]),
+    (
+        "Save",
+        &[
+            ("name", "\"out#\""),
+            ("format", "Space::Rgba"),
+            ("quality", "#"),
+            ("skip", "true"),
+            ("directory", "\"out\""),
+        ],
+    ),
     ("Adjust", &[("amount", "#"), ("radius", "#")]),
     ("Convert", &[("space", "Space::Hsv"), ("alpha", "false")]),
     ("Measure", &[]),
     ("Math", &[("operation", "Operation::Multiply"), ("b", "#")]),
-    ("Resize", &[("percent", "100 + 5 * #"), ("width", "#"), ("height", "#"), ("filter", "Side::Longer")]),
+    (
+        "Resize",
+        &[("percent", "100 + 5 * #"), ("width", "#"), ("height", "#"), ("filter", "Side::Longer")],
+    ),
     ("Upscale", &[("tile", "#"), ("custom", "true"), ("scale", "2")]),
-    ("Crop", &[("side", "Side::Height"), ("left", "#"), ("top", "#"), ("right", "1"), ("bottom", "2")]),
+    (
+        "Crop",
+        &[("side", "Side::Height"), ("left", "#"), ("top", "#"), ("right", "1"), ("bottom", "2")],
+    ),
     ("Stack", &[("orientation", "Orientation::Vertical"), ("gap", "#")]),
 ];
 
@@ -60,12 +76,19 @@ pub fn documents() -> Vec<Vec<Node>> {
     let document = |(at, size): (usize, usize)| {
         let (mut nodes, mut images, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for position in 0..size {
-            let definition = names[if position == 0 { 0 } else { random.usize(..names.len()) }].0.clone();
-            let (sort, settings) = SETTINGS.into_iter().find(|it| definition.starts_with(it.0)).expect("each sort has settings");
+            let definition =
+                names[if position == 0 { 0 } else { random.usize(..names.len()) }].0.clone();
+            let (sort, settings) = SETTINGS
+                .into_iter()
+                .find(|it| definition.starts_with(it.0))
+                .expect("each sort has settings");
             let mut number = |text: &str| text.replace('#', &random.u8(1..40).to_string());
             let values = settings.iter().map(|&(input, value)| (input, number(value))).collect();
-            let narrowing = (sort == "Load" && at % 2 == 0).then(|| number("Image { width: 900 + #, height: 700, channels: 3 }"));
-            let recent = |all: &[usize], random: &mut Rng| all.iter().rev().nth(random.usize(..all.len().clamp(1, 3))).copied();
+            let narrowing = (sort == "Load" && at % 2 == 0)
+                .then(|| number("Image { width: 900 + #, height: 700, channels: 3 }"));
+            let recent = |all: &[usize], random: &mut Rng| {
+                all.iter().rev().nth(random.usize(..all.len().clamp(1, 3))).copied()
+            };
             let wire = match sort {
                 "Load" => None,
                 "Math" => recent(&numbers, &mut random).map(|source| (source, "width", "a")),
@@ -88,7 +111,10 @@ pub fn documents() -> Vec<Vec<Node>> {
 macro_rules! opener {
     ($module:ident, $navi:ident) => {
         pub mod $module {
-            use $navi::{Error, Scope, Type, graph::{Graph, NodeDefinition}};
+            use $navi::{
+                Error, Scope, Type,
+                graph::{Graph, NodeDefinition},
+            };
 
             pub struct Step {
                 pub definition: NodeDefinition,
@@ -100,7 +126,8 @@ macro_rules! opener {
             pub fn prepare() -> Result<Vec<Vec<Step>>, Error> {
                 let scope = Scope::standard().load($crate::real::module())?;
                 let step = |node: &$crate::real::Node| {
-                    let values = node.values.iter().map(|(input, value)| Ok((*input, scope.eval(value)?)));
+                    let values =
+                        node.values.iter().map(|(input, value)| Ok((*input, scope.eval(value)?)));
                     Ok(Step {
                         definition: scope.node(&node.definition)?,
                         values: values.collect::<Result<_, Error>>()?,
@@ -108,7 +135,10 @@ macro_rules! opener {
                         narrowing: node.narrowing.as_ref().map(|it| scope.eval(it)).transpose()?,
                     })
                 };
-                $crate::real::documents().iter().map(|nodes| nodes.iter().map(step).collect()).collect()
+                $crate::real::documents()
+                    .iter()
+                    .map(|nodes| nodes.iter().map(step).collect())
+                    .collect()
             }
 
             pub fn edit_by_edit(document: &[Step]) -> Result<Graph, Error> {

@@ -4,12 +4,16 @@ use std::collections::HashMap;
 
 use eframe::egui::{Pos2, pos2};
 use egui_snarl::{InPinId, OutPinId, Snarl};
-use navi::{Scope, graph::{self, Fit, Graph, Input, NodeDefinition, NodeId, Output}};
+use navi::{
+    Scope,
+    graph::{self, Fit, Graph, Input, NodeDefinition, NodeId, Output},
+};
 
-use crate::{catalogue::nodes, pins::{Pin, Pins}, viewer::PHOTO};
-
-
-
+use crate::{
+    catalogue::nodes,
+    pins::{Pin, Pins},
+    viewer::PHOTO,
+};
 
 pub type Canvas = Snarl<NodeId>;
 
@@ -79,7 +83,9 @@ impl Document {
         if is_source {
             let numbered = (2..).map(|number| format!("{PHOTO}{number}"));
             let mut names = [PHOTO.to_owned()].into_iter().chain(numbered);
-            names.find(|name| !matches!(self.graph.name(node.output("image"), name), Err(graph::Error::Name(_))));
+            names.find(|name| {
+                !matches!(self.graph.name(node.output("image"), name), Err(graph::Error::Name(_)))
+            });
         }
         canvas.insert_node(position, node)
     }

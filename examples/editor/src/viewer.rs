@@ -137,7 +137,8 @@ impl SnarlViewer<NodeId> for Document {
         let ty = self.graph.type_of(output).unwrap_or_else(|_| Type::never());
         // A field on each line keeps the node narrow.
         let formula = self.graph.formula(output).ok().filter(|it| it.contains(PHOTO));
-        let label = formula.unwrap_or_else(|| ty.short().to_string())
+        let label = formula
+            .unwrap_or_else(|| ty.short().to_string())
             .replace("{ ", "{\n  ")
             .replace(", ", ",\n  ")
             .replace(" }", "\n}");

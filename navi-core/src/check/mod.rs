@@ -108,8 +108,10 @@ pub fn check(
         } else {
             let passed_before = as_released.is_some_and(|compile| {
                 let released: &Compiled = released.get_or_insert_with(compile);
-                second_checker.steps_left > 0
-                    && second_checker.survey(&released.module, subject).errors.is_empty()
+                let has_steps = second_checker.steps_left > 0;
+                let before = second_checker.survey(&released.module, subject);
+                let is_undecided = matches!(subject, Subject::Assertion(_)) && before.has_assumed;
+                has_steps && (before.errors.is_empty() || is_undecided)
             });
             if passed_before { &mut warnings } else { &mut errors }.append(&mut survey.errors);
         }

@@ -233,12 +233,9 @@ impl<'a> Compiler<'a> {
         if let Symbol::Function(index, _) = *symbol {
             self.function(item, index);
         } else if let Some(local) = *local {
-            let entry = self.here();
+            let (entry, variables_read) = (self.here(), self.names.variables_read);
             let span = self.apart(|compiler| compiler.value(item, symbol, true));
-            let is_constant = matches!(
-                self.code.instructions.last(),
-                Some(Instruction::Return(Operand::Constant(_)))
-            );
+            let is_constant = self.names.variables_read == variables_read;
             let local = &mut self.code.locals[local as usize];
             (local.entry, local.span, local.is_constant) = (entry, span, is_constant);
         }

@@ -29,6 +29,8 @@ pub struct Scopes<'a> {
     /// The top-level names that have been looked up, since each is looked up again and again.
     globals: HashMap<&'a str, (Home<'a>, &'a Symbol)>,
     constants: HashMap<Target, u32>,
+    /// How often a local value or function has been looked up.
+    pub variables_read: usize,
 }
 
 pub struct Binding<'a> {
@@ -121,6 +123,8 @@ impl<'a> Compiler<'a> {
         while let Some(binding) = position.map(|position| &mut self.names.bindings[position]) {
             if suits(binding) {
                 binding.is_read = true;
+                self.names.variables_read +=
+                    usize::from(!matches!(binding.symbol, Symbol::Struct(..)));
                 binding.vertex.inspect(|&vertex| self.dependencies.read(vertex));
                 let home =
                     Home::Local { hops: (level - binding.level) as u32, local: binding.local };
