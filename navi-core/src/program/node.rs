@@ -172,7 +172,7 @@ pub struct Wanted {
     pub declared: Type,
     /// What its conversion takes.
     pub domain: Type,
-    /// The [`algebra::kind_bits`] of both, which rule most offers out at a glance.
+    /// The `kind_bits` of both, which rule most offers out at a glance.
     pub kinds: u64,
     pub is_in_requirement: bool,
 }
