@@ -74,9 +74,10 @@ fn batch_answers_each_line_at_once_and_survives_bad_ones() {
         input.write_all(line).unwrap();
         assert!(answers.next().unwrap().unwrap().starts_with(answer));
     }
-    // Once no one reads, it stops quietly.
+    // Once no one reads, it stops quietly. One line may not show that, since a process that another
+    // test is just starting holds a copy of the pipe for a moment.
     drop(answers);
-    input.write_all(b"{\"source\": \"1\"}\n").unwrap();
+    assert!((0..100_000).any(|_| input.write_all(b"{\"source\": \"1\"}\n").is_err()));
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
