@@ -193,10 +193,17 @@ impl Graph {
     /// The values that an output can have, or that a node sees on an input.
     ///
     /// An input with nothing on it has its default, or `null` if it is optional, or else its whole
-    /// type. An output has no errors in it, and past 256 parts or 16 levels it is widened.
+    /// type. An output has no errors in it, and may have been [widened](Self::is_widened).
     pub fn type_of<'a>(&self, port: impl Into<Port<'a>>) -> Result<Type, Error> {
         let port = port.into();
         Ok(self.node(port.node())?.port(self.side(port)?).value.set.clone())
+    }
+
+    /// Whether an output's type holds more than was inferred, to stay within the `output_size` and
+    /// `output_depth` of its definition's limits.
+    pub fn is_widened(&self, output: Output<'_>) -> Result<bool, Error> {
+        let pin = self.output_pin(output)?;
+        Ok(self.at(pin.node).port(Side::Output(pin.port as usize)).is_widened)
     }
 
     /// How well the wire or value on an input fits, if it has one.

@@ -30,6 +30,10 @@ pub struct Limits {
     pub type_depth: usize,
     /// The most bytes in a computed string. A longer one widens to `string` and is no error.
     pub string_length: usize,
+    /// The most parts in the type of an output in a graph. A larger one widens and is no error.
+    pub output_size: usize,
+    /// The most levels in the type of an output in a graph. A deeper one widens and is no error.
+    pub output_depth: usize,
 }
 
 impl Default for Limits {
@@ -43,6 +47,8 @@ impl Default for Limits {
             type_size: 1_000_000,
             type_depth: 96,
             string_length: 1 << 20,
+            output_size: 256,
+            output_depth: 16,
         }
     }
 }

@@ -104,10 +104,12 @@ impl Machine<'_> {
             Type::from_box(StructBox::checked(definition, row))
         };
         let set = match (base, own) {
-            (Some(base), _) => fill(base.named_fields(), base.definition()),
+            (Some(base), _) => {
+                fill(base.named_fields(&mut self.context.budget)?, base.definition())
+            }
             (None, Some(own)) => {
                 // One row for each way to pick a box from every spread, so that fields stay related.
-                let mut rows = vec![own.named_fields()];
+                let mut rows = vec![own.copy_fields()];
                 for (position, spread) in spreads.iter().enumerate() {
                     rows = spread_over(
                         rows,
@@ -236,7 +238,7 @@ fn spread_over(
         for source in spread.structs().boxes {
             budget.spend(8 * row.len())?;
             longer.push(match source.definition() == definition {
-                true => source.named_fields(),
+                true => source.named_fields(budget)?,
                 false => with_fields_of(row.clone(), definition, build, source, budget)?,
             });
         }

@@ -42,7 +42,7 @@ impl Type {
             let definition = single.definition();
             let position = position(definition.shape(), name)?;
             check_field(definition, position, &value, budget)?;
-            let mut fields = single.copy_fields();
+            let mut fields = single.named_fields(budget)?;
             fields[position] = value.clone();
             changed.push(Self::from_box(StructBox::checked(definition, fields)));
         }

@@ -133,8 +133,7 @@ impl Placed<'_> {
     /// The state with nothing on any input, unless that has a fault.
     #[inline]
     pub fn resting(self) -> Option<NodeState> {
-        let place =
-            |port: &PortState| PortState { value: port.value.on_node(self.index), fit: None };
+        let place = |port: &PortState| PortState { value: port.value.on_node(self.index), ..*port };
         Some(NodeState(self.kept_resting()?.0.iter().map(place).collect()))
     }
 

@@ -158,6 +158,22 @@ pub struct PortState {
     pub value: Value,
     /// For an input with something on it.
     pub fit: Option<Fit>,
+    /// For an output whose type was too large to keep.
+    pub is_widened: bool,
+}
+
+impl PortState {
+    #[inline]
+    pub fn fed(value: Value, fit: Fit) -> Self {
+        Self { fit: Some(fit), ..value.into() }
+    }
+}
+
+impl From<Value> for PortState {
+    #[inline]
+    fn from(value: Value) -> Self {
+        Self { value, fit: None, is_widened: false }
+    }
 }
 
 /// The types of a node about which nothing is known yet, not even that it keeps its defaults.

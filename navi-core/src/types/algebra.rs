@@ -1,6 +1,6 @@
 //! Union, intersection, difference and the tests on them, kind by kind and within a budget.
 
-use std::{borrow::Borrow, ptr, sync::Arc};
+use std::{borrow::Borrow, ptr, slice, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -8,7 +8,7 @@ use super::{
     NEVER, NUMBERS, Repr, STRINGS, SetOp, Type, inhabit,
     number::{self, Numbers},
     strings::StringSet,
-    structs::{self, StructSet},
+    structs::{self, StructSet, product},
 };
 use crate::base::budget::{Budget, Metered, Recursive};
 
@@ -168,7 +168,7 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         (Repr::Number(_) | Repr::Range(..), _) => {
             return Ok(number::is_subset(inner, outer.by_kind()[0]));
         }
-        (Repr::Box(inner), Repr::Box(outer)) if !inner.definition().is_collection() => {
+        (Repr::Box(inner), Repr::Box(outer)) => {
             return structs::is_box_subset(inner, outer, budget);
         }
         _ if inner.kinds() & !outer.kinds() != 0 => return Ok(false),
@@ -176,12 +176,18 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         (Repr::Structs(inner), Repr::Structs(outer)) if Arc::ptr_eq(inner, outer) => {
             return Ok(true);
         }
+        (Repr::Box(single), _) => match outer.structs().boxes_of(single.definition()) {
+            None => return Ok(true),
+            Some([]) => return Ok(false),
+            Some([outer]) => return structs::is_box_subset(single, outer, budget),
+            Some(_) if inner.is_loose() || outer.is_loose() => {}
+            Some(outer) => return product::is_subset(slice::from_ref(single), outer, budget),
+        },
         _ if inner.is_loose() || outer.is_loose() => {
             if outer.is_any() || inner.is(outer) {
                 return Ok(true);
             }
         }
-        (Repr::Box(inner), _) => return outer.structs().holds(inner, budget),
         _ => {
             budget.spend(inner.measure().size as usize / 4)?;
             return Ok(inner.strings().is_subset_of(outer.strings())
@@ -204,9 +210,7 @@ fn kinds_overlap(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool
         (Repr::Number(_) | Repr::Range(..), _) | (_, Repr::Number(_) | Repr::Range(..)) => {
             return Ok(numbers());
         }
-        (Repr::Box(left), Repr::Box(right)) if !left.definition().is_collection() => {
-            return structs::boxes_overlap(left, right, budget);
-        }
+        (Repr::Box(left), Repr::Box(right)) => return structs::boxes_overlap(left, right, budget),
         _ if left.is_loose() || right.is_loose() => {}
         _ => {
             budget.spend(left.measure().size.min(right.measure().size) as usize / 4)?;

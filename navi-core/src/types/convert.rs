@@ -2,8 +2,11 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
 
-use super::{Repr, Type, algebra, structs::truth};
-use crate::base::budget::Budget;
+use super::{
+    Repr, Type, algebra,
+    structs::{ordered, truth},
+};
+use crate::base::{budget::Budget, limits::Limits};
 
 impl From<f64> for Type {
     #[inline]
@@ -55,6 +58,28 @@ impl From<&Type> for Type {
 impl<T: Into<Type>> From<Option<T>> for Type {
     fn from(value: Option<T>) -> Self {
         value.map_or_else(Self::null, Into::into)
+    }
+}
+
+/// The ordered list of the items. One that is too deep for the default [`Limits`] becomes `any`.
+impl<T: Into<Type>> From<Vec<T>> for Type {
+    fn from(items: Vec<T>) -> Self {
+        let fits = |item: &Self| usize::from(item.measure().depth) < Limits::default().type_depth;
+        ordered(items.into_iter().map(|it| Some(it.into()).filter(fits).unwrap_or_else(Self::any)))
+    }
+}
+
+/// The ordered list of the items.
+impl<T: Into<Type>, const N: usize> From<[T; N]> for Type {
+    fn from(items: [T; N]) -> Self {
+        Vec::from(items).into()
+    }
+}
+
+/// The ordered list of the items.
+impl<T: Clone + Into<Type>> From<&[T]> for Type {
+    fn from(items: &[T]) -> Self {
+        items.to_vec().into()
     }
 }
 

@@ -77,7 +77,7 @@ pub fn restrict(
         parts.push(Type::from_box(match position(single) {
             Some(at) if !algebra::is_subset(&single.fields()[at], within, budget)? => {
                 let mut fields = single.copy_fields();
-                fields[at] = algebra::intersection(&fields[at], within, budget)?;
+                fields[at] = algebra::intersection(&single.field(at, budget)?, within, budget)?;
                 StructBox::checked(single.definition(), fields)
             }
             _ => Some(single.clone()),

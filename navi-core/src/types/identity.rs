@@ -100,10 +100,11 @@ impl Type {
         for group in self.structs().groups() {
             let definition = group[0].definition();
             state.write_u64(definition.id());
-            // Items are left out, since they may go on for ever.
-            for field in usize::from(definition.is_collection())..definition.bounds().len() {
-                Budget::unlimited(|budget| structs::project(group, field, budget))
-                    .hash_values(state);
+            for field in 0..definition.bounds().len() {
+                let values = Budget::unlimited(|budget| structs::project(group, field, budget));
+                // The structs among the items are left out, since they may go on for ever.
+                let kinds = if field == 0 && definition.is_collection() { 2 } else { 3 };
+                values.by_kind()[..kinds].iter().for_each(|kind| kind.hash_values(state));
             }
         }
     }

@@ -193,11 +193,11 @@ impl Search<'_> {
     /// excluded box, so of the lengths that face the same boxes only the greatest matters.
     fn by_length(&mut self, picked: &[&StructBox], excluded: &[&StructBox]) -> Metered<bool> {
         let (mut items, mut lengths) = (Vec::new(), Type::uint());
-        for (item, own_lengths) in picked.iter().map(|single| single.item_and_lengths()) {
-            items.push(item.clone());
-            lengths = algebra::intersection(&lengths, own_lengths, self.budget)?;
+        for single in picked {
+            items.push(single.item_at(0).clone());
+            lengths = algebra::intersection(&lengths, single.lengths(), self.budget)?;
         }
-        let mut sets: Vec<_> = excluded.iter().map(|single| single.item_and_lengths().1).collect();
+        let mut sets: Vec<_> = excluded.iter().map(|single| single.lengths()).collect();
         if number::contains(&lengths, 0.0) && !sets.iter().any(|set| number::contains(set, 0.0)) {
             return Ok(true);
         }
@@ -209,14 +209,15 @@ impl Search<'_> {
             }
             let facing: Vec<_> =
                 cell.owners.iter().filter_map(|&owner| excluded.get(owner).copied()).collect();
+            if picked.iter().chain(&facing).any(|single| single.positions().is_some()) {
+                if self.by_position(picked, &facing, longest as usize)? {
+                    return Ok(true);
+                }
+                continue;
+            }
             let is_long_enough = facing.len() as f64 <= longest;
             if self.each_has_an_escape(&items, &facing)?
-                && (is_long_enough
-                    || self.by_field(
-                        vec![items.clone(); longest as usize],
-                        &facing,
-                        |single, _| single.item_and_lengths().0,
-                    )?)
+                && (is_long_enough || self.by_position(picked, &facing, longest as usize)?)
             {
                 return Ok(true);
             }
@@ -224,9 +225,24 @@ impl Search<'_> {
         Ok(false)
     }
 
+    /// For boxes that all have this length.
+    fn by_position(
+        &mut self,
+        picked: &[&StructBox],
+        excluded: &[&StructBox],
+        length: usize,
+    ) -> Metered<bool> {
+        self.budget.spend(length)?;
+        if picked.iter().chain(excluded).all(|single| single.is_plain_product()) {
+            return product::has_value(picked, excluded, self.budget);
+        }
+        let column = |position| picked.iter().map(|it| it.item_at(position).clone()).collect();
+        self.by_field((0..length).map(column).collect(), excluded, StructBox::item_at)
+    }
+
     /// Whether there is an item at all, and for each excluded box, one outside it.
     fn each_has_an_escape(&mut self, items: &[Type], excluded: &[&StructBox]) -> Metered<bool> {
-        let outsides = excluded.iter().map(|single| vec![single.item_and_lengths().0.clone()]);
+        let outsides = excluded.iter().map(|single| vec![single.item_at(0).clone()]);
         for outside in outsides.chain(excluded.is_empty().then(Vec::new)) {
             if !self.ask(Question { inside: items.to_vec(), outside })? {
                 return Ok(false);

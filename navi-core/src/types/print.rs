@@ -174,6 +174,11 @@ impl Printed<'_> {
 
     fn write_box(self, out: &mut dyn Write, single: &StructBox) -> fmt::Result {
         let definition = single.definition();
+        if let Some(items) = single.positions() {
+            out.write_char('[')?;
+            separated(out, items, ", ", |out, item| self.of(item).write(out))?;
+            return out.write_char(']');
+        }
         if self.short && definition.is_collection() {
             let (item, lengths) = single.item_and_lengths();
             if *lengths == BUILTINS.uint || item.is_never() {

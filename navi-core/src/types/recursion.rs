@@ -1,6 +1,6 @@
 //! Recursive types, without reference cycles.
 //!
-//! The item of a collection may be a *knot*: a reference to one of a group of item types. Inside
+//! An item of a collection may be a *knot*: a reference to one of a group of item types. Inside
 //! the group, knots are *untied* and carry only an id. Unfolding an item ties its knots to the
 //! group, so whoever holds a part of a recursive type keeps the whole of it alive.
 
@@ -141,8 +141,9 @@ pub(crate) fn conjuncts(item: &Type, budget: &mut Budget) -> Metered<Vec<Option<
 }
 
 /// An item as an ordinary type. An untied knot could be anything.
+#[inline]
 pub(crate) fn unfold(item: &Type, budget: &mut Budget) -> Metered<Type> {
-    if !matches!(item.0, Repr::Deferred(_)) {
+    if !is_knot(item) {
         return Ok(item.clone());
     }
     let mut operands = conjuncts(item, budget)?.into_iter().flatten();
@@ -152,15 +153,15 @@ pub(crate) fn unfold(item: &Type, budget: &mut Budget) -> Metered<Type> {
 
 /// Intersects two items without unfolding either.
 pub(super) fn intersect_items(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
+    if !is_knot(left) && !is_knot(right) {
+        return algebra::intersection(left, right, budget);
+    }
     let split = |item: &Type| match &item.0 {
         Repr::Deferred(deferred) => (deferred.plain.clone(), deferred.knots.clone()),
         _ => (item.clone(), Vec::new()),
     };
     let ((left_plain, mut knots), (right_plain, right_knots)) = (split(left), split(right));
     knots.extend(right_knots);
-    if knots.is_empty() {
-        return algebra::intersection(left, right, budget);
-    }
     for (inner, outer) in [(left, right), (right, left)] {
         if algebra::is_subset(inner, outer, budget)? {
             return Ok(inner.clone());
@@ -173,4 +174,24 @@ pub(super) fn intersect_items(left: &Type, right: &Type, budget: &mut Budget) ->
     knots.dedup_by(|a, b| a.order(b).is_eq());
     let plain = algebra::intersection(&left_plain, &right_plain, budget)?;
     Ok(Type(Repr::Deferred(Arc::new(Deferred { plain, knots }))))
+}
+
+/// A superset of the difference of two items. Where both recur, unfolding them might not end.
+pub(super) fn subtract_items(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
+    if !is_knot(left) && !is_knot(right) {
+        return algebra::difference(left, right, budget);
+    }
+    let recur = [left, right].map(|item| item.measure().has(Measure::RECURSIVE));
+    if algebra::is_subset(left, right, budget)? {
+        Ok(Type::never())
+    } else if recur == [true; 2] || left.is_untied() || right.is_untied() {
+        Ok(left.clone())
+    } else {
+        algebra::difference(&unfold(left, budget)?, &unfold(right, budget)?, budget)
+    }
+}
+
+#[inline]
+pub(crate) fn is_knot(item: &Type) -> bool {
+    matches!(item.0, Repr::Deferred(_))
 }

@@ -5,9 +5,9 @@ use std::{fmt, ops::Bound};
 use super::{
     Type,
     number::{self, Class, Interval, Specials},
-    structs::StructBox,
+    structs::{self, FIRST_POSITION, LENGTH, StructBox},
 };
-use crate::base::{budget::Budget, sort};
+use crate::base::{budget::Budget, limits::Limits, sort};
 
 /// One of the sets whose union is a type. See [`Type::parts`].
 #[derive(Clone, Debug)]
@@ -72,6 +72,12 @@ impl<'a> Instance<'a> {
         })
     }
 
+    /// The type at each position, if this is an ordered list such as `[1, int]`.
+    pub fn items(&self) -> Option<Vec<Type>> {
+        let item = |at| Budget::unlimited(|budget| self.0.field(FIRST_POSITION + at, budget));
+        Some((0..self.0.positions()?.len()).map(item).collect())
+    }
+
     /// This part as a type of its own.
     pub fn to_type(&self) -> Type {
         Type::from_box(Some(self.0.clone()))
@@ -85,6 +91,25 @@ impl fmt::Debug for Instance<'_> {
 }
 
 impl Type {
+    /// The values at each position, if the type holds only lists of one length.
+    ///
+    /// ```
+    /// use navi::Type;
+    ///
+    /// let shape = Type::from([2, 3]) | Type::from([2, 5]);
+    /// assert_eq!(shape.to_string(), "[2, 3 | 5]");
+    /// assert_eq!(shape.items().unwrap()[0].as_number(), Some(2.0));
+    /// ```
+    ///
+    /// It is also `None` for a `List { length: n }` with more items than a type may have parts.
+    pub fn items(&self) -> Option<Vec<Self>> {
+        let boxes = self.as_one_struct().filter(|it| it[0].definition().is_list())?;
+        let field = |at| Budget::unlimited(|budget| structs::project(boxes, at, budget));
+        let most = Limits::default().type_size.max(self.measure().size as usize);
+        let length = field(LENGTH).as_number().filter(|&length| length <= most as f64)?;
+        Some((0..length as usize).map(|position| field(FIRST_POSITION + position)).collect())
+    }
+
     /// The sets whose union is this type: numbers by lower end, then strings, then structs.
     ///
     /// ```

@@ -1,85 +1,157 @@
 //! Simpler supersets, for display and to keep types small.
 
 use super::{
-    Repr, Type,
-    number::{self, Class, Interval},
-    structs::{self, StructBox, StructSet},
+    Type, algebra,
+    number::{self, Class, End, Interval},
+    recursion::is_knot,
+    structs::{self, FIRST_POSITION, StructBox, StructSet},
 };
 use crate::base::budget::{Budget, Metered};
 
-/// How many levels of fields survive the first attempt at coarsening.
-const COARSE_DEPTH: usize = 4;
-/// A coarse type lists strings up to this size.
-const COARSE_STRINGS: usize = 16;
+/// A coarse type lists strings, and keeps positions, up to this many.
+const COARSE_PARTS: usize = 16;
+
+/// What a superset keeps of a type.
+#[derive(Clone, Copy)]
+struct Grain {
+    /// Below this many levels of fields, there is only what the structs declare.
+    levels: usize,
+    /// Longer lists lose their positions.
+    longest_list: usize,
+    /// Each struct gets one box.
+    merges: bool,
+    /// The numbers become one range, and many strings become all.
+    is_coarse: bool,
+}
+
+const HULL: Grain =
+    Grain { levels: usize::MAX, longest_list: usize::MAX, merges: true, is_coarse: false };
 
 /// One box for each struct, at every level.
 pub fn hull(ty: &Type, budget: &mut Budget) -> Metered<Type> {
-    if ty.structs().boxes.is_empty() {
-        return Ok(ty.clone());
-    }
-    let structs = enclose(ty, budget, &|group, field, budget| match group {
-        [only] if matches!(only.fields()[field].0, Repr::Deferred(_)) => {
-            Ok(only.fields()[field].clone())
-        }
-        _ if group.iter().any(|single| matches!(single.fields()[field].0, Repr::Deferred(_))) => {
-            structs::project(group, field, budget)
-        }
-        _ => hull(&structs::project(group, field, budget)?, budget),
-    })?;
-    Ok(ty.with_structs(structs))
+    HULL.apply(ty, budget)
 }
 
 /// A superset of at most `size` parts and `depth` levels, where the struct definitions allow it.
-/// It is the hull if that is small enough, and then ever coarser. `None` if the type fits as it is.
+/// It gives up one thing after another until it fits. `None` if the type fits as it is.
 #[inline]
 pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Metered<Option<Type>> {
-    let fits =
-        |ty: &Type| ty.measure().size as usize <= size && usize::from(ty.measure().depth) <= depth;
-    if fits(ty) {
-        return Ok(None);
-    }
-    let mut wider = hull(ty, budget)?;
-    for levels in (0..=COARSE_DEPTH).rev() {
-        if !fits(&wider) {
-            wider = coarsen(&wider, levels, budget)?;
-        }
-    }
-    Ok(Some(wider))
+    let measure = ty.measure();
+    let fits = measure.size as usize <= size && usize::from(measure.depth) <= depth;
+    (!fits).then(|| shrink(ty.clone(), size, depth, budget)).transpose()
 }
 
-/// One range of numbers, few strings, and below `levels` only what the structs declare.
-fn coarsen(ty: &Type, levels: usize, budget: &mut Budget) -> Metered<Type> {
-    let strings = if ty.strings().size() <= COARSE_STRINGS {
-        ty.by_kind()[1].clone()
-    } else {
-        Type::string()
+#[cold]
+fn shrink(mut ty: Type, size: usize, depth: usize, budget: &mut Budget) -> Metered<Type> {
+    let depth_of = |ty: &Type| usize::from(ty.measure().depth);
+    let is_large = |ty: &Type| ty.measure().size as usize > size;
+    if is_large(&ty) {
+        ty = hull(&ty, budget)?;
+    }
+    for levels in (0..depth_of(&ty).min(depth)).rev() {
+        if depth_of(&ty) > depth {
+            ty = Grain { levels, merges: false, ..HULL }.apply(&ty, budget)?;
+        }
+    }
+    let unordered = [size / 2, size / 8].map(|longest_list| Grain { longest_list, ..HULL });
+    let coarse = (0..=depth_of(&ty)).rev().flat_map(|levels| {
+        [COARSE_PARTS, 0].map(|longest_list| Grain {
+            levels,
+            longest_list,
+            is_coarse: true,
+            ..HULL
+        })
+    });
+    for grain in unordered.into_iter().chain(coarse) {
+        if is_large(&ty) {
+            ty = grain.apply(&ty, budget)?;
+        }
+    }
+    Ok(ty)
+}
+
+impl Grain {
+    fn apply(self, ty: &Type, budget: &mut Budget) -> Metered<Type> {
+        let ([numbers, strings, _], structs) = (ty.by_kind(), ty.structs());
+        if structs.boxes.is_empty() && !self.is_coarse {
+            return Ok(ty.clone());
+        }
+        let has_many_strings = self.is_coarse && ty.strings().size() > COARSE_PARTS;
+        let unnamed = StructSet { except: structs.except.map(<[_]>::to_vec), ..Default::default() };
+        let mut parts = vec![Type::from_kinds(
+            if self.is_coarse { span(ty) } else { numbers.clone() },
+            if has_many_strings { Type::string() } else { strings.clone() },
+            unnamed.into_type(),
+        )];
+        for group in structs.groups() {
+            budget.spend(group.len())?;
+            for boxes in group.chunks(if self.merges { group.len() } else { 1 }) {
+                parts.push(self.enclose(boxes, budget)?);
+            }
+        }
+        algebra::union_all(&parts, budget)
+    }
+
+    /// One box that holds these boxes of one struct.
+    fn enclose(self, boxes: &[StructBox], budget: &mut Budget) -> Metered<Type> {
+        let definition = boxes[0].definition();
+        let Some(levels) = self.levels.checked_sub(1) else {
+            return Ok(Type::from_box(Some(definition.whole())));
+        };
+        let inner = Self { levels, ..self };
+        if let Some(length) = structs::common_length(boxes).filter(|&it| it <= self.longest_list) {
+            let items = (0..length).map(|at| inner.field(boxes, FIRST_POSITION + at, budget));
+            return Ok(structs::ordered(items.collect::<Metered<Vec<_>>>()?.into_iter()));
+        }
+        let mut fields = structs::Fields::new();
+        for (position, bound) in definition.bounds().iter().enumerate() {
+            let wider = inner.field(boxes, position, budget)?;
+            let fits = algebra::is_subset(&wider, bound, budget)?;
+            fields.push(if fits { wider } else { algebra::intersection(&wider, bound, budget)? });
+        }
+        Ok(Type::from_box(StructBox::checked(definition, fields)))
+    }
+
+    /// A recursive item is not followed, since that would not end.
+    fn field(self, boxes: &[StructBox], field: usize, budget: &mut Budget) -> Metered<Type> {
+        let recurs = |single: &StructBox| match single.positions() {
+            Some(items) if field == 0 => items.iter().any(is_knot),
+            _ => is_knot(&single.fields()[field]),
+        };
+        match boxes {
+            [only] if is_knot(&only.fields()[field]) => Ok(only.fields()[field].clone()),
+            _ if boxes.iter().any(recurs) => structs::project(boxes, field, budget),
+            _ => self.apply(&structs::project(boxes, field, budget)?, budget),
+        }
+    }
+}
+
+/// A superset of `next`, which holds `last`. What has grown between them grows all the way, so that
+/// a loop which widens its result like this soon stands still.
+pub fn onwards(last: &Type, next: &Type, budget: &mut Budget) -> Metered<Type> {
+    let [_, strings, structs] = next.by_kind();
+    let (intervals, specials) = number::intervals(&span(next));
+    let earlier = number::intervals(&span(last)).0;
+    let stretched = intervals.first().map(|&now| {
+        let Some(&then) = earlier.first() else { return now };
+        let low_end = |now: Interval, then: Interval| match now.low {
+            low if low == then.low => now.low_end(),
+            low if low >= 0.0 => End::closed(0.0),
+            _ => Interval::ALL.low_end(),
+        };
+        let high = low_end(now.negated(), then.negated());
+        let class = if now.class == Class::Int { Class::Int } else { Class::Real };
+        Interval::new(low_end(now, then), End { at: -high.at, ..high }, class).unwrap_or(now)
+    });
+    let structs = match structs.as_one_struct().filter(|it| it[0].definition().is_list()) {
+        Some(lists) => structs::list(structs::project(lists, 0, budget)?, Type::uint()),
+        None => structs.clone(),
     };
-    let structs = enclose(ty, budget, &|group, field, budget| {
-        let bound = &group[0].definition().bounds()[field];
-        let Some(levels) = levels.checked_sub(1) else { return Ok(bound.clone()) };
-        let coarse = coarsen(&structs::project(group, field, budget)?, levels, budget)?;
-        super::algebra::intersection(&coarse, bound, budget)
-    })?;
-    Ok(Type::from_kinds(span(ty), strings, structs.into_type()))
-}
-
-type FieldWidener<'a> = dyn Fn(&[StructBox], usize, &mut Budget) -> Metered<Type> + 'a;
-
-/// Replaces the boxes of each struct by one, whose fields `widen` makes.
-fn enclose(ty: &Type, budget: &mut Budget, widen: &FieldWidener<'_>) -> Metered<StructSet> {
-    let mut result =
-        StructSet { except: ty.structs().except.map(<[_]>::to_vec), ..Default::default() };
-    for group in ty.structs().groups() {
-        let definition = group[0].definition();
-        budget.spend(group.len())?;
-        let fields = (0..definition.bounds().len()).map(|field| widen(group, field, budget));
-        let fields: structs::Fields = fields.collect::<Metered<_>>()?;
-        match &mut result.except {
-            Some(except) if *fields == *definition.bounds() => except.retain(|it| it != definition),
-            _ => result.boxes.extend(StructBox::checked(definition, fields)),
-        }
-    }
-    Ok(result)
+    Ok(Type::from_kinds(
+        number::from_intervals(stretched.as_slice(), specials),
+        if strings.is(last.by_kind()[1]) { strings.clone() } else { Type::string() },
+        structs,
+    ))
 }
 
 /// One range that holds all the numbers of a type.
@@ -117,5 +189,5 @@ pub fn hull_of_all(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
     }
     crate::base::sort::by(&mut boxes, |a, b| a.definition().order(b.definition()));
     others.push(hull(&StructSet { boxes, except: None }.into_type(), budget)?);
-    super::algebra::union_all(&others, budget)
+    algebra::union_all(&others, budget)
 }

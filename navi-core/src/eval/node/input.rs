@@ -52,7 +52,7 @@ impl<'a> Inference<'_, 'a> {
             && !self.node.tied.has(position)
             && let Some(Some(resting)) = self.node.resting.get()
         {
-            return PortState { value: resting.0[position].value.on_node(self.index), fit: None };
+            return resting.0[position].value.on_node(self.index).into();
         }
         // Most of what is on inputs fits as it is.
         if let Some(declared) = self.machine.frame.module.code.known(input.bound.result)
@@ -64,10 +64,10 @@ impl<'a> Inference<'_, 'a> {
             };
             match offer {
                 Offer::Set(set) if set.is_single() && fits(set) => {
-                    return PortState { value: set.clone().into(), fit: Some(Fit::Certain) };
+                    return PortState::fed(set.clone().into(), Fit::Certain);
                 }
                 Offer::Wire(value) if fits(&value.set) => {
-                    return PortState { value: value.clone(), fit: Some(Fit::Certain) };
+                    return PortState::fed(value.clone(), Fit::Certain);
                 }
                 _ => {}
             }
@@ -76,7 +76,7 @@ impl<'a> Inference<'_, 'a> {
         self.try_receive(position, input, offer).unwrap_or_else(|error| {
             self.fail(Side::Input(position), error);
             let fit = (!matches!(offer, Offer::Nothing)).then_some(Fit::Possible);
-            PortState { value: Value::default(), fit }
+            PortState { fit, ..PortState::default() }
         })
     }
 
@@ -91,7 +91,7 @@ impl<'a> Inference<'_, 'a> {
         let context = &mut self.machine.context;
         let offered = match offer {
             Offer::Nothing | Offer::Unwired(_) => {
-                return Ok(PortState { value: self.at_rest(position, &declared)?, fit: None });
+                return Ok(self.at_rest(position, &declared)?.into());
             }
             Offer::Wire(value) => value.clone(),
             Offer::Set(set) => context.one_of(set.clone().into())?,
@@ -105,7 +105,7 @@ impl<'a> Inference<'_, 'a> {
         let context = &mut self.machine.context;
         if fit == Fit::Certain {
             let value = if input.conversion.is_some() { context.one_of(value)? } else { value };
-            return Ok(PortState { value, fit: Some(fit) });
+            return Ok(PortState::fed(value, fit));
         }
         let common = if fit == Fit::Possible {
             context.intersection(&value, &declared)?
@@ -115,10 +115,7 @@ impl<'a> Inference<'_, 'a> {
         if common.set.is_never() {
             let value = Fault::Mismatch { found: value, declared: declared.clone().into_owned() };
             self.update.faults.push((Side::Input(position), value));
-            return Ok(PortState {
-                value: context.one_of(declared.into_owned())?,
-                fit: Some(Fit::Impossible),
-            });
+            return Ok(PortState::fed(context.one_of(declared.into_owned())?, Fit::Impossible));
         }
         self.update.is_doubtful = true;
         if !declared.is_exact() {
@@ -128,7 +125,7 @@ impl<'a> Inference<'_, 'a> {
                 self.assumed.extend([value.about.term, declared.about.term.clone()]);
             }
         }
-        Ok(PortState { value: context.one_of(common)?, fit: Some(fit) })
+        Ok(PortState::fed(context.one_of(common)?, fit))
     }
 
     #[inline]

@@ -117,12 +117,8 @@ impl<'m, 'a> Inference<'m, 'a> {
         for (position, output) in node.outputs.iter().enumerate() {
             if is_narrowed || changed == Inputs::ALL || output.reads.meets(changed) {
                 self.load(output.reads, inputs);
-                let value = self.output(position, around.narrowing(position));
-                self.record(
-                    Side::Output(position),
-                    &mut outputs[position],
-                    PortState { value, fit: None },
-                );
+                let new = self.output(position, around.narrowing(position));
+                self.record(Side::Output(position), &mut outputs[position], new);
             }
         }
     }
@@ -154,7 +150,7 @@ impl<'m, 'a> Inference<'m, 'a> {
                 if self.record(
                     Side::Input(position),
                     &mut state[position],
-                    PortState { value, fit },
+                    PortState { fit, ..value.into() },
                 ) {
                     changed |= Inputs::only(position);
                 }
@@ -170,7 +166,7 @@ impl<'m, 'a> Inference<'m, 'a> {
             *state = new;
             return true;
         }
-        let is_retyped = state.value.set != new.value.set;
+        let is_retyped = state.value.set != new.value.set || state.is_widened != new.is_widened;
         let is_changed = is_retyped || state.value.about != new.value.about;
         if is_changed || state.fit != new.fit {
             self.update.changed.push((side, is_retyped || state.fit != new.fit));

@@ -4,28 +4,26 @@ use std::mem;
 
 use super::{Fault, Inference, Side};
 use crate::{
+    base::limits::Limits,
     eval::Outcome,
+    program::node::PortState,
     types::widen,
     unknown::{About, Traits, Value},
 };
 
-/// Past this many parts or levels an output widens, so that types stay small along a chain.
-const MOST_PARTS: usize = 256;
-const MOST_LEVELS: usize = 16;
-
 impl Inference<'_, '_> {
     #[inline]
-    pub(super) fn output(&mut self, position: usize, narrowing: Option<&Value>) -> Value {
+    pub(super) fn output(&mut self, position: usize, narrowing: Option<&Value>) -> PortState {
         self.try_output(position, narrowing).unwrap_or_else(|error| {
             // The definition may count on a requirement that does not hold, which is the real fault.
             if !self.is_unmet {
                 self.fail(Side::Output(position), error);
             }
-            Value::default()
+            PortState::default()
         })
     }
 
-    fn try_output(&mut self, position: usize, narrowing: Option<&Value>) -> Outcome<Value> {
+    fn try_output(&mut self, position: usize, narrowing: Option<&Value>) -> Outcome<PortState> {
         let (output, side) = (&self.node.outputs[position], Side::Output(position));
         let value = self.local(output.local)?.clone();
         self.start_cell(output.messages);
@@ -38,7 +36,7 @@ impl Inference<'_, '_> {
             if !self.is_unmet {
                 self.update.faults.push((side, Fault::NoValue(reasons)));
             }
-            return Ok(value);
+            return Ok(value.into());
         }
         self.update.is_doubtful |= !value.is_inhabited();
         let context = &mut self.machine.context;
@@ -50,12 +48,14 @@ impl Inference<'_, '_> {
                 narrowed => value = narrowed,
             }
         }
-        if let Some(wider) =
-            widen::within(&value.set, MOST_PARTS, MOST_LEVELS, &mut context.budget)?
-        {
+        // Widening keeps types small along a chain.
+        let Limits { output_size, output_depth, .. } = context.budget.limits;
+        let wider = widen::within(&value.set, output_size, output_depth, &mut context.budget)?;
+        let is_widened = wider.as_ref().is_some_and(|wider| !wider.is(&value.set));
+        if let Some(wider) = wider.filter(|_| is_widened) {
             let traits = value.about.traits.inherited() | Traits::WIDE;
             value = Value { set: wider, about: About { traits, term: value.about.term } };
         }
-        Ok(context.one_of(value)?)
+        Ok(PortState { is_widened, ..context.one_of(value)?.into() })
     }
 }

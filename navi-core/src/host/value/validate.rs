@@ -150,11 +150,19 @@ fn struct_names(value: &Value) -> Vec<String> {
 fn check_collection(single: &StructBox, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
     let mut found = Vec::new();
     if let Value::List(items) = value
-        && !number::contains(single.item_and_lengths().1, items.len() as f64)
+        && !number::contains(single.lengths(), items.len() as f64)
     {
         found.push(Violation::new(path, &Type::from_box(Some(single.clone())), value));
     }
-    for item in work.item_types(single.item_and_lengths().0)? {
+    if let (Some(positions), Value::List(items)) = (single.positions(), value) {
+        for (index, (position, part)) in positions.iter().zip(items).enumerate() {
+            for item in work.item_types(position)? {
+                found.extend(check(&item, part, Path::Index(&path, index), work)?);
+            }
+        }
+        return Ok(found);
+    }
+    for item in work.item_types(single.item_at(0))? {
         let in_items = check_items(&item, value, path, work)?;
         if !in_items.is_empty() {
             found.extend(in_items);

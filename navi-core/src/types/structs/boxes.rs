@@ -4,7 +4,7 @@ use std::{cmp::Ordering, sync::Arc};
 
 use smallvec::SmallVec;
 
-use super::{BUILTINS, Definition, collection};
+use super::{BUILTINS, Definition, FIRST_POSITION, LENGTH, collection};
 use crate::{
     base::budget::{Budget, Metered},
     types::{Measure, Repr, Type, algebra, recursion},
@@ -25,6 +25,8 @@ struct Inner {
     is_single: bool,
     /// Whether each field is as declared, which settles most questions at once.
     is_whole: bool,
+    /// Whether it is a list with a field for each position.
+    is_ordered: bool,
     fields: Fields,
 }
 
@@ -34,20 +36,26 @@ impl StructBox {
         let own = Measure { traits: definition.traits(), ..Measure::ONE };
         let mut measure = fields.iter().fold(own, |sum, field| sum.and(field.measure()));
         measure.depth = measure.depth.saturating_add(1);
-        let is_single = if definition.is_collection() {
+        // Other boxes that hold only the empty list have `never` for their item.
+        let is_ordered = definition.is_list()
+            && (fields.len() > FIRST_POSITION
+                || (fields[LENGTH].as_number() == Some(0.0) && !fields[0].is_never()));
+        let is_single = if is_ordered {
+            fields[FIRST_POSITION..].iter().all(Type::is_single)
+        } else if definition.is_collection() {
             fields[0].is_never() || (definition.is_list() && fields.iter().all(Type::is_single))
         } else {
             fields.iter().all(Type::is_single)
         };
         let is_whole = fields.iter().zip(definition.bounds()).all(|(field, bound)| field.is(bound));
         let kind = definition.kind();
-        Self(Arc::new(Inner { definition, measure, kind, is_single, is_whole, fields }))
+        Self(Arc::new(Inner { definition, measure, kind, is_single, is_whole, is_ordered, fields }))
     }
 
     /// The box of these fields, unless it is empty. Each field must lie within its bound.
     #[inline]
     pub fn checked(definition: &Definition, fields: Fields) -> Option<Self> {
-        if definition.is_collection() {
+        if definition.is_collection() && fields.len() <= FIRST_POSITION {
             let lengths = fields.get(1).unwrap_or(&BUILTINS.uint);
             return collection::new_box(definition, &fields[0], lengths);
         }
@@ -59,7 +67,7 @@ impl StructBox {
         &self.0.definition
     }
 
-    /// The fields as stored. The item of a collection may be a reference to a recursive type.
+    /// The fields as stored. An item of a collection may be a reference to a recursive type.
     #[inline]
     pub(crate) fn fields(&self) -> &[Type] {
         &self.0.fields
@@ -75,18 +83,48 @@ impl StructBox {
 
     /// A copy of the fields that the struct's definition names.
     #[inline]
-    pub(crate) fn named_fields(&self) -> Fields {
-        self.copy_fields()
+    pub(crate) fn named_fields(&self, budget: &mut Budget) -> Metered<Fields> {
+        if self.0.is_ordered {
+            return Ok([self.field(0, budget)?, self.lengths().clone()].into_iter().collect());
+        }
+        Ok(self.copy_fields())
     }
 
-    /// A field as a set that every operation takes.
+    /// A field as a set that every operation takes. The positions of any list count as fields.
     pub fn field(&self, index: usize, budget: &mut Budget) -> Metered<Type> {
-        recursion::unfold(&self.fields()[index], budget)
+        match (index, self.positions()) {
+            (0, Some(items)) => {
+                let items = items.iter().map(|item| recursion::unfold(item, budget));
+                algebra::union_all(&items.collect::<Metered<SmallVec<[_; 4]>>>()?, budget)
+            }
+            _ => recursion::unfold(
+                self.fields().get(index).unwrap_or_else(|| self.item_at(0)),
+                budget,
+            ),
+        }
+    }
+
+    /// The set at each position, if this is an ordered list.
+    #[inline]
+    pub fn positions(&self) -> Option<&[Type]> {
+        self.0.is_ordered.then(|| &self.fields()[FIRST_POSITION..])
+    }
+
+    /// What a collection that is long enough has at a position, as stored.
+    #[inline]
+    pub(crate) fn item_at(&self, position: usize) -> &Type {
+        self.fields().get(FIRST_POSITION + position).unwrap_or(&self.fields()[0])
     }
 
     /// A dictionary counts as a collection of any length.
+    #[inline]
+    pub fn lengths(&self) -> &Type {
+        self.fields().get(LENGTH).unwrap_or_else(|| &BUILTINS.uint)
+    }
+
+    /// Not for an ordered list.
     pub(crate) fn item_and_lengths(&self) -> (&Type, &Type) {
-        (&self.fields()[0], self.fields().get(1).unwrap_or(&BUILTINS.uint))
+        (&self.fields()[0], self.lengths())
     }
 
     #[inline]
@@ -131,7 +169,6 @@ impl Type {
     }
 }
 
-/// Not for collections, whose boxes are no products.
 #[inline]
 pub(in crate::types) fn is_box_subset(
     inner: &StructBox,
@@ -141,10 +178,12 @@ pub(in crate::types) fn is_box_subset(
     if outer.is_whole() {
         return Ok(inner.definition() == outer.definition());
     }
+    if inner.definition().is_collection() {
+        return collection::is_box_subset(inner, outer, budget);
+    }
     all_fields(inner, outer, budget, algebra::is_subset)
 }
 
-/// Not for collections, whose boxes are no products.
 #[inline]
 pub(in crate::types) fn boxes_overlap(
     left: &StructBox,
@@ -153,6 +192,9 @@ pub(in crate::types) fn boxes_overlap(
 ) -> Metered<bool> {
     if left.is_whole() || right.is_whole() {
         return Ok(left.definition() == right.definition());
+    }
+    if left.definition().is_collection() {
+        return collection::boxes_overlap(left, right, budget);
     }
     all_fields(left, right, budget, algebra::overlaps)
 }

@@ -1,10 +1,10 @@
 //! Operations on the boxes of `List` and of `Dict`.
 //!
-//! A box holds the collections whose items all lie in one set. That is no product:
+//! Unless it is ordered, a box holds the collections whose items all lie in one set. That is no product:
 //! `list(1) | list(2)` lacks `[1, 2]`. Only at length 1 do two boxes unite item by item, and at
 //! length 0 the item does not matter.
 
-use super::{Boxes, Definition, StructBox, loose::covers};
+use super::{Boxes, Definition, StructBox, loose::covers, ordered};
 use crate::{
     base::{
         budget::{Budget, Metered},
@@ -12,7 +12,7 @@ use crate::{
     },
     types::{
         Measure, SetOp, Type,
-        algebra::{difference, equals, intersection, is_subset, union, union_all},
+        algebra::{difference, equals, intersection, is_subset, overlaps, union, union_all},
         number, recursion,
     },
 };
@@ -44,7 +44,98 @@ fn is_recursive(item: &Type) -> bool {
     item.measure().has(Measure::RECURSIVE)
 }
 
+pub fn is_box_subset(inner: &StructBox, outer: &StructBox, budget: &mut Budget) -> Metered<bool> {
+    if inner.is(outer) {
+        return Ok(true);
+    }
+    Ok(inner.definition() == outer.definition()
+        && is_subset(inner.lengths(), outer.lengths(), budget)?
+        && all_items(inner, outer, budget, is_subset)?)
+}
+
+pub fn boxes_overlap(left: &StructBox, right: &StructBox, budget: &mut Budget) -> Metered<bool> {
+    let can_be_empty = |single: &StructBox| number::contains(single.lengths(), 0.0);
+    Ok(left.definition() == right.definition()
+        && overlaps(left.lengths(), right.lengths(), budget)?
+        && ((can_be_empty(left) && can_be_empty(right))
+            || all_items(left, right, budget, overlaps)?))
+}
+
+/// Tests each position of two boxes that have a length in common, or else their items.
+fn all_items(
+    left: &StructBox,
+    right: &StructBox,
+    budget: &mut Budget,
+    test: fn(&Type, &Type, &mut Budget) -> Metered<bool>,
+) -> Metered<bool> {
+    let count = left.positions().or(right.positions()).map_or(1, <[_]>::len);
+    budget.spend(count)?;
+    for position in 0..count {
+        if !test(left.item_at(position), right.item_at(position), budget)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Each length that some box has positions for is worked out on its own.
 pub fn combine(
+    definition: &Definition,
+    left: &[StructBox],
+    right: &[StructBox],
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Boxes> {
+    if left.iter().chain(right).all(|single| single.positions().is_none()) {
+        return combine_unordered(definition, left, right, op, budget);
+    }
+    let lengths = ordered::lengths(left.iter().chain(right));
+    let is_ordered = |single: &StructBox| single.positions().is_some_and(|it| !it.is_empty());
+    // In a union the two forms stay side by side, so that `list(int)` is not cut up.
+    let other_lengths = match op {
+        SetOp::Union => Type::uint(),
+        _ => difference(&Type::uint(), &lengths.iter().map(|&it| it as f64).collect(), budget)?,
+    };
+    let mut rests = [Boxes::new(), Boxes::new()];
+    for (rest, side) in rests.iter_mut().zip([left, right]) {
+        for (item, own_lengths) in side.iter().filter(|it| !is_ordered(it)).map(entry) {
+            rest.extend(new_box(
+                definition,
+                &item,
+                &intersection(&own_lengths, &other_lengths, budget)?,
+            ));
+        }
+    }
+    let unordered = combine_unordered(definition, &rests[0], &rests[1], op, budget)?;
+
+    let mut boxes = Boxes::new();
+    for length in lengths {
+        budget.spend(left.len() + right.len() + length)?;
+        let mut sides = [Boxes::new(), Boxes::new()];
+        for (kept, side) in sides.iter_mut().zip([left, right]) {
+            for single in side.iter().filter(|it| op != SetOp::Union || is_ordered(it)) {
+                let Some(part) = single.of_length(length) else { continue };
+                if op != SetOp::Union || unordered.is_empty() || !covers(&unordered, &part, budget)?
+                {
+                    kept.push(part);
+                }
+            }
+        }
+        if sides.iter().any(|side| !side.is_empty()) {
+            ordered::combine(&sides[0], &sides[1], op, &mut boxes, budget)?;
+        }
+    }
+    for single in unordered.into_iter().rev() {
+        if single.lengths().as_number() == Some(0.0) {
+            boxes.insert_many(0, single.of_length(0));
+        } else if op != SetOp::Union || !covers(&boxes, &single, budget)? {
+            boxes.insert(0, single);
+        }
+    }
+    Ok(boxes)
+}
+
+fn combine_unordered(
     definition: &Definition,
     left: &[StructBox],
     right: &[StructBox],

@@ -1,4 +1,5 @@
-//! Operations on the boxes of one struct, when some field holds a collection.
+//! Operations on the boxes of one struct, or on ordered lists of one length, when some field holds a
+//! collection.
 //!
 //! The canonical form needs exact differences, which collections lack. So these boxes may overlap;
 //! none lies inside another, and no two differ in one field only.
@@ -9,8 +10,11 @@ use crate::{
         budget::{Budget, Metered},
         sort,
     },
-    types::{Measure, SetOp, Type, algebra},
+    types::{Measure, SetOp, Type, algebra, recursion},
 };
+
+/// Each position that a difference cuts makes a copy of the list, so it cuts no more than these.
+const MOST_CUTS: usize = 64;
 
 pub fn combine(
     definition: &Definition,
@@ -26,7 +30,7 @@ pub fn combine(
             for (a, b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
                 budget.spend(1)?;
                 let pairs = a.fields().iter().zip(b.fields());
-                let fields = pairs.map(|(a, b)| algebra::intersection(a, b, budget));
+                let fields = pairs.map(|(a, b)| recursion::intersect_items(a, b, budget));
                 boxes.extend(StructBox::checked(definition, fields.collect::<Metered<_>>()?));
             }
         }
@@ -57,10 +61,19 @@ fn subtract(single: &StructBox, others: &[StructBox], budget: &mut Budget) -> Me
                 next.push(piece);
                 continue;
             }
-            for (index, removed) in other.fields().iter().enumerate() {
+            let mut cuts = Vec::new();
+            for (index, (own, removed)) in piece.fields().iter().zip(other.fields()).enumerate() {
+                let rest = recursion::subtract_items(own, removed, budget)?;
+                cuts.extend((!rest.is_never()).then_some((index, rest)));
+            }
+            if cuts.len() > MOST_CUTS && piece.positions().is_some() {
+                next.push(piece);
+                continue;
+            }
+            for (index, rest) in cuts {
                 let mut fields = piece.copy_fields();
                 budget.spend(fields.len())?;
-                fields[index] = algebra::difference(&fields[index], removed, budget)?;
+                fields[index] = rest;
                 next.extend(StructBox::checked(single.definition(), fields));
             }
         }
@@ -106,6 +119,9 @@ fn merge(a: &StructBox, b: &StructBox, budget: &mut Budget) -> Metered<Option<St
     }
     let mut fields = a.copy_fields();
     if let Some(index) = odd_one_out {
+        if [a, b].iter().any(|it| recursion::is_knot(&it.fields()[index])) {
+            return Ok(None);
+        }
         fields[index] = algebra::union(&fields[index], &b.fields()[index], budget)?;
     }
     Ok(StructBox::checked(a.definition(), fields))

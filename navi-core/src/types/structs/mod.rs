@@ -4,6 +4,7 @@ mod boxes;
 mod collection;
 mod definition;
 mod loose;
+mod ordered;
 pub(super) mod partition;
 pub(super) mod product;
 
@@ -20,6 +21,7 @@ use crate::base::{
 pub use boxes::{Fields, StructBox};
 pub(super) use boxes::{boxes_overlap, is_box_subset};
 pub use definition::{BUILTINS, Definition, Shape, builtin, truth};
+pub use ordered::{FIRST_POSITION, LENGTH, common_length, ordered};
 
 pub(crate) type Boxes = SmallVec<[StructBox; 4]>;
 
@@ -251,15 +253,6 @@ impl<'a> Structs<'a> {
             }
         }
         Ok(true)
-    }
-
-    /// Only for sets without collections.
-    pub(super) fn holds(self, inner: &StructBox, budget: &mut Budget) -> Metered<bool> {
-        match self.boxes_of(inner.definition()) {
-            None => Ok(true),
-            Some([outer]) => is_box_subset(inner, outer, budget),
-            Some(outer) => product::is_subset(std::slice::from_ref(inner), outer, budget),
-        }
     }
 
     /// Only for sets without collections.
