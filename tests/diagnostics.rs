@@ -25,7 +25,7 @@ fn evaluation_errors() {
         "“curly”",
         "1\u{a0}+ 1",
         "größe",
-        "[1, 2]",
+        "[1, 2].x[0]",
         "let a = 1;",
         "0x10",
         "/* open",

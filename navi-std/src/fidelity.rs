@@ -101,8 +101,3 @@ pub fn spelling(operands: &[&Type], result: &Type) -> Fidelity {
 pub fn collection(_: &[&Type], _: &Type) -> Fidelity {
     Fidelity { is_exact: true, is_total: true, is_single: false }
 }
-
-/// The result does not say which list an item came from.
-pub fn joined(_: &[&Type], _: &Type) -> Fidelity {
-    function(false)
-}

@@ -1,6 +1,5 @@
 //! The standard library of [`navi-types`](https://docs.rs/navi-types). Depend on that crate instead.
 
-mod collection;
 mod fidelity;
 #[doc(hidden)]
 pub mod generated;

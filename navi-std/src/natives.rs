@@ -9,16 +9,16 @@ use navi_core::{
     program::{
         Module,
         native::{
-            Apply::{Binary, Fold, Many, Unary},
+            Apply::{Binary, Fold, Many, OnValues, Unary},
             Native, Role,
         },
     },
     types::{algebra, structs},
-    unknown::{Arithmetic, Relation},
+    unknown::{Arithmetic, Context, Relation},
 };
 
 use crate::{
-    collection, fidelity, logic,
+    fidelity, logic,
     number::{arithmetic, modulo, order, power, rounding, trigonometry},
     text,
 };
@@ -95,5 +95,7 @@ natives! {
 
     "list" => Unary(|item, _| Ok(structs::list(item.clone(), Type::uint()))), Collect, collection;
     "dict" => Unary(|value, _| Ok(structs::dict(value.clone()))), Collect, collection;
-    "list::concat" => Fold(collection::concat, || structs::list(Type::never(), 0.into())), Plain, joined;
+    "list::concat" => OnValues(Context::concat), Plain, exact;
+    "list::slice" => OnValues(|context, it| context.slice(it[0], it[1], it[2])), Plain, exact;
+    "list::range" => OnValues(|context, it| context.range(it[0])), Plain, exact;
 }

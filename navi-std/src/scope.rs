@@ -127,7 +127,7 @@ impl Scope {
     ///
     /// let scope = navi::Scope::standard().load("struct Size { width: uint }")?;
     /// let sizes = scope.type_of(&[Size { width: 3 }, Size { width: 9 }])?;
-    /// assert_eq!(sizes.to_string(), "List { item: Size { width: 3 | 9 }, length: 2 }");
+    /// assert_eq!(sizes.to_string(), "[Size { width: 3 }, Size { width: 9 }]");
     /// # Ok::<(), navi::Error>(())
     /// ```
     ///

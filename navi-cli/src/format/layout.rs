@@ -44,7 +44,7 @@ struct Layout<'a> {
 
 /// Whether a pair of braces holds definitions or arms.
 fn has_lines(group: &Element<'_>) -> bool {
-    group.inside.iter().any(wants_own_line)
+    !group.is(Symbol::OpenBracket) && group.inside.iter().any(wants_own_line)
 }
 
 fn wants_own_line(element: &Element<'_>) -> bool {
@@ -204,7 +204,10 @@ impl<'a> Layout<'a> {
 
     fn brackets(self, group: &'a Element<'a>, is_opened_up: bool) -> Doc<'a> {
         let Element { inside, last_gap, .. } = group;
-        let closer = if group.is(Symbol::OpenBrace) { "}" } else { ")" };
+        let closer = match group.kind {
+            TokenKind::Symbol(opener) => opener.closer().map_or("", Symbol::text),
+            _ => "",
+        };
         let line = match () {
             () if is_opened_up || has_lines(group) => self.arena.hardline(),
             () if inside.is_empty() => self.arena.nil(),
@@ -215,7 +218,8 @@ impl<'a> Layout<'a> {
         let mut content = self.arena.nil();
         if let Some((first, last)) = inside.first().zip(inside.last()) {
             content = self.gap(&first.gap, line.clone()) + self.parts(inside, &separator);
-            let is_list = inside.iter().any(|it| it.is(Symbol::Comma) || it.is(Symbol::Arrow))
+            let is_arm = |it: &Element<'_>| it.is(Symbol::Arrow) && group.is(Symbol::OpenBrace);
+            let is_list = inside.iter().any(|it| it.is(Symbol::Comma) || is_arm(it))
                 || (inside.iter().any(|it| it.is(Symbol::Colon)) && !has_lines(group));
             if is_list && !last.is(Symbol::Comma) {
                 content += self.arena.text(",").flat_alt(self.arena.nil());

@@ -175,14 +175,21 @@ impl<'a> Reader<'a, '_> {
             let is_telling = matches!(elements[..], [Element { kind: TokenKind::Word(_), .. }])
                 && rest[0].kind.is(Symbol::CloseBrace);
             if token.kind != TokenKind::End && (!is_trailing || is_telling) {
-                elements.push(self.element(*token, depth)?);
+                let mut marks = elements.iter().rev().take(2).skip_while(|it| it.is(Symbol::Bang));
+                let is_after_hash = marks.next().is_some_and(|it| it.is(Symbol::Hash));
+                elements.push(self.element(*token, is_after_hash, depth)?);
             }
         }
         let end = self.text.len() as u32;
         Ok((elements, self.gap(Span { start: end, end })))
     }
 
-    fn element(&mut self, token: Token<'a>, depth: usize) -> Result<Element<'a>, Fault> {
+    fn element(
+        &mut self,
+        token: Token<'a>,
+        is_after_hash: bool,
+        depth: usize,
+    ) -> Result<Element<'a>, Fault> {
         if depth > Limits::default().nesting {
             return Err(Fault {
                 kind: ErrorKind::Limit,
@@ -193,7 +200,7 @@ impl<'a> Reader<'a, '_> {
         let (mut kind, mut text) = (token.kind, &self.text[start..self.read_to]);
         let (mut inside, mut last_gap) = Default::default();
         let is_module = self.dialect == Dialect::Rust && depth == 0 && kind.is(Symbol::OpenBrace);
-        if let Some(end) = self.verbatim_end(token) {
+        if let Some(end) = self.verbatim_end(token, is_after_hash) {
             self.tokens = &self.tokens[self.tokens.partition_point(|it| it.span.start < end)..];
             self.read_to = end as usize;
             (kind, text) = (TokenKind::Invalid, &self.text[start..self.read_to]);
@@ -209,8 +216,9 @@ impl<'a> Reader<'a, '_> {
         Ok(Element { gap, kind, text, inside, last_gap, ends_definition })
     }
 
-    fn verbatim_end(&self, token: Token<'a>) -> Option<u32> {
+    fn verbatim_end(&self, token: Token<'a>, is_after_hash: bool) -> Option<u32> {
         if token.kind.is(Symbol::OpenBracket)
+            && is_after_hash
             && !self.marks.verbatim.contains_key(&token.span.start)
         {
             return self.closer_end();

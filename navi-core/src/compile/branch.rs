@@ -76,19 +76,9 @@ impl<'a> Compiler<'a> {
         let (mut exits, mut narrowings) = (Vec::new(), Vec::new());
         let compile = |compiler: &mut Self| {
             for (condition, result) in branches {
-                let (operand, implied) = compiler.condition(condition);
-                let test =
-                    compiler.emit(Instruction::Test { condition: operand, skip: 0 }, condition.1);
-                compiler.with_parts([result.1]);
-                compiler.maybe_skipped(|compiler| {
-                    compiler.in_scope(|compiler| {
-                        let narrowings = compiler.narrow(&implied, true, condition.1);
-                        compiler.pushed(result);
-                        compiler.drop_unread(narrowings);
-                    });
-                });
-                exits.push(compiler.emit(Instruction::Leave { skip: 0 }, result.1));
-                compiler.land(test);
+                let (exit, implied) =
+                    compiler.branch(condition, result.1, |it| _ = it.pushed(result));
+                exits.push(exit);
                 narrowings.extend(compiler.narrow(&implied, false, condition.1));
             }
             compiler.emit(Instruction::Else, otherwise.1);
@@ -99,5 +89,27 @@ impl<'a> Compiler<'a> {
         self.maybe_skipped(|compiler| compiler.in_scope(compile));
         exits.into_iter().for_each(|exit| self.land(exit));
         self.compute(Instruction::Join, span)
+    }
+
+    /// One branch of an `if`. Returns its last instruction, which must land on the `Join`.
+    pub(super) fn branch(
+        &mut self,
+        condition: &'a Expr<'a>,
+        span: Span,
+        result: impl FnOnce(&mut Self),
+    ) -> (u32, Implied<'a>) {
+        let (operand, implied) = self.condition(condition);
+        let test = self.emit(Instruction::Test { condition: operand, skip: 0 }, condition.1);
+        self.with_parts([span]);
+        self.maybe_skipped(|compiler| {
+            compiler.in_scope(|compiler| {
+                let narrowings = compiler.narrow(&implied, true, condition.1);
+                result(compiler);
+                compiler.drop_unread(narrowings);
+            });
+        });
+        let exit = self.emit(Instruction::Leave { skip: 0 }, span);
+        self.land(test);
+        (exit, implied)
     }
 }

@@ -1,6 +1,6 @@
 //! Compiles calls and operators. The standard library's need no frame.
 
-use super::{Compiler, names::Found};
+use super::{Compiler, list::is_spread, names::Found};
 use crate::{
     base::span::Span,
     program::{
@@ -23,6 +23,9 @@ impl<'a> Compiler<'a> {
         arguments: &'a [Expr<'a>],
         span: Span,
     ) -> Operand {
+        if let Some(first) = arguments.iter().position(is_spread) {
+            return self.call_with_spread(name, arguments, first, span);
+        }
         let found = match self.function_named(name.0, arguments.len()) {
             Ok(found) => found,
             Err(error) => {
@@ -33,7 +36,7 @@ impl<'a> Compiler<'a> {
         let start = self.here();
         match (found.native.map(|it| it.1.apply), arguments) {
             (Some(Apply::Unary(_)), [only]) => {
-                let operand = self.operand_of(name.0, only);
+                let operand = self.knot_in(name.0, only).unwrap_or_else(|| self.expr(only));
                 self.unary(found, start, (operand, only.1), span)
             }
             (Some(Apply::Binary(_) | Apply::Fold(..)), [first, rest @ ..]) if !rest.is_empty() => {
@@ -54,6 +57,38 @@ impl<'a> Compiler<'a> {
                 self.result_from(start, is_closed, span)
             }
         }
+    }
+
+    /// `first` is the position of the first spread. The arguments for `...` go as one list.
+    fn call_with_spread(
+        &mut self,
+        name: Name<'a>,
+        arguments: &'a [Expr<'a>],
+        first: usize,
+        span: Span,
+    ) -> Operand {
+        let found = self.any_function_named(name.0).map_err(|error| (error, name.1));
+        let found = found.and_then(|(found, arity)| {
+            let fixed = arity.check_spread(name.0, first).map_err(|it| (it, arguments[first].1))?;
+            Ok((found, arguments.split_at(fixed)))
+        });
+        let (found, (fixed, rest)) = match found {
+            Ok(found) => found,
+            Err((error, span)) => {
+                self.fail(error, span);
+                return self.unreached(arguments);
+            }
+        };
+        let (start, rest_span) = (self.here(), rest[0].1.to(rest[rest.len() - 1].1));
+        let is_closed = self.all_pushed(fixed) && found.is_standard;
+        let list = self.list(rest, None, rest_span);
+        self.push(list, rest_span);
+        self.emit(
+            Instruction::CallWithList { callee: found.callee, count: fixed.len() as u32 + 1 },
+            span,
+        );
+        self.with_parts(fixed.iter().map(|argument| argument.1).chain([rest_span]));
+        self.result_from(start, is_closed && list.is_constant(), span)
     }
 
     /// The result so far in a row of operations. Each constant in it needs the one before, so a

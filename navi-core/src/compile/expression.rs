@@ -11,7 +11,7 @@ use crate::{
     error::{Error, ErrorKind, field::unknown_field},
     program::{
         code::Local,
-        instruction::{Build, Callee, FieldName, Instruction, Operand},
+        instruction::{Build, Callee, FieldName, Instruction, Operand, Wildcard},
     },
     syntax::tree::Operator,
     syntax::tree::{Expr, ExprKind, Field, Item, Name},
@@ -78,10 +78,7 @@ impl<'a> Compiler<'a> {
                 self.call(Name(operator.function(), span), slice::from_ref(operand), span)
             }
             ExprKind::Chain(first, rest @ [(Operator::Union, _), ..]) => {
-                let operands = [first].into_iter().chain(rest.iter().map(|link| &link.1));
-                let is_closed = self.all_pushed(operands);
-                self.emit(Instruction::Union(1 + rest.len() as u32), span);
-                self.result_from(start, is_closed, span)
+                self.union(first, rest, None, span)
             }
             ExprKind::Chain(first, rest @ [(Operator::Intersection, _), ..]) => {
                 let mut left = self.expr(first);
@@ -97,6 +94,16 @@ impl<'a> Compiler<'a> {
                 self.connective(first, rest).0
             }
             ExprKind::Chain(first, rest) => self.chain(first, rest),
+            ExprKind::List(items) => self.list(items, None, span),
+            // A call that cannot take it has failed already.
+            ExprKind::Spread(items) => self.expr(items),
+            ExprKind::Index(items, index) => {
+                let operands = [self.expr(items), self.expr(index)];
+                self.emit(Instruction::Index(operands[0], operands[1]), span);
+                self.with_parts([items.1, index.1]);
+                self.result_from(start, operands.iter().all(|it| it.is_constant()), span)
+            }
+            ExprKind::Each(each) => self.each(each, span),
             ExprKind::Match(subject, arms) => self.match_expression(subject, arms),
             ExprKind::If(branches, otherwise) => self.if_expression(branches, otherwise, span),
             ExprKind::Block(items, result) => self.in_scope(|it| it.block(items, result, span)),
@@ -105,6 +112,23 @@ impl<'a> Compiler<'a> {
                 span,
             ),
         }
+    }
+
+    pub(super) fn union(
+        &mut self,
+        first: &'a Expr<'a>,
+        rest: &'a [(Operator, Expr<'a>)],
+        place: Option<&Wildcard>,
+        span: Span,
+    ) -> Operand {
+        let (start, mut is_closed) = (self.here(), true);
+        for expr in [first].into_iter().chain(rest.iter().map(|link| &link.1)) {
+            let operand = self.in_field(expr, place);
+            self.push(operand, expr.1);
+            is_closed &= operand.is_constant();
+        }
+        self.emit(Instruction::Union(1 + rest.len() as u32), span);
+        self.result_from(start, is_closed, span)
     }
 
     fn block(&mut self, items: &'a [Item<'a>], result: &'a Expr<'a>, span: Span) -> Operand {
@@ -163,11 +187,14 @@ impl<'a> Compiler<'a> {
         self.maybe_skipped(|compiler| {
             for (held, operand) in (1..).zip(operands) {
                 let field = (held as usize).checked_sub(1 + spreads.len()).map(|at| positions[at]);
-                let value = if field.is_some() {
-                    compiler.operand_of(name.0, operand)
-                } else {
-                    compiler.expr(operand)
-                };
+                let place = field.map(|it| Wildcard {
+                    whole,
+                    field: it as usize,
+                    path: Vec::new(),
+                    is_list: false,
+                });
+                let value = (field.and_then(|_| compiler.knot_in(name.0, operand)))
+                    .unwrap_or_else(|| compiler.in_field(operand, place.as_ref()));
                 compiler.push(value, operand.1);
                 is_closed &= value.is_constant();
                 exits.push(

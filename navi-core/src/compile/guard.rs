@@ -219,7 +219,7 @@ impl<'a> Compiler<'a> {
             match expr.0 {
                 ExprKind::Name(name) if self.can_narrow(name) => return false,
                 ExprKind::Call(name, _) if !self.is_standard(name.0) => return false,
-                ExprKind::Block(..) => return false,
+                ExprKind::Block(..) | ExprKind::Each(_) => return false,
                 _ => expr.for_each_operand(&mut |operand| pending.push(operand)),
             }
         }

@@ -10,6 +10,7 @@ mod dependencies;
 mod emit;
 mod expression;
 mod guard;
+mod list;
 mod names;
 mod node;
 mod recursion;

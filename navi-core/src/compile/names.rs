@@ -10,7 +10,7 @@ use crate::{
     error::{Error, ErrorKind},
     program::native::Native,
     program::{
-        Module, Symbol,
+        Arity, Module, Symbol,
         code::Implementation,
         instruction::{Callee, Instruction, Operand, Target},
     },
@@ -247,18 +247,19 @@ impl<'a> Compiler<'a> {
         name: &'a str,
         arguments: usize,
     ) -> Result<Found, Error> {
+        let (found, arity) = self.any_function_named(name)?;
+        arity.check(name, arguments).map(|()| found)
+    }
+
+    pub(super) fn any_function_named(&mut self, name: &'a str) -> Result<(Found, Arity), Error> {
         let (home, index, arity) = match self.find(name, |it| !it.is_narrowing) {
             Some((home, Symbol::Function(index, arity))) => (home, index, arity),
             other => return Err(self.misuse(name, other.map(|it| it.1), "function", "a function")),
         };
-        arity.check(name, arguments)?;
         let (function, is_standard) = match home {
             Home::Local { hops, .. } => {
-                return Ok(Found {
-                    callee: Callee::Local { hops, index },
-                    is_standard: false,
-                    native: None,
-                });
+                let callee = Callee::Local { hops, index };
+                return Ok((Found { callee, is_standard: false, native: None }, arity));
             }
             Home::Own => (&self.code.functions[index as usize], false),
             Home::Other(module) => {
@@ -271,11 +272,8 @@ impl<'a> Compiler<'a> {
             None
         };
         let target = self.target(home, index);
-        Ok(Found {
-            callee: Callee::Global(target),
-            is_standard,
-            native: native.map(|it| (target, it)),
-        })
+        let native = native.map(|it| (target, it));
+        Ok((Found { callee: Callee::Global(target), is_standard, native }, arity))
     }
 
     #[cold]

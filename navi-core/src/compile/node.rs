@@ -154,7 +154,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn input(&mut self, item: &'a Item<'a>, local: u32) -> Option<InputCode> {
-        let ItemKind::Input { bound, conversion, default } = item.kind else { return None };
+        let ItemKind::Input { bound, conversion, default, .. } = item.kind else { return None };
         let entry = self.here();
         let conversion = conversion.and_then(|name| match self.function_named(name.0, 1) {
             Ok(found) => Some((found.callee, name.1)),

@@ -8,7 +8,7 @@ use std::{ptr, sync::Arc};
 
 use foldhash::HashMap;
 
-use super::Compiler;
+use super::{Compiler, list::is_spread};
 use crate::{
     base::id::unique_id,
     program::instruction::{Instruction, Operand, Tie},
@@ -109,7 +109,13 @@ fn collection_items<'a>(expr: &'a Expr<'a>, found: &mut dyn FnMut(&'a Expr<'a>))
                 .filter(|field| field.name.0 != "length")
                 .for_each(|field| found(&field.value));
         }
-        ExprKind::Block(..) | ExprKind::Match(..) => {}
+        ExprKind::List(items) if !items.iter().any(is_spread) => {
+            let is_literal = |it: &Expr<'_>| {
+                matches!(it.0, ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::String(_))
+            };
+            items.iter().filter(|item| !is_literal(item)).for_each(found);
+        }
+        ExprKind::Block(..) | ExprKind::Match(..) | ExprKind::Each(_) => {}
         _ => expr.for_each_operand(&mut |operand| collection_items(operand, found)),
     }
 }
@@ -144,17 +150,16 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 }
 
 impl<'a> Compiler<'a> {
-    /// Compiles an argument or a field of the function or struct named `of`.
-    pub(super) fn operand_of(&mut self, of: &'a str, operand: &'a Expr<'a>) -> Operand {
-        if self.recursion.items.is_empty() {
-            return self.expr(operand);
-        }
-        let planned = self.recursion.items.get(&address(operand)).cloned();
-        let Some((group, chosen)) = planned.filter(|_| self.is_standard(of)) else {
-            return self.expr(operand);
-        };
+    /// Compiles an argument or a field of the function or struct named `of`, if it closes a cycle.
+    pub(super) fn knot_in(&mut self, of: &'a str, operand: &'a Expr<'a>) -> Option<Operand> {
+        (!self.recursion.items.is_empty() && self.is_standard(of)).then(|| self.knot(operand))?
+    }
+
+    /// Compiles the item of a collection, if it closes a cycle.
+    pub(super) fn knot(&mut self, operand: &'a Expr<'a>) -> Option<Operand> {
+        let (group, chosen) = self.recursion.items.get(&address(operand)).cloned()?;
         if self.recursion.copying.iter().any(|copied| Arc::ptr_eq(copied, &group)) {
-            return self.literal(group.items[chosen].0.clone().into_item());
+            return Some(self.literal(group.items[chosen].0.clone().into_item()));
         }
         self.recursion.copying.push(Arc::clone(&group));
         self.in_scope(|compiler| {
@@ -165,6 +170,6 @@ impl<'a> Compiler<'a> {
         });
         self.recursion.copying.pop();
         let knots = group.items.iter().map(|(knot, _)| knot.clone()).collect();
-        self.compute(Instruction::Tie(Box::new(Tie { knots, chosen })), operand.1)
+        Some(self.compute(Instruction::Tie(Box::new(Tie { knots, chosen })), operand.1))
     }
 }

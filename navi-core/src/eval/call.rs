@@ -1,12 +1,13 @@
 //! Calls of Navi functions and of the host's.
 
-use std::ptr;
+use std::{mem, ptr};
 
 use smallvec::SmallVec;
 
 use super::{
     Machine, Outcome, fits,
     frame::{Mode, Purpose},
+    spread::lists_of,
 };
 use crate::{
     base::budget::Budget,
@@ -73,15 +74,34 @@ impl<'a> Machine<'a> {
         (module, &module.code.functions[target.index as usize])
     }
 
-    /// Enters a function whose arguments are on the stack. A fixed number of them are its first slots.
+    /// Enters a function whose arguments are on the stack.
     #[inline]
-    pub(super) fn call(&mut self, callee: Callee, count: usize, mode: Mode) -> Outcome {
+    pub(super) fn call(&mut self, callee: Callee, mut count: usize, mode: Mode) -> Outcome {
+        let function = self.callee(callee).1;
+        let takes_list =
+            function.is_variadic && matches!(function.implementation, Implementation::Navi);
+        if takes_list && mode == Mode::Run {
+            self.list(count + 1 - function.parameters.len(), &[])?;
+            count = function.parameters.len();
+        }
+        self.push_call(callee, count, mode, takes_list)
+    }
+
+    /// A fixed number of arguments are the first slots of the new frame.
+    #[inline]
+    pub(super) fn push_call(
+        &mut self,
+        callee: Callee,
+        count: usize,
+        mode: Mode,
+        has_list: bool,
+    ) -> Outcome {
         let (module, function) = self.callee(callee);
         let parent = if let Callee::Local { hops, .. } = callee { self.outwards(hops) } else { 0 };
         self.push_frame(module, Purpose::Call(function, mode), function.entry)?;
         let (frame, top) = (&mut self.frame, self.stack.values.len() as u32);
-        (frame.floor, frame.parent) = (top - count as u32, parent);
-        frame.base = if function.is_variadic { top } else { frame.floor };
+        (frame.floor, frame.parent, frame.has_list) = (top - count as u32, parent, has_list);
+        frame.base = if function.is_variadic && !has_list { top } else { frame.floor };
         self.stack.grow_to(frame.slot(function.slots));
         Ok(())
     }
@@ -97,7 +117,7 @@ impl<'a> Machine<'a> {
     /// Where the arguments of the running call are on the stack.
     pub(super) fn arguments(&self, function: &Function) -> std::ops::Range<usize> {
         let floor = self.frame.floor as usize;
-        floor..if function.is_variadic {
+        floor..if function.is_variadic && !self.frame.has_list {
             self.frame.base as usize
         } else {
             floor + function.parameters.len()
@@ -126,23 +146,26 @@ impl<'a> Machine<'a> {
         };
         let (arguments, is_rest) =
             (self.arguments(function), parameter + 1 == function.parameters.len());
-        let first = arguments.start + parameter;
+        let (first, is_list) = (arguments.start + parameter, is_rest && self.frame.has_list);
         if mode != Mode::Run {
+            let bound = if is_list && mode == Mode::Probe { lists_of(bound) } else { bound };
             let is_unknown = mode == Mode::Probe && !self.trusts_sets;
             self.stack.values[first] = if is_unknown { self.context.one_of(bound)? } else { bound };
             return Ok(());
         }
         for position in first..if is_rest { arguments.end } else { first + 1 } {
-            if fits(&mut self.context, &mut self.stack.values[position], &bound)? {
-                continue;
-            }
-            let (name, argument) =
-                (&function.parameters[parameter].name, &self.stack.values[position]);
-            let error = misfit::wrong_argument(&function.name, name, &argument.set, &bound.set);
+            let misfit = if is_list {
+                self.misfit_in_rest(position, &bound)?
+            } else {
+                let argument = &mut self.stack.values[position];
+                (!fits(&mut self.context, argument, &bound)?).then(|| (0, argument.set.clone()))
+            };
+            let Some((offset, found)) = misfit else { continue };
+            let name = &function.parameters[parameter].name;
+            let error = misfit::wrong_argument(&function.name, name, &found, &bound.set);
             let caller = self.callers[self.callers.len() - 1];
-            if let Err(error) =
-                self.object_in(caller, caller.at_part(error, position - arguments.start))
-            {
+            let error = caller.at_part(error, position - arguments.start + offset);
+            if let Err(error) = self.object_in(caller, error) {
                 // The mistake is the caller's, so the call is no part of its chain.
                 self.clear_frame();
                 self.pop_frame();
@@ -177,23 +200,34 @@ impl<'a> Machine<'a> {
                 return Ok(());
             }
             (Implementation::Navi, _) | (_, Mode::Probe) => self.any_result(function),
-            (Implementation::Native(native), _) => {
-                let arguments = &self.stack.values[self.arguments(function)];
-                let arguments: SmallVec<[&Value; 6]> = arguments.iter().collect();
-                super::native::apply(&mut self.context, native, &arguments, self.trusts_sets)?
-            }
-            (Implementation::Host(host), _) => self.call_host(function, &**host)?,
-            (Implementation::Unbound, _) => {
-                let message =
-                    format!("the host has not supplied the intrinsic `{}`", function.name);
-                return Err(Error::new(ErrorKind::Intrinsic, message));
+            _ if self.frame.has_list => self.call_with_spread(function)?,
+            _ => {
+                let positions = self.arguments(function);
+                let arguments = self.stack.values[positions].iter_mut().map(mem::take);
+                let arguments: SmallVec<[Value; 6]> = arguments.collect();
+                self.call_rust(function, &arguments)?
             }
         };
         self.give(result);
         Ok(())
     }
 
-    fn declared_result(&self, function: &Function) -> Value {
+    pub(super) fn call_rust(&mut self, function: &Function, arguments: &[Value]) -> Outcome<Value> {
+        match &function.implementation {
+            Implementation::Native(native) => {
+                let arguments: SmallVec<[&Value; 6]> = arguments.iter().collect();
+                super::native::apply(&mut self.context, native, &arguments, self.trusts_sets)
+            }
+            Implementation::Host(host) => self.call_host(function, &**host, arguments),
+            _ => {
+                let message =
+                    format!("the host has not supplied the intrinsic `{}`", function.name);
+                Err(Error::new(ErrorKind::Intrinsic, message))
+            }
+        }
+    }
+
+    pub(super) fn declared_result(&self, function: &Function) -> Value {
         function
             .returns
             .map_or_else(|| Type::any().into(), |it| self.stack.read(&self.frame, it).clone())
@@ -225,9 +259,13 @@ impl<'a> Machine<'a> {
         })
     }
 
-    fn call_host(&mut self, function: &Function, host: &dyn HostFunction) -> Outcome<Value> {
-        let (declared, arguments) =
-            (self.declared_result(function), &self.stack.values[self.arguments(function)]);
+    fn call_host(
+        &mut self,
+        function: &Function,
+        host: &dyn HostFunction,
+        arguments: &[Value],
+    ) -> Outcome<Value> {
+        let declared = self.declared_result(function);
         let sets: SmallVec<[Type; 4]> = arguments.iter().map(|it| it.set.clone()).collect();
         sets.iter().try_for_each(misfit::require_whole)?;
         let (set, fidelity) =

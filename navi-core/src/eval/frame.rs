@@ -30,6 +30,8 @@ pub struct Frame<'a> {
     pub namer: Namer,
     /// The instruction that entered it runs again once it has its value.
     pub repeats_caller: bool,
+    /// The arguments for its `...` parameter are one list.
+    pub has_list: bool,
     pub watch: Watch,
 }
 
@@ -70,6 +72,7 @@ impl<'a> Frame<'a> {
             facts: FactsMark::default(),
             namer: Namer::default(),
             repeats_caller: false,
+            has_list: false,
             watch: Watch::default(),
         }
     }

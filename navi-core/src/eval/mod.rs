@@ -8,10 +8,12 @@ mod call;
 mod frame;
 mod lazy;
 mod ledger;
+mod list;
 mod narrow;
 mod native;
 pub mod node;
 mod observe;
+mod spread;
 mod stack;
 mod structs;
 mod unwind;
@@ -44,6 +46,7 @@ pub struct Machine<'a> {
     stack: Stack,
     frame: Frame<'a>,
     callers: SmallVec<[Frame<'a>; 4]>,
+    loops: Vec<list::Loop>,
     /// For each call that is being retried, the error that stands if the retry fails too.
     first_errors: Vec<Error>,
     observing: Option<Box<observe::Observing<'a>>>,
@@ -59,6 +62,7 @@ impl<'a> Machine<'a> {
             stack: Stack::new(),
             frame: Frame::of_host(module),
             callers: SmallVec::new(),
+            loops: Vec::new(),
             first_errors: Vec::new(),
             observing: None,
             trusts_sets: module.is_without_guards,
@@ -130,6 +134,14 @@ impl<'a> Machine<'a> {
             Instruction::Define(ref define) => self.define(define)?,
             Instruction::Tie(ref tie) => self.tie(tie)?,
 
+            Instruction::List { count, ref spreads } => self.list(count as usize, spreads)?,
+            Instruction::Index(list, index) => self.index(list, index)?,
+            Instruction::Wildcard(ref place) => self.wildcard(place)?,
+            Instruction::Each(items) => self.start_each(items)?,
+            Instruction::Next { item, slots_end, skip } => self.next_item(item, slots_end, skip)?,
+            Instruction::Repeat { back } => self.frame.pc -= back,
+            Instruction::Collect { is_filtered } => self.collect(is_filtered)?,
+
             Instruction::Unary { role, function, operand } => {
                 self.unary(role, function, operand)?
             }
@@ -138,6 +150,9 @@ impl<'a> Machine<'a> {
             }
             Instruction::Call { callee, count } => {
                 self.call(callee, count as usize, frame::Mode::Run)?
+            }
+            Instruction::CallWithList { callee, count } => {
+                self.push_call(callee, count as usize, frame::Mode::Run, true)?
             }
             Instruction::Probe(callee) => self.call_on_declared(callee, frame::Mode::Probe)?,
             Instruction::Accept { parameter, bound } => self.accept(parameter as usize, bound)?,

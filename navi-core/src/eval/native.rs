@@ -53,13 +53,7 @@ fn on_numbers(role: Role, a: f64, b: f64) -> Option<Type> {
 fn on_integer_runs(operation: Arithmetic, left: &Type, right: &Type) -> Option<Type> {
     let run = |ty| number::as_interval(ty).filter(|it| it.class == Class::Int);
     let (a, b) = (run(left)?, run(right)?);
-    let (low, high) = match operation {
-        Arithmetic::Add => (a.low + b.low, a.high + b.high),
-        Arithmetic::Subtract => (a.low - b.high, a.high - b.low),
-        Arithmetic::Min => (a.low.min(b.low), a.high.min(b.high)),
-        Arithmetic::Max => (a.low.max(b.low), a.high.max(b.high)),
-        _ => return None,
-    };
+    let (low, high) = operation.on_runs((a.low, a.high), (b.low, b.high))?;
     number::small_run(low, high)
 }
 
@@ -209,6 +203,14 @@ pub(super) fn apply(
     let sets = pair.get(..arguments.len()).unwrap_or(&many);
     if !matches!(native.role, Role::Collect | Role::Arithmetic(_)) {
         sets.iter().try_for_each(|set| misfit::require_whole(set))?;
+    }
+    if let Apply::OnValues(apply) = native.apply {
+        let result = apply(context, arguments)?;
+        return Ok(if trusts_sets && !result.has(Traits::SPOILED) {
+            result.set.into()
+        } else {
+            result
+        });
     }
     if let (Role::Without, &[left, right], false) = (native.role, arguments, trusts_sets) {
         let difference = context.difference(left, right)?;

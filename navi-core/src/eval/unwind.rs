@@ -51,7 +51,13 @@ impl Machine<'_> {
 
     pub(super) fn clear_frame(&mut self) {
         self.stack.values.truncate(self.frame.floor as usize);
+        self.drop_unfinished();
+    }
+
+    /// Ends the branches and loops of the running frame.
+    fn drop_unfinished(&mut self) {
         self.stack.branchings.truncate(self.frame.branchings as usize);
+        self.loops.truncate(self.loops.partition_point(|it| it.level < self.callers.len()));
     }
 
     fn abandon_frame(&mut self, mut error: Error) -> Error {
@@ -103,7 +109,7 @@ impl Machine<'_> {
         }
         let returns = function.returns.map(|it| self.stack.read(&self.frame, it).clone());
         self.stack.values.truncate(parameters.end);
-        self.stack.branchings.truncate(self.frame.branchings as usize);
+        self.drop_unfinished();
         self.stack.grow_to(self.frame.slot(function.slots));
         if let Some((Operand::Slot(slot), declared)) = function.returns.zip(returns) {
             *self.slot_mut(slot) = declared;

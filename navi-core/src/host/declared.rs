@@ -63,3 +63,9 @@ fits!(Gives: Type => [Number, Text, Bool, Mixed, Set]);
 impl<Declared, T: Gives<Declared>> Gives<Declared> for Option<T> {}
 #[diagnostic::do_not_recommend]
 impl<Declared, T: Gives<Declared>, E> Gives<Declared> for Result<T, E> {}
+
+#[diagnostic::do_not_recommend]
+impl<T> Gives<Set> for Vec<T> {}
+
+#[diagnostic::do_not_recommend]
+impl<T> Gives<Mixed> for Vec<T> {}

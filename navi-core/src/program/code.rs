@@ -46,7 +46,7 @@ pub struct Assertion {
     pub is_operator: bool,
 }
 
-/// A lazy definition in a body. Nothing in a body runs twice in one call, so each has its own slot.
+/// A lazy definition in a body. Each has its own slot, which a `for` clears for each item.
 pub struct Local {
     pub name: Arc<str>,
     pub span: Span,

@@ -108,6 +108,28 @@ pub enum Instruction {
     Define(Box<Define>),
     Tie(Box<Tie>),
 
+    /// Makes a list of the values on the stack. Those at the positions in `spreads` are lists.
+    List {
+        count: u32,
+        spreads: Box<[u32]>,
+    },
+    Index(Operand, Operand),
+    Wildcard(Box<Wildcard>),
+    /// Starts a `for`.
+    Each(Operand),
+    /// Puts the next item in its slot, or skips the body.
+    Next {
+        item: u32,
+        slots_end: u32,
+        skip: u32,
+    },
+    Repeat {
+        back: u32,
+    },
+    Collect {
+        is_filtered: bool,
+    },
+
     Unary {
         role: Role,
         function: Target,
@@ -120,6 +142,11 @@ pub enum Instruction {
         right: Operand,
     },
     Call {
+        callee: Callee,
+        count: u32,
+    },
+    /// Calls a variadic function, with a list in place of its last arguments.
+    CallWithList {
         callee: Callee,
         count: u32,
     },
@@ -186,6 +213,24 @@ pub struct Build {
     pub positions: SmallVec<[u32; 4]>,
 }
 
+/// What a field of a struct declares for the items of the lists in it.
+#[derive(Clone)]
+pub struct Wildcard {
+    pub whole: Operand,
+    pub field: usize,
+    /// The position in each list on the way, where that is known.
+    pub path: Vec<Option<usize>>,
+    /// Stands for the lists of those items instead.
+    pub is_list: bool,
+}
+
+impl Wildcard {
+    #[must_use]
+    pub fn at(&self, position: Option<usize>) -> Self {
+        Self { path: [&self.path[..], &[position]].concat(), ..*self }
+    }
+}
+
 /// A struct definition, whose field types are on the stack.
 pub struct Define {
     pub id: u64,
@@ -240,6 +285,7 @@ impl Instruction {
             | Self::Arm { skip, .. }
             | Self::Test { skip, .. }
             | Self::Leave { skip }
+            | Self::Next { skip, .. }
             | Self::Shortcut { skip, .. } => Some(skip),
             _ => None,
         }
@@ -248,10 +294,13 @@ impl Instruction {
     /// How many values an instruction that computes one takes off the stack.
     pub fn operands(&self) -> usize {
         match self {
-            Self::Union(count) | Self::Call { count, .. } => *count as usize,
-            Self::Intersect(left, right) | Self::Binary { left, right, .. } => {
-                left.on_stack() + right.on_stack()
-            }
+            Self::Union(count)
+            | Self::List { count, .. }
+            | Self::Call { count, .. }
+            | Self::CallWithList { count, .. } => *count as usize,
+            Self::Intersect(left, right)
+            | Self::Index(left, right)
+            | Self::Binary { left, right, .. } => left.on_stack() + right.on_stack(),
             Self::Field(operand, _) | Self::Unary { operand, .. } => operand.on_stack(),
             Self::Check { bound, .. } => 1 + bound.on_stack(),
             Self::Part { .. } | Self::SplitErrors { .. } => 1,

@@ -96,6 +96,18 @@ impl Arity {
         Err(Error::new(ErrorKind::ArgumentCount, message))
     }
 
+    /// The number of arguments in front of the rest, if a spread may stand at `position`.
+    pub fn check_spread(self, name: &str, position: usize) -> Result<usize, Error> {
+        let fixed = self.parameters - usize::from(self.is_variadic);
+        let message = match self.is_variadic {
+            true if position >= fixed => return Ok(fixed),
+            true => format!("a spread can only stand for the last parameter of `{name}`"),
+            false => format!("`{name}` has no parameter with `...`, so it cannot take a spread"),
+        };
+        Err(Error::new(ErrorKind::Spread, message)
+            .with_help("pass the items one by one: `items[0]`"))
+    }
+
     /// Compares a declaration with the Rust function behind it.
     pub fn check_host(self, name: &str, host: Self) -> Result<(), Error> {
         if self == host {

@@ -5,7 +5,7 @@ use crate::{
     base::budget::{Budget, Metered},
     error::Error,
     types::Type,
-    unknown::{Arithmetic, Relation},
+    unknown::{Arithmetic, Context, Relation, Value},
 };
 
 pub type UnaryFn = fn(&Type, &mut Budget) -> Metered<Type>;
@@ -26,6 +26,8 @@ pub enum Apply {
     /// Takes any number of arguments, two at a time. Without any, it gives the second function's.
     Fold(BinaryFn, fn() -> Type),
     Many(fn(&[&Type], &mut Budget) -> Metered<Type>),
+    /// Works on whole values, and so needs neither a role nor a fidelity.
+    OnValues(fn(&mut Context, &[&Value]) -> Metered<Value>),
 }
 
 /// What a function means for unknowns, beyond what it does to their sets.

@@ -44,6 +44,12 @@ impl<'a> Walk<'a> {
             ExprKind::Name(name) => self.mention(name),
             ExprKind::Struct(&name, ..) | ExprKind::Call(name, _) => self.mention(name.0),
             ExprKind::Block(items, result) => return self.scope(items, Some(result)),
+            ExprKind::Each(each) => {
+                self.expr(&each.items);
+                return self.with(&[each.name.0], |walk| {
+                    each.test.iter().chain([&each.value]).for_each(|it| walk.expr(it));
+                });
+            }
             ExprKind::Match(subject, arms) => {
                 self.expr(subject);
                 for arm in arms {

@@ -111,6 +111,20 @@ impl Display for Expr<'_> {
                 }
                 write!(f, "{{ {otherwise} }}")
             }
+            ExprKind::List(items) => {
+                f.write_str("[")?;
+                list(f, items)?;
+                f.write_str("]")
+            }
+            ExprKind::Spread(items) => write!(f, "...{items}"),
+            ExprKind::Index(items, index) => {
+                write!(f, "{}[{index}]", Operand(items, Precedence::Atom))
+            }
+            ExprKind::Each(each) => {
+                write!(f, "[for {} in {}", each.name.0, each.items)?;
+                optional(f, " if ", each.test)?;
+                write!(f, " => {}]", each.value)
+            }
             ExprKind::Block(items, result) => {
                 f.write_str("{ ")?;
                 items.iter().try_for_each(|item| write!(f, "{item} "))?;
@@ -192,8 +206,8 @@ impl Display for Item<'_> {
                 }
                 return f.write_str(if is_outline { "\n}" } else { " }" });
             }
-            ItemKind::Input { bound, conversion, default } => {
-                write!(f, "input {name}: {bound}")?;
+            ItemKind::Input { bound, conversion, default, is_variadic } => {
+                write!(f, "input {}{name}: {bound}", if is_variadic { "..." } else { "" })?;
                 optional(f, " via ", conversion.map(|function| function.0))?;
                 optional(f, " = ", default)?;
             }

@@ -1,5 +1,4 @@
-//! The syntax tree. It borrows everything, so the parser builds it in an arena and the macro
-//! writes it out as a `static`.
+//! The syntax tree. It borrows everything, so the parser builds it in an arena.
 
 use super::token::Symbol;
 use crate::base::span::Span;
@@ -32,6 +31,20 @@ pub enum ExprKind<'a> {
     /// Each condition with its result, and the result of the last `else`.
     If(&'a [(Expr<'a>, Expr<'a>)], &'a Expr<'a>),
     Block(&'a [Item<'a>], &'a Expr<'a>),
+    List(&'a [Expr<'a>]),
+    /// Only ever an item of a list or an argument of a call.
+    Spread(&'a Expr<'a>),
+    Index(&'a Expr<'a>, &'a Expr<'a>),
+    Each(&'a Each<'a>),
+}
+
+/// `[for name in items if test => value]`.
+#[derive(Clone, Copy, Debug)]
+pub struct Each<'a> {
+    pub name: Name<'a>,
+    pub items: Expr<'a>,
+    pub test: Option<Expr<'a>>,
+    pub value: Expr<'a>,
 }
 
 /// A field of a struct or of its definition, or a parameter.
@@ -82,6 +95,8 @@ pub enum ItemKind<'a> {
         bound: &'a Expr<'a>,
         conversion: Option<&'a Name<'a>>,
         default: Option<&'a Expr<'a>>,
+        /// Whether it has any number of slots. The bound is that of each.
+        is_variadic: bool,
     },
     Output {
         bound: Option<&'a Expr<'a>>,
@@ -219,9 +234,16 @@ impl<'a> Expr<'a> {
             ExprKind::Struct(_, spreads, fields) => {
                 spreads.iter().chain(fields.iter().map(|field| &field.value)).for_each(visit);
             }
-            ExprKind::Call(_, arguments) => arguments.iter().for_each(visit),
+            ExprKind::Call(_, operands) | ExprKind::List(operands) => {
+                operands.iter().for_each(visit)
+            }
+            ExprKind::Index(list, index) => [list, index].into_iter().for_each(visit),
+            ExprKind::Each(each) => {
+                [&each.items].into_iter().chain(&each.test).chain([&each.value]).for_each(visit);
+            }
             ExprKind::Field(operand, _)
             | ExprKind::Unary(_, operand)
+            | ExprKind::Spread(operand)
             | ExprKind::Block(_, operand) => {
                 visit(operand);
             }

@@ -14,6 +14,7 @@ mod inhabit;
 pub mod number;
 mod print;
 pub mod recursion;
+pub mod split;
 pub mod strings;
 pub mod structs;
 mod view;

@@ -13,17 +13,31 @@ use crate::{
 /// The union of more boxes than this may be too large to work out, and is then widened.
 const FEW_BOXES: usize = 24;
 
+fn has_many_boxes(sets: &[&Type]) -> bool {
+    sets.iter().map(|it| it.structs().boxes.len()).sum::<usize>() > FEW_BOXES
+}
+
 impl Context {
+    /// The union, or a superset if that is too much work, and whether it is the union.
+    pub(super) fn union_or_hull(&mut self, sets: &[&Type]) -> Metered<(Type, bool)> {
+        let unite = |budget: &mut Budget| {
+            algebra::union_all(sets, budget).and_then(|union| budget.admit(&union).map(|()| union))
+        };
+        if !has_many_boxes(sets) {
+            return Ok((unite(&mut self.budget)?, true));
+        }
+        match self.budget.attempt(self.budget.steps_left() / 3, unite) {
+            Ok(union) => Ok((union, true)),
+            Err(_) => Ok((widen::hull_of_all(sets, &mut self.budget)?, false)),
+        }
+    }
+
     /// The value of a choice between `results`. `choice` has the traits of what decides it.
     pub fn either(&mut self, results: &[Value], choice: Traits) -> Metered<Value> {
         let sets: SmallVec<[&Type; 4]> = results.iter().map(|it| &it.set).collect();
-        let has_many_boxes =
-            sets.iter().map(|it| it.structs().boxes.len()).sum::<usize>() > FEW_BOXES;
-        let unite = |budget: &mut Budget| {
-            algebra::union_all(&sets, budget).and_then(|it| budget.admit(&it))
-        };
-        if has_many_boxes && self.budget.attempt(self.budget.steps_left() / 3, unite).is_err() {
-            let hull = widen::hull_of_all(&sets, &mut self.budget)?;
+        if has_many_boxes(&sets)
+            && let (hull, false) = self.union_or_hull(&sets)?
+        {
             return Ok(
                 self.within(hull, Value::traits_from(results).inherited() | choice.inherited())
             );

@@ -15,7 +15,14 @@ use crate::{
 
 /// Whether the identified fields are all that there is to a value.
 pub(super) fn is_determined_by_fields(boxes: &[StructBox]) -> bool {
-    !boxes[0].definition().is_collection()
+    !boxes[0].definition().is_collection() || structs::common_length(boxes).is_some()
+}
+
+/// Whether the terms of the fields are all that can be said of the value.
+fn is_described_by(terms: &[About], boxes: &[StructBox]) -> bool {
+    // An unknown list of a known length is better off as one unknown, whose positions have names.
+    terms.len() == identified(boxes).end
+        && (is_determined_by_fields(boxes) || terms[1..].iter().any(|it| !it.term.is_none()))
 }
 
 impl Context {
@@ -36,15 +43,18 @@ impl Context {
 
     fn unknown_field(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
         let boxes = of.set.structs().boxes;
-        let is_items = position.is_none_or(|it| it == 0)
-            && boxes.iter().any(|single| single.definition().is_collection());
+        let is_collection = boxes.iter().any(|single| single.definition().is_collection());
+        let is_items = is_collection && position.is_none_or(|it| it == 0);
+        // Widening may have taken a position from the set and left it in the term.
+        let is_in_set =
+            |at| !is_collection || boxes.iter().all(|single| at < single.fields().len());
         let traits = Value::traits_from([of]);
         let (term, traits) = match (&of.about.term, position) {
             (_, _) if is_items => (Term::None, traits.without(Traits::SINGLE | Traits::INHABITED)),
             (Term::Unknown(unknown), Some(at)) => {
                 (unknown.field(at).map_or(Term::None, Term::Unknown), traits)
             }
-            (Term::Fields(fields), Some(at)) if at < fields.items.len() => {
+            (Term::Fields(fields), Some(at)) if at < fields.items.len() && is_in_set(at) => {
                 let own = &fields.items[at];
                 let is_kept = boxes.len() == 1 && of.has(Traits::INHABITED | Traits::FAITHFUL);
                 if is_kept && own.traits == Traits::EXACT {
@@ -109,9 +119,9 @@ impl Context {
             _ if set.is_single() => return Ok((!value.is_exact()).then_some(About::EXACT)),
             (Term::Unknown(_), _) => None,
             (Term::Formula(formula), _) if formula.precision < Precision::Drifted => None,
-            (Term::Fields(fields), Some(boxes)) => {
+            (Term::Fields(fields), Some(boxes)) if is_described_by(&fields.items, boxes) => {
                 let mut changed: Option<SmallVec<_>> = None;
-                for position in identified(boxes).take_while(|it| *it < fields.items.len()) {
+                for position in identified(boxes) {
                     let own = &fields.items[position];
                     let set = structs::project(boxes, position, &mut self.budget)?;
                     let is_plain =

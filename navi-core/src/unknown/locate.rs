@@ -82,7 +82,8 @@ fn differing_field(
 fn within_at(set: &Type, path: &[usize], within: &Type) -> Type {
     let Some((&position, rest)) = path.split_first() else { return set & within };
     let has_field = |single: &StructBox| (position < single.fields().len()).then_some(position);
-    let fields = set.structs().boxes.iter().filter_map(|it| it.fields().get(position));
+    let boxes = set.structs().boxes.iter().filter(|it| has_field(it).is_some());
+    let fields = boxes.map(|it| Budget::unlimited(|budget| it.field(position, budget)));
     let narrower = within_at(&fields.collect(), rest, within);
     Budget::unlimited(|budget| fields::restrict(set, &has_field, &narrower, budget))
 }

@@ -11,6 +11,7 @@ mod extent;
 mod facts;
 mod fields;
 mod formula;
+mod list;
 mod locate;
 mod name;
 mod polynomial;
@@ -21,6 +22,7 @@ mod value;
 
 pub use arithmetic::Arithmetic;
 pub use facts::FactsMark;
+pub use list::{Layout, Piece, Visit, choice_among};
 pub use name::{Namer, Unknown};
 pub use print::Names;
 pub use relation::Relation;

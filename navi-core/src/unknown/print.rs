@@ -10,7 +10,7 @@ use crate::{
     types::{
         Type,
         fields::identified,
-        structs::{self, StructBox},
+        structs::{self, FIRST_POSITION, StructBox},
     },
 };
 
@@ -76,6 +76,16 @@ impl Names {
 
     fn instance(&mut self, value: &Value) -> Option<String> {
         let boxes = value.set.as_one_struct()?;
+        if let Some(length) = structs::common_length(boxes) {
+            let (items, named): (Vec<_>, Vec<_>) = (0..length)
+                .map(|position| {
+                    let item = self.field(value, FIRST_POSITION + position);
+                    let Text(text, is_named) = self.value(&item);
+                    (text, is_named)
+                })
+                .unzip();
+            return named.contains(&true).then(|| format!("[{}]", items.join(", ")));
+        }
         let (definition, mut fields, mut is_named) = (boxes[0].definition(), Vec::new(), false);
         for (position, name) in definition.shape().fields.iter().enumerate() {
             let field = self.field(value, position);
@@ -93,7 +103,8 @@ impl Names {
             let Term::Unknown(outer) = value.about.term else { return None };
             let (mut text, mut set) = (name.clone(), value.set.clone());
             for position in unknown.path_from(outer)? {
-                let has_field = |it: &&StructBox| position < it.fields().len();
+                let has_field =
+                    |it: &&StructBox| position < it.fields().len() || it.definition().is_list();
                 let boxes: Vec<_> = set.structs().boxes.iter().filter(has_field).cloned().collect();
                 let step = accessor(boxes.first()?, position);
                 boxes.iter().all(|it| accessor(it, position) == step).then_some(())?;
@@ -204,5 +215,8 @@ fn sort_operands(operands: &mut [Text; 2]) {
 }
 
 fn accessor(single: &StructBox, position: usize) -> String {
-    format!(".{}", single.definition().shape().fields[position])
+    match single.definition().shape().fields.get(position) {
+        Some(name) => format!(".{name}"),
+        None => format!("[{}]", position - FIRST_POSITION),
+    }
 }

@@ -83,7 +83,7 @@ impl Context {
             {
                 // Narrowing a field that has all its values in each run leaves some in each.
                 let mut pairs = before.fields().iter().zip(after.fields()).zip(&fields.items);
-                let is_kept = !before.definition().is_collection()
+                let is_kept = is_determined_by_fields(slice::from_ref(before))
                     && pairs.all(|((a, b), about)| about.traits == Traits::EXACT || a.is(b));
                 traits = traits | Traits::INHABITED.only_if(is_kept);
             }
@@ -210,7 +210,9 @@ impl Context {
                     return Ok(false);
                 }
                 for (position, about) in fields.items.iter().enumerate() {
-                    if about.traits == Traits::EXACT {
+                    if about.traits == Traits::EXACT && position < identified(boxes).end
+                        || (is_described && position < identified(boxes).start)
+                    {
                         continue;
                     }
                     let has_field = |boxes| identified(boxes).contains(&position);

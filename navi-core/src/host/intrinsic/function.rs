@@ -25,6 +25,7 @@ use crate::program::native::Fidelity;
 /// unknown value, so its result should hold those for the members.
 ///
 /// It returns a number, `bool`, a string or a `Type`, or one of those in an `Option` or a `Result`.
+/// A `Vec` of them is an ordered list.
 /// `None` is `null` if the declared type has it, and else `never`. `Err` is an `Error { message }`
 /// if the declared type has those, and else fails the evaluation, as a panic does.
 #[diagnostic::on_unimplemented(

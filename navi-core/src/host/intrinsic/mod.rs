@@ -19,7 +19,7 @@ use crate::{
     types::{
         Type, algebra, brief,
         fit::null_in,
-        number,
+        split,
         structs::{BUILTINS, StructBox},
     },
 };
@@ -132,21 +132,7 @@ fn names_errors(declared: &Type) -> bool {
 
 /// Each plain value of a type, if they are few.
 fn members(ty: &Type) -> Option<Vec<Type>> {
-    let (strings, structs) = (ty.strings(), ty.structs());
-    let has_fields = structs.boxes.iter().any(|single| !single.fields().is_empty());
-    if strings.inverted
-        || structs.except.is_some()
-        || has_fields
-        || algebra::size(ty) > 64 * MOST_CALLS
-    {
-        return None;
-    }
-    let (intervals, specials) = number::intervals(ty);
-    let mut members: Vec<_> = specials.values().map(Type::from).collect();
-    for interval in intervals {
-        members.extend(interval.members(MOST_CALLS.checked_sub(members.len())?)?.map(Type::from));
-    }
-    members.extend(strings.listed.iter().map(|text| Type::from(&**text)));
-    members.extend(structs.boxes.iter().map(|unit| Type::from_box(Some(unit.clone()))));
-    Some(members)
+    let is_plain =
+        |it: &Type| it.is_single() && it.as_box().is_none_or(|it| it.fields().is_empty());
+    split::cases(ty, MOST_CALLS).filter(|cases| cases.iter().all(is_plain))
 }

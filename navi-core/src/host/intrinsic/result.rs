@@ -14,7 +14,7 @@ pub enum Returned {
 
 #[diagnostic::on_unimplemented(
     message = "an intrinsic cannot return a `{Self}`",
-    note = "it can return a number, `bool`, a string or `Type`, or an `Option` or `Result` of those"
+    note = "it can return a number, `bool`, a string or `Type`, or a `Vec`, `Option` or `Result` of those"
 )]
 pub trait Return {
     /// Whether it always stands for exactly one value.
@@ -40,6 +40,14 @@ plain!(f64, f32, i64, i32, u64, u32, usize, bool, &str, String);
 impl Return for Type {
     fn into_returned(self) -> Returned {
         Returned::Value(self)
+    }
+}
+
+impl<T: Return + Into<Type>> Return for Vec<T> {
+    const IS_ONE_VALUE: bool = T::IS_ONE_VALUE;
+
+    fn into_returned(self) -> Returned {
+        Returned::Value(self.into())
     }
 }
 

@@ -20,15 +20,22 @@ pub fn type_of<T: Serialize + ?Sized>(
     scope: &Arc<Module>,
     limits: Limits,
 ) -> Result<Type, Error> {
-    let mut typing = Typing { scope, budget: Budget::new(limits) };
-    typing
-        .exact(&capture(value, limits.type_depth), None, Path::Root)
-        .map_err(|error| error.under(&limits))
+    let value = capture(value, limits.type_depth);
+    let attempt = |keeps_order| {
+        Typing { scope, budget: Budget::new(limits), keeps_order }.exact(&value, None, Path::Root)
+    };
+    match attempt(true) {
+        Err(error) if error.kind() == ErrorKind::Limit => attempt(false),
+        outcome => outcome,
+    }
+    .map_err(|error| error.under(&limits))
 }
 
 struct Typing<'a> {
     scope: &'a Arc<Module>,
     budget: Budget,
+    /// A value that is too large for that gets lists without positions.
+    keeps_order: bool,
 }
 
 fn error_at(path: Path<'_>, message: &str) -> Error {
@@ -61,7 +68,14 @@ impl Typing<'_> {
             Value::List(items) => {
                 let parts =
                     items.iter().enumerate().map(|(index, item)| (item, Path::Index(&path, index)));
-                structs::list(self.items(parts, boxes, "List")?, items.len().into())
+                let types = self.items(parts, boxes, "List")?;
+                match self.keeps_order {
+                    true => structs::ordered(types.into_iter()),
+                    false => structs::list(
+                        algebra::union_all(&types, &mut self.budget)?,
+                        items.len().into(),
+                    ),
+                }
             }
             Value::Map(entries) => {
                 let has_keys = |it: &&StructBox| {
@@ -80,7 +94,8 @@ impl Typing<'_> {
                     None => {
                         let parts =
                             entries.iter().map(|(key, value)| (value, Path::Key(&path, key)));
-                        structs::dict(self.items(parts, boxes, "Dict")?)
+                        let types = self.items(parts, boxes, "Dict")?;
+                        structs::dict(algebra::union_all(&types, &mut self.budget)?)
                     }
                 }
             }
@@ -99,16 +114,13 @@ impl Typing<'_> {
         parts: impl Iterator<Item = (&'v Value, Path<'v>)>,
         declared: &[StructBox],
         collection: &str,
-    ) -> Result<Type, Error> {
+    ) -> Result<Vec<Type>, Error> {
         let is_own = |it: &&StructBox| {
             it.definition().is_collection() && it.definition().name() == collection
         };
         let own: Vec<_> = declared.iter().filter(is_own).cloned().collect();
         let item = structs::project(&own, 0, &mut self.budget)?;
-        let items = parts
-            .map(|(part, path)| self.exact(part, Some(&item), path))
-            .collect::<Result<Vec<_>, _>>()?;
-        Ok(algebra::union_all(&items, &mut self.budget)?)
+        parts.map(|(part, path)| self.exact(part, Some(&item), path)).collect()
     }
 
     fn definition(&self, named: &Named, path: Path<'_>) -> Result<Definition, Error> {

@@ -108,8 +108,15 @@ impl<'a> Parser<'a> {
 
     fn accessed(&mut self) -> Parsed<Expr<'a>> {
         let mut expr = self.atom()?;
-        while self.eat(Symbol::Dot) {
+        while let TokenKind::Symbol(mark @ (Symbol::Dot | Symbol::OpenBracket)) = self.peek() {
             self.wrap()?;
+            if mark == Symbol::OpenBracket {
+                let index = self.enclosed(mark)?;
+                let kind = ExprKind::Index(self.keep(expr), self.keep(index));
+                expr = Expr(kind, expr.1.to(self.last_span()));
+                continue;
+            }
+            self.at += 1;
             let name = self.word("a field name")?;
             if self.peek().is(Symbol::OpenParen) {
                 let help = "pass the value to a function, as in `string::len(text)`";
@@ -131,7 +138,8 @@ impl<'a> Parser<'a> {
                 self.at += 1;
                 ExprKind::String(text)
             }
-            TokenKind::Symbol(Symbol::OpenParen) => self.parenthesized()?.0,
+            TokenKind::Symbol(Symbol::OpenParen) => self.enclosed(Symbol::OpenParen)?.0,
+            TokenKind::Symbol(Symbol::OpenBracket) => self.bracketed()?,
             TokenKind::Symbol(Symbol::OpenBrace) => return self.block(),
             TokenKind::Symbol(Symbol::Match) => self.match_expression()?,
             TokenKind::Symbol(Symbol::If) => self.if_expression()?,
@@ -140,10 +148,12 @@ impl<'a> Parser<'a> {
         Ok(Expr(kind, start.to(self.last_span())))
     }
 
-    fn parenthesized(&mut self) -> Parsed<Expr<'a>> {
-        self.group(Symbol::OpenParen, |parser| {
+    /// One expression in brackets.
+    fn enclosed(&mut self, opener: Symbol) -> Parsed<Expr<'a>> {
+        self.group(opener, |parser| {
             let inner = parser.expression()?;
-            if parser.at_group_end() { Ok(inner) } else { Err(parser.expected("`)`")) }
+            let closer = if opener == Symbol::OpenParen { "`)`" } else { "`]`" };
+            if parser.at_group_end() { Ok(inner) } else { Err(parser.expected(closer)) }
         })?
     }
 
@@ -153,7 +163,7 @@ impl<'a> Parser<'a> {
             return match self.class_range(name) {
                 Some(range) => range,
                 None => {
-                    Ok(ExprKind::Call(name, self.whole_list(Symbol::OpenParen, Self::expression)?))
+                    Ok(ExprKind::Call(name, self.whole_list(Symbol::OpenParen, Self::element)?))
                 }
             };
         }

@@ -56,6 +56,7 @@ impl<'a> Parser<'a> {
             }
             TokenKind::Word("assert" | "include") if place == Place::Module => true,
             TokenKind::Word("require") if place == Place::Node => true,
+            TokenKind::Word("input") if self.ahead(1).is(Symbol::Spread) => true,
             TokenKind::Word(
                 "fn" | "function" | "const" | "var" | "type" | "use" | "node" | "input" | "output"
                 | "assert" | "require",
@@ -80,6 +81,7 @@ impl<'a> Parser<'a> {
         if let Some(attribute) = attribute.filter(|_| !matches!(keyword, "def" | "node")) {
             self.report(Fault::new(attribute, "only a `def` or a `node` can be `#[unchecked]`"));
         }
+        let is_variadic = keyword == "input" && self.eat(Symbol::Spread);
         item.name = match keyword {
             "assert" | "require" | "use" | "include" => Name(keyword, self.last_span()),
             "input" | "output" => self.word("a name")?,
@@ -99,7 +101,7 @@ impl<'a> Parser<'a> {
             }
             "def" => return self.function(place),
             "intrinsic" => self.intrinsic()?,
-            "input" => self.input()?,
+            "input" => self.input(is_variadic)?,
             "output" => self.output()?,
             "require" => self.requirement(),
             "assert" => ItemKind::Assert(self.value(place)),
@@ -263,12 +265,6 @@ impl<'a> Parser<'a> {
             rest = parser.eat(Symbol::Spread).then(|| parser.last_span());
             parser.typed_name("a parameter name")
         })?;
-        if let Some(rest) = rest.take_if(|_| before != Before::Assign) {
-            self.report(Fault::new(
-                rest,
-                "only an `intrinsic def` can take any number of arguments",
-            ));
-        }
         let has_arrow = self.peek().is(Symbol::ThinArrow);
         if has_arrow {
             self.slip("expected `:`, found `->`", "a return type follows a colon: `def f(): T`");

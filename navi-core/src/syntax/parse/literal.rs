@@ -30,10 +30,6 @@ impl<'a> Parser<'a> {
         let start = self.span();
         match (self.signed_number(), self.at_range()) {
             (Some(value), false) => Ok(ExprKind::Number(value)),
-            (None, false) if self.peek().is(Symbol::OpenBracket) => {
-                let fault = Fault::new(start, "Navi has no list literals");
-                Err(self.report(fault.help("write `list(T)` for the lists whose items are in `T`")))
-            }
             (None, false) => Err(self.expected("an expression")),
             (low, true) => {
                 let (low, high) = self.range_ends(low)?;

@@ -6,6 +6,7 @@
 mod control;
 mod expression;
 mod item;
+mod list;
 mod literal;
 mod node;
 

@@ -1,19 +1,23 @@
 //! The ports and requirements of a node.
 
 use super::{Parsed, Parser, item::Place};
-use crate::syntax::{token::Symbol, tree::ItemKind};
+use crate::syntax::{Fault, token::Symbol, tree::ItemKind};
 
 impl<'a> Parser<'a> {
     /// What follows `input name`: `: Type`, then optionally `via function` and `= default`.
-    pub(super) fn input(&mut self) -> Parsed<ItemKind<'a>> {
+    pub(super) fn input(&mut self, is_variadic: bool) -> Parsed<ItemKind<'a>> {
         if !self.eat(Symbol::Colon) {
             return Err(self.expected("`:` and the input's type"));
         }
         let bound = self.expression()?;
         let conversion = self.eat_word("via").then(|| self.path("a function name")).transpose()?;
         let default = self.eat(Symbol::Assign).then(|| self.value(Place::Node));
+        if let Some(default) = default.filter(|_| is_variadic) {
+            let fault = Fault::new(default.1, "an input with `...` cannot have a default");
+            self.report(fault.help("delete it: with nothing on its slots, the node sees `[]`"));
+        }
         let conversion = conversion.map(|name| self.keep(name));
-        Ok(ItemKind::Input { bound: self.keep(bound), conversion, default })
+        Ok(ItemKind::Input { bound: self.keep(bound), conversion, default, is_variadic })
     }
 
     /// What follows `require`: a condition, then optionally `else text`.

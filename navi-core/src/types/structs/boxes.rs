@@ -97,6 +97,7 @@ impl StructBox {
                 let items = items.iter().map(|item| recursion::unfold(item, budget));
                 algebra::union_all(&items.collect::<Metered<SmallVec<[_; 4]>>>()?, budget)
             }
+            (_, Some(_)) if index >= self.fields().len() => Ok(Type::never()),
             _ => recursion::unfold(
                 self.fields().get(index).unwrap_or_else(|| self.item_at(0)),
                 budget,

@@ -138,6 +138,7 @@ pub struct Builtins {
     pub true_: Type,
     pub false_: Type,
     pub bool: Type,
+    pub(crate) int: Type,
     pub(crate) uint: Type,
 }
 
@@ -155,6 +156,7 @@ pub static BUILTINS: LazyLock<Builtins> = LazyLock::new(|| {
         bool: &true_ | &false_,
         true_,
         false_,
+        int: Type::int(),
         uint: Type::uint(),
     }
 });
