@@ -6,14 +6,14 @@ use navi_core::{NodeDefinition, Type, host::node::Edited, unknown::Value};
 
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
-    graph::{Feed, Node, Pin},
+    node::{Feed, Node, Pin},
 };
 
 /// The edits that [`Graph::batch`] offers. Nothing is inferred until it ends, so nothing is refused
 /// for its type: what does not fit becomes a problem.
 #[derive(Debug)]
 pub struct Batch<'g> {
-    graph: &'g mut Graph,
+    pub(crate) graph: &'g mut Graph,
     /// How to take back each step so far.
     journal: Vec<Undo>,
 }
@@ -55,6 +55,14 @@ impl Graph {
         let result = edits(&mut batch)?;
         Ok((result, batch.commit()))
     }
+
+    /// One edit that takes several steps.
+    pub(crate) fn edit(
+        &mut self,
+        steps: impl FnOnce(&mut Batch<'_>) -> Result<(), Error>,
+    ) -> Result<Changes, Error> {
+        self.batch(steps).map(|((), changes)| changes)
+    }
 }
 
 impl Batch<'_> {
@@ -78,13 +86,13 @@ impl Batch<'_> {
 
     /// Gives an input a value, or a set of them, in place of whatever was on it.
     pub fn force_set(&mut self, input: Input<'_>, value: impl Into<Type>) -> Result<(), Error> {
-        self.feed(self.graph.input_pin(input)?, Feed::Value(value.into()));
+        self.feed(self.graph.pin_to_feed(input)?, Feed::Value(value.into()));
         Ok(())
     }
 
     /// Like [`Graph::set_formula`], but keeps a value that cannot fit.
     pub fn force_set_formula(&mut self, input: Input<'_>, formula: &str) -> Result<(), Error> {
-        let pin = self.graph.input_pin(input)?;
+        let pin = self.graph.pin_to_feed(input)?;
         let value = self.graph.evaluate(pin.node, formula)?;
         self.feed(pin, Feed::Formula(Box::new(value)));
         Ok(())
@@ -96,7 +104,7 @@ impl Batch<'_> {
     ///
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<(), Error> {
-        let (from, to) = (self.graph.output_pin(from)?, self.graph.input_pin(to)?);
+        let (from, to) = (self.graph.output_pin(from)?, self.graph.pin_to_feed(to)?);
         for (index, rank) in self.graph.ranks_for_wire(from.node, to.node)? {
             self.journal
                 .push(Undo::Rank(index, mem::replace(&mut self.graph.at_mut(index).rank, rank)));
@@ -105,9 +113,15 @@ impl Batch<'_> {
         Ok(())
     }
 
-    /// Takes the wire or the value off an input.
+    /// See [`Graph::disconnect`].
     pub fn disconnect(&mut self, input: Input<'_>) -> Result<(), Error> {
-        self.feed(self.graph.input_pin(input)?, Feed::Nothing);
+        let pin = self.graph.input_pin(input)?;
+        match self.graph.at(pin.node).feed(pin) {
+            Feed::Slots(slots) => {
+                (0..slots.len()).rev().for_each(|it| self.feed(pin.at(it), Feed::Nothing))
+            }
+            _ => self.feed(pin, Feed::Nothing),
+        }
         Ok(())
     }
 
@@ -131,7 +145,7 @@ impl Batch<'_> {
     }
 
     #[inline]
-    fn feed(&mut self, input: Pin, feed: Feed) {
+    pub(crate) fn feed(&mut self, input: Pin, feed: Feed) {
         let earlier = self.graph.replace_feed(input, feed);
         self.journal.push(Undo::Feed(input, earlier));
     }

@@ -2,7 +2,7 @@
 
 use navi_core::{NodeDefinition, eval::node::Side};
 
-use crate::{NodeId, Port, graph::Node, port::port_of};
+use crate::{NodeId, Port, node::Node, port::port_of};
 
 /// The ports that an editor must draw again after an edit.
 #[derive(Clone, Debug, Default)]

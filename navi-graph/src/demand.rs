@@ -9,8 +9,8 @@ use std::{collections::BTreeSet, fmt, mem};
 use navi_core::{
     Fit, Type,
     base::budget::Budget,
-    eval::node::{Fault, Offer, Side, Surroundings},
-    host::node::{self, Edited},
+    eval::node::{Fault, Offer, Side},
+    host::node::{self as definition, Edited},
     types::{
         algebra, fields, fit,
         number::{self, Class, End, Interval, Specials},
@@ -22,9 +22,9 @@ use navi_core::{
 
 use crate::{
     Error, Graph, Input, Output,
-    graph::{Feed, Pin},
     infer::{Around, Plan},
-    port::OwnedPort,
+    node::{Feed, Pin},
+    port::{OwnedPort, label},
 };
 
 /// The node number of the unknown that stands on the output.
@@ -52,13 +52,13 @@ impl Conflict {
 
     /// The inputs that each rule out some of its values, and together all of them.
     pub fn inputs(&self) -> impl ExactSizeIterator<Item = Input<'_>> {
-        self.inputs.iter().map(|input| input.node.input(input.port().name()))
+        self.inputs.iter().map(OwnedPort::input)
     }
 }
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let title = |it: &OwnedPort| format!("`{}.{}`", it.definition.name(), it.port().name());
+        let title = |it: &OwnedPort| format!("`{}.{}`", it.definition.name(), label(it.port()));
         let inputs: Vec<_> = self.inputs.iter().map(title).collect();
         write!(f, "no value of {} suits {}", title(&self.source), inputs.join(" and "))
     }
@@ -88,12 +88,11 @@ impl Graph {
                 if !term.mentions(&|unknown| !node.sources().any(|pin| brings(unknown, pin))) {
                     continue;
                 }
-                let mut search = Search::new(self, Pin { node: node.id.index, port: port as u32 });
+                let mut search =
+                    Search::new(self, Pin { node: node.id.index, port: port as u32, slot: None });
                 if search.demand().is_never() {
-                    let inputs = search
-                        .blamed
-                        .iter()
-                        .map(|&(_, node, port)| self.at(node).place(Side::Input(port)));
+                    let inputs =
+                        search.blamed.iter().map(|&(_, node, side)| self.at(node).place(side));
                     conflicts.push(Conflict {
                         source: node.place(Side::Output(port)),
                         inputs: inputs.collect(),
@@ -123,7 +122,7 @@ struct Search<'g> {
     /// Their states in the latest trial.
     plan: Plan,
     /// The inputs that ruled something out, each after its node's stamp and index.
-    blamed: BTreeSet<(u64, u32, usize)>,
+    blamed: BTreeSet<(u64, u32, Side)>,
     evaluations_left: usize,
 }
 
@@ -154,7 +153,7 @@ impl<'g> Search<'g> {
 
     fn demand(&mut self) -> Type {
         let (node, port) = (self.graph.at(self.source.node), self.source.port as usize);
-        let all = &node::general(&node.definition).outputs[port].set
+        let all = &definition::general(&node.definition).outputs[port].set
             | &node.port(Side::Output(port)).value.set;
         let all = if all.is_never() { Type::any() } else { all };
         let demand = match self.trial(&all) {
@@ -170,8 +169,8 @@ impl<'g> Search<'g> {
         matches!(*feed, Feed::Wire(pin) if pin == self.source || (pin.node != self.source.node && self.plan.contains_key(&pin.node)))
     }
 
-    fn blame(&mut self, node: u32, input: usize) {
-        self.blamed.insert((self.graph.at(node).id.stamp, node, input));
+    fn blame(&mut self, input: Pin) {
+        self.blamed.insert((self.graph.at(input.node).id.stamp, input.node, input.side()));
     }
 
     /// Infers all that is downstream, with some one value out of `set` on the output.
@@ -185,7 +184,7 @@ impl<'g> Search<'g> {
         self.evaluations_left = left;
         let position = self.graph.at(self.source.node).feeds.len() + self.source.port as usize;
         if let Some(state) = self.plan.get_mut(&self.source.node) {
-            state.0[position].value = Value::one_of(set.clone(), Namer::for_node(PROBE));
+            state.ports[position].value = Value::one_of(set.clone(), Namer::for_node(PROBE));
         }
         let mut verdict = Verdict::Works;
         for at in 0..self.downstream.len() {
@@ -202,19 +201,19 @@ impl<'g> Search<'g> {
                 verdict = verdict.min(Verdict::MayWork);
             }
             for (side, fault) in &update.faults {
-                let is_involved = |input: usize| match *fault {
+                let is_involved = |input: Pin| match *fault {
                     Fault::Mismatch { ref declared, .. } => {
-                        *side == Side::Input(input) || !declared.is_exact()
+                        *side == input.side() || !declared.is_exact()
                     }
                     Fault::Unmet(position, _) => {
-                        node::requirement(&node.definition, position).1.contains(&(input as u32))
+                        definition::requirement(&node.definition, position).1.contains(&input.port)
                     }
                     Fault::NoValue(_) => true,
                     Fault::Contradiction(_) | Fault::Evaluation(_) => false,
                 };
-                for input in (0..node.feeds.len()).filter(|&it| is_involved(it)) {
-                    if self.is_reached(&node.feeds[input]) {
-                        self.blame(node.id.index, input);
+                for (input, feed) in node.inlets().filter(|it| is_involved(it.0)) {
+                    if self.is_reached(feed) {
+                        self.blame(input);
                         verdict = Verdict::Fails;
                     }
                 }
@@ -229,27 +228,25 @@ impl<'g> Search<'g> {
         let Some(root) = Namer::for_node(PROBE).fresh() else { return demand };
         for at in 0..self.downstream.len() {
             let node = self.graph.at(self.downstream[at]);
-            for input in 0..node.feeds.len() {
+            for (input, feed) in node.inlets() {
                 let (around, state) =
                     (Around::new(self.graph, node).after(&self.plan), &self.plan[&node.id.index]);
                 let (Offer::Wire(offered), Ok(wanted)) =
-                    (around.offer(input), node.placed().wanted(input, state))
+                    (around.at(input.side()), node.placed().wanted(input.port as usize, state))
                 else {
                     continue;
                 };
+                let port = node.port_in(state, input.side());
                 let taken = if wanted.domain.is_never() {
-                    state.0[input].value.set.clone()
+                    port.value.set.clone()
                 } else {
                     wanted.declared | wanted.domain
                 };
-                if self.is_reached(&node.feeds[input])
-                    && state.0[input].fit == Some(Fit::Possible)
-                    && !taken.is_never()
-                {
+                if self.is_reached(feed) && port.fit == Some(Fit::Possible) && !taken.is_never() {
                     let narrower = offered.carry_back(&taken, root, demand.clone());
                     if narrower != demand {
                         demand = narrower;
-                        self.blame(node.id.index, input);
+                        self.blame(input);
                     }
                 }
             }

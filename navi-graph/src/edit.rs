@@ -6,9 +6,9 @@ use std::{
 };
 
 use navi_core::{
-    NodeDefinition, Type,
+    NodeDefinition, PortDefinition, Type,
     eval::node::{Fault, Offer, Side},
-    host::node,
+    host::node as definition,
     host::node::Edited,
     program::node::{Inputs, NodeState},
     unknown::Term,
@@ -18,8 +18,8 @@ use navi_core::{
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
     formula::Named,
-    graph::{Feed, Node, Outlet, Pin},
     infer::Around,
+    node::{Feed, Node, Outlet, Pin},
     order::Ranks,
 };
 
@@ -41,7 +41,7 @@ impl Graph {
 
     /// Removes a node and its wires.
     pub fn remove(&mut self, node: NodeId) -> Result<Changes, Error> {
-        self.batch(|edit| edit.remove(node)).map(|((), changes)| changes)
+        self.edit(|edit| edit.remove(node))
     }
 
     /// Wires an output to an input, in place of whatever was on that input.
@@ -50,7 +50,7 @@ impl Graph {
     ///
     /// [`Error::Cycle`], or [`Error::Mismatch`] or [`Error::Unmet`] if the wire is impossible.
     pub fn connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
-        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
+        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
         let ranks = self.ranks_for_wire(from.node, to.node)?;
         self.check_wire_at(from, to)?;
         Ok(self.wire(from, to, ranks))
@@ -62,7 +62,7 @@ impl Graph {
     ///
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
-        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
+        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
         let ranks = self.ranks_for_wire(from.node, to.node)?;
         Ok(self.wire(from, to, ranks))
     }
@@ -74,7 +74,7 @@ impl Graph {
     /// [`Error::Mismatch`] or [`Error::Unmet`] if it cannot fit.
     pub fn set(&mut self, input: Input<'_>, value: impl Into<Type>) -> Result<Changes, Error> {
         let value = value.into();
-        let pin = self.input_pin(input)?;
+        let pin = self.pin_to_feed(input)?;
         self.check_offer(pin, Offer::Set(&value))?;
         Ok(self.feed(pin, Feed::Value(value)))
     }
@@ -85,12 +85,12 @@ impl Graph {
         input: Input<'_>,
         value: impl Into<Type>,
     ) -> Result<Changes, Error> {
-        Ok(self.feed(self.input_pin(input)?, Feed::Value(value.into())))
+        Ok(self.feed(self.pin_to_feed(input)?, Feed::Value(value.into())))
     }
 
-    /// Takes the wire or the value off an input.
+    /// Takes the wire or the value off an input, or off all the slots of a variadic one.
     pub fn disconnect(&mut self, input: Input<'_>) -> Result<Changes, Error> {
-        Ok(self.feed(self.input_pin(input)?, Feed::Nothing))
+        self.edit(|edit| edit.disconnect(input))
     }
 
     /// Tells the graph that an output lies within `known`, as when its file has been loaded.
@@ -112,7 +112,7 @@ impl Graph {
         let update = node.placed().update(&around, NARROWED, false, &mut state);
         if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
             return Err(Error::Contradiction(
-                state.0[node.feeds.len() + output.port as usize].value.set.clone(),
+                state.ports[node.feeds.len() + output.port as usize].value.set.clone(),
             ));
         }
         self.replace_narrowing(output, Some(Box::new(known)));
@@ -136,10 +136,10 @@ impl Graph {
         }
         let own_unknown = |node: &Node, input: usize| match (
             &node.feeds[input],
-            &node.state.0[input].value.about.term,
+            &node.state.ports[input].value.about.term,
         ) {
             (Feed::Nothing | Feed::Unwired(_), &Term::Unknown(unknown))
-                if !node::is_tied(&node.definition, input) =>
+                if !definition::is_tied(&node.definition, input) =>
             {
                 Some(unknown)
             }
@@ -158,7 +158,10 @@ impl Graph {
             self.at_mut(to.node).origin = self.new_origin();
             self.touch(to.node, Edited::ALL);
         }
-        self.replace_feed(Pin { node: from.node, port: input as u32 }, Feed::Unwired(unknown));
+        self.replace_feed(
+            Pin { node: from.node, port: input as u32, slot: None },
+            Feed::Unwired(unknown),
+        );
     }
 
     pub(crate) fn new_origin(&mut self) -> u32 {
@@ -181,12 +184,16 @@ impl Graph {
         });
         let id = NodeId { stamp: NEXT_STAMP.fetch_add(1, Relaxed), index };
         let origin = self.new_origin();
+        let unfed = |port: &PortDefinition| match port.is_variadic() {
+            true => Feed::Slots(Box::default()),
+            false => Feed::Nothing,
+        };
         self.next_rank += 1;
         self.slots[index as usize] = Some(Node {
             id,
             rank: self.next_rank,
             origin,
-            feeds: definition.inputs().iter().map(|_| Feed::Nothing).collect(),
+            feeds: definition.inputs().iter().map(unfed).collect(),
             outlets: definition.outputs().iter().map(|_| Outlet::default()).collect(),
             state: NodeState::default(),
             problems: Box::default(),
@@ -205,7 +212,7 @@ impl Graph {
 
     /// Returns what was on the input.
     pub(crate) fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
-        if let Feed::Wire(old) = self.at(input.node).feeds[input.port as usize] {
+        if let Feed::Wire(old) = *self.at(input.node).feed(input) {
             let consumers = &mut self.at_mut(old.node).outlets[old.port as usize].consumers;
             consumers
                 .iter()
@@ -216,7 +223,7 @@ impl Graph {
             self.at_mut(new.node).outlets[new.port as usize].consumers.push(input);
         }
         self.touch(input.node, Edited::input(input.port as usize));
-        mem::replace(&mut self.at_mut(input.node).feeds[input.port as usize], feed)
+        self.at_mut(input.node).replace_feed(input, feed)
     }
 
     pub(crate) fn replace_narrowing(

@@ -3,12 +3,12 @@
 use navi_core::{
     Type,
     eval::node::{Offer, Side},
-    host::{expression::on_values, node},
+    host::{expression::on_values, node as definition},
     syntax::token::TokenKind,
     unknown::{Namer, Names, Value},
 };
 
-use crate::{Changes, Error, Graph, Input, NodeId, Output, Port, graph::Feed};
+use crate::{Changes, Error, Graph, Input, NodeId, Output, Port, node::Feed};
 
 /// What the host has given a name.
 #[derive(Clone, Debug)]
@@ -70,7 +70,7 @@ impl Graph {
     ///
     /// [`Error::Evaluation`] if the expression fails, and otherwise as for `set`.
     pub fn set_formula(&mut self, input: Input<'_>, formula: &str) -> Result<Changes, Error> {
-        let pin = self.input_pin(input)?;
+        let pin = self.pin_to_feed(input)?;
         let value = self.evaluate(pin.node, formula)?;
         self.check_offer(pin, Offer::Formula(&value))?;
         Ok(self.feed(pin, Feed::Formula(Box::new(value))))
@@ -124,8 +124,11 @@ impl Graph {
         });
         let ((names, values), definition): ((Vec<_>, Vec<_>), _) =
             (declared.unzip(), &self.at(node).definition);
-        let expression =
-            node::module(definition).compile(&formula.into(), &names, node::limits(definition));
+        let expression = definition::module(definition).compile(
+            &formula.into(),
+            &names,
+            definition::limits(definition),
+        );
         expression
             .and_then(|it| on_values(&it, values.into_iter(), namer))
             .map_err(Error::Evaluation)

@@ -4,19 +4,13 @@
 //! is what its feeds give.
 
 use foldhash::HashSet;
-use navi_core::{
-    Fit, NodeDefinition, PortDefinition, Type,
-    base::suggest::did_you_mean,
-    eval::node::Side,
-    host::node::Edited,
-    program::node::{NodeState, PortState},
-    unknown::Unknown,
-    unknown::Value,
-};
-use smallvec::SmallVec;
+use navi_core::{Fit, NodeDefinition, Type, eval::node::Side};
 
 use crate::{
-    Error, Input, NodeId, Output, Port, Problem, formula::Named, infer::Front, port::OwnedPort,
+    Error, Input, NodeId, Output, Port, Problem,
+    formula::Named,
+    infer::Front,
+    node::{Feed, Node, Pin},
 };
 
 /// Instances of node definitions, the wires between them, and the type at every port.
@@ -53,94 +47,6 @@ pub struct Graph {
     pub(crate) front: Front,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Node {
-    pub id: NodeId,
-    pub definition: NodeDefinition,
-    pub rank: i64,
-    /// Tells its unknowns from those of all other nodes, past and present.
-    pub origin: u32,
-    pub feeds: Box<[Feed]>,
-    pub outlets: Box<[Outlet]>,
-    pub state: NodeState,
-    pub problems: Box<[Problem]>,
-    /// What has changed since it was evaluated. Between edits, nothing.
-    pub edited: Edited,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Feed {
-    Nothing,
-    /// Nothing, but the unknown value that stands for that was taken over from another input.
-    Unwired(Unknown),
-    Value(Type),
-    Formula(Box<Value>),
-    Wire(Pin),
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Outlet {
-    pub consumers: SmallVec<[Pin; 2]>,
-    pub narrowing: Option<Box<Value>>,
-}
-
-/// One end of a wire, by position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Pin {
-    pub node: u32,
-    pub port: u32,
-}
-
-impl Node {
-    pub fn sources(&self) -> impl Iterator<Item = Pin> {
-        self.feeds
-            .iter()
-            .filter_map(|feed| if let Feed::Wire(source) = feed { Some(*source) } else { None })
-    }
-
-    pub fn consumers(&self) -> impl Iterator<Item = Pin> {
-        self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().copied())
-    }
-
-    /// The inputs at the far ends of all its wires: its own, and its consumers'.
-    pub fn wired_inputs(&self) -> Vec<Pin> {
-        let own = (0..).zip(&self.feeds).filter(|it| matches!(it.1, Feed::Wire(_)));
-        // From the last, since that is where a wire is looked for first.
-        let consumers =
-            self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().rev().copied());
-        own.map(|(port, _)| Pin { node: self.id.index, port }).chain(consumers).collect()
-    }
-
-    pub fn sides(&self) -> impl Iterator<Item = Side> + use<> {
-        (0..self.feeds.len()).map(Side::Input).chain((0..self.outlets.len()).map(Side::Output))
-    }
-
-    pub fn port(&self, side: Side) -> &PortState {
-        match side {
-            Side::Input(position) => &self.state.0[position],
-            Side::Output(position) => &self.state.0[self.feeds.len() + position],
-        }
-    }
-
-    pub fn place(&self, side: Side) -> OwnedPort {
-        OwnedPort { node: self.id, definition: self.definition.clone(), side }
-    }
-
-    #[inline]
-    fn pin(&self, ports: &[PortDefinition], side: &str, name: &str) -> Result<Pin, Error> {
-        // Names are short, so comparing them in place beats a call of `memcmp`.
-        let is_named = |port: &PortDefinition| {
-            port.name().len() == name.len() && port.name().bytes().eq(name.bytes())
-        };
-        let position = ports.iter().position(is_named).ok_or_else(|| {
-            let help = did_you_mean(name, ports.iter().map(PortDefinition::name));
-            let help = help.map(|help| format!("; {help}")).unwrap_or_default();
-            Error::UnknownPort(format!("`{}` has no {side} `{name}`{help}", self.definition.name()))
-        })?;
-        Ok(Pin { node: self.id.index, port: position as u32 })
-    }
-}
-
 impl Graph {
     /// A graph with no nodes.
     pub fn new() -> Self {
@@ -163,9 +69,31 @@ impl Graph {
         node.filter(|node| node.id == id).ok_or(Error::StaleNode(id))
     }
 
+    #[inline]
     pub(crate) fn input_pin(&self, input: Input<'_>) -> Result<Pin, Error> {
         let node = self.node(input.node())?;
-        node.pin(node.definition.inputs(), "input", input.name())
+        let pin = node.pin(node.definition.inputs(), "input", input.name())?;
+        let reason = match (input.slot(), &node.feeds[pin.port as usize]) {
+            (None, _) => return Ok(pin),
+            (Some(slot), Feed::Slots(_)) if slot <= u16::MAX.into() => return Ok(pin.at(slot)),
+            (_, Feed::Slots(_)) => "can have at most 65,536 slots",
+            _ => "has no slots, since it has no `...`",
+        };
+        Err(Error::UnknownPort(format!(
+            "`{}` of `{}` {reason}",
+            input.name(),
+            node.definition.name()
+        )))
+    }
+
+    /// Where a wire or a value for this input goes.
+    #[inline]
+    pub(crate) fn pin_to_feed(&self, input: Input<'_>) -> Result<Pin, Error> {
+        let pin = self.input_pin(input)?;
+        match self.at(pin.node).feed(pin) {
+            Feed::Slots(slots) => self.input_pin(input.at(slots.len())),
+            _ => Ok(pin),
+        }
     }
 
     pub(crate) fn output_pin(&self, output: Output<'_>) -> Result<Pin, Error> {
@@ -175,7 +103,7 @@ impl Graph {
 
     pub(crate) fn side(&self, port: Port<'_>) -> Result<Side, Error> {
         Ok(match port {
-            Port::Input(input) => Side::Input(self.input_pin(input)?.port as usize),
+            Port::Input(input) => self.input_pin(input)?.side(),
             Port::Output(output) => Side::Output(self.output_pin(output)?.port as usize),
         })
     }
@@ -209,13 +137,13 @@ impl Graph {
     /// How well the wire or value on an input fits, if it has one.
     pub fn fit(&self, input: Input<'_>) -> Result<Option<Fit>, Error> {
         let pin = self.input_pin(input)?;
-        Ok(self.at(pin.node).state.0[pin.port as usize].fit)
+        Ok(self.at(pin.node).port(pin.side()).fit)
     }
 
     /// The output that is wired to an input, if one is.
     pub fn source(&self, input: Input<'_>) -> Result<Option<Output<'_>>, Error> {
         let pin = self.input_pin(input)?;
-        let Feed::Wire(source) = self.at(pin.node).feeds[pin.port as usize] else {
+        let Feed::Wire(source) = *self.at(pin.node).feed(pin) else {
             return Ok(None);
         };
         let node = self.at(source.node);

@@ -16,14 +16,16 @@ use navi_core::{
     unknown::Value,
 };
 
+use smallvec::SmallVec;
+
 use crate::{
     Changes, Graph, Problem,
-    graph::{Feed, Node, Pin},
+    node::{Feed, Node, Pin},
     problem,
 };
 
 /// What a wire from an output without a value carries. Anything else would spread the problem.
-static UNKNOWN: LazyLock<Type> = LazyLock::new(Type::any);
+static ANYTHING: LazyLock<Type> = LazyLock::new(Type::any);
 
 /// States that an edit would give, by node. They stand in for the stored ones.
 pub(crate) type Plan = HashMap<u32, NodeState>;
@@ -33,14 +35,16 @@ pub(crate) struct Around<'a> {
     graph: &'a Graph,
     node: &'a Node,
     plan: Option<&'a Plan>,
-    replaced: Option<(usize, Offer<'a>)>,
+    replaced: Option<(Pin, Offer<'a>)>,
+    /// Has anything on the free slots of the replaced input, and this many more slots.
+    padding: Option<usize>,
     narrowed: Option<(usize, &'a Value)>,
 }
 
 impl<'a> Around<'a> {
     #[inline]
     pub fn new(graph: &'a Graph, node: &'a Node) -> Self {
-        Self { graph, node, plan: None, replaced: None, narrowed: None }
+        Self { graph, node, plan: None, replaced: None, padding: None, narrowed: None }
     }
 
     pub fn after(self, plan: &'a Plan) -> Self {
@@ -53,30 +57,73 @@ impl<'a> Around<'a> {
 
     pub fn with(self, input: Pin, offer: Offer<'a>) -> Self {
         let is_own = input.node == self.node.id.index;
-        Self { replaced: is_own.then_some((input.port as usize, offer)), ..self }
+        Self { replaced: is_own.then_some((input, offer)), ..self }
+    }
+
+    pub fn padded(self, slots: usize) -> Self {
+        Self { padding: Some(slots), ..self }
+    }
+
+    /// What is on an input or a slot.
+    pub fn at(&self, side: Side) -> Offer<'_> {
+        match side {
+            Side::Input(input) => self.offer(input),
+            Side::Slot(input, slot) => self.slot(input, slot),
+            Side::Output(_) => Offer::Nothing,
+        }
+    }
+
+    #[inline]
+    fn offer_of(&self, feed: &'a Feed) -> Offer<'a> {
+        match feed {
+            Feed::Nothing | Feed::Slots(_) => Offer::Nothing,
+            Feed::Unwired(unknown) => Offer::Unwired(*unknown),
+            Feed::Value(set) => Offer::Set(set),
+            Feed::Formula(value) => Offer::Formula(value),
+            Feed::Wire(pin) => {
+                let source = self.graph.at(pin.node);
+                let state = self.plan.and_then(|plan| plan.get(&pin.node)).unwrap_or(&source.state);
+                carried(&source.port_in(state, Side::Output(pin.port as usize)).value)
+            }
+        }
     }
 }
 
 /// What a wire from an output with this value offers.
 #[inline]
 pub(crate) fn carried(value: &Value) -> Offer<'_> {
-    if value.set.is_never() { Offer::Set(&UNKNOWN) } else { Offer::Wire(value) }
+    if value.set.is_never() { Offer::Set(&ANYTHING) } else { Offer::Wire(value) }
 }
 
 impl Surroundings for Around<'_> {
     #[inline]
     fn offer(&self, input: usize) -> Offer<'_> {
-        match (self.replaced, &self.node.feeds[input]) {
-            (Some((replaced, offer)), _) if replaced == input => offer,
-            (_, Feed::Nothing) => Offer::Nothing,
-            (_, Feed::Unwired(unknown)) => Offer::Unwired(*unknown),
-            (_, Feed::Value(set)) => Offer::Set(set),
-            (_, Feed::Formula(value)) => Offer::Formula(value),
-            (_, Feed::Wire(pin)) => {
-                let source = self.graph.at(pin.node);
-                let state = self.plan.and_then(|plan| plan.get(&pin.node)).unwrap_or(&source.state);
-                carried(&state.0[source.feeds.len() + pin.port as usize].value)
+        match self.replaced {
+            Some((pin, offer)) if pin.side() == Side::Input(input) => offer,
+            _ => self.offer_of(&self.node.feeds[input]),
+        }
+    }
+
+    fn slot_count(&self, input: usize) -> usize {
+        let count = self.node.feeds[input].leaves().len();
+        match self.replaced.map(|it| it.0.side()) {
+            Some(Side::Slot(own, slot)) if own == input => {
+                count.max(slot + 1) + self.padding.unwrap_or(0)
             }
+            _ => count,
+        }
+    }
+
+    fn slot(&self, input: usize, slot: usize) -> Offer<'_> {
+        let feed = self.node.feeds[input].leaves().get(slot).unwrap_or(&Feed::Nothing);
+        match (self.replaced, feed) {
+            (Some((pin, offer)), _) if pin.side() == Side::Slot(input, slot) => offer,
+            (Some((pin, _)), Feed::Nothing)
+                if pin.port as usize == input && self.padding.is_some() =>
+            {
+                Offer::Open
+            }
+            _ => self.offer_of(feed),
         }
     }
 
@@ -100,7 +147,7 @@ impl Node {
     fn reached<'a>(&'a self, update: &'a Update) -> impl Iterator<Item = Pin> {
         update.changed.iter().flat_map(|(side, _)| match *side {
             Side::Output(port) => self.outlets[port].consumers.iter().copied(),
-            Side::Input(_) => [].iter().copied(),
+            Side::Input(_) | Side::Slot(..) => [].iter().copied(),
         })
     }
 
@@ -140,13 +187,9 @@ impl Graph {
         while let Some(Reverse((_, index))) = front.pop() {
             // The consumers of a new node have been touched by their wires.
             let update = self.infer(index, &mut changes);
-            for &(side, _) in &update.changed {
-                let Side::Output(port) = side else { continue };
-                for at in 0..self.at(index).outlets[port].consumers.len() {
-                    let consumer = self.at(index).outlets[port].consumers[at];
-                    if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
-                        front.push(Reverse((self.at(consumer.node).rank, consumer.node)));
-                    }
+            for consumer in self.at(index).reached(&update).collect::<SmallVec<[_; 8]>>() {
+                if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
+                    front.push(Reverse((self.at(consumer.node).rank, consumer.node)));
                 }
             }
         }
@@ -157,7 +200,7 @@ impl Graph {
     fn infer(&mut self, index: u32, changes: &mut Changes) -> Update {
         let node = self.at_mut(index);
         let (edited, mut state) = (mem::take(&mut node.edited), mem::take(&mut node.state));
-        let (node, is_new) = (self.at(index), state.0.is_empty());
+        let (node, is_new) = (self.at(index), state.ports.is_empty());
         let around = Around::new(self, node);
         let mut update = node.placed().update(&around, node.to_evaluate(edited), false, &mut state);
         // Without names, no formula shows, so a new term alone is nothing to draw.

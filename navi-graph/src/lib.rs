@@ -10,11 +10,13 @@ mod formula;
 mod graph;
 mod infer;
 mod mismatch;
+mod node;
 mod order;
 mod phrase;
 mod port;
 mod problem;
 mod query;
+mod slots;
 
 pub use batch::Batch;
 pub use changes::Changes;

@@ -7,12 +7,16 @@ use navi_core::{
     base::budget::{Budget, Metered},
     types::{
         fit::{can_fit, kinds, meets, of_boxes},
-        structs::{Definition, project, structs},
+        structs::{FIRST_POSITION, LENGTH, StructBox, common_length, project, structs},
     },
     unknown::{Names, Value},
 };
 
-use crate::phrase::{Nouns, Speaker};
+use crate::{
+    Port,
+    phrase::{Nouns, Speaker},
+    port::label,
+};
 
 /// A path into recursive types ends here.
 const LONGEST_PATH: usize = 16;
@@ -25,6 +29,9 @@ pub struct Mismatch(Box<Details>);
 #[derive(Clone, Debug)]
 pub(crate) struct Details {
     pub input: Box<str>,
+    pub slot: Option<usize>,
+    /// The input as the sentence names it.
+    pub label: String,
     pub path: Vec<Step>,
     pub found: Type,
     pub expected: Type,
@@ -42,14 +49,24 @@ pub(crate) struct Step {
     pub struct_name: Box<str>,
     pub field: Box<str>,
     pub is_collection: bool,
+    /// For a position in a list.
+    pub position: Option<usize>,
+    /// The lists that were found here, if they have positions.
+    pub ordered: Option<Type>,
 }
 
 impl Step {
-    fn new(definition: &Definition, position: usize) -> Self {
+    /// `boxes` are what was found, and are of one struct.
+    fn new(boxes: &[StructBox], field: usize) -> Self {
+        let definition = boxes[0].definition();
+        let name = definition.shape().fields.get(field);
+        let position = name.is_none().then(|| field - FIRST_POSITION);
         Self {
             owner: of_boxes(&[definition.whole()]),
             struct_name: definition.name().into(),
-            field: definition.shape().fields[position].clone(),
+            field: name.cloned().unwrap_or_else(|| (field - FIRST_POSITION).to_string().into()),
+            position,
+            ordered: boxes.iter().all(|it| it.positions().is_some()).then(|| of_boxes(boxes)),
             is_collection: definition.is_collection(),
         }
     }
@@ -57,13 +74,15 @@ impl Step {
 
 impl Mismatch {
     pub(crate) fn new(
-        input: &str,
+        input: Port<'_>,
         found: &Value,
         declared: &Value,
         mut names: Option<&mut Names>,
     ) -> Self {
         let mut details = Details {
-            input: input.into(),
+            input: input.name().into(),
+            slot: if let Port::Input(input) = input { input.slot() } else { None },
+            label: label(input),
             path: Vec::new(),
             found: found.set.clone(),
             expected: declared.set.clone(),
@@ -81,7 +100,7 @@ impl Mismatch {
         let (path, pair) = found.first_difference(declared);
         for position in path {
             let boxes = structs(&details.found).boxes;
-            details.path.push(Step::new(boxes[0].definition(), position));
+            details.path.push(Step::new(boxes, position));
             details.found = Budget::unlimited(|budget| project(boxes, position, budget));
         }
         details.formulas = Some(pair.each_ref().map(|it| names.as_mut()?.named_formula(it)));
@@ -94,7 +113,12 @@ impl Mismatch {
         &self.0.input
     }
 
-    /// The fields that lead to the fault, outermost first. It is empty if the whole value is at fault.
+    /// The slot, if the input is variadic.
+    pub fn slot(&self) -> Option<usize> {
+        self.0.slot
+    }
+
+    /// The fields and list positions that lead to the fault, outermost first. It is empty if the whole value is at fault.
     pub fn path(&self) -> impl ExactSizeIterator<Item = &str> {
         self.0.path.iter().map(|step| &*step.field)
     }
@@ -135,11 +159,16 @@ impl Details {
             return Ok(false);
         };
         let own = found.boxes_of(definition).unwrap_or_default();
-        for index in 0..definition.shape().fields.len() {
+        // Where positions matter, the length comes first, and the items as a whole last.
+        let fields: Vec<_> = match common_length(own).or(common_length(wanted)) {
+            Some(count) => (LENGTH..FIRST_POSITION + count).chain([0]).collect(),
+            None => (0..definition.shape().fields.len()).collect(),
+        };
+        for index in fields {
             let (has, needs) = (project(own, index, budget)?, project(wanted, index, budget)?);
             let test = if definition.is_collection() { can_fit } else { meets };
             if !has.is_never() && !needs.is_never() && !test(&has, &needs, budget)? {
-                self.path.push(Step::new(definition, index));
+                self.path.push(Step::new(own, index));
                 (self.found, self.expected) = (has, needs);
                 return Ok(true);
             }

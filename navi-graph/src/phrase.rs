@@ -45,7 +45,7 @@ pub struct Speaker<'a>(pub &'a dyn Nouns);
 
 impl Speaker<'_> {
     pub fn sentence(self, mismatch: &Details) -> String {
-        let Details { input, found, expected, is_partial, .. } = mismatch;
+        let Details { label: input, found, expected, is_partial, .. } = mismatch;
         if let Some(formulas) = &mismatch.formulas {
             let way: String = mismatch.path.iter().map(|step| self.holder(step)).collect();
             let verb = if way.is_empty() { "is" } else { "has" };
@@ -66,6 +66,11 @@ impl Speaker<'_> {
                 self.noun(found)
             );
         };
+        if let Some(list) = &last.ordered
+            && let Some(needs) = self.of_list(outer, last, expected)
+        {
+            return format!("`{input}` needs {needs}, but this is `{}`", brief(list));
+        }
         let way: String = outer.iter().map(|step| self.holder(step)).collect();
         let own_words = |values| self.0.field(&last.struct_name, &last.field, values);
         let needs = match own_words(expected).or_else(|| self.feature(last, expected)) {
@@ -80,7 +85,32 @@ impl Speaker<'_> {
         )
     }
 
+    /// "a tensor with 4 sizes" for a length, and "a tensor with 3 at `shape[1]`" for a position.
+    fn of_list(self, outer: &[Step], last: &Step, expected: &Type) -> Option<String> {
+        let field = outer.last().filter(|step| !step.is_collection);
+        let way = &outer[..outer.len() - usize::from(field.is_some())];
+        let way: String = way.iter().map(|step| self.holder(step)).collect();
+        let (owner, name) =
+            (self.noun(&field.unwrap_or(last).owner), field.map_or("", |it| &it.field));
+        let feature = match last.position {
+            Some(position) => format!("{} at `{name}[{position}]`", self.noun(expected)),
+            None if &*last.field != "length" => return None,
+            None => match (&*words(name), amount(expected)?) {
+                ("shape", amount) => counted(&amount, "size"),
+                ("", amount) => counted(&amount, "item"),
+                (name, amount) => singular(name).map_or_else(
+                    || format!("{} in its {name}", counted(&amount, "item")),
+                    |thing| counted(&amount, thing),
+                ),
+            },
+        };
+        Some(format!("{way}{owner} with {feature}"))
+    }
+
     fn holder(self, step: &Step) -> String {
+        if let Some(position) = step.position {
+            return format!("{} whose item {position} is ", self.noun(&step.owner));
+        }
         let each = if step.is_collection { "every " } else { "" };
         format!("{} whose {each}{} is ", self.noun(&step.owner), words(&step.field))
     }
@@ -88,23 +118,15 @@ impl Speaker<'_> {
     /// "1 channel" for a field that is named as a count, and "a width of 640" for another number.
     fn feature(self, step: &Step, values: &Type) -> Option<String> {
         let (amount, field) = (amount(values)?, words(&step.field));
-        let counted = match &*field {
+        let thing = match &*field {
             "length" if step.is_collection => Some("item"),
             _ if step.is_collection => return None,
-            _ if !values.is_subset_of(&Type::uint())
-                || ["ss", "us", "is"].iter().any(|it| field.ends_with(it)) =>
-            {
-                None
-            }
-            _ => field.strip_suffix('s'),
+            _ => singular(&field).filter(|_| values.is_subset_of(&Type::uint())),
         };
-        Some(match counted {
-            Some(thing) if amount == "1" || amount.ends_with("least 1") => {
-                format!("{amount} {thing}")
-            }
-            Some(thing) => format!("{amount} {thing}s"),
-            None => format!("{} of {amount}", with_article(&field)),
-        })
+        Some(thing.map_or_else(
+            || format!("{} of {amount}", with_article(&field)),
+            |it| counted(&amount, it),
+        ))
     }
 
     fn noun(self, ty: &Type) -> String {
@@ -131,6 +153,7 @@ impl Speaker<'_> {
                     Some(extent) => format!("{noun} {extent}"),
                 }
             }
+            Part::Struct(instance) if instance.items().is_some() => return None,
             Part::Struct(instance) => {
                 let ty = instance.to_type();
                 let whole =
@@ -145,6 +168,15 @@ impl Speaker<'_> {
             _ => return None,
         })
     }
+}
+
+fn singular(plural: &str) -> Option<&str> {
+    plural.strip_suffix('s').filter(|stem| !stem.ends_with(['s', 'u', 'i']))
+}
+
+fn counted(amount: &str, thing: &str) -> String {
+    let is_one = amount == "1" || amount.ends_with("least 1");
+    format!("{amount} {thing}{}", if is_one { "" } else { "s" })
 }
 
 fn alternatives(ty: &Type, describe: impl Fn(Part<'_>) -> Option<String>) -> Option<String> {

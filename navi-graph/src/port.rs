@@ -14,7 +14,7 @@ impl NodeId {
     /// This node's input of that name. Whether there is one is checked when it is used.
     #[inline]
     pub fn input(self, name: &str) -> Input<'_> {
-        Input { node: self, name }
+        Input { node: self, name, slot: None }
     }
 
     /// This node's output of that name. Whether there is one is checked when it is used.
@@ -24,15 +24,23 @@ impl NodeId {
     }
 }
 
-macro_rules! port {
-    ($(#[$doc:meta])* $side:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $side<'a> {
-            node: NodeId,
-            name: &'a str,
-        }
+/// An input of a node in a graph, or a slot of a variadic one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Input<'a> {
+    node: NodeId,
+    name: &'a str,
+    slot: Option<usize>,
+}
 
+/// An output of a node in a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Output<'a> {
+    node: NodeId,
+    name: &'a str,
+}
+
+macro_rules! ports {
+    ($($side:ident),*) => {$(
         impl<'a> $side<'a> {
             /// The node that the port is on.
             pub fn node(self) -> NodeId {
@@ -50,17 +58,24 @@ macro_rules! port {
                 Self::$side(port)
             }
         }
-    };
+    )*};
 }
 
-port! {
-    /// An input of a node in a graph.
-    Input
-}
+ports!(Input, Output);
 
-port! {
-    /// An output of a node in a graph.
-    Output
+impl Input<'_> {
+    /// A slot of this variadic input, counted from 0. It works wherever an input does.
+    ///
+    /// Without a slot, a variadic input is read as the whole list, and fed on its next free slot.
+    #[must_use]
+    pub fn at(self, slot: usize) -> Self {
+        Self { slot: Some(slot), ..self }
+    }
+
+    /// The position of the slot, if this is one.
+    pub fn slot(self) -> Option<usize> {
+        self.slot
+    }
 }
 
 /// An input or an output.
@@ -90,7 +105,7 @@ impl<'a> Port<'a> {
 
 pub(crate) fn name_in(definition: &NodeDefinition, side: Side) -> &str {
     match side {
-        Side::Input(index) => definition.inputs()[index].name(),
+        Side::Input(index) | Side::Slot(index, _) => definition.inputs()[index].name(),
         Side::Output(index) => definition.outputs()[index].name(),
     }
 }
@@ -99,6 +114,7 @@ pub(crate) fn port_of(node: NodeId, definition: &NodeDefinition, side: Side) -> 
     let name = name_in(definition, side);
     match side {
         Side::Input(_) => node.input(name).into(),
+        Side::Slot(_, slot) => node.input(name).at(slot).into(),
         Side::Output(_) => node.output(name).into(),
     }
 }
@@ -114,5 +130,19 @@ pub(crate) struct OwnedPort {
 impl OwnedPort {
     pub fn port(&self) -> Port<'_> {
         port_of(self.node, &self.definition, self.side)
+    }
+
+    /// For a port that is known to be an input.
+    pub fn input(&self) -> Input<'_> {
+        let slot = if let Side::Slot(_, slot) = self.side { Some(slot) } else { None };
+        Input { node: self.node, name: name_in(&self.definition, self.side), slot }
+    }
+}
+
+/// A port as a message names it: `image`, or `clips[2]`.
+pub(crate) fn label(port: Port<'_>) -> String {
+    match port {
+        Port::Input(Input { name, slot: Some(slot), .. }) => format!("{name}[{slot}]"),
+        _ => port.name().to_owned(),
     }
 }

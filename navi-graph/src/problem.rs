@@ -6,12 +6,17 @@ use foldhash::HashSet;
 use navi_core::{
     Part, Type,
     base::sort,
-    eval::node::{Fault, Offer, Side, Surroundings},
-    host::node,
+    eval::node::{Fault, Offer, Side},
+    host::node as definition,
     unknown::Names,
 };
 
-use crate::{Mismatch, Port, graph::Node, infer::Around, port::OwnedPort};
+use crate::{
+    Mismatch, Port,
+    infer::Around,
+    node::Node,
+    port::{OwnedPort, port_of},
+};
 
 /// Something that is certainly wrong at one port. It displays as a sentence for the user.
 #[derive(Clone, Debug)]
@@ -84,22 +89,24 @@ pub(crate) fn explain(
     match fault {
         Fault::Mismatch { mut found, declared } => {
             // If a conversion leaves nothing, what it was given is shown.
-            if let (Side::Input(input), true) = (side, found.set.is_never()) {
-                found = match around.offer(input) {
+            if found.set.is_never() {
+                found = match around.at(side) {
                     Offer::Set(set) => set.clone().into(),
                     Offer::Formula(value) | Offer::Wire(value) => value.clone(),
                     Offer::Nothing | Offer::Unwired(_) | Offer::Open => found,
                 };
             }
             ProblemKind::Mismatch(Mismatch::new(
-                crate::port::name_in(&node.definition, side),
+                port_of(node.id, &node.definition, side),
                 &found,
                 &declared,
                 names,
             ))
         }
         Fault::Unmet(position, texts) => ProblemKind::Unmet(match &listed(&texts)[..] {
-            [] => format!("`{}` does not hold", node::requirement(&node.definition, position).0),
+            [] => {
+                format!("`{}` does not hold", definition::requirement(&node.definition, position).0)
+            }
             texts => texts.join(", or: "),
         }),
         Fault::NoValue(reasons) => ProblemKind::NoValue(listed(&reasons)),
@@ -114,7 +121,8 @@ pub(crate) fn causes(
     around: &Around<'_>,
     mut faults: Vec<(Side, Fault)>,
 ) -> Box<[Problem]> {
-    faults.retain(|fault| node.sides().any(|side| side == fault.0));
+    // A node without ports has nowhere to show a fault.
+    faults.retain(|_| node.sides().next().is_some());
     let problem = |fault: (Side, Fault)| Problem {
         place: node.place(fault.0),
         kind: explain(node, around, fault, None),

@@ -5,7 +5,7 @@ use navi_core::{
     base::budget::Budget,
     eval::node::{Fault, Offer, Side},
     host::node::Placed,
-    host::node::{self, Uniform},
+    host::node::{self as definition, Uniform},
     program::node::Wanted,
     types::{
         algebra,
@@ -16,11 +16,14 @@ use navi_core::{
 
 use crate::{
     Error, Graph, Input, Output, Problem, ProblemKind,
-    graph::Pin,
     infer::{Around, carried},
+    node::Pin,
     port::name_in,
     problem,
 };
+
+/// A slot is not refused for a requirement that this many more items could meet.
+const MOST_TO_COME: usize = 8;
 
 /// A port of a node definition that a wire could go to, or come from.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +61,7 @@ impl Graph {
     ///
     /// The reason for which [`connect`](Self::connect) would refuse it.
     pub fn check_wire(&self, from: Output<'_>, to: Input<'_>) -> Result<Fit, Error> {
-        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
+        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
         self.ranks_for_wire(from.node, to.node)?;
         self.check_wire_at(from, to)
     }
@@ -69,7 +72,7 @@ impl Graph {
     ///
     /// [`Error::Cycle`].
     pub fn would_break(&self, from: Output<'_>, to: Input<'_>) -> Result<Vec<Problem>, Error> {
-        let (from, to) = (self.output_pin(from)?, self.input_pin(to)?);
+        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
         self.ranks_for_wire(from.node, to.node)?;
         Ok(self.new_problems(
             to,
@@ -79,14 +82,14 @@ impl Graph {
 
     /// The type that an input asks for, given the other inputs and the requirements, and whatever its conversion takes.
     pub fn accepts(&self, input: Input<'_>) -> Result<Type, Error> {
-        let pin = self.input_pin(input)?;
+        let pin = self.pin_to_feed(input)?;
         let (node, wanted) = (self.at(pin.node), self.wanted(pin)?);
         if !wanted.is_in_requirement || !wanted.domain.is_never() {
             return Ok(wanted.declared | wanted.domain);
         }
         let (state, _) =
             node.placed().trial(&Around::new(self, node).with(pin, Offer::Open), pin.port as usize);
-        Ok(state.0[pin.port as usize].value.set.clone())
+        Ok(node.port_in(&state, pin.side()).value.set.clone())
     }
 
     /// Each input of these definitions that the output could be wired to.
@@ -103,7 +106,7 @@ impl Graph {
         };
         let (kinds, budget) = (algebra::kind_bits(&offer.set), &mut Budget::without_limits());
         for definition in definitions {
-            for (index, wanted) in node::general(definition).inputs.iter().enumerate() {
+            for (index, wanted) in definition::general(definition).inputs.iter().enumerate() {
                 let is_accepted = || fits_new_node(definition, index, wanted, offer);
                 if wanted.kinds & kinds != 0 && could_feed(offer, wanted, is_accepted, budget) {
                     found.push(Suggestion { definition, side: Side::Input(index) });
@@ -119,10 +122,10 @@ impl Graph {
         input: Input<'_>,
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
-        let (pin, mut found) = (self.input_pin(input)?, Vec::new());
+        let (pin, mut found) = (self.pin_to_feed(input)?, Vec::new());
         let (wanted, budget) = (self.wanted(pin)?, &mut Budget::without_limits());
         for definition in definitions {
-            for (index, offer) in node::general(definition).outputs.iter().enumerate() {
+            for (index, offer) in definition::general(definition).outputs.iter().enumerate() {
                 if could_feed(
                     offer,
                     &wanted,
@@ -141,7 +144,7 @@ impl Graph {
         let (node, port) = (self.at(output.node), output.port as usize);
         let current = &node.port(Side::Output(port)).value;
         carried(if current.set.is_never() {
-            &node::general(&node.definition).outputs[port]
+            &definition::general(&node.definition).outputs[port]
         } else {
             current
         })
@@ -160,19 +163,30 @@ impl Graph {
         let (node, port) = (self.at(input.node), input.port as usize);
         let around = Around::new(self, node).with(input, offer);
         let (state, update) = node.placed().trial(&around, port);
-        let mentioned = |position| node::requirement(&node.definition, position).1;
+        let mentioned = |position| definition::requirement(&node.definition, position).1;
         let is_about_input = |(side, fault): &(Side, Fault)| match *fault {
             Fault::Unmet(position, _) => mentioned(position).contains(&input.port),
-            _ => *side == Side::Input(port),
+            _ => *side == input.side() || *side == Side::Input(port),
         };
         let Some(fault) = update.faults.into_iter().find(is_about_input) else {
-            return Ok(state.0[port].fit.unwrap_or(Fit::Possible));
+            return Ok(node.port_in(&state, input.side()).fit.unwrap_or(Fit::Possible));
         };
+        // A requirement such as `list::len(items) >= 2` must not refuse the first item.
+        let is_met_with = |more| {
+            let around = Around::new(self, node).with(input, offer).padded(more);
+            !node.placed().trial(&around, port).1.faults.iter().any(is_about_input)
+        };
+        if input.slot.is_some()
+            && matches!(fault.1, Fault::Unmet(..))
+            && (0..=MOST_TO_COME).any(is_met_with)
+        {
+            return Ok(Fit::Possible);
+        }
         let mut names = self.names();
         let inputs =
             if let Fault::Unmet(position, _) = fault.1 { mentioned(position) } else { &[] };
         let formula = |&input: &u32| {
-            let formula = names.named_formula(&state.0[input as usize].value)?;
+            let formula = names.named_formula(&state.ports[input as usize].value)?;
             Some(format!("`{}` is `{formula}`", node.definition.inputs()[input as usize].name()))
         };
         let formulas: Vec<_> = inputs.iter().filter_map(formula).collect();
@@ -217,5 +231,5 @@ fn fits_new_node(
     let others = if wanted.is_in_requirement { Offer::Nothing } else { Offer::Open };
     let around = Uniform { others, except: Some((input, Offer::Wire(offer))) };
     let (state, _) = Placed { definition, index: u32::MAX }.trial(&around, input);
-    state.0[input].fit != Some(Fit::Impossible) && !state.0[input].value.set.is_never()
+    state.ports[input].fit != Some(Fit::Impossible) && !state.ports[input].value.set.is_never()
 }

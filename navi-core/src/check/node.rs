@@ -140,7 +140,9 @@ impl NodeChecker<'_, '_> {
                 return Ok(Value::missing(Traits::SPOILED));
             }
         }
-        if self.module.is_without_guards {
+        let is_variadic = self.node.input_ports[position].is_variadic;
+        let declared = if is_variadic { self.inference.any_list(&declared)? } else { declared };
+        if self.module.is_without_guards && !is_variadic {
             return Ok(declared);
         }
         Ok(self.inference.machine.context.one_of(declared)?)

@@ -59,6 +59,7 @@ impl<'a> Compiler<'a> {
         let (slots, vertices) =
             self.in_body(|compiler| compiler.node_body(&mut node, items, &definitions));
         node.slots = slots;
+        node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
         self.relate_ports(&mut node, &vertices);
         self.code.nodes.push(node);
     }
@@ -145,6 +146,7 @@ impl<'a> Compiler<'a> {
         PortDefinition {
             name: Arc::clone(&self.code.locals[local as usize].name),
             docs: item.docs.into(),
+            is_variadic: matches!(item.kind, ItemKind::Input { is_variadic: true, .. }),
         }
     }
 

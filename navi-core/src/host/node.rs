@@ -1,6 +1,6 @@
 //! Node definitions, and the ways in which a graph has one evaluated.
 
-use std::{fmt, iter, mem, sync::Arc};
+use std::{fmt, mem, sync::Arc};
 
 use crate::{
     base::limits::Limits,
@@ -126,15 +126,18 @@ impl Edited {
 
 impl Placed<'_> {
     fn blank(self) -> NodeState {
-        let count = self.definition.inputs().len() + self.definition.outputs().len();
-        NodeState(iter::repeat_with(PortState::default).take(count).collect())
+        NodeState::blank(self.definition.code())
     }
 
     /// The state with nothing on any input, unless that has a fault.
     #[inline]
     pub fn resting(self) -> Option<NodeState> {
         let place = |port: &PortState| PortState { value: port.value.on_node(self.index), ..*port };
-        Some(NodeState(self.kept_resting()?.0.iter().map(place).collect()))
+        let resting = self.kept_resting()?;
+        Some(NodeState {
+            ports: resting.ports.iter().map(place).collect(),
+            slots: resting.slots.clone(),
+        })
     }
 
     #[inline]
@@ -144,7 +147,7 @@ impl Placed<'_> {
             let (mut state, nothing) =
                 (self.blank(), Uniform { others: Offer::Nothing, except: None });
             let is_sound = self.definition.infer(0, |inference| {
-                inference.run(&nothing, Inputs::ALL, true, &mut state.0);
+                inference.run(&nothing, Inputs::ALL, true, &mut state);
                 inference.update.faults.is_empty()
             });
             cell.get_or_init(|| is_sound.then_some(state))
@@ -161,14 +164,14 @@ impl Placed<'_> {
         is_lenient: bool,
         state: &mut NodeState,
     ) -> Update {
-        let is_first = state.0.is_empty();
+        let is_first = state.ports.is_empty();
         if is_first {
             self.kept_resting();
             (*state, edited) = (self.blank(), Edited::ALL);
         }
         self.definition.infer(self.index, |inference| {
             (inference.is_lenient, inference.is_first) = (is_lenient, is_first);
-            inference.run(around, edited.inputs, edited.narrowings, &mut state.0);
+            inference.run(around, edited.inputs, edited.narrowings, state);
             mem::take(&mut inference.update)
         })
     }
@@ -180,7 +183,7 @@ impl Placed<'_> {
             inference.run_inputs(
                 around,
                 Inputs::only(input) | tied.only_if(tied.has(input)),
-                &mut state.0,
+                &mut state,
             );
             (state, mem::take(&mut inference.update))
         })
@@ -190,7 +193,8 @@ impl Placed<'_> {
     pub fn wanted(self, input: usize, state: &NodeState) -> Result<Wanted, Error> {
         self.definition.infer(self.index, |inference| {
             let code = &self.definition.code().inputs[input];
-            inference.load(code.reads.without(Inputs::only(input).only_if(input < 63)), &state.0);
+            inference
+                .load(code.reads.without(Inputs::only(input).only_if(input < 63)), &state.ports);
             inference.wanted(input)
         })
     }
@@ -210,7 +214,8 @@ pub fn general(definition: &NodeDefinition) -> &General {
         };
         let inputs = (0..definition.inputs().len())
             .map(|it| node.wanted(it, &state).unwrap_or_else(|_| nothing()));
-        let outputs = state.0[definition.inputs().len()..].iter().map(|port| port.value.clone());
+        let outputs =
+            state.ports[definition.inputs().len()..].iter().map(|port| port.value.clone());
         let general = General { inputs: inputs.collect(), outputs: outputs.collect() };
         cell.get_or_init(|| general)
     })

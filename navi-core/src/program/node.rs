@@ -1,6 +1,7 @@
 //! A compiled node: its ports, what each depends on, and the values that they have.
 
 use std::{
+    iter,
     ops::{BitOr, BitOrAssign, Range},
     sync::{Arc, OnceLock},
 };
@@ -32,6 +33,8 @@ pub struct NodeCode {
     pub input_order: Vec<u32>,
     /// The inputs that a requirement or a dependent input ties together. They are judged as one.
     pub tied: Inputs,
+    pub has_slots: bool,
+    pub needs_items: OnceLock<bool>,
     /// The state with nothing on any input, unless that has a fault.
     pub resting: OnceLock<Option<NodeState>>,
     pub general: OnceLock<General>,
@@ -42,6 +45,7 @@ pub struct NodeCode {
 pub struct PortDefinition {
     pub(crate) name: Arc<str>,
     pub(crate) docs: Box<str>,
+    pub(crate) is_variadic: bool,
 }
 
 impl PortDefinition {
@@ -54,6 +58,12 @@ impl PortDefinition {
     /// The port's `///` comment.
     pub fn docs(&self) -> &str {
         &self.docs
+    }
+
+    /// Whether it is an input with `...`, which has any number of slots.
+    #[inline]
+    pub fn is_variadic(&self) -> bool {
+        self.is_variadic
     }
 }
 
@@ -149,9 +159,28 @@ impl BitOrAssign for Inputs {
     }
 }
 
-/// What each port of one node has: the inputs, and then the outputs. It is empty before inference.
+/// What each port of one node has. It is empty before inference.
 #[derive(Clone, Debug, Default)]
-pub struct NodeState(pub Box<[PortState]>);
+pub struct NodeState {
+    /// The inputs, and then the outputs.
+    pub ports: Box<[PortState]>,
+    /// If some input is variadic, then for each input its slots, and a free one after those.
+    pub slots: Box<[Box<[PortState]>]>,
+}
+
+impl NodeState {
+    pub fn blank(node: &NodeCode) -> Self {
+        let ports =
+            iter::repeat_with(PortState::default).take(node.inputs.len() + node.outputs.len());
+        let with_slots = if node.has_slots { node.inputs.len() } else { 0 };
+        Self { ports: ports.collect(), slots: vec![Box::default(); with_slots].into() }
+    }
+
+    pub fn slot(&self, input: usize, slot: usize) -> &PortState {
+        let slots = &self.slots[input];
+        &slots[slot.min(slots.len() - 1)]
+    }
+}
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct PortState {

@@ -52,7 +52,7 @@ impl<'a> Inference<'_, 'a> {
             && !self.node.tied.has(position)
             && let Some(Some(resting)) = self.node.resting.get()
         {
-            return resting.0[position].value.on_node(self.index).into();
+            return resting.ports[position].value.on_node(self.index).into();
         }
         // Most of what is on inputs fits as it is.
         if let Some(declared) = self.machine.frame.module.code.known(input.bound.result)
@@ -73,7 +73,11 @@ impl<'a> Inference<'_, 'a> {
             }
         }
         self.start_cell(input.slot);
-        self.try_receive(position, input, offer).unwrap_or_else(|error| {
+        let received = self.declared(input).and_then(|declared| match offer {
+            Offer::Nothing => Ok(self.at_rest(position, &declared)?.into()),
+            _ => self.fit_offer(Side::Input(position), input, offer, &declared),
+        });
+        received.unwrap_or_else(|error| {
             self.fail(Side::Input(position), error);
             let fit = (!matches!(offer, Offer::Nothing)).then_some(Fit::Possible);
             PortState { fit, ..PortState::default() }
@@ -81,26 +85,25 @@ impl<'a> Inference<'_, 'a> {
     }
 
     #[inline]
-    fn try_receive(
+    pub(super) fn fit_offer(
         &mut self,
-        position: usize,
+        side: Side,
         input: &'a InputCode,
         offer: Offer<'_>,
+        declared: &Value,
     ) -> Outcome<PortState> {
-        let declared = self.declared(input)?;
         let context = &mut self.machine.context;
         let offered = match offer {
-            Offer::Nothing | Offer::Unwired(_) => {
-                return Ok(self.at_rest(position, &declared)?.into());
-            }
             Offer::Wire(value) => value.clone(),
             Offer::Set(set) => context.one_of(set.clone().into())?,
             Offer::Formula(value) => context.one_of(value.clone())?,
-            Offer::Open => context.undecided(Type::any().into())?,
+            Offer::Nothing | Offer::Unwired(_) | Offer::Open => {
+                context.undecided(Type::any().into())?
+            }
         };
         let (fit, value) = match input.conversion {
-            Some(conversion) => self.convert(offered, conversion, &declared)?,
-            None => (self.judge(&offered, &declared, false)?, offered),
+            Some(conversion) => self.convert(offered, conversion, declared)?,
+            None => (self.judge(&offered, declared, false)?, offered),
         };
         let context = &mut self.machine.context;
         if fit == Fit::Certain {
@@ -108,19 +111,19 @@ impl<'a> Inference<'_, 'a> {
             return Ok(PortState::fed(value, fit));
         }
         let common = if fit == Fit::Possible {
-            context.intersection(&value, &declared)?
+            context.intersection(&value, declared)?
         } else {
             Value::default()
         };
         if common.set.is_never() {
-            let value = Fault::Mismatch { found: value, declared: declared.clone().into_owned() };
-            self.update.faults.push((Side::Input(position), value));
-            return Ok(PortState::fed(context.one_of(declared.into_owned())?, Fit::Impossible));
+            let value = Fault::Mismatch { found: value, declared: declared.clone() };
+            self.update.faults.push((side, value));
+            return Ok(PortState::fed(context.one_of(declared.clone())?, Fit::Impossible));
         }
         self.update.is_doubtful = true;
         if !declared.is_exact() {
             let facts = context.facts();
-            context.assume_within(&value, &declared)?;
+            context.assume_within(&value, declared)?;
             if facts != context.facts() {
                 self.assumed.extend([value.about.term, declared.about.term.clone()]);
             }

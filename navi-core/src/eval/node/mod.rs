@@ -6,6 +6,7 @@
 mod input;
 mod output;
 mod requirement;
+mod slots;
 
 pub use input::Offer;
 
@@ -17,8 +18,8 @@ use super::{Machine, Outcome, frame::Purpose};
 use crate::{
     base::span::Span,
     error::{Error, ErrorKind, misfit},
-    program::node::{Inputs, NodeCode, OutputCode, PortState, Snippet},
-    types::{Type, algebra},
+    program::node::{Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet},
+    types::{Type, algebra, fit::Fit},
     unknown::{Namer, Term, Traits, Value},
 };
 
@@ -26,12 +27,33 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Side {
     Input(usize),
+    /// A variadic input, and a slot of it.
+    Slot(usize, usize),
     Output(usize),
+}
+
+impl Side {
+    /// The input that it is, or is a slot of.
+    pub fn input(self) -> Option<usize> {
+        match self {
+            Self::Input(input) | Self::Slot(input, _) => Some(input),
+            Self::Output(_) => None,
+        }
+    }
 }
 
 /// What a graph has on the ports of a node.
 pub trait Surroundings {
     fn offer(&self, input: usize) -> Offer<'_>;
+
+    /// Without slots of its own, whatever is offered to a variadic input is on its first.
+    fn slot_count(&self, input: usize) -> usize {
+        usize::from(!matches!(self.offer(input), Offer::Nothing | Offer::Open))
+    }
+
+    fn slot(&self, input: usize, _slot: usize) -> Offer<'_> {
+        self.offer(input)
+    }
 
     fn narrowing(&self, _output: usize) -> Option<&Value> {
         None
@@ -73,6 +95,7 @@ pub struct Inference<'m, 'a> {
     /// Values on the inputs that facts rest on.
     assumed: Vec<Term>,
     is_unmet: bool,
+    tries_without_items: bool,
     /// The node has no state yet, so there is nothing to compare with and no change to list.
     pub is_first: bool,
     /// Whether one kind that fits is enough for any wire.
@@ -94,6 +117,7 @@ impl<'m, 'a> Inference<'m, 'a> {
             loaded,
             assumed,
             is_unmet: false,
+            tries_without_items: false,
             is_first: false,
             is_lenient: false,
             update,
@@ -106,14 +130,15 @@ impl<'m, 'a> Inference<'m, 'a> {
         around: &impl Surroundings,
         edited: Inputs,
         is_narrowed: bool,
-        state: &mut [PortState],
+        state: &mut NodeState,
     ) {
-        let (node, (inputs, outputs)) = (self.node, state.split_at_mut(self.node.inputs.len()));
+        let node = self.node;
         let mut changed = Inputs::ALL.only_if(edited == Inputs::ALL);
         let is_reached = |output: &OutputCode| is_narrowed || output.reads.meets(edited);
         let tied =
             node.tied.only_if(node.tied.meets(edited) || node.outputs.iter().any(is_reached));
-        changed |= self.run_inputs(around, edited | tied, inputs) | edited.within(node.tied);
+        changed |= self.run_inputs(around, edited | tied, state) | edited.within(node.tied);
+        let (inputs, outputs) = state.ports.split_at_mut(node.inputs.len());
         for (position, output) in node.outputs.iter().enumerate() {
             if is_narrowed || changed == Inputs::ALL || output.reads.meets(changed) {
                 self.load(output.reads, inputs);
@@ -128,49 +153,82 @@ impl<'m, 'a> Inference<'m, 'a> {
         &mut self,
         around: &impl Surroundings,
         wanted: Inputs,
-        state: &mut [PortState],
+        state: &mut NodeState,
     ) -> Inputs {
-        let (node, mut changed, mut tied) = (self.node, Inputs::NONE, Vec::new());
+        let (node, mut changed) = (self.node, Inputs::NONE);
+        let (mut tied, mut tied_slots) = (SmallVec::<[_; 8]>::new(), Vec::new());
         for position in node.input_order.iter().map(|&it| it as usize).filter(|&it| wanted.has(it))
         {
-            let received = self.receive(position, around.offer(position));
+            let (received, slots) = if node.input_ports[position].is_variadic {
+                let (list, slots) = self.receive_slots(position, around);
+                // The slots' own fits count later.
+                let fit = slots.iter().find_map(|slot| slot.fit).map(|_| Fit::Certain);
+                (PortState { fit, ..list.into() }, Some(slots))
+            } else {
+                (self.receive(position, around.offer(position)), None)
+            };
             if node.tied.has(position) {
                 self.fill(position, &received.value);
                 tied.push((position, received.fit));
-            } else if self.record(Side::Input(position), &mut state[position], received) {
-                changed |= Inputs::only(position);
+                tied_slots.extend(slots);
+            } else {
+                changed |= self.record_input(position, state, received, slots);
             }
         }
         if !tied.is_empty() || (wanted == Inputs::ALL && !node.requirements.is_empty()) {
             self.loaded |= node.tied;
             self.assume_requirements(&mut tied);
+            let mut tied_slots = tied_slots.into_iter();
             for (position, fit) in tied {
                 let slot = self.machine.slot_mut(node.inputs[position].slot);
                 let value = if slot.has(Traits::PENDING) { Value::default() } else { slot.clone() };
-                if self.record(
-                    Side::Input(position),
-                    &mut state[position],
-                    PortState { fit, ..value.into() },
-                ) {
-                    changed |= Inputs::only(position);
-                }
+                let slots =
+                    node.input_ports[position].is_variadic.then(|| tied_slots.next()).flatten();
+                changed |=
+                    self.record_input(position, state, PortState { fit, ..value.into() }, slots);
             }
         }
         changed
     }
 
+    /// Returns the input if its value changed.
+    #[inline]
+    fn record_input(
+        &mut self,
+        position: usize,
+        state: &mut NodeState,
+        mut new: PortState,
+        slots: Option<Vec<PortState>>,
+    ) -> Inputs {
+        if let Some(mut slots) = slots {
+            slots.iter_mut().for_each(|slot| slot.fit = slot.fit.min(new.fit));
+            new.fit = slots.iter().filter_map(|slot| slot.fit).min();
+            self.record_slots(position, &mut state.slots[position], slots);
+        }
+        Inputs::only(position).only_if(self.record(
+            Side::Input(position),
+            &mut state.ports[position],
+            new,
+        ))
+    }
+
     /// Stores the new state of a port, and returns whether its value changed.
     #[inline]
     fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
-        if self.is_first {
-            *state = new;
-            return true;
-        }
-        let is_retyped = state.value.set != new.value.set || state.is_widened != new.is_widened;
-        let is_changed = is_retyped || state.value.about != new.value.about;
+        let is_changed = self.is_first || self.note_change(side, state, &new);
         if is_changed || state.fit != new.fit {
-            self.update.changed.push((side, is_retyped || state.fit != new.fit));
             *state = new;
+        }
+        is_changed
+    }
+
+    #[inline]
+    fn note_change(&mut self, side: Side, old: &PortState, new: &PortState) -> bool {
+        // Terms go by how a list is stored, so being equal is not enough.
+        let is_retyped = !old.value.set.is(&new.value.set) || old.is_widened != new.is_widened;
+        let is_changed = is_retyped || old.value.about != new.value.about;
+        if is_changed || old.fit != new.fit {
+            self.update.changed.push((side, is_retyped || old.fit != new.fit));
         }
         is_changed
     }
