@@ -1,0 +1,143 @@
+//! Turns a model into a graph, with one node for each operator.
+
+use std::collections::{BTreeSet, HashMap};
+
+use navi::{
+    Error, ErrorKind, Type,
+    graph::{Batch, Graph, NodeDefinition, NodeId},
+};
+
+use crate::{
+    Model,
+    model::{Node, Size},
+    operators::{onnx, tensor},
+};
+
+/// A model whose shapes have been inferred.
+#[derive(Debug)]
+pub struct Network<'m> {
+    graph: Graph,
+    /// The model's nodes, each with its instance.
+    nodes: Vec<(&'m Node, NodeId)>,
+}
+
+/// Where a tensor comes from.
+enum Origin {
+    Constant(Type),
+    Node(NodeId),
+}
+
+struct Wiring<'m, 'b, 'g> {
+    edit: &'b mut Batch<'g>,
+    origins: HashMap<&'m str, Origin>,
+    operators: HashMap<&'m str, NodeDefinition>,
+}
+
+fn mistake(message: String) -> Error {
+    Error::new(ErrorKind::Input, message)
+}
+
+impl<'m> Network<'m> {
+    /// Infers every shape. A mistake is only reported if no sizes at all can make it right.
+    pub fn build(model: &'m Model) -> Result<Self, Error> {
+        let mut graph = Graph::new();
+        let sizes = model.inputs.values().flatten();
+        let unknowns =
+            sizes.filter_map(|it| if let Size::Unknown(name) = it { Some(name) } else { None });
+        for name in unknowns.collect::<BTreeSet<_>>() {
+            graph.declare(name, Type::int_range(1..=u32::MAX.into()))?;
+        }
+        let (nodes, _) = graph.batch(|edit| {
+            Wiring { edit, origins: HashMap::new(), operators: HashMap::new() }.model(model)
+        })?;
+        let network = Self { graph, nodes };
+        network.first_problem().map_or(Ok(network), Err)
+    }
+
+    fn first_problem(&self) -> Option<Error> {
+        let problem = self.graph.problems().next()?;
+        let (node, _) = self.nodes.iter().find(|it| it.1 == problem.port().node())?;
+        Some(mistake(format!("`{}` ({}): {problem}", node.output, node.op)))
+    }
+
+    /// The name and the shape of each node's output.
+    pub fn shapes(mut self) -> Result<Vec<(String, String)>, Error> {
+        let shape = |&(node, id): &(&Node, NodeId)| {
+            let sizes = tensor::SizesOf::add_to(&mut self.graph);
+            self.graph.connect(id.output("y"), sizes.input_x())?;
+            Ok((node.output.clone(), self.graph.formula(sizes.output_sizes())?))
+        };
+        self.nodes.iter().map(shape).collect()
+    }
+}
+
+impl<'m> Wiring<'m, '_, '_> {
+    fn model(mut self, model: &'m Model) -> Result<Vec<(&'m Node, NodeId)>, Error> {
+        let named = |name: &str, error: Error| mistake(format!("`{name}`: {}", error.message()));
+        for (name, sizes) in &model.inputs {
+            self.input(name, sizes).map_err(|error| named(name, error))?;
+        }
+        for (name, constant) in &model.constants {
+            let tensor = tensor::Tensor::builder()
+                .shape(&constant.shape[..])
+                .values(constant.values.as_deref());
+            self.define(
+                name,
+                Origin::Constant(tensor.build().map_err(|error| named(name, error))?.into()),
+            )?;
+        }
+        let add = |node: &'m Node| {
+            Ok((node, self.node(node).map_err(|error| named(&node.output, error))?))
+        };
+        model.nodes.iter().map(add).collect()
+    }
+
+    fn define(&mut self, name: &'m str, origin: Origin) -> Result<(), Error> {
+        let earlier = self.origins.insert(name, origin);
+        earlier.map_or(Ok(()), |_| Err(mistake(format!("two tensors are named `{name}`"))))
+    }
+
+    fn input(&mut self, name: &'m str, sizes: &[Size]) -> Result<(), Error> {
+        let text = |size: &Size| match size {
+            Size::Known(size) => size.to_string(),
+            Size::Unknown(name) => name.clone(),
+        };
+        let sizes: Vec<_> = sizes.iter().map(text).collect();
+        let source = self.edit.add(tensor::Source::definition());
+        self.edit
+            .force_set_formula(source.input("x"), &format!("sized([{}])", sizes.join(", ")))?;
+        self.define(name, Origin::Node(source))
+    }
+
+    /// An operator's inputs are its node's first ports, and each attribute is the port of its name.
+    fn node(&mut self, node: &'m Node) -> Result<NodeId, Error> {
+        let definition = self.operator(&node.op)?;
+        let (id, ports) = (self.edit.add(definition.clone()), definition.inputs());
+        for (position, name) in node.inputs.iter().enumerate().filter(|it| !it.1.is_empty()) {
+            let port = ports.first().filter(|first| first.is_variadic()).or(ports.get(position));
+            let port = port.ok_or_else(|| mistake(format!("{} has too many inputs", node.op)))?;
+            match self.origins.get(&**name) {
+                Some(Origin::Constant(tensor)) => {
+                    self.edit.force_set(id.input(port.name()), tensor)?
+                }
+                Some(Origin::Node(from)) => {
+                    self.edit.force_connect(from.output("y"), id.input(port.name()))?
+                }
+                None => return Err(mistake(format!("no tensor before it is named `{name}`"))),
+            }
+        }
+        for (name, value) in &node.attributes {
+            self.edit.force_set(id.input(name), value)?;
+        }
+        self.define(&node.output, Origin::Node(id)).map(|()| id)
+    }
+
+    fn operator(&mut self, name: &'m str) -> Result<NodeDefinition, Error> {
+        if let Some(known) = self.operators.get(name) {
+            return Ok(known.clone());
+        }
+        let found = onnx::scope().node(name).ok().filter(|_| tensor::scope().node(name).is_err());
+        let found = found.ok_or_else(|| mistake(format!("the operator `{name}` is unknown")))?;
+        Ok(self.operators.entry(name).or_insert(found).clone())
+    }
+}

@@ -1,0 +1,435 @@
+//! Tensors, and what each ONNX operator does to their shapes.
+
+navi::navi! {
+    /// Tensors, and the arithmetic on shapes that several operators share.
+    pub mod tensor {
+        /// The size along each axis.
+        let Sizes = list(int(1..));
+
+        /// Networks compute shapes as small integer tensors, so those carry their values.
+        struct Tensor { shape: Sizes, values: list(int) | null }
+
+        /// A batch of images, sounds or volumes: its count, its channels, and then its extents.
+        let Batch = Tensor { shape: List { length: int(3..) } };
+
+        /// A tensor whose values do not matter.
+        def sized(shape: Sizes) = Tensor { shape, values: null };
+
+        /// The values of a tensor that carries them.
+        def valuesOf(x: Tensor { values: list(int) }) = x.values;
+
+        /// An entry of an attribute that may be left out.
+        def entry(items: list(int), at: uint, otherwise: int) {
+            if at < items.length { items[at] } else { otherwise }
+        }
+
+        /// A negative axis counts from the end.
+        def axisOf(axis: int, rank: uint) = if axis < 0 { axis + rank } else { axis };
+
+        /// Whether a tensor of this rank has all these axes.
+        def hasAxes(rank: uint, axes: list(int)) {
+            bool::and(...[for axis in axes => -rank <= axis and axis < rank])
+        }
+
+        /// The positions at which `axes` names an axis.
+        def mentions(axes: list(int), axis: int, rank: uint) {
+            [for at in list::range(axes.length) if axisOf(axes[at], rank) == axis => at]
+        }
+
+        /// The size that lies `back` axes before the last. Missing axes have the size 1.
+        def fromEnd(shape: Sizes, back: uint) = if back < shape.length { shape[-1 - back] } else { 1 };
+
+        /// Shapes are aligned at their ends, and a size of 1 stretches to any other.
+        def broadcast(a: Sizes, b: Sizes): Sizes {
+            let rank = max(a.length, b.length);
+            [for at in list::range(rank) => {
+                let back = (rank - 1 - at) & uint;
+                max(fromEnd(a, back), fromEnd(b, back))
+            }]
+        }
+
+        def canBroadcast(a: Sizes, b: Sizes) {
+            bool::and(...[for back in list::range(min(a.length, b.length)) => {
+                let left = a[-1 - back];
+                let right = b[-1 - back];
+                left == right or left == 1 or right == 1
+            }])
+        }
+
+        /// The values of two vectors or scalars, side by side.
+        def pairs(a: Tensor, b: Tensor): list([int, int]) | null {
+            if a.values != null and b.values != null and max(a.shape.length, b.shape.length) <= 1 {
+                [for at in list::range(max(a.values.length, b.values.length)) => [
+                    a.values[min(at, a.values.length - 1)],
+                    b.values[min(at, b.values.length - 1)],
+                ]]
+            } else {
+                null
+            }
+        }
+
+        /// How often a kernel fits along each extent of a batch.
+        def windows(
+            shape: Sizes,
+            kernel: Sizes,
+            strides: Sizes,
+            pads: list(uint),
+            dilations: Sizes,
+            roundsUp: 0 | 1,
+        ): Sizes {
+            [for at in list::range(kernel.length) => {
+                let stride = entry(strides, at, 1);
+                let lastStart = shape[at + 2] + entry(pads, at, 0) - 1;
+                let reach = (kernel[at] - 1) * entry(dilations, at, 1);
+                let room = lastStart + entry(pads, at + kernel.length, 0) - reach;
+                let steps = if roundsUp == 0 {
+                    floor(room / stride)
+                } else {
+                    min(ceil(room / stride), floor(lastStart / stride))
+                };
+                (steps + 1) & int(1..)
+            }]
+        }
+
+        /// Which items of an axis a slice takes.
+        struct Stretch { first: int, step: int, count: int(1..) }
+
+        def stretchOf(size: int(1..), start: int, end: int, step: int): Stretch {
+            let shift = if step < 0 { 1 } else { 0 };
+            let first = min(max(axisOf(start, size), 0), size - shift);
+            let limit = min(max(axisOf(end, size), -shift), size - shift);
+            Stretch { first, step, count: ceil((limit - first) / step) & int(1..) }
+        }
+
+        /// An input of a network.
+        node Source {
+            input x: Tensor;
+            output y = x;
+        }
+
+        /// Shows a shape.
+        node SizesOf {
+            input x: Tensor;
+            output sizes = x.shape;
+        }
+    }
+
+    /// The operators. Their inputs come first, in ONNX's order, and then their attributes.
+    pub mod onnx {
+        use super::tensor;
+
+        node Relu {
+            input x: Tensor;
+            output y = sized(x.shape);
+        }
+
+        node Erf {
+            input x: Tensor;
+            output y = sized(x.shape);
+        }
+
+        node Sqrt {
+            input x: Tensor;
+            output y = sized(x.shape);
+        }
+
+        node Softmax {
+            input x: Tensor;
+            input axis: int = -1;
+            require hasAxes(x.shape.length, [axis]) else "The tensor has no such axis";
+            output y = sized(x.shape);
+        }
+
+        node Dropout {
+            input x: Tensor;
+            input ratio: Tensor | null;
+            input training_mode: Tensor | null;
+            input seed: int | null;
+            output y = sized(x.shape);
+        }
+
+        node LRN {
+            input x: Batch;
+            input size: int(1..);
+            output y = sized(x.shape);
+        }
+
+        node BatchNormalization {
+            input x: Tensor { shape: List { length: int(2..) } };
+            input scale: Tensor { shape: [any] };
+            input bias: Tensor { shape: [any] };
+            input mean: Tensor { shape: [any] };
+            input variance: Tensor { shape: [any] };
+            input spatial: 1 = 1;
+            input training_mode: 0 | 1 = 0;
+            let channels = [x.shape[1]];
+            require scale.shape == channels and bias.shape == channels
+                and mean.shape == channels and variance.shape == channels
+                else "Each parameter needs one value for each channel";
+            output y = sized(x.shape);
+        }
+
+        node Cast {
+            input x: Tensor;
+            /// ONNX's number for the type. The integers of 32 and 64 bits are 6 and 7.
+            input to: uint;
+            input saturate: 0 | 1 = 1;
+            output y = match to { 6 | 7 => x, _ => sized(x.shape) };
+        }
+
+        node Add {
+            input a: Tensor;
+            input b: Tensor;
+            require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
+            let values = match pairs(a, b) { null => null, _ as all => [for it in all => it[0] + it[1]] };
+            output y = Tensor { shape: broadcast(a.shape, b.shape), values };
+        }
+
+        node Sub {
+            input a: Tensor;
+            input b: Tensor;
+            require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
+            let values = match pairs(a, b) { null => null, _ as all => [for it in all => it[0] - it[1]] };
+            output y = Tensor { shape: broadcast(a.shape, b.shape), values };
+        }
+
+        node Mul {
+            input a: Tensor;
+            input b: Tensor;
+            require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
+            let values = match pairs(a, b) { null => null, _ as all => [for it in all => it[0] * it[1]] };
+            output y = Tensor { shape: broadcast(a.shape, b.shape), values };
+        }
+
+        node Div {
+            input a: Tensor;
+            input b: Tensor;
+            require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
+            def truncated(ratio: number) = (if ratio < 0 { ceil(ratio) } else { floor(ratio) }) & int;
+            let values = match pairs(a, b) { null => null, _ as all => [for it in all => truncated(it[0] / it[1])] };
+            output y = Tensor { shape: broadcast(a.shape, b.shape), values } else "It divides by zero";
+        }
+
+        node Pow {
+            input a: Tensor;
+            input b: Tensor;
+            require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
+            output y = sized(broadcast(a.shape, b.shape));
+        }
+
+        node Sum {
+            input ...terms: Tensor;
+            def upTo(last: int): Sizes {
+                if last <= 0 { terms[0].shape } else { broadcast(upTo(last - 1), terms[last].shape) }
+            }
+            let shape = upTo(terms.length - 1);
+            require bool::and(...[for term in terms => canBroadcast(term.shape, shape)])
+                else "The shapes do not broadcast";
+            output y = sized(shape);
+        }
+
+        node Conv {
+            input x: Batch;
+            input w: Batch;
+            input b: Tensor { shape: [any] } | null;
+            input group: int(1..) = 1;
+            input kernel_shape: Sizes = [];
+            input strides: Sizes = [];
+            input pads: list(uint) = [];
+            input dilations: Sizes = [];
+            let kernel = list::slice(w.shape, 2, inf);
+            require x.shape.length == w.shape.length and (kernel_shape == [] or kernel_shape == kernel)
+                else "The kernel does not suit the input or the weights";
+            require x.shape[1] == w.shape[1] * group else "The weights are for another number of channels";
+            require b == null or b.shape[0] == w.shape[0] else "The bias needs one value for each filter";
+            output y = sized([x.shape[0], w.shape[0], ...windows(x.shape, kernel, strides, pads, dilations, 0)])
+                else "The kernel is larger than the padded input";
+        }
+
+        node MaxPool {
+            input x: Batch;
+            input kernel_shape: Sizes;
+            input strides: Sizes = [];
+            input pads: list(uint) = [];
+            input dilations: Sizes = [];
+            input ceil_mode: 0 | 1 = 0;
+            input storage_order: 0 | 1 = 0;
+            require x.shape.length == kernel_shape.length + 2 else "The kernel does not suit the input";
+            let extents = windows(x.shape, kernel_shape, strides, pads, dilations, ceil_mode);
+            output y = sized([x.shape[0], x.shape[1], ...extents])
+                else "The kernel is larger than the padded input";
+        }
+
+        node AveragePool {
+            input x: Batch;
+            input kernel_shape: Sizes;
+            input strides: Sizes = [];
+            input pads: list(uint) = [];
+            input dilations: Sizes = [];
+            input ceil_mode: 0 | 1 = 0;
+            input count_include_pad: 0 | 1 = 0;
+            require x.shape.length == kernel_shape.length + 2 else "The kernel does not suit the input";
+            let extents = windows(x.shape, kernel_shape, strides, pads, dilations, ceil_mode);
+            output y = sized([x.shape[0], x.shape[1], ...extents])
+                else "The kernel is larger than the padded input";
+        }
+
+        node GlobalAveragePool {
+            input x: Batch;
+            output y = sized([x.shape[0], x.shape[1], ...[for _ in list::slice(x.shape, 2, inf) => 1]]);
+        }
+
+        node Gemm {
+            input a: Tensor { shape: [any, any] };
+            input b: Tensor { shape: [any, any] };
+            input c: Tensor | null;
+            input transA: 0 | 1 = 0;
+            input transB: 0 | 1 = 0;
+            let shape = [a.shape[transA], b.shape[1 - transB]];
+            require a.shape[1 - transA] == b.shape[transB] else "The inner sizes differ";
+            require c == null or canBroadcast(c.shape, shape) else "The addend does not broadcast";
+            output y = sized(shape);
+        }
+
+        node MatMul {
+            input a: Tensor { shape: List { length: int(1..) } };
+            input b: Tensor { shape: List { length: int(1..) } };
+            def stack(shape: Sizes) = list::slice(shape, 0, max(shape.length - 2, 0));
+            // A vector is a row on the left and a column on the right, and that axis is dropped.
+            let rows = if a.shape.length > 1 { [a.shape[-2]] } else { [] };
+            let columns = if b.shape.length > 1 { [b.shape[-1]] } else { [] };
+            require a.shape[-1] == b.shape[-min(b.shape.length, 2)] else "The inner sizes differ";
+            require canBroadcast(stack(a.shape), stack(b.shape)) else "The stacks do not broadcast";
+            output y = sized([...broadcast(stack(a.shape), stack(b.shape)), ...rows, ...columns]);
+        }
+
+        node ReduceMean {
+            input x: Tensor;
+            input axes: list(int) via valuesOf = [];
+            input keepdims: 0 | 1 = 1;
+            input noop_with_empty_axes: 0 | 1 = 0;
+            let rank = x.shape.length;
+            def isReduced(axis: uint) {
+                if axes == [] { noop_with_empty_axes == 0 } else { mentions(axes, axis, rank) != [] }
+            }
+            require hasAxes(rank, axes) else "The tensor has no such axis";
+            output y = sized([
+                for axis in list::range(rank) if keepdims == 1 or not isReduced(axis) =>
+                    if isReduced(axis) { 1 } else { x.shape[axis] }
+            ]);
+        }
+
+        node Transpose {
+            input x: Tensor;
+            input perm: list(uint) = [];
+            let rank = x.shape.length;
+            let order = if perm == [] { [for axis in list::range(rank) => rank - 1 - axis] } else { perm };
+            require order.length == rank
+                and bool::and(...[for axis in list::range(rank) => mentions(order, axis, rank) != []])
+                else "The order must name each axis once";
+            output y = sized([for axis in order => x.shape[axis]]);
+        }
+
+        node Unsqueeze {
+            input x: Tensor;
+            input axes: list(int) via valuesOf;
+            let rank = x.shape.length + axes.length;
+            let kept = [for axis in list::range(rank) if mentions(axes, axis, rank) == [] => axis];
+            require kept.length == x.shape.length else "The new axes must differ, and be in range";
+            let shape = [for axis in list::range(rank) => {
+                let found = mentions(kept, axis, rank);
+                if found == [] { 1 } else { x.shape[found[0]] }
+            }];
+            output y = Tensor { ...x, shape };
+        }
+
+        node Reshape {
+            input x: Tensor;
+            /// A 0 copies the input's size, and a -1 takes whatever is left.
+            input shape: list(int(-1..)) via valuesOf;
+            input allowzero: 0 | 1 = 0;
+            let sizes = [for axis in list::range(shape.length) =>
+                if shape[axis] == 0 and allowzero == 0 { x.shape[axis] } else { shape[axis] }
+            ];
+            let given = [for size in sizes if size != -1 => size];
+            let left = number::mul(...x.shape) / number::mul(...given);
+            require given.length >= sizes.length - 1 else "Only one size can be -1";
+            require given.length < sizes.length or number::mul(...x.shape) == number::mul(...given)
+                else "The number of values would change";
+            output y = Tensor { ...x, shape: [for size in sizes => (if size == -1 { left } else { size }) & int(1..)] }
+                else "The values do not divide into this shape";
+        }
+
+        node Concat {
+            input ...parts: Tensor;
+            input axis: int;
+            let first = parts[0].shape;
+            let along = axisOf(axis, first.length);
+            def around(shape: Sizes, size: int(1..)) {
+                [for at in list::range(shape.length) => if at == along { size } else { shape[at] }]
+            }
+            require hasAxes(first.length, [axis]) else "The tensors have no such axis";
+            require bool::and(...[for part in parts => around(part.shape, 1) == around(first, 1)])
+                else "The shapes differ on another axis";
+            let values = match [for part in parts => part.values] {
+                list(List) as all => if along == 0 { list::concat(...all) } else { null },
+                _ => null,
+            };
+            output y = Tensor { shape: around(first, number::add(...[for part in parts => part.shape[axis]])), values };
+        }
+
+        node Gather {
+            input x: Tensor;
+            input indices: Tensor;
+            input axis: int = 0;
+            let along = axisOf(axis, x.shape.length) & uint;
+            require hasAxes(x.shape.length, [axis]) else "The tensor has no such axis";
+            let values = if x.values != null and indices.values != null and x.shape.length == 1 {
+                [for index in indices.values => x.values[index]]
+            } else {
+                null
+            };
+            let shape = [...list::slice(x.shape, 0, along), ...indices.shape, ...list::slice(x.shape, along + 1, inf)];
+            output y = Tensor { shape, values } else "An index is out of range";
+        }
+
+        node Slice {
+            input x: Tensor;
+            input starts: list(int) via valuesOf;
+            input ends: list(int) via valuesOf;
+            input axes: list(int) via valuesOf = [];
+            input steps: list(int) via valuesOf = [];
+            let rank = x.shape.length;
+            let cut = if axes == [] { list::range(starts.length) } else { axes };
+            require hasAxes(rank, cut) else "The tensor has no such axis";
+            require starts.length == cut.length and ends.length == cut.length
+                else "Each axis needs a start and an end";
+            let stretches = [for axis in list::range(rank) => match mentions(cut, axis, rank) {
+                [] => Stretch { first: 0, step: 1, count: x.shape[axis] },
+                _ as at => stretchOf(x.shape[axis], starts[at[0]], ends[at[0]], entry(steps, at[0], 1)),
+            }];
+            let values = if x.values != null and rank == 1 {
+                let taken = stretches[0];
+                [for at in list::range(taken.count) => x.values[taken.first + at * taken.step]]
+            } else {
+                null
+            };
+            output y = Tensor { shape: [for taken in stretches => taken.count], values } else "The slice is empty";
+        }
+
+        node Shape {
+            input x: Tensor;
+            input start: int = 0;
+            input end: int | null;
+            let rank = x.shape.length;
+            let taken = stretchOf(rank & int(1..), start, if end == null { rank } else { end }, 1);
+            output y = Tensor { shape: [taken.count], values: list::slice(x.shape, taken.first, taken.count) }
+                else "There are no sizes to list";
+        }
+
+        node ConstantOfShape {
+            input shape: Sizes via valuesOf;
+            output y = sized(shape);
+        }
+    }
+}
