@@ -83,3 +83,33 @@ fn an_error_or_a_panic_leaves_the_graph_as_it_was() {
     assert_eq!(graph.set(nodes[0].input("n"), 7).unwrap().nodes_evaluated(), 3);
     assert_eq!(outputs(&graph), ["8", "9", "10"]);
 }
+
+#[test]
+fn twins_in_a_large_batch_share_no_unknown() -> Result<(), navi::Error> {
+    let scope = navi::Scope::standard().load(
+        "node Any { output n = int(0..99); } node Twice { input n: int; output n = n * 2; }
+         node Same { input a: int; input b: int; output is = a == b; }",
+    )?;
+    let mut graph = Graph::new();
+    let (tests, _) = graph.batch(|edit| {
+        let mut twice = |source: Option<NodeId>| {
+            let source = source.unwrap_or_else(|| edit.add(scope.node("Any").unwrap()));
+            let node = edit.add(scope.node("Twice").unwrap());
+            edit.force_connect(source.output("n"), node.input("n")).unwrap();
+            (source, node)
+        };
+        let first = twice(None);
+        let others: Vec<_> = (0..40).map(|at| twice((at % 2 == 0).then_some(first.0)).1).collect();
+        let compare = |other: NodeId| {
+            let same = edit.add(scope.node("Same")?);
+            edit.force_connect(first.1.output("n"), same.input("a"))?;
+            edit.force_connect(other.output("n"), same.input("b"))?;
+            Ok::<_, navi::Error>(same)
+        };
+        others.into_iter().map(compare).collect::<Result<Vec<_>, _>>()
+    })?;
+    for (at, same) in tests.into_iter().enumerate() {
+        assert_eq!(graph.type_of(same.output("is"))?.as_bool(), (at % 2 == 0).then_some(true));
+    }
+    Ok(())
+}

@@ -82,7 +82,7 @@ impl Graph {
             {
                 let term = &node.port(Side::Output(port)).value.about.term;
                 let brings = |unknown: Unknown, pin: Pin| {
-                    let carried = &self.at(pin.node).port(Side::Output(pin.port as usize)).value;
+                    let carried = &self.output_at(pin).value;
                     carried.about.term.mentions(&|it| it.has_root_of(unknown))
                 };
                 if !term.mentions(&|unknown| !node.sources().any(|pin| brings(unknown, pin))) {

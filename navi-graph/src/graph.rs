@@ -4,7 +4,7 @@
 //! is what its feeds give.
 
 use foldhash::HashSet;
-use navi_core::{Fit, NodeDefinition, Type, eval::node::Side};
+use navi_core::{Fit, NodeDefinition, Type, eval::node::Side, program::node::PortState};
 
 use crate::{
     Error, Input, NodeId, Output, Port, Problem,
@@ -61,6 +61,11 @@ impl Graph {
     #[inline]
     pub(crate) fn at_mut(&mut self, index: u32) -> &mut Node {
         self.slots[index as usize].as_mut().expect("wires are removed with their nodes")
+    }
+
+    #[inline]
+    pub(crate) fn output_at(&self, output: Pin) -> &PortState {
+        self.at(output.node).port(Side::Output(output.port as usize))
     }
 
     #[inline]
@@ -131,7 +136,7 @@ impl Graph {
     /// `output_depth` of its definition's limits.
     pub fn is_widened(&self, output: Output<'_>) -> Result<bool, Error> {
         let pin = self.output_pin(output)?;
-        Ok(self.at(pin.node).port(Side::Output(pin.port as usize)).is_widened)
+        Ok(self.output_at(pin).is_widened)
     }
 
     /// How well the wire or value on an input fits, if it has one.

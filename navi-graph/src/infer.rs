@@ -3,7 +3,7 @@
 use std::{
     cmp::Reverse,
     collections::{BTreeSet, BinaryHeap},
-    mem,
+    iter, mem,
     sync::LazyLock,
 };
 
@@ -22,6 +22,7 @@ use crate::{
     Changes, Graph, Problem,
     node::{Feed, Node, Pin},
     problem,
+    twins::{self, Twins},
 };
 
 /// What a wire from an output without a value carries. Anything else would spread the problem.
@@ -184,8 +185,13 @@ impl Graph {
         let touched =
             self.touched.drain(..).filter_map(|index| self.slots[index as usize].as_ref());
         front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
+        let mut twins = (front.len() >= twins::LEAST_NODES).then(Twins::default);
         while let Some(Reverse((_, index))) = front.pop() {
             // The consumers of a new node have been touched by their wires.
+            if let Some(twins) = twins.as_mut().filter(|_| self.at(index).state.ports.is_empty()) {
+                self.infer_new(index, twins, &mut changes);
+                continue;
+            }
             let update = self.infer(index, &mut changes);
             for consumer in self.at(index).reached(&update).collect::<SmallVec<[_; 8]>>() {
                 if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
@@ -195,6 +201,16 @@ impl Graph {
         }
         self.front = front;
         changes
+    }
+
+    fn infer_new(&mut self, index: u32, twins: &mut Twins, changes: &mut Changes) {
+        let Some(state) = twins.state_for(self, self.at(index)) else {
+            self.infer(index, changes);
+            return twins.keep(self.at(index));
+        };
+        let node = self.at_mut(index);
+        (node.state, node.edited) = (state, Edited::default());
+        changes.add(node, iter::empty(), true);
     }
 
     fn infer(&mut self, index: u32, changes: &mut Changes) -> Update {

@@ -17,6 +17,7 @@ mod port;
 mod problem;
 mod query;
 mod slots;
+mod twins;
 
 pub use batch::Batch;
 pub use changes::Changes;

@@ -74,10 +74,7 @@ impl Graph {
     pub fn would_break(&self, from: Output<'_>, to: Input<'_>) -> Result<Vec<Problem>, Error> {
         let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
         self.ranks_for_wire(from.node, to.node)?;
-        Ok(self.new_problems(
-            to,
-            carried(&self.at(from.node).port(Side::Output(from.port as usize)).value),
-        ))
+        Ok(self.new_problems(to, carried(&self.output_at(from).value)))
     }
 
     /// The type that an input asks for, given the other inputs and the requirements, and whatever its conversion takes.

@@ -239,3 +239,9 @@ pub fn limits(definition: &NodeDefinition) -> Limits {
 pub fn is_tied(definition: &NodeDefinition, input: usize) -> bool {
     definition.code().tied.has(input)
 }
+
+/// A number that equal definitions share, while they are alive.
+#[inline]
+pub fn identity(definition: &NodeDefinition) -> usize {
+    std::ptr::from_ref(definition.code()).addr()
+}

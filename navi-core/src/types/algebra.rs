@@ -236,6 +236,12 @@ pub fn equals(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
         && is_subset(right, left, budget)?)
 }
 
+/// Whether two sets are cut into the same parts, which is what terms go by.
+#[inline]
+pub fn is_stored_alike(left: &Type, right: &Type) -> bool {
+    left.is(right)
+}
+
 /// Whether the type holds exactly one value.
 #[inline]
 pub fn is_single_value(ty: &Type) -> bool {

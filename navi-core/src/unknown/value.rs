@@ -180,6 +180,15 @@ impl Term {
             Self::None | Self::Parts(_) | Self::Condition(_) => false,
         }
     }
+
+    /// Whether it certainly has no unknown that arises on this node.
+    pub fn is_free_of(&self, node: u32) -> bool {
+        match self {
+            Self::Fields(fields) => fields.items.iter().all(|it| it.term.is_free_of(node)),
+            Self::Parts(_) | Self::Condition(_) => false,
+            _ => !self.mentions(&|unknown| unknown.node() == node),
+        }
+    }
 }
 
 impl From<Type> for Value {

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Layout, MOST_LAYOUTS, choice_among, has_positions};
+use super::{Layout, MOST_LAYOUTS, choice_among};
 use crate::{
     base::budget::Metered,
     types::{
@@ -65,7 +65,7 @@ impl Context {
     /// `list::concat`.
     pub fn concat(&mut self, lists: &[&Value]) -> Metered<Value> {
         let pieces: SmallVec<[_; 4]> = lists.iter().map(|list| Piece::Spread(list)).collect();
-        self.join(&pieces, lists.iter().any(|list| has_positions(list)))
+        self.join(&pieces, true)
     }
 
     /// The pieces in a row. What is spread must hold only lists.

@@ -13,6 +13,9 @@ fn constant(number: f64) -> Value {
     Type::from(number).into()
 }
 
+/// Each with its first position, and the one after its last.
+type Stretches = SmallVec<[(usize, usize); 1]>;
+
 impl Context {
     /// Up to `count` items from `start`. A negative `start` counts from the end.
     pub fn slice(&mut self, list: &Value, start: &Value, count: &Value) -> Metered<Value> {
@@ -49,7 +52,7 @@ impl Context {
         length: usize,
         start: &Value,
         count: &Value,
-    ) -> Metered<Option<SmallVec<[(usize, usize); 1]>>> {
+    ) -> Metered<Option<Stretches>> {
         let length = length as f64;
         let mut members = |value: &Value| {
             if value.set.is_single() {
