@@ -179,6 +179,30 @@ fn digit_values(count: u8) -> Vec<Value> {
     (0..count).map(|it| Value::Number(it.into())).collect()
 }
 
+/// Every list of up to `longest` of these items.
+fn sequences(items: &[Value], longest: usize) -> Vec<Value> {
+    let longer = |lists: &Vec<Vec<Value>>| {
+        let each = |list: &Vec<Value>| {
+            items
+                .iter()
+                .map(|it| [&list[..], std::slice::from_ref(it)].concat())
+                .collect::<Vec<_>>()
+        };
+        Some(lists.iter().flat_map(each).collect())
+    };
+    std::iter::successors(Some(vec![Vec::new()]), longer)
+        .take(longest + 1)
+        .flatten()
+        .map(Value::List)
+        .collect()
+}
+
+/// Lists with and without positions.
+fn lists(item: BoxedStrategy<Set>, longest: usize) -> BoxedStrategy<Set> {
+    let ordered = prop::collection::vec(item.clone(), 0..=longest).prop_map(Set::Ordered);
+    formulas(prop_oneof![3 => ordered, 2 => collections(item, longest)], &['|', '|', '&'])
+}
+
 fn recursive_definition() -> impl Strategy<Value = Set> {
     let item = formulas(
         select(vec![Set::Named(0), Set::Named(1), Set::number(0.0), Set::number(1.0)]),
@@ -197,6 +221,19 @@ proptest! {
     #[test]
     fn collections_follow_the_model(sets in prop::array::uniform2(formulas(collections(digits(3), 3), &['|', '|', '&']))) {
         compare(&Scope::standard(), &sets, &[], &collections_of(&digit_values(3), 4), false)?;
+    }
+
+    #[test]
+    fn ordered_lists_follow_the_model(sets in prop::array::uniform2(lists(digits(3), 3))) {
+        let universe = [sequences(&digit_values(3), 3), collections_of(&digit_values(3), 4)].concat();
+        compare(&Scope::standard(), &sets, &[], &universe, false)?;
+    }
+
+    #[test]
+    fn pairs_of_ordered_lists_follow_the_model(
+        sets in prop::array::uniform2(formulas(prop::collection::vec(lists(digits(2), 1), 2).prop_map(Set::Ordered), &['|', '|', '&']))
+    ) {
+        compare(&Scope::standard(), &sets, &[], &sequences(&collections_of(&digit_values(2), 2), 2), false)?;
     }
 
     #[test]

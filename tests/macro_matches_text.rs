@@ -20,6 +20,7 @@ fn every_construct_survives_compilation() {
             "text",
             "shapes::area(Size { width: 6 }, 2)",
             "describe(Fill)",
+            "rest(1, ...[0, 2])",
         ];
         let mut seen = sources.map(|source| scope.eval(source).unwrap().to_string()).to_vec();
         let (definition, mut graph) = (scope.node("Everything").unwrap(), Graph::new());

@@ -44,6 +44,12 @@ fn integers() -> impl Strategy<Value = String> {
         "(match (if a < @ { null } else { P { p: #, q: a } }) { P as r => r.p - r.q, _ => $ })",
         "(if b > @ { P { p: a, q: # } } else { P { p: a, q: $ } }).q",
         "(if set::equals(@, #) { $ } else { % })",
+        "[@, #, $][number::mod(%, 3)]",
+        "[...[@], ...[#, a]][-2]",
+        "number::add(...[for v in [@, #, b] if v > $ => v - a])",
+        "max(0, ...[for v in list::range(number::mod(a, 3)) => v + @])",
+        "list::slice([@, #, a], number::mod(b, 3), 2)[0]",
+        "(if [a, @] == [b, #] { a - b } else { $ })",
     ];
     select(&["a", "a", "b", "b", "1", "2", "5", "(-3)"][..]).prop_map(str::to_owned).prop_recursive(
         3,

@@ -176,6 +176,8 @@ fn values() -> impl Strategy<Value = [Sampled; 3]> {
         "List { item: 1, length: 1 }",
         "List { item: 2, length: 3 }",
         "list(1 | 2)",
+        "[1, 2]",
+        "[2, 1 | 2, 1]",
         "dict(1)",
         "dict(never)",
         "true",
@@ -190,7 +192,7 @@ const FUNCTIONS: &str = "number::neg number::add number::sub number::mul number:
     number::radToDeg min max abs round floor ceil number::lt number::lte number::gt number::gte any::eq any::neq \
     bool::not bool::and bool::or string::len string::concat string::indexOf string::slice string::repeat \
     string::replace string::includes string::startsWith string::endsWith toString number::parseInt list::len \
-    list::get list::concat list::slice dict::get maybe Result error add minimum maximum concat";
+    list::get list::concat list::slice list::range dict::get maybe Result error add minimum maximum concat";
 
 proptest! {
     #![proptest_config(seeded(120))]

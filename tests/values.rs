@@ -87,7 +87,7 @@ fn an_integer_is_never_rounded() {
 #[test]
 fn collections_have_their_items_and_length() {
     let exact = config::scope().type_of(&BTreeMap::from([(1, vec![Some(2), None])])).unwrap();
-    assert_eq!(exact.to_string(), "Dict { value: List { item: 2 | null, length: 2 } }");
+    assert_eq!(exact.to_string(), "Dict { value: [2, null] }");
 }
 
 #[test]

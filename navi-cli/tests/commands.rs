@@ -153,7 +153,8 @@ fn fmt_lays_out_a_file() {
         #[unchecked]def f(a:int,/* why */b:-1 .. ! 1)->{a}
         def pick(size:Size):int{let n=-size.width- -1;match n{0=>1,_ as m=>if m>1{m}else{0}}}
         let long="aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"|"bbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbb"|concat("ccccccccccccccccccccccccc","d");
-        node N{input a:int via round=1;output b=a else"no";}assert -1<0;"#;
+        node N{input a:int via round=1;output b=a else"no";}assert -1<0;
+def l(...r:int)=[for x in[1,... r]if x>0=>r [ -1 ]];node V{input ... v:[any,... list(..5)];}"#;
     let folder = Folder::with(&[]);
     let (status, once) = folder.run(&["fmt", "-"], messy.replace("->", "").as_bytes());
     assert_eq!(folder.run(&["fmt", "-"], once.as_bytes()), (status, once.clone()));

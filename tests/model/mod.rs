@@ -36,6 +36,7 @@ pub enum Set {
     Pair(Box<[Set; 2]>),
     /// An item, and the least and greatest length.
     List(Box<Set>, usize, Option<usize>),
+    Ordered(Vec<Set>),
     Dict(Box<Set>),
     Combined(char, Box<[Set; 2]>),
     /// One of the recursive definitions, `T0`, `T1` and so on.
@@ -57,6 +58,10 @@ impl Set {
             (Self::List(item, least, most), Value::List(items)) => {
                 (*least..=most.unwrap_or(usize::MAX)).contains(&items.len())
                     && items.iter().all(|it| item.has(it, definitions))
+            }
+            (Self::Ordered(sets), Value::List(items)) => {
+                sets.len() == items.len()
+                    && sets.iter().zip(items).all(|(set, item)| set.has(item, definitions))
             }
             (Self::Dict(item), Value::Dict(entries)) => {
                 entries.values().all(|it| item.has(it, definitions))
@@ -97,6 +102,9 @@ impl fmt::Display for Set {
                     "List {{ item: {item}, length: int({least}..{}) }}",
                     most.map_or("inf".into(), |it| it.to_string())
                 )
+            }
+            Self::Ordered(sets) => {
+                write!(f, "[{}]", sets.iter().map(Self::to_string).collect::<Vec<_>>().join(", "))
             }
             Self::Dict(item) => write!(f, "dict({item})"),
             Self::Combined('-', operands) => {

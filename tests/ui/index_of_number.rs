@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def first(sizes: int) = sizes[0];
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+navi::navi! {
+    mod example {
+        def distance(pair: [int]) = abs(...pair);
+    }
+}
+
+fn main() {}
