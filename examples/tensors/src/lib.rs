@@ -1,10 +1,11 @@
 //! Infers the shape of every tensor in a neural network, as a formula in its unknown sizes.
 //!
-//! All that is known about shapes is in [`operators`]. The Rust here only reads a file and wires nodes.
+//! All that is known about shapes is in [`shapes`] and [`operators`]. The Rust here only reads a file and wires nodes.
 
 mod model;
 mod network;
 pub mod operators;
+pub mod shapes;
 
 pub use model::Model;
 pub use network::Network;

@@ -1,6 +1,9 @@
 //! Turns a model into a graph, with one node for each operator.
 
-use std::collections::{BTreeSet, HashMap};
+use std::{
+    collections::{BTreeSet, HashMap},
+    sync::LazyLock,
+};
 
 use navi::{
     Error, ErrorKind, Type,
@@ -10,7 +13,8 @@ use navi::{
 use crate::{
     Model,
     model::{Node, Size},
-    operators::{onnx, tensor},
+    operators::onnx,
+    shapes::tensor,
 };
 
 /// A model whose shapes have been inferred.
@@ -30,8 +34,13 @@ enum Origin {
 struct Wiring<'m, 'b, 'g> {
     edit: &'b mut Batch<'g>,
     origins: HashMap<&'m str, Origin>,
-    operators: HashMap<&'m str, NodeDefinition>,
 }
+
+static OPERATORS: LazyLock<HashMap<String, NodeDefinition>> = LazyLock::new(|| {
+    let imported = tensor::scope().nodes();
+    let own = onnx::scope().nodes().into_iter().filter(|it| !imported.contains(it));
+    own.map(|it| (it.name().to_owned(), it)).collect()
+});
 
 fn mistake(message: String) -> Error {
     Error::new(ErrorKind::Input, message)
@@ -47,9 +56,8 @@ impl<'m> Network<'m> {
         for name in unknowns.collect::<BTreeSet<_>>() {
             graph.declare(name, Type::int_range(1..=u32::MAX.into()))?;
         }
-        let (nodes, _) = graph.batch(|edit| {
-            Wiring { edit, origins: HashMap::new(), operators: HashMap::new() }.model(model)
-        })?;
+        let origins = HashMap::with_capacity(model.constants.len() + model.nodes.len());
+        let (nodes, _) = graph.batch(|edit| Wiring { edit, origins }.model(model))?;
         let network = Self { graph, nodes };
         network.first_problem().map_or(Ok(network), Err)
     }
@@ -111,7 +119,8 @@ impl<'m> Wiring<'m, '_, '_> {
 
     /// An operator's inputs are its node's first ports, and each attribute is the port of its name.
     fn node(&mut self, node: &'m Node) -> Result<NodeId, Error> {
-        let definition = self.operator(&node.op)?;
+        let unknown = || mistake(format!("the operator `{}` is unknown", node.op));
+        let definition = OPERATORS.get(&node.op).ok_or_else(unknown)?;
         let (id, ports) = (self.edit.add(definition.clone()), definition.inputs());
         for (position, name) in node.inputs.iter().enumerate().filter(|it| !it.1.is_empty()) {
             let port = ports.first().filter(|first| first.is_variadic()).or(ports.get(position));
@@ -130,14 +139,5 @@ impl<'m> Wiring<'m, '_, '_> {
             self.edit.force_set(id.input(name), value)?;
         }
         self.define(&node.output, Origin::Node(id)).map(|()| id)
-    }
-
-    fn operator(&mut self, name: &'m str) -> Result<NodeDefinition, Error> {
-        if let Some(known) = self.operators.get(name) {
-            return Ok(known.clone());
-        }
-        let found = onnx::scope().node(name).ok().filter(|_| tensor::scope().node(name).is_err());
-        let found = found.ok_or_else(|| mistake(format!("the operator `{name}` is unknown")))?;
-        Ok(self.operators.entry(name).or_insert(found).clone())
     }
 }

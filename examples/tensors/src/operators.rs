@@ -1,122 +1,9 @@
-//! Tensors, and what each ONNX operator does to their shapes.
+//! What each ONNX operator does to the shapes of its tensors.
 
 navi::navi! {
-    /// Tensors, and the arithmetic on shapes that several operators share.
-    pub mod tensor {
-        /// The size along each axis.
-        let Sizes = list(int(1..));
-
-        /// Networks compute shapes as small integer tensors, so those carry their values.
-        struct Tensor { shape: Sizes, values: list(int) | null }
-
-        /// A batch of images, sounds or volumes: its count, its channels, and then its extents.
-        let Batch = Tensor { shape: List { length: int(3..) } };
-
-        /// A tensor whose values do not matter.
-        def sized(shape: Sizes) = Tensor { shape, values: null };
-
-        /// The values of a tensor that carries them.
-        def valuesOf(x: Tensor { values: list(int) }) = x.values;
-
-        /// An entry of an attribute that may be left out.
-        def entry(items: list(int), at: uint, otherwise: int) {
-            if at < items.length { items[at] } else { otherwise }
-        }
-
-        /// A negative axis counts from the end.
-        def axisOf(axis: int, rank: uint) = if axis < 0 { axis + rank } else { axis };
-
-        /// Whether a tensor of this rank has all these axes.
-        def hasAxes(rank: uint, axes: list(int)) {
-            bool::and(...[for axis in axes => -rank <= axis and axis < rank])
-        }
-
-        /// The positions at which `axes` names an axis.
-        def mentions(axes: list(int), axis: int, rank: uint) {
-            [for at in list::range(axes.length) if axisOf(axes[at], rank) == axis => at]
-        }
-
-        /// The size that lies `back` axes before the last. Missing axes have the size 1.
-        def fromEnd(shape: Sizes, back: uint) = if back < shape.length { shape[-1 - back] } else { 1 };
-
-        /// Shapes are aligned at their ends, and a size of 1 stretches to any other.
-        def broadcast(a: Sizes, b: Sizes): Sizes {
-            let rank = max(a.length, b.length);
-            [for at in list::range(rank) => {
-                let back = (rank - 1 - at) & uint;
-                max(fromEnd(a, back), fromEnd(b, back))
-            }]
-        }
-
-        def canBroadcast(a: Sizes, b: Sizes) {
-            bool::and(...[for back in list::range(min(a.length, b.length)) => {
-                let left = a[-1 - back];
-                let right = b[-1 - back];
-                left == right or left == 1 or right == 1
-            }])
-        }
-
-        /// The values of two vectors or scalars, side by side.
-        def pairs(a: Tensor, b: Tensor): list([int, int]) | null {
-            if a.values != null and b.values != null and max(a.shape.length, b.shape.length) <= 1 {
-                [for at in list::range(max(a.values.length, b.values.length)) => [
-                    a.values[min(at, a.values.length - 1)],
-                    b.values[min(at, b.values.length - 1)],
-                ]]
-            } else {
-                null
-            }
-        }
-
-        /// How often a kernel fits along each extent of a batch.
-        def windows(
-            shape: Sizes,
-            kernel: Sizes,
-            strides: Sizes,
-            pads: list(uint),
-            dilations: Sizes,
-            roundsUp: 0 | 1,
-        ): Sizes {
-            [for at in list::range(kernel.length) => {
-                let stride = entry(strides, at, 1);
-                let lastStart = shape[at + 2] + entry(pads, at, 0) - 1;
-                let reach = (kernel[at] - 1) * entry(dilations, at, 1);
-                let room = lastStart + entry(pads, at + kernel.length, 0) - reach;
-                let steps = if roundsUp == 0 {
-                    floor(room / stride)
-                } else {
-                    min(ceil(room / stride), floor(lastStart / stride))
-                };
-                (steps + 1) & int(1..)
-            }]
-        }
-
-        /// Which items of an axis a slice takes.
-        struct Stretch { first: int, step: int, count: int(1..) }
-
-        def stretchOf(size: int(1..), start: int, end: int, step: int): Stretch {
-            let shift = if step < 0 { 1 } else { 0 };
-            let first = min(max(axisOf(start, size), 0), size - shift);
-            let limit = min(max(axisOf(end, size), -shift), size - shift);
-            Stretch { first, step, count: ceil((limit - first) / step) & int(1..) }
-        }
-
-        /// An input of a network.
-        node Source {
-            input x: Tensor;
-            output y = x;
-        }
-
-        /// Shows a shape.
-        node SizesOf {
-            input x: Tensor;
-            output sizes = x.shape;
-        }
-    }
-
     /// The operators. Their inputs come first, in ONNX's order, and then their attributes.
     pub mod onnx {
-        use super::tensor;
+        use crate::shapes::tensor;
 
         node Relu {
             input x: Tensor;
@@ -163,8 +50,10 @@ navi::navi! {
             input spatial: 1 = 1;
             input training_mode: 0 | 1 = 0;
             let channels = [x.shape[1]];
-            require scale.shape == channels and bias.shape == channels
-                and mean.shape == channels and variance.shape == channels
+            require scale.shape == channels
+                and bias.shape == channels
+                and mean.shape == channels
+                and variance.shape == channels
                 else "Each parameter needs one value for each channel";
             output y = sized(x.shape);
         }
@@ -174,14 +63,20 @@ navi::navi! {
             /// ONNX's number for the type. The integers of 32 and 64 bits are 6 and 7.
             input to: uint;
             input saturate: 0 | 1 = 1;
-            output y = match to { 6 | 7 => x, _ => sized(x.shape) };
+            output y = match to {
+                6 | 7 => x,
+                _ => sized(x.shape),
+            };
         }
 
         node Add {
             input a: Tensor;
             input b: Tensor;
             require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
-            let values = match pairs(a, b) { null => null, _ as all => [for it in all => it[0] + it[1]] };
+            let values = match pairs(a, b) {
+                null => null,
+                _ as all => [for it in all => it[0] + it[1]],
+            };
             output y = Tensor { shape: broadcast(a.shape, b.shape), values };
         }
 
@@ -189,7 +84,10 @@ navi::navi! {
             input a: Tensor;
             input b: Tensor;
             require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
-            let values = match pairs(a, b) { null => null, _ as all => [for it in all => it[0] - it[1]] };
+            let values = match pairs(a, b) {
+                null => null,
+                _ as all => [for it in all => it[0] - it[1]],
+            };
             output y = Tensor { shape: broadcast(a.shape, b.shape), values };
         }
 
@@ -197,7 +95,10 @@ navi::navi! {
             input a: Tensor;
             input b: Tensor;
             require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
-            let values = match pairs(a, b) { null => null, _ as all => [for it in all => it[0] * it[1]] };
+            let values = match pairs(a, b) {
+                null => null,
+                _ as all => [for it in all => it[0] * it[1]],
+            };
             output y = Tensor { shape: broadcast(a.shape, b.shape), values };
         }
 
@@ -205,9 +106,14 @@ navi::navi! {
             input a: Tensor;
             input b: Tensor;
             require canBroadcast(a.shape, b.shape) else "The shapes do not broadcast";
-            def truncated(ratio: number) = (if ratio < 0 { ceil(ratio) } else { floor(ratio) }) & int;
-            let values = match pairs(a, b) { null => null, _ as all => [for it in all => truncated(it[0] / it[1])] };
-            output y = Tensor { shape: broadcast(a.shape, b.shape), values } else "It divides by zero";
+            def truncated(ratio: number) = (if ratio < 0 { ceil(ratio) } else { floor(ratio) })
+                & int;
+            let values = match pairs(a, b) {
+                null => null,
+                _ as all => [for it in all => truncated(it[0] / it[1])],
+            };
+            output y = Tensor { shape: broadcast(a.shape, b.shape), values }
+                else "It divides by zero";
         }
 
         node Pow {
@@ -220,7 +126,11 @@ navi::navi! {
         node Sum {
             input ...terms: Tensor;
             def upTo(last: int): Sizes {
-                if last <= 0 { terms[0].shape } else { broadcast(upTo(last - 1), terms[last].shape) }
+                if last <= 0 {
+                    terms[0].shape
+                } else {
+                    broadcast(upTo(last - 1), terms[last].shape)
+                }
             }
             let shape = upTo(terms.length - 1);
             require bool::and(...[for term in terms => canBroadcast(term.shape, shape)])
@@ -238,12 +148,16 @@ navi::navi! {
             input pads: list(uint) = [];
             input dilations: Sizes = [];
             let kernel = list::slice(w.shape, 2, inf);
-            require x.shape.length == w.shape.length and (kernel_shape == [] or kernel_shape == kernel)
+            require x.shape.length == w.shape.length
+                and (kernel_shape == [] or kernel_shape == kernel)
                 else "The kernel does not suit the input or the weights";
-            require x.shape[1] == w.shape[1] * group else "The weights are for another number of channels";
-            require b == null or b.shape[0] == w.shape[0] else "The bias needs one value for each filter";
-            output y = sized([x.shape[0], w.shape[0], ...windows(x.shape, kernel, strides, pads, dilations, 0)])
-                else "The kernel is larger than the padded input";
+            require x.shape[1] == w.shape[1] * group
+                else "The weights are for another number of channels";
+            require b == null or b.shape[0] == w.shape[0]
+                else "The bias needs one value for each filter";
+            output y = sized(
+                [x.shape[0], w.shape[0], ...windows(x.shape, kernel, strides, pads, dilations, 0)]
+            ) else "The kernel is larger than the padded input";
         }
 
         node MaxPool {
@@ -254,7 +168,8 @@ navi::navi! {
             input dilations: Sizes = [];
             input ceil_mode: 0 | 1 = 0;
             input storage_order: 0 | 1 = 0;
-            require x.shape.length == kernel_shape.length + 2 else "The kernel does not suit the input";
+            require x.shape.length == kernel_shape.length + 2
+                else "The kernel does not suit the input";
             let extents = windows(x.shape, kernel_shape, strides, pads, dilations, ceil_mode);
             output y = sized([x.shape[0], x.shape[1], ...extents])
                 else "The kernel is larger than the padded input";
@@ -268,7 +183,8 @@ navi::navi! {
             input dilations: Sizes = [];
             input ceil_mode: 0 | 1 = 0;
             input count_include_pad: 0 | 1 = 0;
-            require x.shape.length == kernel_shape.length + 2 else "The kernel does not suit the input";
+            require x.shape.length == kernel_shape.length + 2
+                else "The kernel does not suit the input";
             let extents = windows(x.shape, kernel_shape, strides, pads, dilations, ceil_mode);
             output y = sized([x.shape[0], x.shape[1], ...extents])
                 else "The kernel is larger than the padded input";
@@ -276,7 +192,9 @@ navi::navi! {
 
         node GlobalAveragePool {
             input x: Batch;
-            output y = sized([x.shape[0], x.shape[1], ...[for _ in list::slice(x.shape, 2, inf) => 1]]);
+            output y = sized(
+                [x.shape[0], x.shape[1], ...[for _ in list::slice(x.shape, 2, inf) => 1]]
+            );
         }
 
         node Gemm {
@@ -310,23 +228,38 @@ navi::navi! {
             input noop_with_empty_axes: 0 | 1 = 0;
             let rank = x.shape.length;
             def isReduced(axis: uint) {
-                if axes == [] { noop_with_empty_axes == 0 } else { mentions(axes, axis, rank) != [] }
+                if axes == [] {
+                    noop_with_empty_axes == 0
+                } else {
+                    mentions(axes, axis, rank) != []
+                }
             }
             require hasAxes(rank, axes) else "The tensor has no such axis";
-            output y = sized([
-                for axis in list::range(rank) if keepdims == 1 or not isReduced(axis) =>
-                    if isReduced(axis) { 1 } else { x.shape[axis] }
-            ]);
+            output y = sized(
+                [
+                    for axis in list::range(rank) if keepdims == 1
+                        or not isReduced(axis) => if isReduced(axis) {
+                        1
+                    } else {
+                        x.shape[axis]
+                    }
+                ]
+            );
         }
 
         node Transpose {
             input x: Tensor;
             input perm: list(uint) = [];
             let rank = x.shape.length;
-            let order = if perm == [] { [for axis in list::range(rank) => rank - 1 - axis] } else { perm };
+            let order = if perm == [] {
+                [for axis in list::range(rank) => rank - 1 - axis]
+            } else {
+                perm
+            };
             require order.length == rank
-                and bool::and(...[for axis in list::range(rank) => mentions(order, axis, rank) != []])
-                else "The order must name each axis once";
+                and bool::and(
+                    ...[for axis in list::range(rank) => mentions(order, axis, rank) != []]
+                ) else "The order must name each axis once";
             output y = sized([for axis in order => x.shape[axis]]);
         }
 
@@ -336,10 +269,12 @@ navi::navi! {
             let rank = x.shape.length + axes.length;
             let kept = [for axis in list::range(rank) if mentions(axes, axis, rank) == [] => axis];
             require kept.length == x.shape.length else "The new axes must differ, and be in range";
-            let shape = [for axis in list::range(rank) => {
-                let found = mentions(kept, axis, rank);
-                if found == [] { 1 } else { x.shape[found[0]] }
-            }];
+            let shape = [
+                for axis in list::range(rank) => {
+                    let found = mentions(kept, axis, rank);
+                    if found == [] { 1 } else { x.shape[found[0]] }
+                }
+            ];
             output y = Tensor { ...x, shape };
         }
 
@@ -348,16 +283,22 @@ navi::navi! {
             /// A 0 copies the input's size, and a -1 takes whatever is left.
             input shape: list(int(-1..)) via valuesOf;
             input allowzero: 0 | 1 = 0;
-            let sizes = [for axis in list::range(shape.length) =>
-                if shape[axis] == 0 and allowzero == 0 { x.shape[axis] } else { shape[axis] }
+            let sizes = [
+                for axis in list::range(shape.length) => if shape[axis] == 0 and allowzero == 0 {
+                    x.shape[axis]
+                } else {
+                    shape[axis]
+                }
             ];
             let given = [for size in sizes if size != -1 => size];
             let left = number::mul(...x.shape) / number::mul(...given);
             require given.length >= sizes.length - 1 else "Only one size can be -1";
             require given.length < sizes.length or number::mul(...x.shape) == number::mul(...given)
                 else "The number of values would change";
-            output y = Tensor { ...x, shape: [for size in sizes => (if size == -1 { left } else { size }) & int(1..)] }
-                else "The values do not divide into this shape";
+            output y = Tensor {
+                ...x,
+                shape: [for size in sizes => (if size == -1 { left } else { size }) & int(1..)],
+            } else "The values do not divide into this shape";
         }
 
         node Concat {
@@ -375,7 +316,10 @@ navi::navi! {
                 list(List) as all => if along == 0 { list::concat(...all) } else { null },
                 _ => null,
             };
-            output y = Tensor { shape: around(first, number::add(...[for part in parts => part.shape[axis]])), values };
+            output y = Tensor {
+                shape: around(first, number::add(...[for part in parts => part.shape[axis]])),
+                values,
+            };
         }
 
         node Gather {
@@ -389,7 +333,11 @@ navi::navi! {
             } else {
                 null
             };
-            let shape = [...list::slice(x.shape, 0, along), ...indices.shape, ...list::slice(x.shape, along + 1, inf)];
+            let shape = [
+                ...list::slice(x.shape, 0, along),
+                ...indices.shape,
+                ...list::slice(x.shape, along + 1, inf),
+            ];
             output y = Tensor { shape, values } else "An index is out of range";
         }
 
@@ -404,17 +352,25 @@ navi::navi! {
             require hasAxes(rank, cut) else "The tensor has no such axis";
             require starts.length == cut.length and ends.length == cut.length
                 else "Each axis needs a start and an end";
-            let stretches = [for axis in list::range(rank) => match mentions(cut, axis, rank) {
-                [] => Stretch { first: 0, step: 1, count: x.shape[axis] },
-                _ as at => stretchOf(x.shape[axis], starts[at[0]], ends[at[0]], entry(steps, at[0], 1)),
-            }];
+            let stretches = [
+                for axis in list::range(rank) => match mentions(cut, axis, rank) {
+                    [] => Stretch { first: 0, step: 1, count: x.shape[axis] },
+                    _ as at => stretchOf(
+                        x.shape[axis],
+                        starts[at[0]],
+                        ends[at[0]],
+                        entry(steps, at[0], 1),
+                    ),
+                }
+            ];
             let values = if x.values != null and rank == 1 {
                 let taken = stretches[0];
                 [for at in list::range(taken.count) => x.values[taken.first + at * taken.step]]
             } else {
                 null
             };
-            output y = Tensor { shape: [for taken in stretches => taken.count], values } else "The slice is empty";
+            output y = Tensor { shape: [for taken in stretches => taken.count], values }
+                else "The slice is empty";
         }
 
         node Shape {
@@ -423,8 +379,10 @@ navi::navi! {
             input end: int | null;
             let rank = x.shape.length;
             let taken = stretchOf(rank & int(1..), start, if end == null { rank } else { end }, 1);
-            output y = Tensor { shape: [taken.count], values: list::slice(x.shape, taken.first, taken.count) }
-                else "There are no sizes to list";
+            output y = Tensor {
+                shape: [taken.count],
+                values: list::slice(x.shape, taken.first, taken.count),
+            } else "There are no sizes to list";
         }
 
         node ConstantOfShape {
