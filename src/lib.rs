@@ -21,11 +21,9 @@ pub mod graph {
 /// What the macros' code refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use std::sync::OnceLock;
-
     pub use navi_core::host::declared;
     pub use navi_macros::expand;
-    pub use navi_std::generated::{Definitions, constant, evaluate, field};
+    pub use navi_std::generated::{Definitions, OnceCell, constant, evaluate, field};
 
     pub use crate::{Error, Expression, Function, Scope, ScopeBuilder, Type, graph};
 }

@@ -5,18 +5,18 @@ use std::{
     fs::File,
     io::{self, Read, Write},
     path::{Path, PathBuf},
-    sync::OnceLock,
 };
 
 use navi_core::{Error, ErrorKind, Source};
 use navi_std::{Scope, ScopeBuilder};
+use once_cell::sync::OnceCell;
 
 use crate::{Status, frame};
 
 /// No input is read past this, so that an endless stream is an error.
 pub const MOST_BYTES: u64 = 128 << 20;
 
-static OUTPUT_FAILURE: OnceLock<io::Error> = OnceLock::new();
+static OUTPUT_FAILURE: OnceCell<io::Error> = OnceCell::new();
 
 /// The `--with` option that most commands share.
 #[derive(clap::Args)]

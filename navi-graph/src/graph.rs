@@ -3,7 +3,7 @@
 //! Two things always hold: every wire runs from a lower rank to a higher one, and every node's state
 //! is what its feeds give.
 
-use foldhash::HashSet;
+use ahash::HashSet;
 use navi_core::{Fit, NodeDefinition, Type, eval::node::Side, program::node::PortState};
 
 use crate::{

@@ -4,10 +4,9 @@ use std::{
     cmp::Reverse,
     collections::{BTreeSet, BinaryHeap},
     iter, mem,
-    sync::LazyLock,
 };
 
-use foldhash::HashMap;
+use ahash::HashMap;
 use navi_core::{
     Type,
     eval::node::{Offer, Side, Surroundings, Update},
@@ -15,6 +14,7 @@ use navi_core::{
     program::node::NodeState,
     unknown::Value,
 };
+use once_cell::sync::Lazy;
 
 use smallvec::SmallVec;
 
@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// What a wire from an output without a value carries. Anything else would spread the problem.
-static ANYTHING: LazyLock<Type> = LazyLock::new(Type::any);
+static ANYTHING: Lazy<Type> = Lazy::new(Type::any);
 
 /// States that an edit would give, by node. They stand in for the stored ones.
 pub(crate) type Plan = HashMap<u32, NodeState>;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use foldhash::HashMap;
+use ahash::HashMap;
 
 use crate::{Error, Graph};
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use foldhash::HashSet;
+use ahash::HashSet;
 use navi_core::{
     Part, Type,
     base::sort,

@@ -1,7 +1,7 @@
 //! Nodes of one definition that are given the same values have the same state. Large graphs repeat
 //! their parts, as a network does its layers, so a batch infers each such node once.
 
-use foldhash::HashMap;
+use ahash::HashMap;
 use navi_core::{host::node::identity, program::node::NodeState, types::algebra, unknown::Value};
 
 use crate::{

@@ -1,7 +1,6 @@
 //! The lexer for Rust tokens. A span is a range of positions in the token sequence.
 
-use std::collections::HashMap;
-
+use ahash::HashMap;
 use navi_core::{
     base::span::Span,
     syntax::{
@@ -58,11 +57,9 @@ pub fn is_mark(tree: &TokenTree, mark: char) -> bool {
     matches!(tree, TokenTree::Punct(punct) if punct.as_char() == mark)
 }
 
-pub fn string_value(literal: &str) -> Option<String> {
-    litrs::StringLit::parse(literal)
-        .ok()
-        .filter(|it| it.suffix().is_empty())
-        .map(|it| it.value().to_owned())
+pub fn string_value(tree: &TokenTree) -> Option<String> {
+    let literal: syn::LitStr = syn::parse2(tree.clone().into()).ok()?;
+    literal.suffix().is_empty().then(|| literal.value())
 }
 
 /// The trees, without the invisible groups that `macro_rules!` puts around a fragment.
@@ -148,7 +145,7 @@ impl<'a> Lexer<'a> {
     fn tree(&mut self, trees: &[TokenTree], depth: usize) -> usize {
         match trees {
             [TokenTree::Ident(ident), ..] => self.word(ident),
-            [TokenTree::Literal(literal), ..] => self.literal(&literal.to_string(), literal.span()),
+            [tree @ TokenTree::Literal(_), ..] => self.literal(tree, &tree.to_string()),
             [TokenTree::Group(group), ..] => self.group(group, depth),
             [hash, TokenTree::Group(group), ..]
                 if is_mark(hash, '#') && self.doc(group.stream()) =>
@@ -180,11 +177,12 @@ impl<'a> Lexer<'a> {
         );
     }
 
-    fn literal(&mut self, text: &str, span: proc_macro2::Span) {
+    fn literal(&mut self, tree: &TokenTree, text: &str) {
+        let span = tree.span();
         let kind = match text.as_bytes() {
             [b'-', ..] => {
                 self.push(TokenKind::Symbol(Symbol::Minus), span);
-                return self.literal(text[1..].trim_start(), span);
+                return self.literal(tree, text[1..].trim_start());
             }
             [b'0'..=b'9', ..] => {
                 let (digits, span) = (text.replace('_', ""), self.next_span());
@@ -192,7 +190,7 @@ impl<'a> Lexer<'a> {
                     |&value: &f64| self.output.warnings.extend(rounding(&digits, value, span));
                 number(&digits, span).inspect(warn).map(TokenKind::Number)
             }
-            _ => string_value(text)
+            _ => string_value(tree)
                 .map(|value| TokenKind::String(self.arena.alloc_str(&value)))
                 .ok_or_else(|| {
                     Fault::new(self.next_span(), "this is not a Navi string")
@@ -234,7 +232,7 @@ impl<'a> Lexer<'a> {
     /// Takes `doc = "..."`, which is what a `///` comment has become.
     fn doc(&mut self, attribute: TokenStream) -> bool {
         let text = match &flattened(attribute)[..] {
-            [name, _, text] if is_word(name, "doc") => string_value(&text.to_string()),
+            [name, _, text] if is_word(name, "doc") => string_value(text),
             _ => None,
         };
         text.map(|text| self.output.push_doc(self.arena.alloc_str(&text))).is_some()

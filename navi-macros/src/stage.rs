@@ -14,7 +14,7 @@ pub fn expand(input: TokenStream) -> TokenStream {
     else {
         return report::error(Span::call_site(), "call `navi!` or `ty!` instead");
     };
-    let exports = trees.filter_map(|tree| crate::lex::string_value(&tree.to_string())).collect();
+    let exports = trees.filter_map(|tree| crate::lex::string_value(&tree)).collect();
     let request = Request { krate: krate.stream(), body, exports };
     match stage.to_string().as_str() {
         "block" => block::expand(&request),

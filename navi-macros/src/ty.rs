@@ -65,7 +65,7 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
         (errors.iter().map(|it| places.error(it)), expression.to_string(), &request.krate);
     let value = if module.is_none() && names.is_empty() {
         quote! {
-            static __VALUE: __navi::OnceLock<__navi::Type> = __navi::OnceLock::new();
+            static __VALUE: __navi::OnceCell<__navi::Type> = __navi::OnceCell::new();
             __navi::constant(&__VALUE, #text)
         }
     } else {
@@ -76,7 +76,7 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
             .iter()
             .map(|name| quote_spanned!(name.span()=> ::core::clone::Clone::clone(&#name)));
         quote! {
-            static __COMPILED: __navi::OnceLock<__navi::Expression> = __navi::OnceLock::new();
+            static __COMPILED: __navi::OnceCell<__navi::Expression> = __navi::OnceCell::new();
             __navi::evaluate(&__COMPILED, #scope, &[#(#names),*], #text, &[#(::core::convert::Into::into(#arguments)),*])
         }
     };

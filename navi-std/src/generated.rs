@@ -1,8 +1,6 @@
 //! What the code from `navi!` and `ty!` calls at run time. The macro has checked the definitions
 //! with this same engine, so loading them cannot fail.
 
-use std::sync::OnceLock;
-
 use navi_core::{
     Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
     host::{fields::require_within, load::Loader},
@@ -12,6 +10,7 @@ use navi_core::{
         parse::Parser,
     },
 };
+pub use once_cell::sync::OnceCell;
 
 use crate::{Scope, ScopeBuilder, module_of, scope_of};
 
@@ -31,12 +30,12 @@ pub struct Definitions {
     text: &'static str,
     /// Adds the imports and the intrinsics.
     link: fn(ScopeBuilder) -> ScopeBuilder,
-    scope: OnceLock<Scope>,
+    scope: OnceCell<Scope>,
 }
 
 impl Definitions {
     pub const fn new(text: &'static str, link: fn(ScopeBuilder) -> ScopeBuilder) -> Self {
-        Self { text, link, scope: OnceLock::new() }
+        Self { text, link, scope: OnceCell::new() }
     }
 
     pub fn scope(&self) -> &Scope {
@@ -62,7 +61,7 @@ impl Definitions {
 
     pub fn call(
         &self,
-        cell: &OnceLock<Function>,
+        cell: &OnceCell<Function>,
         name: &str,
         arguments: &[Type],
     ) -> Result<Type, Error> {
@@ -102,7 +101,7 @@ pub fn field(view: &Type, name: &str) -> Type {
 
 /// Evaluates the expression of a `ty!`.
 pub fn evaluate(
-    cell: &OnceLock<Expression>,
+    cell: &OnceCell<Expression>,
     scope: fn() -> Scope,
     parameters: &[&str],
     text: &str,
@@ -117,7 +116,7 @@ pub fn evaluate(
 }
 
 /// The value of a `ty!` that needs only the standard library, and so gave one at compile time too.
-pub fn constant(cell: &OnceLock<Type>, text: &str) -> Type {
-    cell.get_or_init(|| evaluate(&OnceLock::new(), Scope::standard, &[], text, &[]).expect(CHECKED))
+pub fn constant(cell: &OnceCell<Type>, text: &str) -> Type {
+    cell.get_or_init(|| evaluate(&OnceCell::new(), Scope::standard, &[], text, &[]).expect(CHECKED))
         .clone()
 }

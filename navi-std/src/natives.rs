@@ -1,6 +1,6 @@
 //! Loads the prelude, and gives its intrinsics their functions.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use navi_core::{
     Source, Type,
@@ -16,6 +16,7 @@ use navi_core::{
     types::{algebra, structs},
     unknown::{Arithmetic, Context, Relation},
 };
+use once_cell::sync::Lazy;
 
 use crate::{
     fidelity, logic,
@@ -23,7 +24,7 @@ use crate::{
     text,
 };
 
-pub static STANDARD: LazyLock<Arc<Module>> = LazyLock::new(|| {
+pub static STANDARD: Lazy<Arc<Module>> = Lazy::new(|| {
     let loader = Loader {
         standard: Some(Standard { native, value: structs::builtin }),
         ..Loader::default()

@@ -1,6 +1,6 @@
 //! A node editor with live types. Run it with `cargo run` in this folder.
 
-#[path = "../../catalogue/mod.rs"]
+#[path = "../../imaging/src/catalogue.rs"]
 mod catalogue;
 mod document;
 mod pins;

@@ -1,14 +1,13 @@
 //! Turns a model into a graph, with one node for each operator.
 
-use std::{
-    collections::{BTreeSet, HashMap},
-    sync::LazyLock,
-};
+use std::collections::BTreeSet;
 
+use ahash::HashMap;
 use navi::{
     Error, ErrorKind, Type,
     graph::{Batch, Graph, NodeDefinition, NodeId},
 };
+use once_cell::sync::Lazy;
 
 use crate::{
     Model,
@@ -36,7 +35,7 @@ struct Wiring<'m, 'b, 'g> {
     origins: HashMap<&'m str, Origin>,
 }
 
-static OPERATORS: LazyLock<HashMap<String, NodeDefinition>> = LazyLock::new(|| {
+static OPERATORS: Lazy<HashMap<String, NodeDefinition>> = Lazy::new(|| {
     let imported = tensor::scope().nodes();
     let own = onnx::scope().nodes().into_iter().filter(|it| !imported.contains(it));
     own.map(|it| (it.name().to_owned(), it)).collect()
@@ -56,7 +55,10 @@ impl<'m> Network<'m> {
         for name in unknowns.collect::<BTreeSet<_>>() {
             graph.declare(name, Type::int_range(1..=u32::MAX.into()))?;
         }
-        let origins = HashMap::with_capacity(model.constants.len() + model.nodes.len());
+        let origins = HashMap::with_capacity_and_hasher(
+            model.constants.len() + model.nodes.len(),
+            Default::default(),
+        );
         let (nodes, _) = graph.batch(|edit| Wiring { edit, origins }.model(model))?;
         let network = Self { graph, nodes };
         network.first_problem().map_or(Ok(network), Err)

@@ -1,8 +1,7 @@
 //! What the layout needs of a text: its tokens nested by brackets, the comments between them, and
 //! where each definition ends.
 
-use std::collections::{HashMap, HashSet};
-
+use ahash::{HashMap, HashSet};
 use navi_core::{
     ErrorKind, Limits,
     base::span::Span,

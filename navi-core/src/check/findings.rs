@@ -1,6 +1,6 @@
 //! Gathers what a survey finds, and puts it in order for a reader.
 
-use foldhash::{HashMap, HashSet};
+use ahash::{HashMap, HashSet};
 
 use crate::{
     base::{sort, span::Span, suggest::did_you_mean},

@@ -12,7 +12,7 @@ pub mod trace;
 pub use assertion::run_assertion;
 pub use findings::in_source_order;
 
-use foldhash::HashMap;
+use ahash::HashMap;
 
 use crate::{
     base::limits::Limits,

@@ -1,11 +1,9 @@
 //! Compiles values, structs and functions, at the top of a module or in a block.
 
-use std::{
-    ops::Range,
-    sync::{Arc, OnceLock},
-};
+use std::{ops::Range, sync::Arc};
 
-use foldhash::HashSet;
+use ahash::HashSet;
+use once_cell::sync::OnceCell;
 
 use super::{Compiler, Options, defined_twice};
 use crate::{
@@ -44,7 +42,7 @@ pub fn declare_global(
     };
     let supplied = options.standard.and_then(|standard| (standard.value)(name));
     let known = supplied.or_else(|| Some(Type::from_box(Some(unit?.whole()))));
-    let value = known.map_or_else(OnceLock::new, |it| Value::from(it).into());
+    let value = known.map_or_else(OnceCell::new, |it| Value::from(it).into());
     let is_struct = matches!(symbol, Symbol::Struct(..));
     code.globals.push(Global {
         name: Arc::clone(name),
@@ -172,7 +170,7 @@ impl<'a> Compiler<'a> {
             entry,
             slots,
             is_struct: false,
-            value: OnceLock::new(),
+            value: OnceCell::new(),
         }
     }
 
@@ -274,7 +272,7 @@ impl<'a> Compiler<'a> {
                 let define = Define {
                     id: shared_id.unwrap_or_else(unique_id),
                     shape: Arc::clone(shape),
-                    first: (is_local && shared_id.is_none()).then(OnceLock::new),
+                    first: (is_local && shared_id.is_none()).then(OnceCell::new),
                 };
                 self.emit(Instruction::Define(Box::new(define)), span);
                 self.with_parts(fields.iter().map(|field| field.value.1));

@@ -1,6 +1,8 @@
 //! Writing instructions: jumps, constants and slots.
 
-use std::{mem, sync::OnceLock};
+use std::mem;
+
+use once_cell::sync::OnceCell;
 
 use super::Compiler;
 use crate::{
@@ -86,7 +88,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn new_constant(&mut self, value: Option<Type>) -> u32 {
-        self.code.constants.push(value.map_or_else(OnceLock::new, |it| Value::from(it).into()));
+        self.code.constants.push(value.map_or_else(OnceCell::new, |it| Value::from(it).into()));
         self.code.constants.len() as u32 - 1
     }
 

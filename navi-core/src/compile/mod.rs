@@ -17,7 +17,7 @@ mod recursion;
 
 use std::sync::Arc;
 
-use foldhash::HashSet;
+use ahash::HashSet;
 
 use crate::{
     base::{

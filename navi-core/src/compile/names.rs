@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use ahash::HashMap;
 
 use super::Compiler;
 use crate::{

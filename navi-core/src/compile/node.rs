@@ -2,7 +2,7 @@
 
 use std::{mem, ptr, sync::Arc};
 
-use foldhash::HashSet;
+use ahash::HashSet;
 
 use super::{Compiler, dependencies::Dependencies, distinct_definitions};
 use crate::{

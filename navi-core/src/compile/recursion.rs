@@ -6,7 +6,7 @@
 
 use std::{ptr, sync::Arc};
 
-use foldhash::HashMap;
+use ahash::HashMap;
 
 use super::{Compiler, list::is_spread};
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::{mem, ptr};
 
-use foldhash::HashSet;
+use ahash::HashSet;
 
 use super::{
     Machine, Outcome,

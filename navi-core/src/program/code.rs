@@ -1,6 +1,8 @@
 //! The compiled definitions of one module. They all share one list of instructions.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
+
+use once_cell::sync::OnceCell;
 
 use super::{
     Arity,
@@ -18,7 +20,7 @@ pub struct Code {
     /// Where the code of the constants starts.
     pub constant_code: u32,
     /// Racing threads each compute a value and one wins, so none ever waits for another.
-    pub constants: Vec<OnceLock<Value>>,
+    pub constants: Vec<OnceCell<Value>>,
     pub globals: Vec<Global>,
     pub locals: Vec<Local>,
     /// The top-level functions come first.
@@ -36,7 +38,7 @@ pub struct Global {
     pub entry: u32,
     pub slots: u32,
     pub is_struct: bool,
-    pub value: OnceLock<Value>,
+    pub value: OnceCell<Value>,
 }
 
 pub struct Assertion {

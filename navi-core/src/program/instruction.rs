@@ -3,8 +3,9 @@
 //! An instruction reads its operands where they are, and leaves its result on a stack. A `skip`
 //! counts instructions from the next one.
 
-use std::sync::{Arc, OnceLock, atomic::AtomicU64};
+use std::sync::{Arc, atomic::AtomicU64};
 
+use once_cell::sync::OnceCell;
 use smallvec::SmallVec;
 
 use super::native::Role;
@@ -237,7 +238,7 @@ pub struct Define {
     pub shape: Arc<Shape>,
     /// The field types of a local struct may depend on arguments. It keeps its identity as long as
     /// they are the same as the first time. Absent where they cannot differ.
-    pub first: Option<OnceLock<Definition>>,
+    pub first: Option<OnceCell<Definition>>,
 }
 
 /// A group of recursive collections, whose items are on the stack. One of them is the result.

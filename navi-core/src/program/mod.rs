@@ -9,7 +9,7 @@ pub mod node;
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use ahash::{HashMap, HashSet};
 
 use crate::{
     base::{

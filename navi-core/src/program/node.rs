@@ -3,8 +3,10 @@
 use std::{
     iter,
     ops::{BitOr, BitOrAssign, Range},
-    sync::{Arc, OnceLock},
+    sync::Arc,
 };
+
+use once_cell::sync::OnceCell;
 
 use super::instruction::{Callee, Operand};
 use crate::{
@@ -34,10 +36,10 @@ pub struct NodeCode {
     /// The inputs that a requirement or a dependent input ties together. They are judged as one.
     pub tied: Inputs,
     pub has_slots: bool,
-    pub needs_items: OnceLock<bool>,
+    pub needs_items: OnceCell<bool>,
     /// The state with nothing on any input, unless that has a fault.
-    pub resting: OnceLock<Option<NodeState>>,
-    pub general: OnceLock<General>,
+    pub resting: OnceCell<Option<NodeState>>,
+    pub general: OnceCell<General>,
 }
 
 /// An input or an output of a [`NodeDefinition`](crate::NodeDefinition).

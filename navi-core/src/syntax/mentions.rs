@@ -1,6 +1,6 @@
 //! The names that a piece of syntax refers to without defining them.
 
-use foldhash::HashMap;
+use ahash::HashMap;
 
 use super::tree::{Expr, ExprKind, Item, ItemKind};
 

@@ -1,9 +1,8 @@
 //! The constructors and questions that users call on a [`Type`].
 
-use std::{
-    ops::{Bound, RangeBounds},
-    sync::LazyLock,
-};
+use std::ops::{Bound, RangeBounds};
+
+use once_cell::sync::Lazy;
 
 use super::{
     Repr, Type, algebra,
@@ -23,7 +22,7 @@ impl Type {
 
     /// Every value.
     pub fn any() -> Self {
-        static ANY: LazyLock<Type> = LazyLock::new(|| {
+        static ANY: Lazy<Type> = Lazy::new(|| {
             Type::from_kinds(Type::number(), Type::string(), StructSet::ALL.into_type())
         });
         ANY.clone()
@@ -46,7 +45,7 @@ impl Type {
 
     /// Every string.
     pub fn string() -> Self {
-        static STRING: LazyLock<Type> = LazyLock::new(|| StringSet::ALL.into_type());
+        static STRING: Lazy<Type> = Lazy::new(|| StringSet::ALL.into_type());
         STRING.clone()
     }
 

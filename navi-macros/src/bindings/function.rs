@@ -47,7 +47,7 @@ impl Bindings<'_> {
             #docs
             #[allow(clippy::too_many_arguments)]
             pub fn #rust(#(#names: #into,)* #rest) -> #result {
-                static FUNCTION: __navi::OnceLock<__navi::Function> = __navi::OnceLock::new();
+                static FUNCTION: __navi::OnceCell<__navi::Function> = __navi::OnceCell::new();
                 __DEFINITIONS.call(&FUNCTION, #name, &#arguments)
             }
         })

@@ -8,7 +8,7 @@ mod steps;
 
 use std::ptr;
 
-use foldhash::HashSet;
+use ahash::HashSet;
 
 use super::{
     Machine, Outcome,

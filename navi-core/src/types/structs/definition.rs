@@ -1,9 +1,8 @@
 //! What a struct is: an identity, names, and the declared type of each field.
 
-use std::{
-    cmp::Ordering,
-    sync::{Arc, LazyLock},
-};
+use std::{cmp::Ordering, sync::Arc};
+
+use once_cell::sync::Lazy;
 
 use super::{StructBox, StructSet};
 use crate::{
@@ -142,7 +141,7 @@ pub struct Builtins {
     pub(crate) uint: Type,
 }
 
-pub static BUILTINS: LazyLock<Builtins> = LazyLock::new(|| {
+pub static BUILTINS: Lazy<Builtins> = Lazy::new(|| {
     let define = |id, name, fields: &[(&str, Type)]| {
         let shape = Shape::new(name, fields.iter().map(|field| field.0));
         Definition::new(id, shape, fields.iter().map(|field| field.1.clone()).collect())

@@ -1,11 +1,11 @@
 //! Random pipelines run on real pixels, and every result lies in its predicted type.
 
-#[path = "../examples/catalogue/mod.rs"]
+#[path = "../../examples/imaging/src/catalogue.rs"]
 mod catalogue;
 mod expect;
-#[path = "../examples/pipeline/picture.rs"]
+#[path = "../../examples/imaging/src/picture.rs"]
 mod picture;
-#[path = "../examples/pipeline/run.rs"]
+#[path = "../../examples/imaging/src/run.rs"]
 mod run;
 
 use std::{cell::RefCell, collections::BTreeSet};

@@ -189,7 +189,7 @@ fn the_short_form_uses_names_and_leaves_out_defaults() {
 
 #[test]
 fn the_examples_in_the_manual_pass_the_checks() {
-    let examples = include_str!("../docs/language.md").split("```navi").skip(1);
+    let examples = include_str!("../../docs/language.md").split("```navi").skip(1);
     for example in examples.map(|rest| rest.split("```").next().unwrap()) {
         let report = Scope::standard().check(example);
         assert!(report.errors().is_empty() && report.warnings().is_empty(), "{report:?}");

@@ -1,6 +1,6 @@
 //! Nodes, wires, problems and questions.
 
-#[path = "../examples/catalogue/mod.rs"]
+#[path = "../../examples/imaging/src/catalogue.rs"]
 mod catalogue;
 
 use catalogue::{imaging, nodes};

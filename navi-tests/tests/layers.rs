@@ -51,7 +51,7 @@ fn imports(source: &str) -> Vec<String> {
 
 fn violations(krate: &str, layers: &[&str]) -> Vec<String> {
     let (root, mut found) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join(krate).join("src"), Vec::new());
+        (Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/..")).join(krate).join("src"), Vec::new());
     for file in files(root.clone()).into_iter().filter(|it| *it != root.join("lib.rs")) {
         let relative = file.strip_prefix(&root).unwrap();
         let layer = relative.iter().next().unwrap().to_str().unwrap().trim_end_matches(".rs");

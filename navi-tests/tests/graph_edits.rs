@@ -1,6 +1,6 @@
 //! After any sequence of edits, a graph is what a fresh computation gives.
 
-#[path = "../examples/catalogue/mod.rs"]
+#[path = "../../examples/imaging/src/catalogue.rs"]
 mod catalogue;
 mod expect;
 

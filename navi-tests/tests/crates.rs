@@ -21,13 +21,13 @@ fn cargo(root: &Path, arguments: &str) -> (bool, String) {
 
 #[test]
 fn the_last_crate_needs_no_dependency_on_the_first() {
-    let (folder, navi) = (tempfile::tempdir().unwrap(), env!("CARGO_MANIFEST_DIR"));
+    let (folder, navi) = (tempfile::tempdir().unwrap(), concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
     let root = folder.path();
     let manifest = |name, dependencies: &str| {
         format!("[package]\nname = '{name}'\nedition = '2021'\n[dependencies]\n{dependencies}")
     };
     write(root, "Cargo.toml", "[workspace]\nmembers = ['first', 'middle', 'last']\nresolver = '3'");
-    write(root, "Cargo.lock", include_str!("../Cargo.lock"));
+    write(root, "Cargo.lock", include_str!("../../Cargo.lock"));
 
     // The first has the dependency under another name, and the others only through a re-export.
     write(

@@ -2,7 +2,6 @@
 //!
 //! `cargo run --example pipeline [IMAGE]`
 
-#[path = "../catalogue/mod.rs"]
 mod catalogue;
 mod picture;
 mod run;

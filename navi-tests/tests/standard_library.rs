@@ -86,8 +86,8 @@ fn set_functions_compare_sets_and_not_values() {
 
 #[test]
 fn the_reference_page_lists_every_name() {
-    let page = include_str!("../docs/standard-library.md");
-    let definitions = include_str!("../navi-std/src/prelude.navi").lines().filter_map(|line| {
+    let page = include_str!("../../docs/standard-library.md");
+    let definitions = include_str!("../../navi-std/src/prelude.navi").lines().filter_map(|line| {
         let rest = ["let ", "def ", "struct ", "intrinsic def "]
             .iter()
             .find_map(|it| line.strip_prefix(it))?;
