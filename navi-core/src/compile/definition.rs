@@ -5,7 +5,7 @@ use std::{ops::Range, sync::Arc};
 use ahash::HashSet;
 use once_cell::sync::OnceCell;
 
-use super::{Compiler, Options, defined_twice};
+use super::{Compiler, Options, defined_twice, spelling::shape_of};
 use crate::{
     base::{id::unique_id, span::Span},
     error::{Error, ErrorKind},
@@ -15,10 +15,7 @@ use crate::{
         instruction::{Define, Instruction, Operand},
     },
     syntax::tree::{Expr, ExprKind, Item, ItemKind, Name},
-    types::{
-        Type,
-        structs::{Definition, Shape},
-    },
+    types::{Type, structs::Definition},
     unknown::Value,
 };
 
@@ -60,10 +57,7 @@ fn symbol_of(item: &Item<'_>, next: u32, options: &Options<'_>, code: &mut Code)
     let (signature, implementation) = match item.kind {
         ItemKind::Invalid => return Symbol::Broken,
         ItemKind::Struct(fields) => {
-            return Symbol::Struct(
-                next,
-                Shape::new(item.name.0, fields.iter().map(|it| it.name.0)),
-            );
+            return Symbol::Struct(next, shape_of(item, fields));
         }
         ItemKind::Def(signature, _) => (signature, Implementation::Navi),
         ItemKind::Intrinsic(signature, _) => {

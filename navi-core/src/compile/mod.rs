@@ -14,6 +14,7 @@ mod list;
 mod names;
 mod node;
 mod recursion;
+mod spelling;
 
 use std::sync::Arc;
 

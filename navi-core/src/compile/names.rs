@@ -252,7 +252,11 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn any_function_named(&mut self, name: &'a str) -> Result<(Found, Arity), Error> {
-        let (home, index, arity) = match self.find(name, |it| !it.is_narrowing) {
+        // A port is named for the user, who should not have to avoid `min` or `error`.
+        let is_of_node =
+            |it: &Binding<'_>| it.vertex.is_some() && matches!(it.symbol, Symbol::Value(_));
+        let outer = self.find(name, |it| !it.is_narrowing && !is_of_node(it));
+        let (home, index, arity) = match outer.or_else(|| self.find(name, |it| !it.is_narrowing)) {
             Some((home, Symbol::Function(index, arity))) => (home, index, arity),
             other => return Err(self.misuse(name, other.map(|it| it.1), "function", "a function")),
         };

@@ -2,7 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::tree::{Class, Expr, ExprKind, Field, Item, ItemKind, Operator, Precedence, Signature};
+use super::tree::{
+    Attribute, Class, Expr, ExprKind, Field, Item, ItemKind, Operator, Precedence, Signature, Topic,
+};
 use crate::types::{NumberText, StringText};
 
 /// An expression in a place where only this precedence or a tighter one may stand bare.
@@ -148,9 +150,35 @@ impl Display for Signature<'_> {
     }
 }
 
-fn field_definitions(fields: &[Field<'_>]) -> String {
-    let fields: Vec<_> = fields.iter().map(Field::to_string).collect();
-    if fields.is_empty() { String::new() } else { format!(" {{ {} }}", fields.join(", ")) }
+impl Display for Attribute<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (open, close) = match self.topic {
+            Topic::Meta => ("#[meta(", ")] "),
+            Topic::Serde => ("#[serde(", ")] "),
+            Topic::Was => ("#[", "] "),
+        };
+        write!(f, "{open}{}", self.key.0)?;
+        optional(f, " = ", self.value)?;
+        f.write_str(close)
+    }
+}
+
+/// The comment with `{:+}`, and the attributes unless with `{:#}`.
+fn front(f: &mut Formatter<'_>, docs: &str, attributes: &[Attribute<'_>]) -> fmt::Result {
+    if f.sign_plus() && !docs.is_empty() {
+        docs.split(['\n', '\r']).try_for_each(|line| writeln!(f, "/// {line}"))?;
+    }
+    let is_outline = f.alternate();
+    attributes.iter().filter(|it| !it.is_inherited && !is_outline).try_for_each(|it| it.fmt(f))
+}
+
+fn field_definitions(f: &mut Formatter<'_>, fields: &[Field<'_>]) -> fmt::Result {
+    for (position, field) in fields.iter().enumerate() {
+        f.write_str(if position == 0 { " { " } else { ", " })?;
+        front(f, "", field.attributes)?;
+        write!(f, "{field}")?;
+    }
+    f.write_str(if fields.is_empty() { "" } else { " }" })
 }
 
 /// The alternate form, `{:#}`, is for documentation: it leaves out the bodies of functions and of
@@ -158,9 +186,7 @@ fn field_definitions(fields: &[Field<'_>]) -> String {
 impl Display for Item<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (name, is_outline) = (self.name.0, f.alternate());
-        if f.sign_plus() && !self.docs.is_empty() {
-            self.docs.split(['\n', '\r']).try_for_each(|line| writeln!(f, "/// {line}"))?;
-        }
+        front(f, self.docs, self.attributes)?;
         if self.is_unchecked && !is_outline {
             f.write_str("#[unchecked] ")?;
         }
@@ -173,15 +199,19 @@ impl Display for Item<'_> {
             }
             ItemKind::Struct([]) => write!(f, "struct {name}")?,
             ItemKind::Struct(fields) => {
-                return write!(f, "struct {name}{}", field_definitions(fields));
+                write!(f, "struct {name}")?;
+                return field_definitions(f, fields);
             }
             ItemKind::Enum(variants) => {
-                let variant = |it: &Item<'_>| {
-                    let fields = if let ItemKind::Struct(fields) = it.kind { fields } else { &[] };
-                    format!("{}{}", &it.name.0[name.len() + 2..], field_definitions(fields))
-                };
                 write!(f, "enum {name} {{ ")?;
-                list(f, variants.iter().map(variant))?;
+                for (position, variant) in variants.iter().enumerate() {
+                    f.write_str(if position == 0 { "" } else { ", " })?;
+                    front(f, variant.docs, variant.attributes)?;
+                    f.write_str(&variant.name.0[name.len() + 2..])?;
+                    if let ItemKind::Struct(fields) = variant.kind {
+                        field_definitions(f, fields)?;
+                    }
+                }
                 return f.write_str(" }");
             }
             ItemKind::Def(signature, _) if is_outline => return write!(f, "def {name}{signature}"),

@@ -51,6 +51,7 @@ pub struct Each<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Field<'a> {
     pub docs: &'a str,
+    pub attributes: &'a [Attribute<'a>],
     pub name: Name<'a>,
     pub value: Expr<'a>,
 }
@@ -69,10 +70,50 @@ pub struct Arm<'a> {
 pub struct Item<'a> {
     pub docs: &'a str,
     pub is_unchecked: bool,
+    pub attributes: &'a [Attribute<'a>],
     /// For an item without a name, its keyword.
     pub name: Name<'a>,
     pub kind: ItemKind<'a>,
     pub span: Span,
+}
+
+/// One setting in `#[meta(..)]` or `#[serde(..)]`, or one `#[was = ".."]`.
+#[derive(Clone, Copy, Debug)]
+pub struct Attribute<'a> {
+    pub topic: Topic,
+    pub key: Name<'a>,
+    pub value: Option<Expr<'a>>,
+    /// It is written on the enum that this variant belongs to.
+    pub is_inherited: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Topic {
+    Meta,
+    Serde,
+    Was,
+}
+
+/// The values of serde's `rename_all`.
+pub const CASES: [&str; 8] = [
+    "lowercase",
+    "UPPERCASE",
+    "PascalCase",
+    "camelCase",
+    "snake_case",
+    "SCREAMING_SNAKE_CASE",
+    "kebab-case",
+    "SCREAMING-KEBAB-CASE",
+];
+
+impl<'a> Attribute<'a> {
+    pub fn new(topic: Topic, key: Name<'a>, value: Option<Expr<'a>>) -> Self {
+        Self { topic, key, value, is_inherited: false }
+    }
+
+    pub fn text(&self) -> Option<&'a str> {
+        if let ExprKind::String(text) = self.value?.0 { Some(text) } else { None }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

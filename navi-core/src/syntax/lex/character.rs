@@ -1,6 +1,6 @@
 //! Names the cause when a character is not Navi, since many of them look as if they were.
 
-use super::{Fault, Lexer};
+use super::{Dialect, Fault, Lexer};
 
 impl Lexer<'_> {
     pub(super) fn stray_character(&mut self) {
@@ -21,6 +21,17 @@ impl Lexer<'_> {
                     format!("found a curly quote ({code})"),
                     "write strings in straight quotes: \"text\"",
                 )
+            }
+            // In a closure, this starts a character or a lifetime.
+            '\'' if self.dialect == Dialect::Rust => {
+                let inner = if rest.starts_with("'\\") {
+                    rest.get(3..).and_then(|it| it.find('\'')).map(|at| at + 2)
+                } else {
+                    rest[1..].chars().next().map(char::len_utf8)
+                };
+                length =
+                    inner.filter(|&it| rest[1 + it..].starts_with('\'')).map_or(1, |it| it + 2);
+                ("a string needs double quotes".to_owned(), "write \"text\"")
             }
             '\'' | '`' => {
                 length = quoted(&[character]);

@@ -10,7 +10,7 @@ use super::{
 use crate::{base::span::Span, error::ErrorKind};
 
 /// After this many faults the text is taken not to be Navi at all.
-const MOST_FAULTS: usize = 100;
+pub const MOST_FAULTS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialect {

@@ -232,8 +232,13 @@ impl<'a> Parser<'a> {
         if self.peek().is(Symbol::Assign) {
             self.slip("expected `:`, found `=`", &format!("write `{}: value`", name.0));
         } else if !self.eat(Symbol::Colon) {
-            return Ok(Field { docs: "", name, value: Expr(ExprKind::Name(name.0), name.1) });
+            return Ok(Field {
+                docs: "",
+                attributes: &[],
+                name,
+                value: Expr(ExprKind::Name(name.0), name.1),
+            });
         }
-        Ok(Field { docs: "", name, value: self.expression()? })
+        Ok(Field { docs: "", attributes: &[], name, value: self.expression()? })
     }
 }

@@ -1,14 +1,17 @@
 //! Definitions, and the other things that a module holds.
 
-use super::{Before, Parsed, Parser, Stopped};
+use super::{Before, Parsed, Parser, Stopped, attribute::Owner};
 use crate::{
     base::span::Span,
     syntax::{
         Fault,
         token::{Symbol, TokenKind},
-        tree::{Expr, Field, Item, ItemKind, Name, Signature},
+        tree::{Attribute, Expr, Field, Item, ItemKind, Name, Signature, Topic},
     },
 };
+
+/// An enum with more `#[serde]` settings has an error already.
+const MOST_SETTINGS: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
@@ -24,8 +27,14 @@ impl<'a> Parser<'a> {
         while !self.at_group_end() && (place != Place::Block || self.at_item(place)) {
             let first = self.at;
             let name = Name("", self.span());
-            let mut item =
-                Item { docs: "", is_unchecked: false, name, kind: ItemKind::Invalid, span: name.1 };
+            let mut item = Item {
+                docs: "",
+                is_unchecked: false,
+                attributes: &[],
+                name,
+                kind: ItemKind::Invalid,
+                span: name.1,
+            };
             if let Ok(kind) = self.nested(|parser| parser.item(&mut item, place)) {
                 item.kind = kind;
             } else {
@@ -70,17 +79,22 @@ impl<'a> Parser<'a> {
 
     /// Fills in `item` as far as it gets, so that a broken definition still has its name.
     fn item(&mut self, item: &mut Item<'a>, place: Place) -> Parsed<ItemKind<'a>> {
-        let first = self.at;
-        let attribute = self.attributes()?;
-        item.is_unchecked = attribute.is_some();
-        item.docs = self.docs_since(first);
+        let front = self.front()?;
+        (item.docs, item.is_unchecked, item.attributes) =
+            (front.docs, front.unchecked.is_some(), front.attributes);
         if self.peek() == TokenKind::Word("pub") {
             self.slip("Navi has no `pub`", "delete it: every definition is public");
         }
         let keyword = self.keyword(place)?;
-        if let Some(attribute) = attribute.filter(|_| !matches!(keyword, "def" | "node")) {
-            self.report(Fault::new(attribute, "only a `def` or a `node` can be `#[unchecked]`"));
-        }
+        let owner = match keyword {
+            "node" => Owner::Node,
+            "input" | "output" => Owner::Port,
+            "struct" => Owner::Struct,
+            "enum" => Owner::Enum,
+            "def" => Owner::Function,
+            _ => Owner::Other,
+        };
+        self.check_front(&front, owner, place != Place::Module);
         let is_variadic = keyword == "input" && self.eat(Symbol::Spread);
         item.name = match keyword {
             "assert" | "require" | "use" | "include" => Name(keyword, self.last_span()),
@@ -93,7 +107,7 @@ impl<'a> Parser<'a> {
             "struct" | "enum" | "node" => {
                 let kind = match keyword {
                     "struct" => ItemKind::Struct(self.field_definitions()?),
-                    "enum" => self.variants(item.name)?,
+                    "enum" => self.variants(item, place)?,
                     _ => ItemKind::Node(self.group(Symbol::OpenBrace, |it| it.items(Place::Node))?),
                 };
                 self.eat(Symbol::Semicolon);
@@ -116,24 +130,6 @@ impl<'a> Parser<'a> {
         };
         self.semicolon(place);
         Ok(kind)
-    }
-
-    /// Returns the span of `#[unchecked]`, which is the only attribute.
-    fn attributes(&mut self) -> Parsed<Option<Span>> {
-        let mut unchecked = None;
-        while self.eat(Symbol::Hash) {
-            self.group(Symbol::OpenBracket, |parser| {
-                if parser.eat_word("unchecked") && parser.at_group_end() {
-                    unchecked = Some(parser.last_span());
-                } else {
-                    let fault = Fault::new(parser.span(), "unknown attribute");
-                    parser.report(
-                        fault.help("a definition takes only `#[unchecked]` and `///` comments"),
-                    );
-                }
-            })?;
-        }
-        Ok(unchecked)
     }
 
     fn keyword(&mut self, place: Place) -> Parsed<&'a str> {
@@ -213,11 +209,12 @@ impl<'a> Parser<'a> {
     }
 
     fn field_definitions(&mut self) -> Parsed<&'a [Field<'a>]> {
-        self.whole_list(Symbol::OpenBrace, |parser| parser.typed_name("a field name"))
+        self.whole_list(Symbol::OpenBrace, |parser| parser.typed_name("a field name", Owner::Field))
     }
 
-    fn typed_name(&mut self, wanted: &str) -> Parsed<Field<'a>> {
-        let docs = self.docs_since(self.at);
+    fn typed_name(&mut self, wanted: &str, owner: Owner) -> Parsed<Field<'a>> {
+        let front = self.front()?;
+        self.check_front(&front, owner, false);
         if self.peek() == TokenKind::Word("pub") && matches!(self.ahead(1), TokenKind::Word(_)) {
             self.slip("Navi has no `pub`", "delete it: every field is public");
         }
@@ -233,14 +230,19 @@ impl<'a> Parser<'a> {
             self.skip_until(|parser| parser.peek().is(Symbol::Comma));
             self.invalid(start)
         });
-        Ok(Field { docs, name, value })
+        Ok(Field { docs: front.docs, attributes: front.attributes, name, value })
     }
 
-    fn variants(&mut self, of: Name<'a>) -> Parsed<ItemKind<'a>> {
+    fn variants(&mut self, of: &Item<'a>, place: Place) -> Parsed<ItemKind<'a>> {
+        let settings =
+            of.attributes.iter().filter(|it| it.topic == Topic::Serde).take(MOST_SETTINGS);
+        let inherited =
+            settings.map(|&it| Attribute { is_inherited: true, ..it }).collect::<Vec<_>>();
         let variants = self.list(Symbol::OpenBrace, |parser| {
-            let docs = parser.docs_since(parser.at);
+            let front = parser.front()?;
+            parser.check_front(&front, Owner::Variant, place != Place::Module);
             let Name(name, span) = parser.word("a variant name")?;
-            let name = Name(parser.arena.alloc_str(&format!("{}::{name}", of.0)), span);
+            let name = Name(parser.arena.alloc_str(&format!("{}::{name}", of.name.0)), span);
             let fields = if parser.peek().is(Symbol::OpenParen) {
                 let fault = Fault::new(parser.span(), "the fields of a variant need names");
                 parser.report(fault.help("write them in braces: `Some { value: any }`"));
@@ -251,7 +253,8 @@ impl<'a> Parser<'a> {
                 Some(&[][..])
             };
             let kind = fields.map_or(ItemKind::Invalid, ItemKind::Struct);
-            Ok(Item { docs, is_unchecked: false, name, kind, span })
+            let attributes = parser.slice(&[front.attributes, &inherited].concat());
+            Ok(Item { docs: front.docs, is_unchecked: false, attributes, name, kind, span })
         })?;
         Ok(ItemKind::Enum(self.slice(&variants.0)))
     }
@@ -263,7 +266,7 @@ impl<'a> Parser<'a> {
                 parser.report(Fault::new(rest, "only the last parameter can have `...`"));
             }
             rest = parser.eat(Symbol::Spread).then(|| parser.last_span());
-            parser.typed_name("a parameter name")
+            parser.typed_name("a parameter name", Owner::Other)
         })?;
         let has_arrow = self.peek().is(Symbol::ThinArrow);
         if has_arrow {
@@ -304,13 +307,20 @@ impl<'a> Parser<'a> {
         Ok(ItemKind::Intrinsic(signature, function.transpose()?))
     }
 
-    /// Passes over Rust syntax, which only the macro reads.
+    /// Passes over Rust syntax, which only the macro reads. It ends at the `;`. If that is missing
+    /// after a plain path, the next definition is still found.
     fn rust_tokens(&mut self, wanted: &str) -> Parsed<Span> {
         let (first, start) = (self.at, self.span());
-        self.skip_until(|it| {
-            let goes_on = it.at == first || it.kind_at(it.at - 1).is(Symbol::PathSeparator);
-            it.peek().is(Symbol::Semicolon) || (!goes_on && it.at_item(Place::Module))
-        });
+        self.eat(Symbol::PathSeparator);
+        while matches!(self.peek(), TokenKind::Word(_)) {
+            self.at += 1;
+            if !self.eat(Symbol::PathSeparator) {
+                break;
+            }
+        }
+        if self.at == first || !self.at_item(Place::Module) {
+            self.skip_until(|parser| parser.peek().is(Symbol::Semicolon));
+        }
         if self.at == first { Err(self.expected(wanted)) } else { Ok(start.to(self.last_span())) }
     }
 }

@@ -3,6 +3,7 @@
 //! Brackets are paired up front. So recovery never leaves the brackets that it started in, and
 //! looking past a block takes constant time.
 
+mod attribute;
 mod control;
 mod expression;
 mod item;
@@ -336,16 +337,5 @@ impl<'a> Parser<'a> {
             self.at += 1;
         }
         Ok(Name(self.arena.alloc_str(&path), first.1.to(self.last_span())))
-    }
-
-    /// The documentation in front of the tokens from `first` up to the current one.
-    fn docs_since(&self, first: usize) -> &'a str {
-        if self.docs.is_empty() {
-            return "";
-        }
-        let from = self.docs.partition_point(|doc| doc.0 < first);
-        let lines = self.docs[from..].iter().take_while(|doc| doc.0 <= self.at);
-        let lines: Vec<_> = lines.map(|doc| doc.1.strip_prefix(' ').unwrap_or(doc.1)).collect();
-        if lines.is_empty() { "" } else { self.arena.alloc_str(&lines.join("\n")) }
     }
 }

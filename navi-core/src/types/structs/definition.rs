@@ -20,11 +20,33 @@ const ERROR_ID: u64 = 4;
 pub struct Shape {
     pub name: Box<str>,
     pub fields: Box<[Box<str>]>,
+    pub spelling: Option<Box<Spelling>>,
+}
+
+/// How real values write a struct that has `#[serde]` attributes.
+pub struct Spelling {
+    /// For a variant, its enum.
+    pub family: Option<Box<str>>,
+    pub name: Box<str>,
+    pub fields: Box<[Box<str>]>,
+    pub tagging: Tagging,
+}
+
+/// Where a value says which variant it is. The texts are the keys of the tag and of the content.
+pub enum Tagging {
+    External,
+    Internal(Box<str>),
+    Adjacent(Box<str>, Box<str>),
+    Untagged,
 }
 
 impl Shape {
-    pub fn new<'a>(name: &str, fields: impl IntoIterator<Item = &'a str>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), fields: fields.into_iter().map(Box::from).collect() })
+    fn new<'a>(name: &str, fields: impl IntoIterator<Item = &'a str>) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.into(),
+            fields: fields.into_iter().map(Box::from).collect(),
+            spelling: None,
+        })
     }
 
     #[inline]

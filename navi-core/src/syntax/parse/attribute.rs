@@ -1,0 +1,141 @@
+//! What stands in front of a definition: its documentation and its attributes.
+
+use super::{Parsed, Parser};
+use crate::{
+    base::{span::Span, suggest::did_you_mean},
+    syntax::{
+        Fault,
+        token::{Symbol, TokenKind},
+        tree::{Attribute, CASES, Expr, ExprKind, Name, Topic},
+    },
+};
+
+/// What attributes can stand on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    Node,
+    Port,
+    Struct,
+    Enum,
+    Variant,
+    Field,
+    Function,
+    Other,
+}
+
+pub struct Front<'a> {
+    pub docs: &'a str,
+    pub unchecked: Option<Span>,
+    pub attributes: &'a [Attribute<'a>],
+}
+
+fn serde_keys(owner: Owner) -> &'static [&'static str] {
+    match owner {
+        Owner::Struct => &["rename", "rename_all", "tag"],
+        Owner::Enum => &["content", "rename", "rename_all", "rename_all_fields", "tag", "untagged"],
+        Owner::Variant => &["rename", "rename_all", "untagged"],
+        Owner::Field => &["rename"],
+        _ => &[],
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn front(&mut self) -> Parsed<Front<'a>> {
+        let (mut lines, mut unchecked, mut attributes) = (Vec::new(), None, Vec::new());
+        loop {
+            let from = self.docs.partition_point(|doc| doc.0 < self.at);
+            lines.extend(self.docs[from..].iter().take_while(|it| it.0 == self.at).map(|it| it.1));
+            if !self.eat(Symbol::Hash) {
+                break;
+            }
+            self.group(Symbol::OpenBracket, |parser| {
+                let Name(name, span) = parser.word("the name of an attribute")?;
+                match name {
+                    "unchecked" => unchecked = Some(span),
+                    "doc" => lines.push(parser.assigned_text()?.0),
+                    "was" => {
+                        let (text, at) = parser.assigned_text()?;
+                        attributes.push(Attribute::new(Topic::Was, Name(name, span), Some(Expr(ExprKind::String(text), at))));
+                    }
+                    "meta" => attributes.extend(parser.settings(Topic::Meta)?),
+                    "serde" => attributes.extend(parser.settings(Topic::Serde)?),
+                    _ => {
+                        let help = "there are `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[was = \"..\"]` and `///` comments";
+                        return Err(parser.report(Fault::new(span, "unknown attribute").help(help)));
+                    }
+                }
+                if parser.at_group_end() { Ok(()) } else { Err(parser.expected("`]`")) }
+            })?.ok();
+        }
+        lines.iter_mut().for_each(|line| *line = line.strip_prefix(' ').unwrap_or(line));
+        let docs = if lines.is_empty() { "" } else { self.arena.alloc_str(&lines.join("\n")) };
+        Ok(Front { docs, unchecked, attributes: self.slice(&attributes) })
+    }
+
+    fn assigned_text(&mut self) -> Parsed<(&'a str, Span)> {
+        self.expect(Symbol::Assign)?;
+        let TokenKind::String(text) = self.peek() else { return Err(self.expected("a string")) };
+        self.at += 1;
+        Ok((text, self.last_span()))
+    }
+
+    fn settings(&mut self, topic: Topic) -> Parsed<&'a [Attribute<'a>]> {
+        self.whole_list(Symbol::OpenParen, |parser| {
+            let key = parser.word("a key")?;
+            let value = parser.eat(Symbol::Assign).then(|| parser.expression()).transpose()?;
+            Ok(Attribute::new(topic, key, value))
+        })
+    }
+
+    /// Reports the attributes that mean nothing where they stand.
+    pub(super) fn check_front(&mut self, front: &Front<'a>, owner: Owner, is_local: bool) {
+        if let Some(span) =
+            front.unchecked.filter(|_| !matches!(owner, Owner::Function | Owner::Node))
+        {
+            self.report(Fault::new(span, "only a `def` or a `node` can be `#[unchecked]`"));
+        }
+        let is_described = owner == Owner::Port
+            || (!is_local
+                && matches!(owner, Owner::Node | Owner::Struct | Owner::Enum | Owner::Variant));
+        let mut seen = ahash::HashSet::default();
+        for attribute in front.attributes {
+            let Name(key, span) = attribute.key;
+            let fault = match attribute.topic {
+                Topic::Meta | Topic::Was if !is_described => Some(Fault::new(
+                    span,
+                    "this attribute is for a node, a port, or a struct, enum or variant at the top of a module",
+                )),
+                Topic::Was => None,
+                _ if !seen.insert((attribute.topic, key)) => {
+                    Some(Fault::new(span, format!("`{key}` is given twice")))
+                }
+                Topic::Meta => None,
+                Topic::Serde => serde_fault(attribute, front.attributes, owner),
+            };
+            fault.map(|fault| self.report(fault));
+        }
+    }
+}
+
+fn serde_fault(attribute: &Attribute<'_>, all: &[Attribute<'_>], owner: Owner) -> Option<Fault> {
+    let (Name(key, span), keys) = (attribute.key, serde_keys(owner));
+    let has = |key| all.iter().any(|it| it.topic == Topic::Serde && it.key.0 == key);
+    let listed = |words: &[&str]| format!("there are `{}`", words.join("`, `"));
+    let fault = |message: &str| Fault::new(span, format!("`{key}` {message}"));
+    Some(match (key, attribute.text()) {
+        _ if keys.is_empty() => {
+            Fault::new(span, "`#[serde]` is for a struct, an enum, a variant or a field")
+        }
+        _ if !keys.contains(&key) => fault("is no setting of serde's that Navi knows here")
+            .help(did_you_mean(key, keys.iter().copied()).unwrap_or_else(|| listed(keys))),
+        ("untagged", _) if attribute.value.is_some() => fault("takes no value"),
+        ("untagged", _) if has("tag") => fault("contradicts `tag`"),
+        ("untagged", _) => return None,
+        (_, None) => fault("needs a string").help(format!("write `{key} = \"...\"`")),
+        ("content", _) if !has("tag") => fault("needs a `tag` beside it"),
+        ("rename_all" | "rename_all_fields", Some(case)) if !CASES.contains(&case) => {
+            fault("does not know this case").help(listed(&CASES))
+        }
+        _ => return None,
+    })
+}
