@@ -21,9 +21,9 @@ pub mod graph {
 /// What the macros' code refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use navi_core::host::declared;
+    pub use navi_core::host::{declared, intrinsic::Late};
     pub use navi_macros::expand;
-    pub use navi_std::generated::{Definitions, OnceCell, constant, evaluate, field};
+    pub use navi_std::generated::{Definitions, OnceCell, constant, evaluate, field, with_rest};
 
     pub use crate::{Error, Expression, Function, Scope, ScopeBuilder, Type, graph};
 }
@@ -39,4 +39,7 @@ mod manual {
 
     #[doc = include_str!("../docs/limits.md")]
     struct Limits;
+    #[cfg(feature = "serde")]
+    #[doc = include_str!("../docs/real-values.md")]
+    struct RealValues;
 }

@@ -13,8 +13,7 @@ pub fn expand(request: &Request) -> TokenStream {
     let (modules, mistake) = modules(&request.body);
     let expanded = modules.iter().map(|header| {
         let Header { attributes, visibility, name, braces, .. } = header;
-        let conditions: Vec<_> =
-            attributes.iter().chain(&header.inner_attributes).filter(|it| it.is("cfg")).collect();
+        let conditions = header.attributes_named("cfg");
         let imports: Vec<_> =
             lex::import_paths(&header.body).iter().filter_map(|it| beside_the_call(it)).collect();
         if imports.is_empty() && conditions.is_empty() {
@@ -24,9 +23,9 @@ pub fn expand(request: &Request) -> TokenStream {
         let call = request.through(
             &imports,
             quote!(module),
-            quote!({ #(# #attributes)* #visibility mod #name #braces }),
+            quote!({ #(#attributes)* #visibility mod #name #braces }),
         );
-        quote!(#(# #conditions)* #call)
+        quote!(#conditions #call)
     });
     expanded.chain(mistake).collect()
 }

@@ -101,20 +101,18 @@ impl<'a> Imported<'a> {
         let own = [&[&*key, health, &text][..], &self.direct].concat().join(BETWEEN_FIELDS);
         let export = [&self.records[..], &[&own]].concat().join(BETWEEN_RECORDS);
         let (attribute, visibility) = if is_public {
-            (quote!(#[macro_export]), quote!(pub))
+            (quote!(#[macro_export] #[allow(non_local_definitions)]), quote!(pub))
         } else {
             (quote!(), quote!(pub(crate)))
         };
         let name = format_ident!("__navi_{key}");
         quote! {
             #[doc(hidden)]
-            #[allow(unused_macros, non_local_definitions)]
             #attribute
             macro_rules! #name {
                 ({ $($next:tt)* } $($request:tt)*) => { $($next)*! { $($request)* #export } };
             }
             #[doc(hidden)]
-            #[allow(unused_imports, unreachable_pub, clippy::single_component_path_imports)]
             #visibility use #name as __navi_export;
         }
     }

@@ -1,5 +1,7 @@
 //! Binds each `intrinsic def` to its Rust function, so that rustc compares the two.
 
+use std::sync::Arc;
+
 use navi_core::{
     Limits, Type,
     base::{source::Origin, span::Span},
@@ -7,51 +9,88 @@ use navi_core::{
     program::Module,
     syntax::{
         Fault,
-        tree::{Item, ItemKind},
+        tree::{Item, ItemKind, Signature},
     },
     types::fields::split_errors,
 };
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-use crate::{lex::Positions, report::Places};
+use crate::{
+    lex::{self, Positions},
+    report::Places,
+};
 
 const MOST_PARAMETERS: usize = 8;
 
-/// The calls of `ScopeBuilder::intrinsic` for a module.
-pub fn bind(
-    items: &[Item<'_>],
-    positions: &Positions,
-    origin: &Origin,
-    places: &Places<'_>,
-    module: &Module,
-    krate: &TokenStream,
-    faults: &mut Vec<Fault>,
-) -> TokenStream {
-    let mut calls = TokenStream::new();
-    for item in items {
-        let ItemKind::Intrinsic(signature, function) = item.kind else { continue };
-        let name = item.name.0;
-        let Some((function, span)) =
-            function.and_then(|span| Some((rust_at(span, positions, origin)?, places.first(span))))
-        else {
-            let fault =
-                Fault::new(item.name.1, format!("the intrinsic `{name}` needs a Rust function"));
-            faults.push(fault.help("name it after the return type: `= path::to::function;`"));
-            continue;
-        };
-        if signature.parameters.len() > MOST_PARAMETERS {
-            let fault = Fault::new(
-                item.name.1,
-                format!("an intrinsic has at most {MOST_PARAMETERS} parameters"),
-            );
-            faults.push(fault.help("group some of them in a struct"));
-            continue;
+pub struct Binder<'a> {
+    pub positions: &'a Positions,
+    pub origin: &'a Origin,
+    pub places: &'a Places<'a>,
+    pub module: &'a Arc<Module>,
+    /// The name of the Rust module.
+    pub name: &'a Ident,
+    pub krate: &'a TokenStream,
+}
+
+#[derive(Default)]
+pub struct Bound {
+    /// Calls on the module's `ScopeBuilder`.
+    pub links: TokenStream,
+    /// No item inside a function can name its `Self`. So a function that does is put in one of
+    /// these cells by one of the statements, which stand where the macro is called.
+    pub cells: TokenStream,
+    pub statements: TokenStream,
+}
+
+impl Binder<'_> {
+    pub fn bind(&self, items: &[Item<'_>], faults: &mut Vec<Fault>) -> Bound {
+        let mut bound = Bound::default();
+        for (position, item) in items.iter().enumerate() {
+            let ItemKind::Intrinsic(signature, function) = item.kind else { continue };
+            let name = item.name.0;
+            let Some((function, span)) = function.and_then(|span| self.rust_at(span)) else {
+                let fault = Fault::new(
+                    item.name.1,
+                    format!("the intrinsic `{name}` needs a Rust function"),
+                );
+                faults.push(fault.help("name it after the return type: `= path::to::function;`"));
+                continue;
+            };
+            if signature.parameters.len() > MOST_PARAMETERS {
+                let fault = Fault::new(
+                    item.name.1,
+                    format!("an intrinsic has at most {MOST_PARAMETERS} parameters"),
+                );
+                faults.push(fault.help("group some of them in a struct"));
+                continue;
+            }
+            // If a declared type is wrong, the check has said so.
+            let Some(compared) = self.compared(name, signature, &function, span) else { continue };
+            if !mentions(&function, "Self") || mentions(&function, "impl") {
+                bound.links.extend(quote_spanned!(span=> .intrinsic(#name, #compared)));
+                continue;
+            }
+            let (module, cell) = (self.name, format_ident!("__LATE_{position}"));
+            let (count, is_variadic) = (signature.parameters.len(), signature.is_variadic);
+            bound.cells.extend(quote!(pub(super) static #cell: __navi::Late = __navi::Late::new(#count, #is_variadic);));
+            bound.links.extend(quote!(.late_intrinsic(#name, &#module::#cell)));
+            bound.statements.extend(quote!(#module::#cell.bind(#compared);));
         }
-        // If a declared type is wrong, the check has said so.
-        let Some((parameters, result)) = check::signature(module, name, Limits::default()) else {
-            continue;
-        };
+        bound
+    }
+
+    /// The function, in an expression that only compiles if it fits the declaration. No generated
+    /// name is in scope where the user's tokens stand.
+    fn compared(
+        &self,
+        name: &str,
+        signature: &Signature<'_>,
+        function: &TokenStream,
+        span: proc_macro2::Span,
+    ) -> Option<TokenStream> {
+        let (parameters, result) = check::signature(self.module, name, Limits::default())?;
+        let krate = self.krate;
         let declared = quote!(#krate::__private::declared);
         let generics: Vec<_> = (0..parameters.len()).map(|at| format_ident!("P{at}")).collect();
         let bounds = parameters.iter().enumerate().map(|(at, parameter)| {
@@ -63,30 +102,32 @@ pub fn bind(
                 quote!(#declared::Takes<#marker>)
             }
         });
-        let result = result_marker(result);
-        let compared = quote_spanned!(span=> as_declared(function));
-        let function = quote_spanned!(span=> let function = #function;);
-        let (checker, method) =
-            (quote_spanned!(span=> as_declared), quote_spanned!(span=> intrinsic));
-        calls.extend(quote! {
-            .#method(#name, {
-                fn #checker<#(#generics: #bounds,)* R: #declared::Gives<#declared::#result>, F: ::core::ops::Fn(#(#generics),*) -> R>(function: F) -> F {
-                    function
-                }
-                #function
-                #compared
-            })
-        });
+        let (result, checker) = (result_marker(result), quote_spanned!(span=> as_declared));
+        let definition = quote! {
+            fn #checker<#(#generics: #bounds,)* R: #declared::Gives<#declared::#result>, F: ::core::ops::Fn(#(#generics),*) -> R>(__function: F) -> F {
+                __function
+            }
+        };
+        Some(
+            quote_spanned!(span=> { let __function = #function; { #definition as_declared(__function) } }),
+        )
     }
-    calls
+
+    /// The Rust syntax at a span, which is a token of the block or a stretch of an included file.
+    fn rust_at(&self, span: Span) -> Option<(TokenStream, proc_macro2::Span)> {
+        let rust = match self.origin.locate(span) {
+            Some(location) => location.source().text()[location.span()].parse().ok()?,
+            None => self.positions.rust.get(&span.start)?.iter().cloned().collect(),
+        };
+        Some((rust, self.places.first(span)))
+    }
 }
 
-/// The Rust syntax at a span, which is a token of the block or a stretch of an included file.
-fn rust_at(span: Span, positions: &Positions, origin: &Origin) -> Option<TokenStream> {
-    match origin.locate(span) {
-        Some(location) => location.source().text()[location.span()].parse().ok(),
-        None => positions.rust.get(&span.start).map(|trees| trees.iter().cloned().collect()),
-    }
+fn mentions(stream: &TokenStream, word: &str) -> bool {
+    stream.clone().into_iter().any(|tree| match tree {
+        TokenTree::Group(group) => mentions(&group.stream(), word),
+        tree => lex::is_word(&tree, word),
+    })
 }
 
 /// The first of these kinds that holds all of `ty`.
@@ -116,7 +157,7 @@ fn parameter_marker(declared: &Type, markers: &TokenStream) -> TokenStream {
     }
 }
 
-fn result_marker(declared: Type) -> proc_macro2::Ident {
+fn result_marker(declared: Type) -> Ident {
     let values =
         navi_core::base::budget::Budget::unlimited(|budget| split_errors(&declared, budget));
     let values = values.map_or(declared, |it| it.0);

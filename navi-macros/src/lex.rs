@@ -10,6 +10,9 @@ use navi_core::{
     },
 };
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
+use syn::parse::{ParseStream, Parser};
+
+use crate::comment;
 
 /// Deeper brackets are not followed. The parser's own limit comes first for any that it reads.
 const MOST_DEPTH: usize = 512;
@@ -20,8 +23,8 @@ pub struct Positions {
     pub spans: Vec<proc_macro2::Span>,
     /// The Rust syntax after `use` and after the `=` of an intrinsic, which is one token each.
     pub rust: HashMap<u32, Vec<TokenTree>>,
-    /// The Rust variable of each `#name`. Two that are spelled alike may differ by hygiene.
-    pub splices: Vec<Ident>,
+    /// The Rust variable or fragment after each `#`. Two that are spelled alike may differ by hygiene.
+    pub splices: Vec<TokenTree>,
 }
 
 struct Lexer<'a> {
@@ -62,28 +65,51 @@ pub fn string_value(tree: &TokenTree) -> Option<String> {
     literal.suffix().is_empty().then(|| literal.value())
 }
 
-/// The trees, without the invisible groups that `macro_rules!` puts around a fragment.
-pub fn flattened(trees: impl IntoIterator<Item = TokenTree>) -> Vec<TokenTree> {
-    let open = |tree| match tree {
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-            flattened(group.stream())
-        }
-        tree => vec![tree],
-    };
-    trees.into_iter().flat_map(open).collect()
+/// What is in the invisible group that `macro_rules!` puts around a fragment.
+fn fragment(tree: &TokenTree) -> Option<TokenStream> {
+    let TokenTree::Group(group) = tree else { return None };
+    (group.delimiter() == Delimiter::None).then(|| group.stream())
 }
 
-/// How many trees of Rust syntax there are before the `;`, or before the next definition if that is missing.
-fn rust_length(trees: &[TokenTree]) -> usize {
-    let starts_item = |at: usize| {
-        let is_keyword =
-            ["def", "enum", "intrinsic", "let", "node", "struct", "use", "assert", "include"];
-        is_mark(&trees[at], '#')
-            || (at > 0
-                && !is_mark(&trees[at - 1], ':')
-                && is_keyword.iter().any(|it| is_word(&trees[at], it)))
+/// The trees, with every fragment written out.
+pub fn flattened(trees: impl IntoIterator<Item = TokenTree>) -> Vec<TokenTree> {
+    trees
+        .into_iter()
+        .flat_map(|tree| fragment(&tree).map_or_else(|| vec![tree], flattened))
+        .collect()
+}
+
+/// The trees, with the fragments written out that are definitions and so need no brackets.
+pub fn with_items_opened(stream: TokenStream) -> Vec<TokenTree> {
+    let is_item = |content: &TokenStream| {
+        flattened(content.clone()).first().is_some_and(|first| {
+            is_mark(first, '#')
+                || ["const", "enum", "fn", "let", "pub", "struct", "type", "use"]
+                    .iter()
+                    .any(|it| is_word(first, it))
+        })
     };
-    (0..trees.len()).find(|&at| is_mark(&trees[at], ';') || starts_item(at)).unwrap_or(trees.len())
+    let open = |tree| fragment(&tree).filter(is_item).map_or_else(|| vec![tree], with_items_opened);
+    stream.into_iter().flat_map(open).collect()
+}
+
+/// How many trees of Rust syntax there are before the `;`. If that is missing after a path, the next
+/// definition is still found.
+fn rust_length(trees: &[TokenTree]) -> usize {
+    let length = trees.iter().position(|tree| is_mark(tree, ';')).unwrap_or(trees.len());
+    let after_path = |input: ParseStream<'_>| {
+        input.parse::<syn::ExprPath>()?;
+        Ok(input.parse::<TokenStream>()?.into_iter().collect::<Vec<_>>())
+    };
+    let rest = after_path.parse2(trees[..length].iter().cloned().collect()).unwrap_or_default();
+    let starts_item = |next: &TokenTree| {
+        is_mark(next, '#') || (matches!(next, TokenTree::Ident(_)) && !is_word(next, "as"))
+    };
+    if rest.first().is_some_and(starts_item) {
+        length.saturating_sub(rest.len()).max(1)
+    } else {
+        length
+    }
 }
 
 /// Whether the tree at this position of a module is the keyword of an import.
@@ -152,10 +178,19 @@ impl<'a> Lexer<'a> {
             {
                 return 2;
             }
-            [hash, TokenTree::Ident(name), ..] if is_mark(hash, '#') && self.allows_splices => {
+            [hash, name, ..]
+                if is_mark(hash, '#')
+                    && self.allows_splices
+                    && (matches!(name, TokenTree::Ident(_)) || fragment(name).is_some()) =>
+            {
                 let parameter = self.arena.alloc_str(&splice_name(self.positions.splices.len()));
                 self.positions.splices.push(name.clone());
                 self.push(TokenKind::Word(parameter), name.span());
+                return 2;
+            }
+            // Rust has no `**`, so `macro_rules!` forgets that the two touch.
+            [first, second, ..] if is_mark(first, '*') && is_mark(second, '*') => {
+                self.push(TokenKind::Symbol(Symbol::Power), first.span());
                 return 2;
             }
             _ => return self.mark(trees),
@@ -201,7 +236,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn group(&mut self, group: &Group, depth: usize) {
-        let trees: Vec<_> = group.stream().into_iter().collect();
+        let mut trees = with_items_opened(group.stream());
+        // A fragment that fills its brackets needs no more of them.
+        while let [only] = &trees[..]
+            && let Some(content) = fragment(only)
+        {
+            trees = content.into_iter().collect();
+        }
         let has_operator = || {
             trees
                 .iter()
@@ -235,7 +276,15 @@ impl<'a> Lexer<'a> {
             [name, _, text] if is_word(name, "doc") => string_value(text),
             _ => None,
         };
-        text.map(|text| self.output.push_doc(self.arena.alloc_str(&text))).is_some()
+        let Some(text) = text else { return false };
+        if text.contains('\n') {
+            // The parser takes one space off each line, as from a `///` comment.
+            let lines = comment::block_lines(&text).into_iter().map(|line| format!(" {line}"));
+            lines.for_each(|line| self.output.push_doc(self.arena.alloc_str(&line)));
+        } else {
+            self.output.push_doc(self.arena.alloc_str(&text));
+        }
+        true
     }
 
     /// Rust hands over one character at a time, and says which of them touch.

@@ -5,6 +5,7 @@
 
 mod bindings;
 mod block;
+mod comment;
 mod export;
 mod header;
 mod host;

@@ -53,16 +53,16 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
         includes: &included.offsets,
         fallback: header.name.span(),
     };
-    let intrinsics = host::bind(
-        items,
-        &positions,
-        &origin,
-        &places,
-        &loaded.module,
-        &request.krate,
-        &mut faults,
-    );
-    let bindings = bindings::emit(items, &places, &mut faults);
+    let binder = host::Binder {
+        positions: &positions,
+        origin: &origin,
+        places: &places,
+        module: &loaded.module,
+        name: &header.name,
+        krate: &request.krate,
+    };
+    let bound = binder.bind(items, &mut faults);
+    let (bindings, doubts) = bindings::emit(items, &places, &mut faults);
     let mut errors: Vec<Error> =
         faults.into_iter().map(|fault| fault.into_error(&origin)).collect();
     errors.extend(
@@ -75,7 +75,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     in_source_order(&mut errors);
     let is_broken = is_incomplete || !errors.is_empty();
 
-    let rounded = rounded.iter().chain(&included.warnings);
+    let rounded = rounded.iter().chain(&included.warnings).chain(&doubts);
     let rounded: Vec<_> = rounded.map(|it| it.clone().into_error(&origin)).collect();
     let warnings =
         rounded.iter().chain(checked.iter().flat_map(|checked| checked.report.warnings()));
@@ -85,21 +85,24 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let tests = assertion_tests(items, checked.as_ref().map_or(&[], |checked| &checked.undecided));
     let errors = errors.iter().map(|error| places.error(error));
     let Header { attributes, inner_attributes, visibility, name, .. } = header;
-    let export =
-        imported.export(&name.to_string(), items, visibility.to_string() == "pub", is_broken);
+    let export = imported.export(&name.to_string(), items, header.is_public(), is_broken);
     let text: String =
         items.iter().filter(|_| !is_broken).map(|item| format!("{item:+}\n")).collect();
-    let has_docs = attributes.iter().chain(inner_attributes).any(|attribute| attribute.is("doc"));
+    let has_docs = !header.attributes_named("doc").is_empty();
     let docs = (!has_docs).then(|| quote!(#[doc = "Navi definitions."]));
+    // Lints pass by what is the macro's own. An `allow` would clash with the user's `forbid`.
+    let visibility = if header.is_public() { quote!(pub) } else { quote!(#visibility) };
+    let is_deprecated = !header.attributes_named("deprecated").is_empty();
+    let tolerance = is_deprecated.then(|| quote!(#[allow(deprecated)]));
+    let host::Bound { links, cells, statements } = bound;
     let (krate, dependencies) = (&request.krate, &included.dependencies);
     quote! {
         #(#errors)*
 
-        #(# #attributes)*
+        #(#attributes)*
         #docs
-        #[allow(dead_code, unreachable_pub)]
         #visibility mod #name {
-            #(#!#inner_attributes)*
+            #(#inner_attributes)*
             use #krate::__private as __navi;
 
             pub(super) struct __Host;
@@ -111,6 +114,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
                 ::core::clone::Clone::clone(__DEFINITIONS.scope())
             }
 
+            #cells
             #bindings
             #export
             #dependencies
@@ -119,11 +123,14 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
         }
 
         // Paths mean here what they mean beside the macro call, even inside a function.
+        #tolerance
         impl #name::__Host {
             fn link(builder: #krate::ScopeBuilder) -> #krate::ScopeBuilder {
-                builder #(.import(&#paths::scope()))* #intrinsics
+                builder #(.import(&#paths::scope()))* #links
             }
         }
+
+        #statements
     }
 }
 

@@ -71,10 +71,11 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
     } else {
         let scope =
             module.map_or_else(|| quote!(__navi::Scope::standard), |path| quote!(#path::scope));
+        // Rustc ignores the invisible group around a fragment, so it gets real brackets.
         let arguments = positions
             .splices
             .iter()
-            .map(|name| quote_spanned!(name.span()=> ::core::clone::Clone::clone(&#name)));
+            .map(|name| quote_spanned!(name.span()=> ::core::clone::Clone::clone(&(#name))));
         quote! {
             static __COMPILED: __navi::OnceCell<__navi::Expression> = __navi::OnceCell::new();
             __navi::evaluate(&__COMPILED, #scope, &[#(#names),*], #text, &[#(::core::convert::Into::into(#arguments)),*])

@@ -3,7 +3,7 @@
 
 use navi_core::{
     Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
-    host::{fields::require_within, load::Loader},
+    host::{fields::require_within, intrinsic::Late, load::Loader},
     syntax::{
         Arena,
         lex::{Dialect, lex},
@@ -92,6 +92,22 @@ impl Definitions {
             panic!("`{text}` failed: {error}");
         }
     }
+}
+
+impl ScopeBuilder {
+    #[doc(hidden)]
+    pub fn late_intrinsic(mut self, name: &str, function: &'static Late) -> Self {
+        self.loader.intrinsics.push((name.to_owned(), std::sync::Arc::new(function)));
+        self
+    }
+}
+
+/// The arguments of a variadic function.
+pub fn with_rest<const N: usize>(
+    first: [Type; N],
+    rest: impl IntoIterator<Item = impl Into<Type>>,
+) -> Vec<Type> {
+    first.into_iter().chain(rest.into_iter().map(Into::into)).collect()
 }
 
 /// A field of a view, which lies within a struct that has it.

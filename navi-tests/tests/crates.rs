@@ -38,15 +38,26 @@ fn the_last_crate_needs_no_dependency_on_the_first() {
     write(
         root,
         "first/src/lib.rs",
-        "//! Strict.\n#![forbid(unsafe_code)] #![deny(warnings, missing_docs)] pub use renamed as types; pub mod deep;",
+        "//! Strict.\n#![forbid(unsafe_code, unreachable_pub)] #![no_implicit_prelude] #![deny(warnings, missing_docs)] pub use ::renamed as types; pub mod deep;",
     );
     write(
         root,
         "first/src/deep/mod.rs",
         r#"//! Has every sort of binding.
-        renamed::navi! { pub mod shapes {
+        ::renamed::navi! { /** Indented.
+
+              Not code.
+           */ pub mod shapes {
             include "size.navi";
-            struct Unit; enum Plain { A } enum Rich { B { b: 1 } } let one = 1; def same(a: any) = a;
+            struct Unit; enum Plain { A } enum Rich { B { b: 1 } } /**
+     * One.
+     *
+     *     assert_eq!(1, 1);
+     */ let one = 1;
+ /** Two.
+
+          This is not Rust.
+       */ let two = 2; def same(a: any) = a;
             node Pass { input a: any; output a = a; }
         } }"#,
     );
@@ -77,6 +88,9 @@ fn the_last_crate_needs_no_dependency_on_the_first() {
     let (passed, output) = cargo(root, "test --offline --package last");
     assert!(!passed && output.contains("its operands are `1` and `2`"), "{output}");
 
+    let (passed, output) = cargo(root, "test --offline --package first --doc");
+    assert!(passed && output.contains("1 passed"), "{output}");
+
     // Editing the file rebuilds all three, in whichever way it is saved.
     let utf16 = "\u{feff}struct Size {\r\n\tside: int(1..10)\r\n}"
         .encode_utf16()
@@ -86,4 +100,28 @@ fn the_last_crate_needs_no_dependency_on_the_first() {
         cargo(root, "run --quiet --offline"),
         (true, "Size { side: int(9..10) }\n".to_owned())
     );
+}
+
+#[test]
+fn numbers_validate_with_arbitrary_precision() {
+    let (folder, navi) = (tempfile::tempdir().unwrap(), concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
+    let dependencies = format!(
+        "navi-types = {{ path = '{navi}', features = ['serde'] }}\nserde_json = {{ version = '1', features = ['arbitrary_precision'] }}"
+    );
+    write(
+        folder.path(),
+        "Cargo.toml",
+        format!("[package]\nname = 'precise'\nedition = '2024'\n[dependencies]\n{dependencies}"),
+    );
+    write(folder.path(), "Cargo.lock", include_str!("../../Cargo.lock"));
+    write(
+        folder.path(),
+        "src/main.rs",
+        r#"fn main() {
+        let json: serde_json::Value = "[0.5, 100000000000000000001]".parse().unwrap();
+        print!("{}", navi::ty!(list(..1e20)).validate(&json).unwrap_err()[0]);
+    }"#,
+    );
+    let refusal = "at `[1]`: expected -inf..100000000000000000000, found 100000000000000000001";
+    assert_eq!(cargo(folder.path(), "run --quiet --offline"), (true, refusal.to_owned()));
 }

@@ -36,16 +36,14 @@ impl Bindings<'_> {
         let mut names = names.collect::<Option<Vec<_>>>()?;
         let rest = names.pop_if(|_| signature.is_variadic);
         let into = quote!(impl ::core::convert::Into<__navi::Type>);
-        let mut arguments = quote!([#(#names.into()),*]);
+        let mut arguments = quote!([#(::core::convert::Into::into(#names)),*]);
         if let Some(rest) = &rest {
-            let rest = quote!(#rest.into_iter().map(::core::convert::Into::into));
-            arguments = quote!(::core::iter::IntoIterator::into_iter(#arguments).chain(#rest).collect::<::std::vec::Vec<_>>());
+            arguments = quote!(__navi::with_rest(#arguments, #rest));
         }
         let rest = rest.map(|rest| quote!(#rest: impl ::core::iter::IntoIterator<Item = #into>));
         let (docs, result) = (item_docs(item, "function"), result_of(quote!(__navi::Type)));
         Some(quote! {
             #docs
-            #[allow(clippy::too_many_arguments)]
             pub fn #rust(#(#names: #into,)* #rest) -> #result {
                 static FUNCTION: __navi::OnceCell<__navi::Function> = __navi::OnceCell::new();
                 __DEFINITIONS.call(&FUNCTION, #name, &#arguments)

@@ -14,7 +14,7 @@ use navi_core::syntax::{
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use crate::report::Places;
+use crate::{comment, report::Places};
 use names::{Namespace, camel_case, snake_case};
 
 /// A definition in the docs is cut off after this many bytes.
@@ -23,14 +23,20 @@ const LONGEST_OUTLINE: usize = 2000;
 struct Bindings<'a> {
     places: &'a Places<'a>,
     faults: &'a mut Vec<Fault>,
+    warnings: Vec<Fault>,
     types: Namespace,
     functions: Namespace,
 }
 
-pub fn emit(items: &[Item<'_>], places: &Places<'_>, faults: &mut Vec<Fault>) -> TokenStream {
+/// The Rust items, and the warnings about them.
+pub fn emit(
+    items: &[Item<'_>],
+    places: &Places<'_>,
+    faults: &mut Vec<Fault>,
+) -> (TokenStream, Vec<Fault>) {
     let (types, functions) = (Namespace::reserving(&[]), Namespace::reserving(&["scope"]));
-    let mut bindings = Bindings { places, faults, types, functions };
-    items.iter().filter_map(|item| bindings.item(item)).collect()
+    let mut bindings = Bindings { places, faults, warnings: Vec::new(), types, functions };
+    (items.iter().filter_map(|item| bindings.item(item)).collect(), bindings.warnings)
 }
 
 impl Bindings<'_> {
@@ -84,6 +90,7 @@ impl Bindings<'_> {
 
 /// The user's comment, or `summary` if there is none, followed by the Navi definition.
 fn docs(comment: &str, summary: &str, outline: &str) -> TokenStream {
+    let comment = &comment::unindented(&comment.lines().collect::<Vec<_>>()).join("\n");
     let shown = &outline[..outline.floor_char_boundary(LONGEST_OUTLINE)];
     let ellipsis = if shown.len() < outline.len() { " ..." } else { "" };
     let text = format!(

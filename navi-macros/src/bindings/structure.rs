@@ -1,6 +1,12 @@
 //! A struct becomes a view and a builder, and an enum without fields a Rust enum.
 
-use navi_core::syntax::tree::{Field, Item, Name};
+use navi_core::{
+    ErrorKind,
+    syntax::{
+        Fault,
+        tree::{Field, Item, Name},
+    },
+};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
@@ -9,6 +15,10 @@ use super::{
     names::{Namespace, camel_case, snake_case},
     result_of,
 };
+
+/// Methods that every view has through a trait. An accessor of that name wins over it, or loses.
+const TRAIT_METHODS: [&str; 6] =
+    ["clone", "clone_from", "into", "to_owned", "to_string", "try_into"];
 
 /// The conversions to and from `Type`. `into` reads `value: &Self`, and `from` reads `ty: &Type`.
 fn conversions(rust: &Ident, into: TokenStream, from: TokenStream) -> TokenStream {
@@ -22,7 +32,7 @@ fn conversions(rust: &Ident, into: TokenStream, from: TokenStream) -> TokenStrea
 
         impl ::core::convert::From<#rust> for __navi::Type {
             fn from(value: #rust) -> Self {
-                Self::from(&value)
+                ::core::convert::From::from(&value)
             }
         }
 
@@ -71,6 +81,16 @@ impl Bindings<'_> {
                 continue;
             };
             let name = field.name.0;
+            if TRAIT_METHODS.iter().any(|it| method == it) {
+                let fault = Fault::new(
+                    field.name.1,
+                    format!(
+                        "the accessor of `{name}` clashes with Rust's `.{method}()` on `{rust}`"
+                    ),
+                );
+                self.warnings
+                    .push(Fault { kind: ErrorKind::Duplicate, ..fault.help("rename the field") });
+            }
             let docs = docs(field.docs, &format!("The field `{name}`."), &field.to_string());
             accessors.extend(quote! {
                 #docs

@@ -2,6 +2,7 @@
 
 mod argument;
 mod function;
+mod late;
 mod result;
 
 use std::{
@@ -27,6 +28,7 @@ use argument::Refusal;
 use result::Returned;
 
 pub use function::IntrinsicFn;
+pub use late::Late;
 
 /// The most combinations of arguments that a function on plain values is called with.
 const MOST_CALLS: usize = 256;
@@ -73,7 +75,7 @@ impl HostFunction for Intrinsic {
             return Ok((declared.clone(), self.fidelity));
         }
         let failure = |message: String| Error::new(ErrorKind::Intrinsic, message);
-        let mut results = Vec::with_capacity(calls);
+        let (mut results, mut is_exact) = (Vec::with_capacity(calls), true);
         for mut combination in 0..calls {
             budget.spend(8 + arguments.len())?;
             let picked = choices.iter().flatten().map(|members| {
@@ -91,6 +93,10 @@ impl HostFunction for Intrinsic {
             )?;
             results.push(match returned {
                 Ok(Returned::Value(value)) => value,
+                Ok(Returned::Plain(value)) => {
+                    is_exact &= value.is_single();
+                    value
+                }
                 Ok(Returned::Nothing) => {
                     null_in(declared).unwrap_or_else(|| declared & Type::null())
                 }
@@ -113,7 +119,7 @@ impl HostFunction for Intrinsic {
         if algebra::is_subset(&result, declared, budget)? {
             let is_total = !result.is_never() && results.iter().all(|it| !it.is_never());
             let is_single = results.iter().all(Type::is_single) && !self.takes_sets.contains(&true);
-            return Ok((result, Fidelity { is_exact: true, is_total, is_single }));
+            return Ok((result, Fidelity { is_exact, is_total, is_single }));
         }
         let mut error = misfit::error(
             ErrorKind::ReturnType,

@@ -6,6 +6,8 @@ use crate::types::Type;
 
 pub enum Returned {
     Value(Type),
+    /// One value, which the type only encloses if it is an integer that `f64` cannot hold.
+    Plain(Type),
     /// `None`: `null` if the declared type allows that, and otherwise undefined.
     Nothing,
     /// `Err`: an `Error` value if the declared type names those, and otherwise a failed evaluation.
@@ -29,7 +31,7 @@ macro_rules! plain {
             const IS_ONE_VALUE: bool = true;
 
             fn into_returned(self) -> Returned {
-                Returned::Value(self.into())
+                Returned::Plain(self.into())
             }
         }
     )*};
@@ -47,7 +49,7 @@ impl<T: Return + Into<Type>> Return for Vec<T> {
     const IS_ONE_VALUE: bool = T::IS_ONE_VALUE;
 
     fn into_returned(self) -> Returned {
-        Returned::Value(self.into())
+        if T::IS_ONE_VALUE { Returned::Plain(self.into()) } else { Returned::Value(self.into()) }
     }
 }
 

@@ -1,0 +1,9 @@
+#![deny(deprecated)]
+
+navi::navi! {
+    mod example {
+        struct Tool { clone: bool, toString: bool }
+    }
+}
+
+fn main() {}
