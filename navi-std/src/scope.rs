@@ -133,8 +133,7 @@ impl Scope {
     ///
     /// # Errors
     ///
-    /// If a Rust struct or variant has no namesake here or does not fit it, or an integer cannot be
-    /// held exactly.
+    /// If a Rust struct or variant has no namesake here or does not fit it.
     #[cfg(feature = "serde")]
     pub fn type_of<T: serde::Serialize + ?Sized>(&self, value: &T) -> Result<Type, Error> {
         navi_core::host::value::type_of(value, &self.module, self.limits)

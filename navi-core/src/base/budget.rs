@@ -29,6 +29,8 @@ pub type Metered<T> = Result<T, Exceeded>;
 #[derive(Debug)]
 pub struct Budget {
     pub limits: Limits,
+    /// Ranges leave out what only rounding reaches, as they did in version 0.1.
+    pub ignores_rounding: bool,
     steps_left: u64,
     depth: usize,
     /// The depth at which the current stack or the limit ends.
@@ -39,7 +41,7 @@ impl Budget {
     #[inline]
     pub fn new(limits: Limits) -> Self {
         let ceiling = CALLER_LEVELS.min(limits.call_depth);
-        Self { limits, steps_left: limits.steps, depth: 0, ceiling }
+        Self { limits, ignores_rounding: false, steps_left: limits.steps, depth: 0, ceiling }
     }
 
     #[inline]

@@ -57,8 +57,10 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     #[inline]
     pub fn new(module: &'a Module, limits: Limits) -> Self {
+        let mut context = Context::new(limits);
+        context.budget.ignores_rounding = module.is_without_guards;
         Self {
-            context: Context::new(limits),
+            context,
             stack: Stack::new(),
             frame: Frame::of_host(module),
             callers: SmallVec::new(),

@@ -71,15 +71,30 @@ impl Type {
         between(range.start_bound().cloned(), range.end_bound().cloned(), Class::Real)
     }
 
-    /// The integers in a Rust range.
+    /// The integers in a Rust range. An end that `f64` cannot hold moves outwards.
     ///
     /// ```
     /// # use navi::Type;
     /// assert_eq!(Type::int_range(1..4).to_string(), "int(1..3)");
     /// ```
     pub fn int_range(range: impl RangeBounds<i64>) -> Self {
-        let end = |bound: Bound<&i64>| bound.map(|&at| at as f64);
-        between(end(range.start_bound()), end(range.end_bound()), Class::Int)
+        let end = |bound: Bound<&i64>, inwards: i128| match bound {
+            Bound::Included(&at) => i128::from(at),
+            Bound::Excluded(&at) => i128::from(at) + inwards,
+            Bound::Unbounded => -inwards * i128::MAX,
+        };
+        let (low, high) = (end(range.start_bound(), 1), end(range.end_bound(), -1));
+        let finite = |at: i128| {
+            if at.abs() == i128::MAX {
+                Bound::Unbounded
+            } else {
+                Bound::Included(number::integer::neighbours(at))
+            }
+        };
+        if low > high {
+            return Self::never();
+        }
+        between(finite(low).map(|it| it.0), finite(high).map(|it| it.1), Class::Int)
     }
 
     /// The values of this type that are not in `other`.

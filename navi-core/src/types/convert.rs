@@ -4,6 +4,7 @@ use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
 
 use super::{
     Repr, Type, algebra,
+    number::integer::enclosing,
     structs::{ordered, truth},
 };
 use crate::base::{budget::Budget, limits::Limits};
@@ -18,16 +19,35 @@ impl From<f64> for Type {
 
 macro_rules! from_number {
     ($($source:ty),*) => {$(
-        /// Every Navi number is an `f64`, so past 2^53 this is the nearest one.
         impl From<$source> for Type {
             fn from(value: $source) -> Self {
-                Self::from(value as f64)
+                Self::from(f64::from(value))
             }
         }
     )*};
 }
 
-from_number!(f32, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
+from_number!(i8, i16, i32, u8, u16, u32);
+
+macro_rules! from_wide_integer {
+    ($($source:ty),*) => {$(
+        /// An integer that `f64` cannot hold becomes the run between the two nearest that it can.
+        impl From<$source> for Type {
+            fn from(value: $source) -> Self {
+                enclosing(value as i128)
+            }
+        }
+    )*};
+}
+
+from_wide_integer!(i64, isize, u64, usize);
+
+/// The number is read as its shortest decimal, so `0.1_f32` is 0.1.
+impl From<f32> for Type {
+    fn from(value: f32) -> Self {
+        Self::from(format!("{value:e}").parse().unwrap_or(f64::from(value)))
+    }
+}
 
 impl From<bool> for Type {
     #[inline]

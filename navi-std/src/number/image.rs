@@ -7,7 +7,7 @@ use navi_core::{
 };
 use smallvec::SmallVec;
 
-use super::SMALL_RUN;
+use super::{SMALL_RUN, error};
 
 pub const LOWEST: End = End::open(f64::NEG_INFINITY);
 pub const HIGHEST: End = End::open(f64::INFINITY);
@@ -19,6 +19,8 @@ pub type Pieces = SmallVec<[Interval; 8]>;
 pub struct Image {
     intervals: Pieces,
     specials: Specials,
+    /// As in the budget.
+    ignores_rounding: bool,
 }
 
 #[inline]
@@ -95,7 +97,7 @@ pub fn map(
     if let Some(value) = ty.as_number() {
         return Ok(point(value).map_or_else(Type::never, Type::from));
     }
-    let mut image = Image::default();
+    let mut image = Image::new(budget.ignores_rounding);
     if let Some(piece) = lone_piece(ty, small).filter(|_| points.is_empty()) {
         range(&mut image, piece);
         return Ok(image.to_type());
@@ -118,7 +120,7 @@ pub fn map_pairs(
 ) -> Metered<Type> {
     // Each result is also sorted.
     budget.spend(left.len().saturating_mul(right.len()).saturating_mul(4))?;
-    let mut image = Image::default();
+    let mut image = Image::new(budget.ignores_rounding);
     for &a in left {
         for &b in right {
             if is_single(a) && is_single(b) {
@@ -143,6 +145,29 @@ impl Extend<f64> for Image {
 }
 
 impl Image {
+    fn new(ignores_rounding: bool) -> Self {
+        Self { ignores_rounding, ..Self::default() }
+    }
+
+    /// See [`error::hull`].
+    pub fn hull(&self, results: &mut [(End, bool)]) -> Option<(End, End)> {
+        results.iter_mut().for_each(|result| result.1 |= self.ignores_rounding);
+        error::hull(results)
+    }
+
+    /// The image of a piece under a monotone function from `libm`, which is exact at one argument.
+    pub fn monotone_inexact(
+        &mut self,
+        piece: Interval,
+        function: impl Fn(f64) -> f64,
+        exact_at: f64,
+    ) {
+        let result = |end: End| (End { at: function(end.at), ..end }, end.at == exact_at);
+        if let Some((low, high)) = self.hull(&mut [piece.low_end(), piece.high_end()].map(result)) {
+            self.between(low, high, Class::Real);
+        }
+    }
+
     #[inline]
     pub fn point(&mut self, value: f64) {
         if value.is_finite() {

@@ -4,6 +4,7 @@
 //! function turns, and each monotone piece is mapped by its ends.
 
 pub mod arithmetic;
+mod error;
 mod image;
 pub mod modulo;
 pub mod order;

@@ -18,9 +18,14 @@ pub fn modulo(dividend: &Type, divisor: &Type, budget: &mut Budget) -> Metered<T
     map_pairs(&dividends, &divisors, budget, modulo_points, modulo_ranges)
 }
 
+/// It always stays short of the divisor, which a tiny dividend of the other sign would round to.
 fn remainder(a: f64, b: f64) -> f64 {
     let truncated = a % b;
-    if truncated != 0.0 && (truncated < 0.0) != (b < 0.0) { truncated + b } else { truncated }
+    match truncated + b {
+        _ if truncated == 0.0 || (truncated < 0.0) == (b < 0.0) => truncated,
+        wrapped if wrapped == b && b.is_finite() => b.abs().next_down().copysign(b),
+        wrapped => wrapped,
+    }
 }
 
 fn modulo_points(image: &mut Image, a: f64, b: f64) {
@@ -71,6 +76,9 @@ fn by_positive(image: &mut Image, a: Interval, b: Interval) {
         }
     } else if -a.low <= b.low {
         add_ranges(image, a, b);
+        if a.low + b.low == b.low {
+            image.between(End::closed(remainder(a.low, b.low)), End::closed(b.low), Class::Real);
+        }
     } else {
         let most_wraps =
             ((-a.low - (-a.low % b.low)) / b.low).round() + f64::from(a.low % b.low != 0.0);

@@ -3,11 +3,12 @@
 use navi_core::{
     Type,
     base::budget::{Budget, Metered},
-    types::number::{Class, Interval, is_whole},
+    types::number::{Class, End, Interval, is_whole},
 };
 
 use super::{
     SMALL_RUN,
+    error::is_exact_power,
     image::{Image, is_special, map, map_pairs, pieces},
 };
 
@@ -18,7 +19,7 @@ pub fn exponential(ty: &Type, budget: &mut Budget) -> Metered<Type> {
     // `libm` is one place off for this one argument, whose result everybody knows.
     let exp = |value| if value == 1.0 { std::f64::consts::E } else { libm::exp(value) };
     let range =
-        |image: &mut Image, piece| image.monotone(with_closed_ends(piece), Class::Real, exp);
+        |image: &mut Image, piece| image.monotone_inexact(with_closed_ends(piece), exp, 0.0);
     map(ty, (&[], SMALL_RUN), budget, |value| Some(exp(value)), range)
 }
 
@@ -37,7 +38,7 @@ fn with_closed_ends(piece: Interval) -> Interval {
 pub fn logarithm(ty: &Type, budget: &mut Budget) -> Metered<Type> {
     let range = |image: &mut Image, piece: Interval| {
         if piece.low >= 0.0 {
-            image.monotone(with_closed_ends(piece), Class::Real, libm::log);
+            image.monotone_inexact(with_closed_ends(piece), libm::log, 1.0);
         }
     };
     map(
@@ -55,10 +56,11 @@ pub fn power(base: &Type, exponent: &Type, budget: &mut Budget) -> Metered<Type>
 }
 
 fn pow(base: f64, exponent: f64) -> f64 {
-    // These two are correctly rounded, as the host's own will be.
+    // These are correctly rounded, as the host's own will be.
     match exponent {
         0.5 if base >= 0.0 => base.sqrt(),
         2.0 => base * base,
+        -1.0 => base.recip(),
         _ => libm::pow(base, exponent),
     }
 }
@@ -91,10 +93,10 @@ fn power_ranges(image: &mut Image, base: Interval, exponent: Interval) {
         }
     };
     if base.low >= 0.0 && exponent.class != Class::Int {
-        return image.corners(with_closed_ends(base), with_closed_ends(exponent), Class::Real, pow);
+        return corners(image, [base, exponent].map(with_closed_ends), Class::Real, 1.0);
     }
     if base.low >= 0.0 {
-        return image.corners(base, exponent, class(exponent), pow);
+        return corners(image, [base, exponent], class(exponent), 1.0);
     }
     // A negative base needs a whole exponent, whose parity gives the sign.
     let Some(whole) = exponent.integers() else { return };
@@ -104,7 +106,23 @@ fn power_ranges(image: &mut Image, base: Interval, exponent: Interval) {
         let high = whole.high - f64::from(is_other(whole.high));
         if low <= high && !is_other(low.abs().min(high.abs())) {
             let exponents = Interval { low, high, ..whole };
-            image.corners(base.negated(), exponents, class(whole), |x, y| sign * pow(x, y));
+            corners(image, [base.negated(), exponents], class(whole), sign);
         }
+    }
+}
+
+/// The powers of a base that is not negative, times `sign`.
+fn corners(image: &mut Image, [base, exponent]: [Interval; 2], class: Class, sign: f64) {
+    let is_monotone =
+        exponent.is_point() && (base.is_point() || [0.5, 2.0, -1.0].contains(&exponent.low));
+    let corner = |x: End, y: End| {
+        let result = pow(x.at, y.at);
+        let is_exact = is_monotone || y.at == 0.0 || is_exact_power(x.at, y.at, result);
+        (End { at: sign * result, open: x.open || y.open }, is_exact)
+    };
+    let mut results = [base.low_end(), base.high_end()]
+        .map(|x| [exponent.low_end(), exponent.high_end()].map(|y| corner(x, y)));
+    if let Some((low, high)) = image.hull(results.as_flattened_mut()) {
+        image.between(low, high, class);
     }
 }

@@ -25,20 +25,24 @@ fn may_reach(piece: Interval, phase: f64, period: f64) -> bool {
     first + f64::from(leaves_out_zero) <= last
 }
 
-fn ends(piece: Interval, function: fn(f64) -> f64) -> [End; 2] {
-    [piece.low_end(), piece.high_end()].map(|end| End { at: function(end.at), ..end })
+/// The result at each end, and whether it is exact. Next to 0, `cos` rounds to its result there.
+fn ends(piece: Interval, function: fn(f64) -> f64) -> [(End, bool); 2] {
+    [piece.low_end(), piece.high_end()]
+        .map(|end| (End { at: function(end.at), ..end }, end.at == 0.0 && !end.open))
 }
 
 /// A wave that is 1 at `crest` and -1 half a turn later.
 fn wave(ty: &Type, function: fn(f64) -> f64, crest: f64, budget: &mut Budget) -> Metered<Type> {
     let range = |image: &mut Image, piece: Interval| {
-        let mut ends = ends(piece, function);
-        if ends[0].at == ends[1].at {
-            ends = [End { open: ends[0].open && ends[1].open, ..ends[0] }; 2];
-        }
-        ends.sort_by(|a, b| a.at.total_cmp(&b.at));
-        let low = if may_reach(piece, crest + PI, TAU) { End::closed(-1.0) } else { ends[0] };
-        let high = if may_reach(piece, crest, TAU) { End::closed(1.0) } else { ends[1] };
+        let (bottom, top) = (End::closed(-1.0), End::closed(1.0));
+        let (low, high) = image.hull(&mut ends(piece, function)).unwrap_or((bottom, top));
+        let low = if (low.at < -1.0 && !low.open) || may_reach(piece, crest + PI, TAU) {
+            bottom
+        } else {
+            low
+        };
+        let high =
+            if (high.at > 1.0 && !high.open) || may_reach(piece, crest, TAU) { top } else { high };
         image.between(low, high, Class::Real);
     };
     map(ty, (&[], SMALL_RUN), budget, |value| Some(function(value)), range)
@@ -54,7 +58,10 @@ pub fn cosine(ty: &Type, budget: &mut Budget) -> Metered<Type> {
 
 pub fn tangent(ty: &Type, budget: &mut Budget) -> Metered<Type> {
     let range = |image: &mut Image, piece: Interval| {
-        let [from, to] = ends(piece, libm::tan);
+        // The tangent rises, so its results only stray below that of the start and above that of the end.
+        let [from, to] =
+            ends(piece, libm::tan).map(|end| image.hull(&mut [end]).unwrap_or((LOWEST, HIGHEST)));
+        let (from, to) = (from.0, to.1);
         if !may_reach(piece, FRAC_PI_2, PI) {
             image.between(from, to, Class::Real);
         } else if piece.high - piece.low < PI && to.at < from.at {

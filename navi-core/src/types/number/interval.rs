@@ -1,5 +1,8 @@
 //! One stretch of the number line. The infinities and `nan` are kept apart, in [`Specials`].
 
+/// Up to here, every integer is an `f64`.
+const GAPLESS: f64 = (1_u64 << 53) as f64;
+
 /// From here on every `f64` is whole.
 const WHOLE_FROM: f64 = 4_503_599_627_370_496.0;
 
@@ -196,7 +199,10 @@ impl Interval {
     pub fn members(self, most: usize) -> Option<impl Iterator<Item = f64> + Clone> {
         let count = if self.is_point() {
             1
-        } else if self.class == Class::Int && self.high - self.low < most as f64 {
+        } else if self.class == Class::Int
+            && self.high - self.low < most as f64
+            && self.high.max(-self.low) <= GAPLESS
+        {
             (self.high - self.low) as usize + 1
         } else {
             return None;
@@ -255,24 +261,36 @@ impl Specials {
 }
 
 /// All of an interval and its specials but the two ends. It fits beside the tag of a type.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct RangeFlags(u32);
+#[derive(Clone, Copy)]
+pub struct RangeFlags {
+    bits: u16,
+    /// If the range was made to enclose one integer, how far that is above its low end. It is no
+    /// part of the set.
+    pub offset: u16,
+}
+
+impl PartialEq for RangeFlags {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.bits == other.bits
+    }
+}
 
 impl RangeFlags {
     #[inline]
     pub fn new(Interval { low_open, high_open, class, .. }: Interval, specials: Specials) -> Self {
-        let ends = u32::from(low_open) | u32::from(high_open) << 1;
-        Self(ends | (class as u32) << 2 | u32::from(specials.0) << 4)
+        let ends = u16::from(low_open) | u16::from(high_open) << 1;
+        Self { bits: ends | (class as u16) << 2 | u16::from(specials.0) << 4, offset: 0 }
     }
 
     #[inline]
     pub fn unpack(self, low: f64, high: f64) -> (Interval, Specials) {
-        let class = match self.0 >> 2 & 3 {
+        let class = match self.bits >> 2 & 3 {
             0 => Class::Real,
             1 => Class::Int,
             _ => Class::NonInt,
         };
-        let (low_open, high_open) = (self.0 & 1 != 0, self.0 & 2 != 0);
-        (Interval { low, high, low_open, high_open, class }, Specials((self.0 >> 4) as u8))
+        let (low_open, high_open) = (self.bits & 1 != 0, self.bits & 2 != 0);
+        (Interval { low, high, low_open, high_open, class }, Specials((self.bits >> 4) as u8))
     }
 }

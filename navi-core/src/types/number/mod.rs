@@ -1,6 +1,7 @@
 //! Sets of numbers, with short cuts for the usual case of a single interval.
 
 mod cuts;
+pub mod integer;
 mod interval;
 mod set;
 

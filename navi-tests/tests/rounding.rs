@@ -1,0 +1,87 @@
+//! Numbers that `f64` holds only nearly.
+
+mod expect;
+
+use navi::{Scope, Type, graph::Graph, ty};
+use proptest::{prelude::*, sample::select};
+
+navi::navi! {
+    mod nodes {
+        node Noise {
+            input seed: uint;
+            input amount: 0..0.1 = 0;
+            output low = number::mod(seed, 4294967296);
+        }
+
+        intrinsic def tenth(): 0..0.1 = || 0.1_f32;
+        intrinsic def greatest(): int = || u64::MAX - 1;
+    }
+}
+
+#[test]
+fn a_long_integer_becomes_a_set_around_it() -> Result<(), navi::Error> {
+    let (mut graph, seed) = (Graph::new(), 12_345_678_901_234_567_891_u64);
+    let noise = nodes::Noise::add_to(&mut graph);
+    graph.set(noise.input_seed(), seed)?;
+    assert_eq!(graph.type_of(noise.output_low())?, ty!(int(3944679424..3944681472)));
+    graph.check_output(noise.output_low(), &(seed % (1 << 32)))?;
+    assert_eq!(ty!(number::mod(int(9007199254740992..9007199254740994), 2)), ty!(0 | 1));
+    assert!(Type::from(i64::MAX - 1).is_subset_of(&Type::int_range(0..i64::MAX)));
+    assert!(
+        Type::from(u64::MAX).overlaps(&nodes::greatest()?)
+            && nodes::greatest()?.as_number().is_none()
+    );
+    assert_eq!(Type::from(1_u64 << 60).as_number(), Some(2_f64.powi(60)));
+    Ok(())
+}
+
+#[test]
+fn an_f32_is_its_shortest_decimal() -> Result<(), navi::Error> {
+    let mut graph = Graph::new();
+    let noise = nodes::Noise::add_to(&mut graph);
+    graph.set(noise.input_amount(), 0.1_f32)?;
+    assert_eq!(nodes::tenth()?, ty!(0.1));
+    assert!(ty!(0..0.1).validate(&0.1_f32).is_ok());
+    assert_eq!([f32::NAN, f32::NEG_INFINITY].map(Type::from), [ty!(nan), ty!(-inf)]);
+    Ok(())
+}
+
+#[test]
+fn exact_ends_stay_and_a_remainder_stays_short() {
+    expect::prints(
+        &Scope::standard(),
+        &[
+            ("number::mod(-1e-15, 360)", "359.99999999999994"),
+            ("(2..3) ** 3", "8..27"),
+            ("(16..81) ** 0.25", "2..3"),
+            ("(2..4) ** -2", "0.0625..0.25"),
+            ("number::exp(0..)", "1..inf"),
+            ("set::isSubset(number::cos(1e-9), number::cos(0!..1))", "true"),
+        ],
+    );
+}
+
+#[test]
+fn a_bound_that_only_rounding_passes_is_a_warning() {
+    let report = Scope::standard().check("def f(x: 0!..1): 0..!1 = number::cos(x);");
+    assert_eq!((report.errors().len(), report.warnings().len()), (0, 1));
+}
+
+proptest! {
+    #![proptest_config(expect::seeded(3000))]
+
+    #[test]
+    fn the_numbers_next_to_an_end_have_their_results_in_the_range(
+        call in select(&["x ** 0.1", "x ** -1.7", "1.01 ** x", "number::sin(x)", "number::cos(x)", "number::tan(x)", "number::exp(x / 64)", "number::log(x)"][..]),
+        low in 0.001..60.0_f64,
+        is_open: bool,
+    ) {
+        let (function, high) = (Scope::standard().compile(call, &["x"])?, low + 0.25);
+        let ends = if is_open { Type::from(low) | Type::from(high) } else { Type::never() };
+        let whole = function.eval(&[Type::range(low..=high).without(&ends)])?;
+        let near = |start: f64, step: fn(f64) -> f64| std::iter::successors(Some(step(start)), move |&it| Some(step(it))).take(8);
+        for x in near(low, f64::next_up).chain(near(high, f64::next_down)) {
+            prop_assert!(function.eval(&[x.into()])?.is_subset_of(&whole), "{x} is outside {whole}");
+        }
+    }
+}
