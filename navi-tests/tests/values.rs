@@ -76,12 +76,55 @@ fn every_failure_has_its_path() {
 
 #[test]
 fn an_integer_is_never_rounded() {
-    assert!(violations("int", &(1_u64 << 60)).is_empty());
-    for inexact in [(1_i128 << 53) + 1, u64::MAX.into(), i128::MAX] {
-        assert_eq!(violations("any", &[inexact]).len(), 1);
-        assert!(config::scope().type_of(&inexact).is_err());
-    }
-    assert_eq!(violations("any", &u64::MAX).len(), 1);
+    assert!(
+        violations("list(int)", &[(1_i128 << 53) + 1, u64::MAX.into(), i128::MAX, i128::MIN])
+            .is_empty()
+    );
+    assert!(violations("int(0..18446744073709551616)", &u64::MAX).is_empty());
+    assert_eq!(
+        violations("..9007199254740992", &((1_u64 << 53) + 1)),
+        ["expected -inf..9007199254740992, found 9007199254740993"]
+    );
+    assert_eq!(violations("9007199254740994..", &((1_u64 << 53) + 1)).len(), 1);
+    assert_eq!(config::scope().type_of(&u64::MAX).unwrap(), u64::MAX.into());
+    let keyed = BTreeMap::from([(u64::MAX, 2), (1 << 60, 2)]);
+    let paths: Vec<_> = navi::ty!(dict(1))
+        .validate(&keyed)
+        .unwrap_err()
+        .iter()
+        .map(|it| it.path().to_owned())
+        .collect();
+    assert_eq!(paths, [r#"["1152921504606846976"]"#, r#"["18446744073709551615"]"#]);
+}
+
+#[test]
+fn raw_json_is_read_as_it_stands() {
+    let raw = |text: &str| serde_json::value::RawValue::from_string(text.to_owned()).unwrap();
+    assert!(violations("Layer", &raw(r#"{"opacity": 5e-1, "blend": "Normal"}"#)).is_empty());
+    let text = raw(r#"["\u00e9\ud83d\ude00\n\"\/\b\t\f\r", -0.5, [], true]"#);
+    assert_eq!(
+        config::scope().type_of(&text).unwrap(),
+        navi::ty!(["é😀\n\"/\x08\t\x0c\r", -0.5, [], true])
+    );
+    assert_eq!(
+        violations("dict(int)", &raw(r#"{"a": "bad", "a": 1}"#)),
+        ["at `a`: expected int, found \"bad\"", "at `a`: expected int, found this key once more"]
+    );
+    assert!(
+        violations("any", &raw("[1e400]"))[0]
+            .contains("1e400, which is beyond the greatest number")
+    );
+    let deep = "[".repeat(5000) + &"]".repeat(5000);
+    assert!(violations("Json", &raw(&deep))[0].ends_with("nested too deeply"));
+}
+
+#[test]
+fn violations_past_a_thousand_are_counted() {
+    let found = violations(
+        "list(1 | Layer | Document)",
+        &vec![json!({ "opacity": 2, "blend": "Normal" }); 2500],
+    );
+    assert_eq!(found[999..], ["at `[999].opacity`: expected 0..1, found 2", "and 1500 more"]);
 }
 
 #[test]

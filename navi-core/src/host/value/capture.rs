@@ -1,18 +1,25 @@
 //! A serializer that builds a [`Value`]. A part that fails becomes `Unfit`, and the rest goes on.
 
-use std::fmt;
+use std::{any::type_name, fmt};
 
 use serde::{Serialize, Serializer, ser};
 
-use super::{Named, Value};
+use super::{Named, Value, json};
+use crate::types::Type;
 
-pub fn capture<T: Serialize + ?Sized>(value: &T, levels: usize) -> Value {
+pub fn capture<T: Serialize + ?Sized>(
+    value: &T,
+    levels: usize,
+    is_known: Option<Test<'_>>,
+) -> Value {
     // Options and newtypes nest without deepening the value, so they have a count of their own.
-    Capture { levels, wrappers: levels }.part(value)
+    Capture { is_known, levels, wrappers: levels }.part(value)
 }
 
 #[derive(Clone, Copy)]
-struct Capture {
+struct Capture<'k> {
+    /// Whether the name of a Rust type is worth keeping.
+    is_known: Option<Test<'k>>,
     levels: usize,
     wrappers: usize,
 }
@@ -34,53 +41,85 @@ impl ser::Error for Failure {
     }
 }
 
+type Test<'k> = &'k dyn Fn(&str) -> bool;
+
 type Captured = Result<Value, Failure>;
 
 fn one_less(count: usize) -> Result<usize, Failure> {
-    count.checked_sub(1).ok_or_else(|| Failure("a value that is nested too deeply".to_owned()))
+    count.checked_sub(1).ok_or_else(|| Failure(Value::too_deep().to_string()))
 }
 
-impl Capture {
+fn unit(family: Option<&'static str>, name: &'static str) -> Value {
+    Value::Struct(Box::new(Named { family, name, is_unit: true, fields: Vec::new() }))
+}
+
+/// The last segment of a Rust type's path, looking through references and pointers.
+fn own_name(rust: &'static str) -> &'static str {
+    let rust = rust.trim_start_matches('&').trim_start_matches("mut ");
+    let (path, arguments) = rust.split_once('<').unwrap_or((rust, ""));
+    match path.rsplit(':').next().unwrap_or(path).trim_end_matches('>') {
+        "Arc" | "Box" | "Rc" if !arguments.is_empty() => own_name(arguments),
+        name => name,
+    }
+}
+
+impl<'k> Capture<'k> {
     fn part<T: Serialize + ?Sized>(self, value: &T) -> Value {
-        value.serialize(self).unwrap_or_else(|failure| Value::Unfit(failure.0))
+        self.hinted(value).unwrap_or_else(|failure| Value::Unfit(failure.0))
+    }
+
+    fn hinted<T: Serialize + ?Sized>(self, value: &T) -> Captured {
+        let value = value.serialize(self)?;
+        let name = self
+            .is_known
+            .and_then(|is_known| Some(own_name(type_name::<T>())).filter(|it| is_known(it)));
+        Ok(match name {
+            Some(name) => Value::Hinted(name, Box::new(value)),
+            None => value,
+        })
     }
 
     fn unwrapped<T: Serialize + ?Sized>(self, value: &T) -> Captured {
-        value.serialize(Self { wrappers: one_less(self.wrappers)?, ..self })
+        Self { wrappers: one_less(self.wrappers)?, ..self }.hinted(value)
     }
 
-    fn compound(self, value: Value) -> Result<Compound, Failure> {
+    fn compound(self, value: Value) -> Result<Compound<'k>, Failure> {
         Ok(Compound { inner: Self { levels: one_less(self.levels)?, ..self }, value, key: None })
     }
 
-    fn named(self, family: Option<&'static str>, name: &'static str) -> Result<Compound, Failure> {
-        self.compound(Value::Struct(Named { family, name, fields: Vec::new() }))
+    fn named(
+        self,
+        family: Option<&'static str>,
+        name: &'static str,
+    ) -> Result<Compound<'k>, Failure> {
+        self.compound(Value::Struct(Box::new(Named {
+            family,
+            name,
+            is_unit: false,
+            fields: Vec::new(),
+        })))
     }
 }
 
 macro_rules! integers {
     ($($method:ident $rust:ty),*) => {$(
         fn $method(self, value: $rust) -> Captured {
-            // Casting back saturates, which would make the greatest integers look exact.
-            let is_exact = value as f64 as $rust == value && (value != <$rust>::MAX || <$rust>::BITS < 64);
-            if is_exact {
-                return Ok(Value::Number(value as f64));
-            }
-            Err(Failure(format!("{value}, which a Navi number cannot hold exactly")))
+            let is_short = (value as f64).abs() < 1e15;
+            Ok(if is_short { Value::Number(value as f64) } else { Value::integer(value.to_string()) })
         }
     )*};
 }
 
-impl Serializer for Capture {
+impl<'k> Serializer for Capture<'k> {
     type Ok = Value;
     type Error = Failure;
-    type SerializeSeq = Compound;
-    type SerializeTuple = Compound;
-    type SerializeTupleStruct = Compound;
-    type SerializeTupleVariant = Compound;
-    type SerializeMap = Compound;
-    type SerializeStruct = Compound;
-    type SerializeStructVariant = Compound;
+    type SerializeSeq = Compound<'k>;
+    type SerializeTuple = Compound<'k>;
+    type SerializeTupleStruct = Compound<'k>;
+    type SerializeTupleVariant = Compound<'k>;
+    type SerializeMap = Compound<'k>;
+    type SerializeStruct = Compound<'k>;
+    type SerializeStructVariant = Compound<'k>;
 
     integers!(serialize_i8 i8, serialize_i16 i16, serialize_i32 i32, serialize_i64 i64, serialize_i128 i128);
     integers!(serialize_u8 u8, serialize_u16 u16, serialize_u32 u32, serialize_u64 u64, serialize_u128 u128);
@@ -90,7 +129,7 @@ impl Serializer for Capture {
     }
 
     fn serialize_f32(self, value: f32) -> Captured {
-        Ok(Value::Number(value.into()))
+        Ok(Value::Number(Type::from(value).as_number().unwrap_or(f64::NAN)))
     }
 
     fn serialize_f64(self, value: f64) -> Captured {
@@ -122,11 +161,11 @@ impl Serializer for Capture {
     }
 
     fn serialize_unit_struct(self, name: &'static str) -> Captured {
-        Ok(self.named(None, name)?.value)
+        Ok(unit(None, name))
     }
 
     fn serialize_unit_variant(self, family: &'static str, _: u32, name: &'static str) -> Captured {
-        Ok(self.named(Some(family), name)?.value)
+        Ok(unit(Some(family), name))
     }
 
     fn serialize_newtype_struct<T: Serialize + ?Sized>(
@@ -149,15 +188,15 @@ impl Serializer for Capture {
         Ok(variant.value)
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Result<Compound, Failure> {
+    fn serialize_seq(self, _: Option<usize>) -> Result<Compound<'k>, Failure> {
         self.compound(Value::List(Vec::new()))
     }
 
-    fn serialize_tuple(self, _: usize) -> Result<Compound, Failure> {
+    fn serialize_tuple(self, _: usize) -> Result<Compound<'k>, Failure> {
         self.serialize_seq(None)
     }
 
-    fn serialize_tuple_struct(self, name: &'static str, _: usize) -> Result<Compound, Failure> {
+    fn serialize_tuple_struct(self, name: &'static str, _: usize) -> Result<Compound<'k>, Failure> {
         self.named(None, name)
     }
 
@@ -167,15 +206,15 @@ impl Serializer for Capture {
         _: u32,
         name: &'static str,
         _: usize,
-    ) -> Result<Compound, Failure> {
+    ) -> Result<Compound<'k>, Failure> {
         self.named(Some(family), name)
     }
 
-    fn serialize_map(self, _: Option<usize>) -> Result<Compound, Failure> {
+    fn serialize_map(self, _: Option<usize>) -> Result<Compound<'k>, Failure> {
         self.compound(Value::Map(Vec::new()))
     }
 
-    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Compound, Failure> {
+    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Compound<'k>, Failure> {
         self.named(None, name)
     }
 
@@ -185,19 +224,30 @@ impl Serializer for Capture {
         _: u32,
         name: &'static str,
         _: usize,
-    ) -> Result<Compound, Failure> {
+    ) -> Result<Compound<'k>, Failure> {
         self.named(Some(family), name)
     }
 }
 
 /// A list, map or struct that is being filled.
-struct Compound {
-    inner: Capture,
+struct Compound<'k> {
+    inner: Capture<'k>,
     value: Value,
     key: Option<String>,
 }
 
-impl Compound {
+impl Compound<'_> {
+    fn finish(self) -> Value {
+        // A `RawValue`, or a number with `arbitrary_precision`.
+        if let Value::Struct(named) = &self.value
+            && named.name.starts_with("$serde_json::private::")
+            && let [(_, Value::String(text))] = &named.fields[..]
+        {
+            return json::read(text, self.inner.levels + 1);
+        }
+        if let Value::Map(entries) = self.value { Value::map(entries) } else { self.value }
+    }
+
     fn push<T: Serialize + ?Sized>(
         &mut self,
         name: Option<&'static str>,
@@ -216,7 +266,7 @@ impl Compound {
 
 macro_rules! compound {
     ($($serializer:ident $method:ident($($name:ident)?),)*) => {$(
-        impl ser::$serializer for Compound {
+        impl ser::$serializer for Compound<'_> {
             type Ok = Value;
             type Error = Failure;
 
@@ -225,7 +275,7 @@ macro_rules! compound {
             }
 
             fn end(self) -> Captured {
-                Ok(self.value)
+                Ok(self.finish())
             }
         }
     )*};
@@ -240,16 +290,16 @@ compound! {
     SerializeStructVariant serialize_field(name),
 }
 
-impl ser::SerializeMap for Compound {
+impl ser::SerializeMap for Compound<'_> {
     type Ok = Value;
     type Error = Failure;
 
     /// Keys become strings as they would in JSON.
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Failure> {
-        self.key = Some(match key.serialize(self.inner)? {
+        self.key = Some(match key.serialize(Capture { is_known: None, ..self.inner })? {
             Value::String(key) => key,
             Value::Struct(variant) if variant.fields.is_empty() => variant.name.to_owned(),
-            key @ (Value::Number(_) | Value::Bool(_)) => key.to_string(),
+            key @ (Value::Number(_) | Value::Long(_) | Value::Bool(_)) => key.to_string(),
             key => return Err(Failure(format!("a map with {key} for a key"))),
         });
         Ok(())
@@ -260,6 +310,6 @@ impl ser::SerializeMap for Compound {
     }
 
     fn end(self) -> Captured {
-        Ok(self.value)
+        Ok(self.finish())
     }
 }

@@ -2,47 +2,118 @@
 
 mod capture;
 mod exact;
+pub mod json;
+mod reading;
 mod validate;
+mod violation;
 
-use std::fmt::{self, Write};
+use std::fmt;
 
+use ahash::HashSet;
 use serde::Serialize;
 
 use crate::{
     base::limits::Limits,
-    types::{NumberText, StringText, Type, brief},
+    types::{NumberText, Type, brief, number::integer::enclosing_digits},
 };
 
 pub use exact::type_of;
+pub use violation::{MOST_VIOLATIONS, Violation};
+
+/// Up to this many keys are compared pair by pair.
+const FEW_KEYS: usize = 16;
 
 /// A captured value.
+#[derive(Clone)]
 enum Value {
     Null,
     Bool(bool),
     Number(f64),
+    /// An integer of many digits: the set that encloses it, and those digits.
+    Long(Box<(Type, String)>),
     String(String),
     List(Vec<Value>),
     Map(Vec<(String, Value)>),
-    Struct(Named),
+    Struct(Box<Named>),
+    /// With the name of its Rust type, which `flatten` and `untagged` keep from the serializer.
+    Hinted(&'static str, Box<Value>),
     /// Something that Navi has no value for, and why.
     Unfit(String),
 }
 
 /// A Rust struct or enum variant.
+#[derive(Clone)]
 struct Named {
     /// For a variant, the name of its enum.
     family: Option<&'static str>,
     name: &'static str,
+    is_unit: bool,
     /// The fields of a tuple have no names.
     fields: Vec<(Option<&'static str>, Value)>,
 }
 
+/// A part of a value: its name, if it has one, and its content.
+type Entry<'v> = (Option<&'v str>, &'v Value);
+
 impl Named {
-    /// The names that its Navi struct may have. Rust's `Result::Ok` is the standard `Ok`.
-    fn navi_names(&self) -> impl Iterator<Item = String> {
-        let is_bare = self.family.is_none_or(|family| family == "Result");
-        let qualified = self.family.map(|family| format!("{family}::{}", self.name));
-        qualified.into_iter().chain(is_bare.then(|| self.name.to_owned()))
+    /// The name that its Navi struct has by default. Rust's `Result::Ok` is the standard `Ok`.
+    fn navi_name(&self) -> String {
+        match self.family {
+            None | Some("Result") => self.name.to_owned(),
+            Some(family) => format!("{family}::{}", self.name),
+        }
+    }
+}
+
+impl Value {
+    fn integer(digits: String) -> Self {
+        match enclosing_digits(&digits) {
+            Some(set) => Self::Long(Box::new((set, digits))),
+            None => Self::too_large(&digits),
+        }
+    }
+
+    fn too_large(literal: &str) -> Self {
+        let shown = &literal[..literal.floor_char_boundary(40)];
+        let ellipsis = if shown.len() < literal.len() { "..." } else { "" };
+        Self::Unfit(format!(
+            "{shown}{ellipsis}, which is beyond the greatest number, about 1.8e308"
+        ))
+    }
+
+    fn too_deep() -> Self {
+        Self::Unfit("a value that is nested too deeply".to_owned())
+    }
+
+    /// Readers differ on which value of a repeated key counts, so each repeat is a fault.
+    fn map(mut entries: Vec<(String, Value)>) -> Self {
+        let mut seen = HashSet::default();
+        let is_repeat = |&at: &usize| {
+            let key = &entries[at].0;
+            entries[..at.min(FEW_KEYS)].iter().any(|it| it.0 == *key)
+                || (at >= FEW_KEYS && !seen.insert(key))
+        };
+        for at in (0..entries.len()).filter(is_repeat).collect::<Vec<_>>() {
+            entries[at].1 = Self::Unfit("this key once more".to_owned());
+        }
+        Self::Map(entries)
+    }
+
+    fn bare(&self) -> &Self {
+        if let Self::Hinted(_, value) = self { value.bare() } else { self }
+    }
+
+    fn entry(&self, index: usize) -> Option<Entry<'_>> {
+        match self {
+            Self::List(items) => items.get(index).map(|item| (None, item)),
+            Self::Map(entries) => entries.get(index).map(|it| (Some(&*it.0), &it.1)),
+            Self::Struct(named) => named.fields.get(index).map(|it| (it.0, &it.1)),
+            _ => None,
+        }
+    }
+
+    fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
+        (0..).map_while(|index| self.entry(index))
     }
 }
 
@@ -53,93 +124,22 @@ impl fmt::Display for Value {
             Self::Null => f.write_str("null"),
             Self::Bool(value) => value.fmt(f),
             Self::Number(value) => NumberText(*value).fmt(f),
+            Self::Long(long) => f.write_str(&long.1),
             Self::String(text) => f.write_str(&brief(&Type::from(text.as_str()))),
             Self::List(items) => write!(f, "a list of {} item{}", items.len(), plural(items.len())),
             Self::Map(keys) => write!(f, "an object with {} key{}", keys.len(), plural(keys.len())),
-            Self::Struct(named) => f.write_str(&named.navi_names().next().unwrap_or_default()),
+            Self::Struct(named) => f.write_str(&named.navi_name()),
+            Self::Hinted(_, value) => value.fmt(f),
             Self::Unfit(reason) => f.write_str(reason),
         }
     }
 }
 
-/// The way from the root of a value to one of its parts.
-#[derive(Clone, Copy)]
-enum Path<'a> {
-    Root,
-    Key(&'a Path<'a>, &'a str),
-    Index(&'a Path<'a>, usize),
-}
-
-impl fmt::Display for Path<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_name = |key: &str| {
-            key.starts_with(|it: char| !it.is_ascii_digit())
-                && key.chars().all(|it| it.is_alphanumeric() || it == '_')
-        };
-        match *self {
-            Self::Root => Ok(()),
-            Self::Key(Self::Root, key) if is_name(key) => f.write_str(key),
-            Self::Key(parent, key) if is_name(key) => write!(f, "{parent}.{key}"),
-            Self::Key(parent, key) => write!(f, "{parent}[{}]", StringText(key)),
-            Self::Index(parent, index) => write!(f, "{parent}[{index}]"),
-        }
-    }
-}
-
-/// A place where a real value lies outside a type. See [`Type::validate`].
-#[derive(Clone, Debug)]
-pub struct Violation {
-    path: String,
-    expected: Type,
-    found: String,
-    help: Option<String>,
-}
-
-impl Violation {
-    fn new(path: Path<'_>, expected: &Type, found: impl fmt::Display) -> Self {
-        Self {
-            path: path.to_string(),
-            expected: expected.clone(),
-            found: found.to_string(),
-            help: None,
-        }
-    }
-
-    /// The way to the part at fault, such as `layers[2].opacity`. It is empty for the whole value.
-    pub fn path(&self) -> &str {
-        &self.path
-    }
-
-    /// The type at that place. It is `never` for a field that should not be there.
-    pub fn expected(&self) -> &Type {
-        &self.expected
-    }
-
-    /// The value at that place, or for a list or an object, a few words on it.
-    pub fn found(&self) -> &str {
-        &self.found
-    }
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.path.is_empty() {
-            write!(f, "at `{}`: ", self.path)?;
-        }
-        let expected =
-            if self.expected.is_never() { "nothing".to_owned() } else { brief(&self.expected) };
-        write!(f, "expected {expected}, found {}", self.found)?;
-        self.help.iter().try_for_each(|help| f.write_char(';').and_then(|()| write!(f, " {help}")))
-    }
-}
-
-impl std::error::Error for Violation {}
-
 impl Type {
     /// Checks that a real value lies in this type. Needs the `serde` feature.
     ///
-    /// Rust structs and enums go by name. A map fits a dictionary, or a struct by its fields.
-    /// `None` is `null`. An integer that `f64` cannot hold exactly fits nothing.
+    /// Rust structs and enums go by name, and so does the JSON that serde writes for them. A map fits
+    /// a dictionary, or a struct by its fields. `None` is `null`.
     ///
     /// ```
     /// let opacities = navi::Scope::standard().eval("list(0..1)")?;
@@ -150,7 +150,7 @@ impl Type {
     ///
     /// # Errors
     ///
-    /// Every place where the value is outside the type.
+    /// Every place where the value is outside the type. After 1,000, a last one counts the rest.
     pub fn validate<T: Serialize + ?Sized>(&self, value: &T) -> Result<(), Vec<Violation>> {
         validate(self, value, Limits::default())
     }
@@ -161,6 +161,8 @@ pub fn validate<T: Serialize + ?Sized>(
     value: &T,
     limits: Limits,
 ) -> Result<(), Vec<Violation>> {
-    let violations = validate::violations(ty, &capture::capture(value, limits.type_depth), limits);
+    let value = capture::capture(value, limits.type_depth, None);
+    let (mut violations, rest) = validate::violations(ty, &value, limits, MOST_VIOLATIONS);
+    violations.extend((rest > 0).then(|| Violation::more(rest)));
     if violations.is_empty() { Ok(()) } else { Err(violations) }
 }

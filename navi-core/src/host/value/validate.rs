@@ -1,6 +1,14 @@
 //! Finds every place where a value lies outside a type.
 
-use super::{Named, Path, Value, Violation};
+use std::mem;
+
+use smallvec::SmallVec;
+
+use super::{
+    Value, Violation,
+    reading::{Reading, keys, position, readings},
+    violation::Path,
+};
 use crate::{
     base::{
         budget::{Budget, Metered, Recursive},
@@ -8,202 +16,342 @@ use crate::{
         suggest::did_you_mean,
     },
     error::limit_error,
-    types::{Repr, Type, fit::null_in, number, recursion, structs::StructBox},
+    types::{Repr, Type, algebra, fit::null_in, number, recursion, structs::StructBox},
 };
 
 /// The steps granted for each part of the value, on top of the usual budget.
 const STEPS_PER_PART: u64 = 64;
 
-type Found = Metered<Vec<Violation>>;
+/// Among this many boxes, it is quick to see whether only one can be meant.
+const FEW_BOXES: usize = 4;
 
-/// A field of the value: its name, if it has one, and its content.
-type Entry<'v> = (Option<&'v str>, &'v Value);
+/// A box that a value may be in. A collection needs no reading.
+type Candidate<'t, 'v> = (&'t StructBox, Option<Reading<'v>>);
 
-struct Work {
-    budget: Budget,
-    /// Each recursive item that was met, unfolded. A large value meets the same few again and again.
-    unfolded: Vec<(Type, Vec<Type>)>,
+#[derive(Default)]
+struct Findings {
+    count: usize,
+    /// The first `room` of them.
+    listed: Vec<Violation>,
+    room: usize,
+    /// Only whether there is one matters.
+    stops_at_first: bool,
 }
 
-impl Recursive for Work {
+pub struct Validator {
+    budget: Budget,
+    /// Each recursive item that was met, unfolded. A large value meets the same few again and again.
+    unfolded: Vec<(Type, SmallVec<[Type; 1]>)>,
+    findings: Findings,
+}
+
+impl Recursive for Validator {
     fn budget(&mut self) -> &mut Budget {
         &mut self.budget
     }
 }
 
-impl Work {
-    /// The types that an item must lie in. Intersecting recursive ones would cost far more.
-    fn item_types(&mut self, item: &Type) -> Metered<Vec<Type>> {
-        if let Some(known) = self.unfolded.iter().find(|known| known.0.order(item).is_eq()) {
-            return Ok(known.1.clone());
-        }
-        let types: Vec<_> =
-            recursion::conjuncts(item, &mut self.budget)?.into_iter().flatten().collect();
-        if matches!(item.0, Repr::Deferred(_)) {
-            self.unfolded.push((item.clone(), types.clone()));
-        }
-        Ok(types)
+/// Up to `room` violations, and the number of the others.
+pub fn violations(
+    ty: &Type,
+    value: &Value,
+    limits: Limits,
+    room: usize,
+) -> (Vec<Violation>, usize) {
+    let mut validator = Validator::new(value, limits);
+    validator.findings.room = room;
+    if let Err(exceeded) = validator.check(ty, value, Path::Root) {
+        let reason = limit_error(exceeded, &validator.budget.limits);
+        validator.note(
+            Path::Root,
+            ty,
+            format_args!("a value that cannot be checked: {}", reason.message()),
+        );
     }
-}
-
-pub fn violations(ty: &Type, value: &Value, limits: Limits) -> Vec<Violation> {
-    let limits =
-        Limits { steps: limits.steps.saturating_add(STEPS_PER_PART * parts(value)), ..limits };
-    check(ty, value, Path::Root, &mut Work { budget: Budget::new(limits), unfolded: Vec::new() })
-        .unwrap_or_else(|exceeded| {
-            let found = format!(
-                "a value that cannot be checked: {}",
-                limit_error(exceeded, &limits).message()
-            );
-            vec![Violation::new(Path::Root, ty, found)]
-        })
+    let Findings { count, listed, .. } = validator.findings;
+    let rest = count - listed.len();
+    (listed, rest)
 }
 
 fn parts(value: &Value) -> u64 {
-    1 + entries(value).iter().map(|entry| parts(entry.1)).sum::<u64>()
+    1 + value.bare().entries().map(|entry| parts(entry.1)).sum::<u64>()
 }
 
-fn entries(value: &Value) -> Vec<Entry<'_>> {
-    match value {
-        Value::List(items) => items.iter().map(|item| (None, item)).collect(),
-        Value::Map(entries) => {
-            entries.iter().map(|(key, value)| (Some(key.as_str()), value)).collect()
-        }
-        Value::Struct(named) => named.fields.iter().map(|(name, value)| (*name, value)).collect(),
-        _ => Vec::new(),
-    }
-}
-
-fn check(ty: &Type, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
-    let is_member = match value {
-        Value::Number(number) => number::contains(ty, *number),
-        Value::String(text) if ty.strings().contains(text) => true,
-        Value::Unfit(_) => false,
-        _ => return work.nested(|work| check_struct(ty, value, path, work)),
-    };
-    Ok(if is_member { Vec::new() } else { vec![Violation::new(path, ty, value)] })
-}
-
-/// Tries each box that the value could be, and reports on the one that it comes closest to.
-fn check_struct(ty: &Type, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
-    let structs = ty.structs();
-    let names = struct_names(value);
-    let is_named = |name: &str| names.iter().any(|it| it == name);
-    if !names.is_empty()
-        && structs.except.is_some_and(|except| !except.iter().any(|it| is_named(it.name())))
-    {
-        return check_items(&Type::any(), value, path, work);
-    }
-    let mut closest: Option<Vec<Violation>> = None;
-    for single in structs.boxes {
-        work.budget.spend(1)?;
+fn candidates<'t, 'v>(
+    boxes: &'t [StructBox],
+    value: &'v Value,
+) -> impl Iterator<Item = Candidate<'t, 'v>> {
+    boxes.iter().flat_map(move |single| {
         let definition = single.definition();
-        let variant = definition.name().rsplit_once("::").map(|(_, variant)| variant);
-        let found = match value {
-            Value::List(_) | Value::Map(_) if definition.is_collection() => {
-                if !is_named(definition.name()) {
-                    continue;
-                }
-                check_collection(single, value, path, work)?
-            }
-            _ if definition.is_collection() => continue,
-            // As serde writes enums in JSON: `"Cover"`, or `{ "Solid": { ... } }`.
-            Value::String(text) if variant == Some(text) && single.fields().is_empty() => {
-                Vec::new()
-            }
-            Value::Map(keys) => match &keys[..] {
-                [(key, inner)] if variant == Some(key) => {
-                    let fields = if let Value::Map(_) = inner {
-                        entries(inner)
-                    } else {
-                        vec![(None, inner)]
-                    };
-                    check_fields(single, &fields, Path::Key(&path, key), work)?
-                }
-                _ if single.fields().is_empty() => continue,
-                _ => check_fields(single, &entries(value), path, work)?,
-            },
-            _ if is_named(definition.name()) => check_fields(single, &entries(value), path, work)?,
-            _ => continue,
+        let (is_collection, readings) = match value {
+            _ if !definition.is_collection() => (false, readings(definition, value)),
+            Value::List(_) => (definition.is_list(), SmallVec::new()),
+            _ => (matches!(value, Value::Map(_)) && !definition.is_list(), SmallVec::new()),
         };
-        if found.is_empty() {
-            return Ok(found);
-        }
-        if closest.as_ref().is_none_or(|closest| found.len() < closest.len()) {
-            closest = Some(found);
-        }
-    }
-    Ok(closest.unwrap_or_else(|| vec![Violation::new(path, ty, value)]))
+        readings
+            .into_iter()
+            .map(Some)
+            .chain(is_collection.then_some(None))
+            .map(move |it| (single, it))
+    })
 }
 
-/// The names of the structs that the value is by its nature.
-fn struct_names(value: &Value) -> Vec<String> {
-    match value {
-        Value::Null | Value::Bool(_) => vec![value.to_string()],
-        Value::List(_) => vec!["List".to_owned()],
-        Value::Map(_) => vec!["Dict".to_owned()],
-        Value::Struct(named) => Named::navi_names(named).collect(),
-        _ => Vec::new(),
-    }
+/// Whether an entry is wrong at a glance.
+fn is_misfit((single, reading): &Candidate<'_, '_>, index: usize) -> Option<bool> {
+    let (key, part) = reading.as_ref()?.entry(index)?;
+    let Some(position) = position(single.definition().shape(), index, key) else {
+        return Some(true);
+    };
+    let field = &single.fields()[position];
+    let may_be_plain = match part {
+        Value::Number(number) => number::contains(field, *number),
+        Value::String(text) => field.strings().contains(text),
+        _ => matches!(part, Value::Long(_) | Value::Hinted(..)),
+    };
+    Some(!may_be_plain && field.structs().is_empty())
 }
 
-fn check_collection(single: &StructBox, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
-    let mut found = Vec::new();
-    if let Value::List(items) = value
-        && !number::contains(single.lengths(), items.len() as f64)
-    {
-        found.push(Violation::new(path, &Type::from_box(Some(single.clone())), value));
+fn misfits(candidate: &Candidate<'_, '_>) -> impl Iterator<Item = usize> {
+    (0..)
+        .map_while(|index| Some((index, is_misfit(candidate, index)?)))
+        .filter(|it| it.1)
+        .map(|it| it.0)
+}
+
+impl Validator {
+    pub fn new(value: &Value, limits: Limits) -> Self {
+        let steps = limits.steps.saturating_add(STEPS_PER_PART * parts(value));
+        Self {
+            budget: Budget::new(Limits { steps, ..limits }),
+            unfolded: Vec::new(),
+            findings: Findings::default(),
+        }
     }
-    if let (Some(positions), Value::List(items)) = (single.positions(), value) {
-        for (index, (position, part)) in positions.iter().zip(items).enumerate() {
-            for item in work.item_types(position)? {
-                found.extend(check(&item, part, Path::Index(&path, index), work)?);
+
+    fn note(
+        &mut self,
+        path: Path<'_>,
+        expected: &Type,
+        found: impl std::fmt::Display,
+    ) -> Option<&mut Violation> {
+        let findings = &mut self.findings;
+        findings.count += 1;
+        (findings.listed.len() < findings.room)
+            .then(|| findings.listed.push_mut(Violation::new(path, expected, found)))
+    }
+
+    fn is_done(&self) -> bool {
+        self.findings.stops_at_first && self.findings.count > 0
+    }
+
+    /// The number of violations, if the value is taken for this candidate.
+    fn count(
+        &mut self,
+        candidate: &Candidate<'_, '_>,
+        value: &Value,
+        stops_at_first: bool,
+    ) -> Metered<usize> {
+        let outer =
+            mem::replace(&mut self.findings, Findings { stops_at_first, ..Findings::default() });
+        let outcome = self.check_as(candidate, value, Path::Root);
+        let count = mem::replace(&mut self.findings, outer).count;
+        outcome.map(|()| count)
+    }
+
+    /// The first of the boxes that holds the value.
+    pub fn find<'t, 'v>(
+        &mut self,
+        boxes: &'t [StructBox],
+        value: &'v Value,
+    ) -> Metered<Option<Candidate<'t, 'v>>> {
+        // The entry that rules one box out, as a tag does, is likely to rule out the next.
+        let mut telling = 0;
+        self.budget.spend(boxes.len() / 16)?;
+        for candidate in candidates(boxes, value) {
+            if is_misfit(&candidate, telling) == Some(true) {
+                continue;
+            }
+            if let Some(index) = misfits(&candidate).next() {
+                telling = index;
+                continue;
+            }
+            if self.count(&candidate, value, true)? == 0 {
+                return Ok(Some(candidate));
             }
         }
-        return Ok(found);
+        Ok(None)
     }
-    for item in work.item_types(single.item_at(0))? {
-        let in_items = check_items(&item, value, path, work)?;
-        if !in_items.is_empty() {
-            found.extend(in_items);
-            break;
+
+    fn check(&mut self, ty: &Type, value: &Value, path: Path<'_>) -> Metered<()> {
+        let value = value.bare();
+        let is_member = match value {
+            Value::Number(number) => number::contains(ty, *number),
+            Value::Long(long) => algebra::is_subset(&long.0, ty, &mut self.budget)?,
+            Value::String(text) => ty.strings().contains(text),
+            _ => false,
+        };
+        if is_member { Ok(()) } else { self.nested(|it| it.check_struct(ty, value, path)) }
+    }
+
+    /// If no box holds the value, the one that it comes closest to is reported on.
+    fn check_struct(&mut self, ty: &Type, value: &Value, path: Path<'_>) -> Metered<()> {
+        let structs = ty.structs();
+        if let Some(except) = structs.except
+            && let Some(name) = natural_name(value)
+            && except.iter().all(|it| {
+                it.name() != name
+                    && (it.is_collection()
+                        || !matches!(value, Value::Struct(_))
+                        || readings(it, value).is_empty())
+            })
+        {
+            return self.check_items(&Type::any(), value, path);
+        }
+        let meant = || {
+            candidates(structs.boxes, value).filter(|it| it.1.as_ref().is_none_or(|it| it.is_meant))
+        };
+        if structs.boxes.len() <= FEW_BOXES
+            && candidates(structs.boxes, value).count() == 1
+            && let Some(only) = meant().next()
+        {
+            return self.check_as(&only, value, path);
+        }
+        if self.find(structs.boxes, value)?.is_some() {
+            return Ok(());
+        }
+        let mut closest = None;
+        if !self.findings.stops_at_first {
+            let fewest = meant().map(|it| misfits(&it).count()).min();
+            for candidate in meant().filter(|it| Some(misfits(it).count()) == fewest) {
+                let count = self.count(&candidate, value, false)?;
+                if closest.as_ref().is_none_or(|&(least, _)| count < least) {
+                    closest = Some((count, candidate));
+                }
+            }
+        }
+        match closest {
+            Some((count, _)) if self.findings.listed.len() == self.findings.room => {
+                self.findings.count += count
+            }
+            Some((_, candidate)) => self.check_as(&candidate, value, path)?,
+            None => _ = self.note(path, ty, value),
+        }
+        Ok(())
+    }
+
+    fn check_as(
+        &mut self,
+        (single, reading): &Candidate<'_, '_>,
+        value: &Value,
+        path: Path<'_>,
+    ) -> Metered<()> {
+        match reading {
+            Some(reading) => self.check_fields(
+                single,
+                reading,
+                reading.key.map_or(path, |key| Path::Key(&path, key)),
+            ),
+            None => self.check_collection(single, value, path),
         }
     }
-    Ok(found)
+
+    /// The types that an item must lie in. Intersecting recursive ones would cost far more.
+    fn item_types(&mut self, item: &Type) -> Metered<SmallVec<[Type; 1]>> {
+        if !matches!(item.0, Repr::Deferred(_)) {
+            return Ok([item.clone()].into());
+        }
+        if let Some(known) = self.unfolded.iter().find(|known| known.0.order(item).is_eq()) {
+            return Ok(known.1.clone());
+        }
+        let types = recursion::conjuncts(item, &mut self.budget)?.into_iter().flatten().collect();
+        Ok(self.unfolded.push_mut((item.clone(), types)).1.clone())
+    }
+
+    fn check_collection(
+        &mut self,
+        single: &StructBox,
+        value: &Value,
+        path: Path<'_>,
+    ) -> Metered<()> {
+        if let Value::List(items) = value
+            && !number::contains(single.lengths(), items.len() as f64)
+        {
+            self.note(path, &Type::from_box(Some(single.clone())), value);
+        }
+        if let (Some(positions), Value::List(items)) = (single.positions(), value) {
+            for (index, (position, part)) in positions.iter().zip(items).enumerate() {
+                for item in self.item_types(position)? {
+                    self.check(&item, part, Path::Index(&path, index))?;
+                }
+            }
+            return Ok(());
+        }
+        let before = self.findings.count;
+        for item in self.item_types(single.item_at(0))? {
+            if self.findings.count == before {
+                self.check_items(&item, value, path)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_items(&mut self, item: &Type, value: &Value, path: Path<'_>) -> Metered<()> {
+        for (index, (key, part)) in value.entries().enumerate() {
+            if self.is_done() {
+                break;
+            }
+            self.check(
+                item,
+                part,
+                key.map_or(Path::Index(&path, index), |key| Path::Key(&path, key)),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// A field that is left out counts as `null`.
+    fn check_fields(
+        &mut self,
+        single: &StructBox,
+        reading: &Reading<'_>,
+        path: Path<'_>,
+    ) -> Metered<()> {
+        let shape = single.definition().shape();
+        let (keys, mut is_given) =
+            (keys(shape), SmallVec::<[bool; 32]>::from_elem(false, shape.fields.len()));
+        self.budget.spend(1 + keys.len())?;
+        for (index, (key, part)) in reading.entries() {
+            if self.is_done() {
+                return Ok(());
+            }
+            let name = key.or_else(|| keys.get(index).map(|name| &**name));
+            let path = name.map_or(Path::Index(&path, index), |name| Path::Key(&path, name));
+            if let Some(position) = position(shape, index, key) {
+                is_given[position] = true;
+                self.check(&single.fields()[position], part, path)?;
+            } else if let Some(violation) = self.note(path, &Type::never(), part) {
+                let help = did_you_mean(name.unwrap_or_default(), keys.iter().map(|name| &**name));
+                violation.help =
+                    help.or_else(|| Some(format!("`{}` has no such field", shape.name)));
+            }
+        }
+        for (position, name) in keys.iter().enumerate().filter(|it| !is_given[it.0]) {
+            let field = &single.fields()[position];
+            if null_in(field).is_none() && !Type::null().is_subset_of(field) {
+                self.note(Path::Key(&path, name), field, "nothing");
+            }
+        }
+        Ok(())
+    }
 }
 
-fn check_items(item: &Type, value: &Value, path: Path<'_>, work: &mut Work) -> Found {
-    let mut found = Vec::new();
-    for (index, (key, part)) in entries(value).into_iter().enumerate() {
-        let path = key.map_or(Path::Index(&path, index), |key| Path::Key(&path, key));
-        found.extend(check(item, part, path, work)?);
+/// The name of the struct that the value is by its nature.
+fn natural_name(value: &Value) -> Option<String> {
+    match value {
+        Value::Null | Value::Bool(_) => Some(value.to_string()),
+        Value::List(_) => Some("List".to_owned()),
+        Value::Map(_) => Some("Dict".to_owned()),
+        Value::Struct(named) => Some(named.navi_name()),
+        _ => None,
     }
-    Ok(found)
-}
-
-/// A field that is left out counts as `null`.
-fn check_fields(single: &StructBox, given: &[Entry<'_>], path: Path<'_>, work: &mut Work) -> Found {
-    let shape = single.definition().shape();
-    let (mut found, mut is_given) = (Vec::new(), vec![false; shape.fields.len()]);
-    work.budget.spend(given.len() + shape.fields.len())?;
-    for (index, &(key, part)) in given.iter().enumerate() {
-        let name = key.or_else(|| shape.fields.get(index).map(|name| &**name));
-        let path = name.map_or(Path::Index(&path, index), |name| Path::Key(&path, name));
-        if let Some(position) = name.and_then(|name| shape.position(name)) {
-            is_given[position] = true;
-            found.extend(check(&single.fields()[position], part, path, work)?);
-        } else {
-            let help =
-                did_you_mean(name.unwrap_or_default(), shape.fields.iter().map(|name| &**name));
-            let help = help.or_else(|| Some(format!("`{}` has no such field", shape.name)));
-            found.push(Violation { help, ..Violation::new(path, &Type::never(), part) });
-        }
-    }
-    for (position, name) in shape.fields.iter().enumerate().filter(|it| !is_given[it.0]) {
-        let field = &single.fields()[position];
-        if null_in(field).is_none() && !Type::null().is_subset_of(field) {
-            found.push(Violation::new(Path::Key(&path, name), field, "nothing"));
-        }
-    }
-    Ok(found)
 }
