@@ -3,6 +3,7 @@
 mod command;
 mod frame;
 mod io;
+mod not_json;
 
 use std::{env, process::ExitCode};
 

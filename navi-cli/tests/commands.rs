@@ -130,17 +130,81 @@ fn look_alikes_and_other_encodings_are_named() {
 
 #[test]
 fn validate_never_rounds_an_integer() {
-    for (json, status) in [
-        ("[9007199254740993]", 1),
-        ("[100000000000000000001]", 1),
-        ("[100000000000000000000, -9007199254740992]", 0),
+    for (ty, json, status) in [
+        ("..9007199254740992", "9007199254740993", 1),
+        ("..1e20", "100000000000000000001", 1),
+        ("list(int)", "[9007199254740993, 100000000000000000001]", 0),
+        ("[1e20, -9007199254740992]", "[100000000000000000000, -9007199254740992]", 0),
     ] {
         assert_eq!(
-            Folder::with(&[]).run(&["validate", "--type", "list(int)", "-"], json.as_bytes()).0,
+            Folder::with(&[]).run(&["validate", "--type", ty, "-"], json.as_bytes()).0,
             status,
             "{json}"
         );
     }
+}
+
+#[test]
+fn validate_reads_json_lines_and_names_real_causes() {
+    let run = |json: &str| {
+        Folder::with(&[]).run(&["validate", "--type", "dict(int)", "-"], json.as_bytes())
+    };
+    assert_eq!(
+        run("{}\r\n\r\n{\"a\":\n0.5}\n{}"),
+        (1, "<stdin>:3: at `a`: expected int, found 0.5\n".into())
+    );
+    assert!(
+        run(&"1\n".repeat(1200))
+            .1
+            .ends_with("<stdin>:1000: expected dict(int), found 1\n<stdin>: and 200 more\n")
+    );
+    let deep = format!("{{\"a\": 1, \"a\": {}{}}}", "[".repeat(999), "]".repeat(999));
+    for (json, cause) in [
+        (&*deep, "this key once more"),
+        ("1e400", "beyond the greatest number"),
+        ("{} {}", "a second value"),
+        (" ", "no value"),
+    ] {
+        let (status, output) = run(json);
+        assert!(status == 1 && output.contains(cause), "{output}");
+    }
+}
+
+#[test]
+fn fmt_keeps_endings_tabs_and_encodings() {
+    let rust = "fn a() {\n\tnavi! {mod m{#[doc = \"A.\"] let a=\"x\n    y\"; intrinsic def f(node:string):int=|node: &'static str| node.find(['\"', '\\'']).map(|it| it + 0x1);}}\n}\n";
+    let folder =
+        Folder::with(&[("a.rs", rust.as_bytes()), ("b.navi", b"let  a=1;\r// b\rlet b=2;\r")]);
+    assert_eq!(folder.run(&["fmt", "."], b""), (0, String::new()));
+    let tidy = "fn a() {\n\tnavi! {\n\t\tmod m {\n\t\t\t#[doc = \"A.\"]\n\t\t\tlet a = \"x\n    y\";\n\t\t\tintrinsic def f(";
+    let formatted = String::from_utf8(folder.read("a.rs")).unwrap();
+    assert!(
+        formatted.starts_with(tidy) && formatted.ends_with("0x1);\n\t\t}\n\t}\n}\n"),
+        "{formatted}"
+    );
+    assert_eq!(folder.read("b.navi"), b"let a = 1;\r// b\rlet b = 2;\r");
+    let mut child = folder.start(&["fmt", "-"]);
+    child.stdin.take().unwrap().write_all(&utf16("\u{feff}let  a=1;", u16::to_be_bytes)).unwrap();
+    assert_eq!(
+        child.wait_with_output().unwrap().stdout,
+        utf16("\u{feff}let a = 1;\n", u16::to_be_bytes)
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn fmt_keeps_links_and_owners() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let folder = Folder::with(&[("a.navi", b"let     a=1;"), ("c.navi", b"let  c=1;")]);
+    let path = |name| folder.0.path().join(name);
+    fs::hard_link(path("a.navi"), path("b.txt")).unwrap();
+    // Only root can give a file away.
+    _ = chown(path("c.navi"), Some(1234), Some(1234));
+    let owner = || fs::metadata(path("c.navi")).map(|it| (it.uid(), it.gid())).unwrap();
+    let before = owner();
+    assert_eq!(folder.run(&["fmt", "."], b"").0, 0);
+    assert_eq!((folder.read("b.txt"), owner()), (b"let a = 1;\n".to_vec(), before));
+    assert_eq!(fs::read_dir(folder.0.path()).unwrap().count(), 3);
 }
 
 #[test]

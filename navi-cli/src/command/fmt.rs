@@ -74,7 +74,7 @@ fn format_file(path: &Path, only_checks: bool) -> Result<Status, Error> {
         return Ok(Status::Mistakes);
     }
     if io::is_stdin(path) && !only_checks {
-        io::write_bytes(formatted.as_bytes());
+        io::write_bytes(&encode_like(&bytes, &formatted));
     } else if is_changed {
         replace(path, &encode_like(&bytes, &formatted))
             .map_err(|cause| io::failure("write", path, cause))?;
@@ -94,16 +94,39 @@ fn encode_like(original: &[u8], text: &str) -> Vec<u8> {
 }
 
 /// Renames a finished copy over the file, so that a crash leaves the old one or the new one.
+///
+/// That would cut the file's other links, or change its owner. Then the file is written in place,
+/// and the copy stays beside it until that has worked.
 fn replace(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     let target = fs::canonicalize(path)?;
-    let permissions = fs::metadata(&target)?.permissions();
-    if permissions.readonly() {
+    let metadata = fs::metadata(&target)?;
+    if metadata.permissions().readonly() {
         return Err(std::io::ErrorKind::PermissionDenied.into());
     }
     let mut copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
     copy.write_all(bytes)?;
-    copy.as_file().set_permissions(permissions)?;
+    let can_stand_in = takes_identity(copy.as_file(), &metadata);
+    copy.as_file().set_permissions(metadata.permissions())?;
     copy.as_file().sync_all()?;
-    copy.persist(&target)?;
-    Ok(())
+    if can_stand_in {
+        return copy.persist(&target).map(drop).map_err(Into::into);
+    }
+    let mut file = fs::OpenOptions::new().write(true).open(&target)?;
+    let written = file.write_all(bytes).and_then(|()| file.set_len(bytes.len() as u64));
+    written.and_then(|()| file.sync_all()).or_else(|cause| {
+        let (_, kept) = copy.keep()?;
+        Err(std::io::Error::other(format!("{cause}; the whole text is in `{}`", kept.display())))
+    })
+}
+
+/// Gives the copy the original's owner. Returns whether nothing else tells the two apart.
+#[cfg(unix)]
+fn takes_identity(copy: &fs::File, original: &fs::Metadata) -> bool {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    original.nlink() == 1 && fchown(copy, Some(original.uid()), Some(original.gid())).is_ok()
+}
+
+#[cfg(not(unix))]
+fn takes_identity(_: &fs::File, _: &fs::Metadata) -> bool {
+    false
 }

@@ -9,6 +9,7 @@ use navi_core::syntax::token::{Symbol, TokenKind};
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::{
+    margin::{Margin, Page},
     outline::{Element, Gap, Outline},
     spacing::{infix, touches_previous},
 };
@@ -18,8 +19,8 @@ const WIDTH: usize = 100;
 
 type Doc<'a> = DocBuilder<'a, Arena<'a>>;
 
-/// The text, with every line but the first indented by `indent`, and no line break at its end.
-pub fn render(outline: &Outline<'_>, indent: usize) -> String {
+/// The text, with every line but the first indented by `margin`, and no line break at its end.
+pub fn render(outline: &Outline<'_>, margin: Margin) -> String {
     let arena = Arena::new();
     let layout = Layout { arena: &arena };
     let first_gap = outline.elements.first().map_or(&outline.last_gap, |first| &first.gap);
@@ -32,9 +33,9 @@ pub fn render(outline: &Outline<'_>, indent: usize) -> String {
             + layout.parts(&outline.elements, &arena.hardline())
             + layout.comments(&outline.last_gap, false);
     }
-    let text =
-        (arena.text(" ".repeat(indent)) + doc).nest(indent as isize).pretty(WIDTH).to_string();
-    text.trim_start().to_owned()
+    let (doc, mut page) = (arena.text(" ".repeat(margin.width)) + doc, Page::new(margin.has_tabs));
+    let Ok(()) = doc.nest(margin.width as isize).render_raw(WIDTH, &mut page);
+    page.text.trim_start().to_owned()
 }
 
 #[derive(Clone, Copy)]

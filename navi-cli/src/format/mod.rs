@@ -2,6 +2,7 @@
 //! makes sure that the result parses to the same tree.
 
 mod layout;
+mod margin;
 mod outline;
 mod spacing;
 
@@ -14,11 +15,13 @@ use navi_core::{
 };
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
+use margin::Margin;
 use outline::Outline;
 
 /// Formats a `.navi` file, or returns its first syntax error.
 pub fn navi_file(source: &Source) -> Result<String, Error> {
-    let formatted = Place::new(source)?.format(0..source.text().len(), Dialect::Text, 0)?;
+    let formatted =
+        Place::new(source)?.format(0..source.text().len(), Dialect::Text, Margin::default())?;
     Ok(if formatted.is_empty() { formatted } else { formatted + line_ending(source.text()) })
 }
 
@@ -31,20 +34,19 @@ pub fn rust_file(source: &Source) -> Result<String, Error> {
     let place = Place::new(source)?;
     let mut result = String::with_capacity(text.len());
     let mut copied = 0;
-    for (name, content) in blocks(text).map_err(|fault| place.error(fault))? {
-        let line = text[..name].rsplit('\n').next().unwrap_or_default();
+    let blocks = blocks(text).map_err(|fault| place.error(fault))?;
+    let has_tabs = has_tabs(text, &blocks);
+    for (name, content) in blocks {
+        let line = text[..name].rsplit(['\n', '\r']).next().unwrap_or_default();
         let margin = &line[..line.len() - line.trim_start().len()];
         let indent =
             margin.chars().map(|it| if it == '\t' { layout::INDENT } else { 1 }).sum::<usize>();
-        let formatted = place.format(content.clone(), Dialect::Rust, indent + layout::INDENT)?;
+        let inner = Margin { width: indent + layout::INDENT, has_tabs };
+        let formatted = place.format(content.clone(), Dialect::Rust, inner)?;
         result.push_str(&text[copied..content.start]);
         if !formatted.is_empty() {
             let ending = line_ending(text);
-            result.push_str(&format!(
-                "{ending}{:width$}{formatted}{ending}{margin}",
-                "",
-                width = indent + layout::INDENT
-            ));
+            result.push_str(&format!("{ending}{}{formatted}{ending}{margin}", inner.text()));
         }
         copied = content.end;
     }
@@ -52,10 +54,25 @@ pub fn rust_file(source: &Source) -> Result<String, Error> {
 }
 
 fn line_ending(text: &str) -> &'static str {
-    if text.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')) {
-        "\r\n"
-    } else {
-        "\n"
+    match text.as_bytes()[text.find(['\n', '\r']).unwrap_or(text.len())..] {
+        [b'\r', b'\n', ..] => "\r\n",
+        [b'\r', ..] if !text.contains('\n') => "\r",
+        _ => "\n",
+    }
+}
+
+/// Whether more lines start with a tab than with a space. The blocks only break a tie.
+fn has_tabs(text: &str, blocks: &[(usize, Range<usize>)]) -> bool {
+    let balance = |text: &str| {
+        let starts = |margin: &str| {
+            text.split(['\n', '\r']).filter(|it| it.starts_with(margin)).count() as isize
+        };
+        starts("\t") - starts("  ")
+    };
+    let inside: isize = blocks.iter().map(|block| balance(&text[block.1.clone()])).sum();
+    match balance(text) - inside {
+        0 => inside > 0,
+        outside => outside > 0,
     }
 }
 
@@ -127,12 +144,12 @@ impl<'a> Place<'a> {
         &self,
         range: Range<usize>,
         dialect: Dialect,
-        indent: usize,
+        margin: Margin,
     ) -> Result<String, Error> {
         let (arena, start) = (Arena::new(), range.start as u32);
         let outline = Outline::read(&self.text[range], dialect, &arena)
             .map_err(|it| self.error(it.shifted(start)))?;
-        let rendered = layout::render(&outline, indent);
+        let rendered = layout::render(&outline, margin);
         let lines: Vec<_> = rendered.split('\n').map(|line| line.trim_end_matches('\r')).collect();
         let formatted = lines.join(line_ending(self.text));
         if Outline::read(&formatted, dialect, &arena)

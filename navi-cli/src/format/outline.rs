@@ -7,7 +7,7 @@ use navi_core::{
     base::span::Span,
     syntax::{
         Arena, Fault,
-        lex::{Dialect, comment_length, lex},
+        lex::{Dialect, MOST_FAULTS, comment_length, lex},
         parse::Parser,
         token::{Symbol, Token, TokenKind},
         tree::{Expr, ExprKind, Item, ItemKind},
@@ -61,7 +61,14 @@ impl<'a> Outline<'a> {
     pub fn read(text: &'a str, dialect: Dialect, arena: &'a Arena) -> Result<Self, Fault> {
         let lexed = lex(text, 0, dialect, arena);
         let mut marks = Marks::default();
-        if let Some(fault) = lexed.faults.first() {
+        // What is not Navi may still be Rust, in the function of an intrinsic. The parser knows where.
+        let may_be_rust = |fault: &&Fault| {
+            dialect == Dialect::Rust
+                && lexed.faults.len() < MOST_FAULTS
+                && text[fault.span.start as usize..]
+                    .starts_with(|it: char| it.is_ascii_graphic() && !matches!(it, '"' | '/'))
+        };
+        if let Some(fault) = lexed.faults.iter().find(|it| !may_be_rust(it)) {
             return Err(fault.clone());
         }
         if dialect == Dialect::Text {
@@ -115,10 +122,13 @@ impl Marks {
         }
         let mut parser = Parser::new(lexed, arena, &Limits::default());
         let items = parser.module();
-        parser.finish().into_iter().next().map_or(Ok(()), Err)?;
+        self.items(items);
+        let is_rust = |it: &Fault| {
+            self.verbatim.iter().any(|(&start, &end)| (start..end).contains(&it.span.start))
+        };
+        parser.finish().into_iter().find(|it| !is_rust(it)).map_or(Ok(()), Err)?;
         // A string in Rust may span lines, whose endings are made alike.
         items.iter().for_each(|item| self.meaning += &item.to_string().replace("\\r\\n", "\\n"));
-        self.items(items);
         Ok(())
     }
 
