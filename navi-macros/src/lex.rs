@@ -21,7 +21,7 @@ const MOST_DEPTH: usize = 512;
 #[derive(Default)]
 pub struct Positions {
     pub spans: Vec<proc_macro2::Span>,
-    /// The Rust syntax after `use` and after the `=` of an intrinsic, which is one token each.
+    /// The Rust syntax after `use` and after the `=` of an intrinsic or a node, which is one token each.
     pub rust: HashMap<u32, Vec<TokenTree>>,
     /// The Rust variable or fragment after each `#`. Two that are spelled alike may differ by hygiene.
     pub splices: Vec<TokenTree>,
@@ -118,6 +118,16 @@ fn is_use(trees: &[TokenTree], at: usize) -> bool {
     (at == 0 || ends_item(&trees[at - 1])) && is_word(&trees[at], "use")
 }
 
+/// Whether the trees end with `node Name { ... }`.
+fn ends_node(trees: &[TokenTree]) -> bool {
+    let [head @ .., TokenTree::Ident(_), TokenTree::Group(_)] = trees else { return false };
+    let mut head = head;
+    while let [rest @ .., TokenTree::Ident(_), first, second] = head && is_mark(first, ':') && is_mark(second, ':') {
+        head = rest;
+    }
+    head.last().is_some_and(|keyword| is_word(keyword, "node"))
+}
+
 /// What follows each `use` of a module.
 pub fn import_paths(trees: &[TokenTree]) -> Vec<Vec<TokenTree>> {
     let paths = (0..trees.len()).filter(|&at| is_use(trees, at)).map(|at| &trees[at + 1..]);
@@ -149,7 +159,8 @@ impl<'a> Lexer<'a> {
             let is_import = depth == 0 && !self.allows_splices && is_use(trees, at);
             at += self.tree(&trees[at..], depth);
             let last = self.output.tokens.last().map_or(TokenKind::End, |token| token.kind);
-            if is_import || (is_in_intrinsic && last.is(Symbol::Assign)) {
+            let is_binding = last.is(Symbol::Assign) && (is_in_intrinsic || (depth == 0 && ends_node(&trees[..at - 1])));
+if is_import || is_binding {
                 at += self.rust(&trees[at..]);
             }
             let goes_on =

@@ -11,4 +11,4 @@ mod text;
 
 pub use scope::{Scope, ScopeBuilder};
 #[doc(hidden)]
-pub use scope::{module_of, scope_of};
+pub use scope::{limits_of, module_of, scope_of};

@@ -42,6 +42,9 @@ pub fn module_of(scope: &Scope) -> &Arc<Module> {
     &scope.module
 }
 
+/// The limits that a scope hands on.
+pub fn limits_of(scope: &Scope) -> Limits { scope.limits }
+
 impl Scope {
     /// The standard library.
     pub fn standard() -> Self {
@@ -117,6 +120,11 @@ impl Scope {
     /// Every node definition in sight, sorted by name.
     pub fn nodes(&self) -> Vec<NodeDefinition> {
         self.module.visible_nodes(self.limits)
+    }
+
+    /// The value of a key in the `#[meta(..)]` of a node, a struct, an enum or a variant.
+    pub fn meta(&self, name: &str, key: &str) -> Option<Type> {
+        self.module.meta(name, key, self.limits)
     }
 
     /// The smallest type that holds a real value. Needs the `serde` feature.

@@ -135,6 +135,7 @@ impl Marks {
     fn items(&mut self, items: &[Item<'_>]) {
         for item in items {
             self.definition_ends.insert(item.span.end);
+            self.verbatim.extend(item.binding.map(|rust| (rust.start, rust.end)));
             match item.kind {
                 ItemKind::Node(items) => self.items(items),
                 ItemKind::Use(rust) | ItemKind::Intrinsic(_, Some(rust)) => {

@@ -66,6 +66,7 @@ pub struct Checked {
 #[derive(Clone, Copy)]
 enum Subject {
     Global(usize),
+    Meta(usize),
     Function(u32),
     Expression,
     Node(usize),
@@ -148,6 +149,7 @@ fn subjects(module: &Module, is_expression: bool) -> Vec<Subject> {
     ((0..code.globals.len()).map(Subject::Global))
         .chain((0..functions.count() as u32).map(Subject::Function))
         .chain(nodes.map(Subject::Node))
+        .chain((0..code.meta.len()).map(Subject::Meta))
         .chain((0..code.assertions.len()).map(Subject::Assertion))
         .collect()
 }
@@ -169,6 +171,7 @@ impl Checker {
             Subject::Global(index) => {
                 (code.globals[index].span, machine.compute(&code.globals[index]))
             }
+            Subject::Meta(index) => (code.meta[index].span, machine.compute(&code.meta[index])),
             Subject::Function(index) => (
                 code.functions[index as usize].span,
                 machine.probe(Callee::Global(Target { module: 0, index })).map(drop),

@@ -155,7 +155,7 @@ impl<'a> Compiler<'a> {
         self.code.assertions.push(Assertion { condition, operands, is_operator });
     }
 
-    fn nameless(&mut self, expr: &'a Expr<'a>) -> Global {
+    pub(super) fn nameless(&mut self, expr: &'a Expr<'a>) -> Global {
         let entry = self.here();
         let (slots, _) = self.in_body(|compiler| compiler.result(expr));
         Global {

@@ -13,8 +13,9 @@ mod guard;
 mod list;
 mod names;
 mod node;
+mod notes;
 mod recursion;
-mod spelling;
+pub mod spelling;
 
 use std::sync::Arc;
 
@@ -47,6 +48,7 @@ pub struct Standard {
 
 pub struct Options<'a> {
     pub hosts: &'a [(String, Arc<dyn HostFunction>)],
+    pub bindings: &'a [(&'static str, crate::program::node::Binding)],
     pub standard: Option<Standard>,
     pub limits: Limits,
 }
@@ -147,6 +149,7 @@ pub fn compile(
             Symbol::Node(_) => compiler.node(item),
             Symbol::Broken => {}
         }
+        compiler.keep_notes(item);
     }
     items.iter().for_each(|item| compiler.assertion(item));
     if let Some((parameters, result)) = expression {
@@ -156,7 +159,13 @@ pub fn compile(
 
     let Compiler { code, uses, shapes, findings, .. } = compiler;
     (module.code, module.uses, module.shapes) = (code, uses, shapes);
-    Compiled { module: Arc::new(module), findings }
+    module.limits = options.limits;
+let module = Arc::new_cyclic(|own| {
+ let ports = module.code.nodes.iter_mut().flat_map(|it| it.input_ports.iter_mut().chain(&mut it.output_ports));
+ ports.flat_map(|port| &mut port.seat).for_each(|seat| seat.module = own.clone());
+ module
+});
+Compiled { module, findings }
 }
 
 /// The first definition of each name, with variants counted as definitions, and the repeats.

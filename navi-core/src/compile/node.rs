@@ -1,6 +1,6 @@
 //! Compiles a node: a body whose ports are lazy locals, so that they may use one another.
 
-use std::{mem, ptr, sync::Arc};
+use std::{mem, ptr, sync::{Arc, Weak}};
 
 use ahash::HashSet;
 
@@ -11,7 +11,7 @@ use crate::{
     program::{
         code::LocalSort,
         instruction::{Instruction, Operand},
-        node::{InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Snippet},
+        node::{InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet},
     },
     syntax::{
         mentions,
@@ -61,7 +61,22 @@ impl<'a> Compiler<'a> {
         node.slots = slots;
         node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
         self.relate_ports(&mut node, &vertices);
+let inputs = definitions.iter().copied().filter(is_input);
+self.seat(&mut node.input_ports, inputs);
+self.seat(&mut node.output_ports, items.iter().filter(is_output));
+let binding = self.options.bindings.iter().find(|it| it.0 == item.name.0);
+node.binding = binding.map(|it| Arc::clone(&it.1));
         self.code.nodes.push(node);
+    }
+
+    /// Tells the ports of the next node where they are, and compiles their notes.
+    fn seat(&mut self, ports: &mut [PortDefinition], items: impl Iterator<Item = &'a Item<'a>>) {
+        for (position, (port, item)) in (0..).zip(ports.iter_mut().zip(items)) {
+            let has_default = matches!(item.kind, ItemKind::Input { default: Some(_), .. });
+            let (node, is_input) = (self.code.nodes.len() as u32, is_input(&item));
+            port.seat = Some(Seat { module: Weak::new(), node, position, is_input, has_default });
+            port.notes = self.notes(item);
+        }
     }
 
     fn node_body(
@@ -146,7 +161,7 @@ impl<'a> Compiler<'a> {
         PortDefinition {
             name: Arc::clone(&self.code.locals[local as usize].name),
             docs: item.docs.into(),
-            is_variadic: matches!(item.kind, ItemKind::Input { is_variadic: true, .. }),
+            is_variadic: matches!(item.kind, ItemKind::Input { is_variadic: true, .. }), notes: None, seat: None,
         }
     }
 

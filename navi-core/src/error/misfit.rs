@@ -6,7 +6,7 @@ use crate::{
         limits::Limits,
     },
     error::{Error, ErrorKind},
-    types::{Type, algebra, brief, number},
+    types::{Type, algebra, brief, fit, number},
 };
 
 /// The work that may go into a better message.
@@ -31,7 +31,8 @@ pub fn error(kind: ErrorKind, subject: &str, found: &Type, expected: &Type) -> E
         number::Class::NonInt,
     );
     let (problem, help) = if algebra::overlaps(found, expected, budget) == Ok(false) {
-        (format!("is `{}`", brief(found)), None)
+        let help = fit::namesake(found, expected).map(|name| format!("these are two definitions of `{name}`, as from loading one text twice"));
+(format!("is `{}`", brief(found)), help)
     } else if outside.is_subset_of(&fractions) && !expected.overlaps(&fractions) {
         let help =
             "round it with `floor`, `ceil` or `round`, or keep only its integers with `& int`";

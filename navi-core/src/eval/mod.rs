@@ -52,6 +52,9 @@ pub struct Machine<'a> {
     observing: Option<Box<observe::Observing<'a>>>,
     /// Takes every set for exact, and parameters for sets, as version 0.1 did.
     trusts_sets: bool,
+    /// The code comes from a document. So it may read what the definitions compute with the host, but
+    /// may not call the host itself.
+    pub is_data: bool,
 }
 
 impl<'a> Machine<'a> {
@@ -67,7 +70,7 @@ impl<'a> Machine<'a> {
             loops: Vec::new(),
             first_errors: Vec::new(),
             observing: None,
-            trusts_sets: module.is_without_guards,
+            trusts_sets: module.is_without_guards, is_data: false,
         }
     }
 

@@ -19,7 +19,7 @@ use crate::{
     program::{
         Module, Outer,
         instruction::{Callee, Target},
-        native::HostFunction,
+        native::HostFunction, node::Binding,
     },
     syntax::{
         self, Arena,
@@ -32,6 +32,7 @@ pub struct Loader {
     pub parent: Option<Arc<Module>>,
     pub imports: Vec<Import>,
     pub intrinsics: Vec<(String, Arc<dyn HostFunction>)>,
+    pub bindings: Vec<(&'static str, Binding)>,
     pub origin: Origin,
     pub limits: Limits,
     pub is_for_checking: bool,
@@ -115,7 +116,7 @@ impl Loader {
         (module.is_for_checking, module.is_without_guards) =
             (self.is_for_checking, self.is_without_guards);
         let options =
-            Options { hosts: &self.intrinsics, standard: self.standard, limits: self.limits };
+            Options { hosts: &self.intrinsics, bindings: &self.bindings, standard: self.standard, limits: self.limits };
         let mut compiled = crate::compile::compile(module, items, expression, &options);
         if self.standard.is_some() {
             errors.extend(warm_up(&compiled.module, self.limits).err());

@@ -5,9 +5,11 @@ pub mod expression;
 pub mod fields;
 mod file;
 pub mod function;
+pub mod guise;
 pub mod intrinsic;
 pub mod load;
 mod lookup;
 pub mod node;
+pub mod port;
 #[cfg(feature = "serde")]
 pub mod value;

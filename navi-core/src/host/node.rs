@@ -2,6 +2,7 @@
 
 use std::{fmt, mem, sync::Arc};
 
+use super::guise::Guise;
 use crate::{
     base::limits::Limits,
     error::Error,
@@ -11,7 +12,7 @@ use crate::{
     },
     program::{
         Module,
-        node::{General, Inputs, NodeCode, NodeState, PortDefinition, PortState, Wanted},
+        code::Implementation, instruction::Callee, node::{Binding, General, Inputs, NodeCode, NodeState, PortDefinition, PortState, Wanted},
     },
     types::Type,
 };
@@ -35,21 +36,22 @@ struct Handle {
     module: Arc<Module>,
     index: usize,
     limits: Limits,
+    guise: Option<Guise>,
 }
 
 impl NodeDefinition {
     pub(crate) fn new(module: Arc<Module>, index: usize, limits: Limits) -> Self {
-        Self(Arc::new(Handle { module, index, limits }))
+        Self(Arc::new(Handle { module, index, limits, guise: None }))
     }
 
     #[inline]
-    fn code(&self) -> &NodeCode {
+    pub(super) fn code(&self) -> &NodeCode {
         &self.0.module.code.nodes[self.0.index]
     }
 
-    /// The name after `node`.
+    /// The name after `node`, or that of a group.
     pub fn name(&self) -> &str {
-        &self.code().name
+        self.0.guise.as_ref().and_then(|it| it.name.as_deref()).unwrap_or(&self.code().name)
     }
 
     /// The node's `///` comment.
@@ -60,14 +62,20 @@ impl NodeDefinition {
     /// The inputs, in the order in which they are written.
     #[inline]
     pub fn inputs(&self) -> &[PortDefinition] {
-        &self.code().input_ports
+self.0.guise.as_ref().map_or(&self.code().input_ports, |it| &it.inputs)
     }
 
     /// The outputs, in the order in which they are written.
     #[inline]
     pub fn outputs(&self) -> &[PortDefinition] {
-        &self.code().output_ports
-    }
+self.0.guise.as_ref().map_or(&self.code().output_ports, |it| &it.outputs)
+}
+
+/// The value of a key in the node's `#[meta(..)]`. A key without a value is `true`.
+pub fn meta(&self, key: &str) -> Option<Type> {
+ let module = &self.0.module;
+ module.meta_in(module.code.notes.get(&*self.code().name)?, key, self.0.limits)
+}
 
     fn infer<T>(&self, index: u32, work: impl FnOnce(&mut Inference<'_, '_>) -> T) -> T {
         let mut machine = Machine::new(&self.0.module, self.0.limits);
@@ -77,7 +85,8 @@ impl NodeDefinition {
 
 impl PartialEq for NodeDefinition {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.code(), other.code())
+        let is_made_up = self.0.guise.as_ref().is_some_and(|it| it.name.is_some());
+if is_made_up { Arc::ptr_eq(&self.0, &other.0) } else { std::ptr::eq(self.code(), other.code()) }
     }
 }
 
@@ -212,10 +221,10 @@ pub fn general(definition: &NodeDefinition) -> &General {
             kinds: 0,
             is_in_requirement: false,
         };
-        let inputs = (0..definition.inputs().len())
+        let inputs = (0..definition.code().inputs.len())
             .map(|it| node.wanted(it, &state).unwrap_or_else(|_| nothing()));
         let outputs =
-            state.ports[definition.inputs().len()..].iter().map(|port| port.value.clone());
+            state.ports[definition.code().inputs.len()..].iter().map(|port| port.value.clone());
         let general = General { inputs: inputs.collect(), outputs: outputs.collect() };
         cell.get_or_init(|| general)
     })
@@ -244,4 +253,34 @@ pub fn is_tied(definition: &NodeDefinition, input: usize) -> bool {
 #[inline]
 pub fn identity(definition: &NodeDefinition) -> usize {
     std::ptr::from_ref(definition.code()).addr()
+}
+
+/// The same definition in another guise, or in none.
+pub fn in_guise(definition: &NodeDefinition, guise: Option<Guise>) -> NodeDefinition {
+    let Handle { module, index, limits, .. } = &*definition.0;
+    NodeDefinition(Arc::new(Handle { module: Arc::clone(module), index: *index, limits: *limits, guise }))
+}
+
+#[inline]
+pub fn guise(definition: &NodeDefinition) -> Option<&Guise> {
+    definition.0.guise.as_ref()
+}
+
+/// The numbers of the inputs and of the outputs that are really defined.
+#[inline]
+pub fn port_counts(definition: &NodeDefinition) -> (usize, usize) {
+    (definition.code().inputs.len(), definition.code().outputs.len())
+}
+
+pub fn binding(definition: &NodeDefinition) -> Option<&Binding> {
+    definition.code().binding.as_ref()
+}
+
+/// Whether an input's conversion is the standard `toString`.
+pub fn converts_to_text(definition: &NodeDefinition, input: usize) -> bool {
+    let Some((Callee::Global(target), _)) = definition.code().inputs[input].conversion else {
+        return false;
+    };
+    let function = &definition.0.module.used(target.module).code.functions[target.index as usize];
+    matches!(function.implementation, Implementation::Native(_)) && &*function.name == "toString"
 }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use ahash::HashMap;
 use once_cell::sync::OnceCell;
 
 use super::{
     Arity,
     instruction::{Instruction, Operand, Written},
     native::HostFunction,
-    node::NodeCode,
+    node::NodeCode, notes::Notes,
 };
 use crate::{base::span::Span, program::native::Native, unknown::Value};
 
@@ -27,6 +28,12 @@ pub struct Code {
     pub functions: Vec<Function>,
     pub nodes: Vec<NodeCode>,
     pub assertions: Vec<Assertion>,
+    /// The values in `#[meta]`, each named by its key.
+    pub meta: Vec<Global>,
+    /// Those of the top-level definitions that have any.
+    pub notes: HashMap<Box<str>, Arc<Notes>>,
+    /// From each name in a `#[was]` to today's.
+    pub renamed: HashMap<Box<str>, Box<str>>,
     /// How deeply the deepest expression is nested.
     pub nesting: usize,
 }

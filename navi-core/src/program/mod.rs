@@ -6,6 +6,7 @@ pub mod code;
 pub mod instruction;
 pub mod native;
 pub mod node;
+pub mod notes;
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use ahash::{HashMap, HashSet};
 
 use crate::{
     base::{
-        sort,
+        limits::Limits, sort,
         source::{Location, Origin},
         span::Span,
     },
@@ -26,6 +27,8 @@ use instruction::Target;
 #[derive(Default)]
 pub struct Module {
     pub(crate) origin: Origin,
+    /// Those that it was loaded under.
+    pub(crate) limits: Limits,
     pub(crate) names: HashMap<Arc<str>, Entry>,
     pub(crate) outer: Outer,
     /// The other modules that the code refers to.

@@ -1,14 +1,14 @@
 //! A compiled node: its ports, what each depends on, and the values that they have.
 
 use std::{
-    iter,
+    any::Any, fmt, iter,
     ops::{BitOr, BitOrAssign, Range},
-    sync::Arc,
+    sync::{Arc, Weak},
 };
 
 use once_cell::sync::OnceCell;
 
-use super::instruction::{Callee, Operand};
+use super::{Module, instruction::{Callee, Operand}, notes::Notes};
 use crate::{
     base::span::Span,
     types::{Type, fit::Fit},
@@ -36,6 +36,7 @@ pub struct NodeCode {
     /// The inputs that a requirement or a dependent input ties together. They are judged as one.
     pub tied: Inputs,
     pub has_slots: bool,
+    pub binding: Option<Binding>,
     pub needs_items: OnceCell<bool>,
     /// The state with nothing on any input, unless that has a fault.
     pub resting: OnceCell<Option<NodeState>>,
@@ -43,11 +44,31 @@ pub struct NodeCode {
 }
 
 /// An input or an output of a [`NodeDefinition`](crate::NodeDefinition).
-#[derive(Debug)]
 pub struct PortDefinition {
     pub(crate) name: Arc<str>,
-    pub(crate) docs: Box<str>,
+    pub(crate) docs: Arc<str>,
     pub(crate) is_variadic: bool,
+    pub(crate) notes: Option<Arc<Notes>>,
+    pub(crate) seat: Option<Seat>,
+}
+
+/// Where a port is defined.
+#[derive(Clone)]
+pub(crate) struct Seat {
+    pub module: Weak<Module>,
+    pub node: u32,
+    pub position: u32,
+    pub is_input: bool,
+    pub has_default: bool,
+}
+
+/// The Rust function behind a node. Only the runner knows what it is.
+pub type Binding = Arc<dyn Any + Send + Sync>;
+
+impl fmt::Debug for PortDefinition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PortDefinition").field("name", &self.name).field("docs", &self.docs).finish_non_exhaustive()
+    }
 }
 
 impl PortDefinition {

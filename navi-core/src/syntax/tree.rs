@@ -74,6 +74,8 @@ pub struct Item<'a> {
     /// For an item without a name, its keyword.
     pub name: Name<'a>,
     pub kind: ItemKind<'a>,
+    /// For a node, the span of the Rust function after `=`.
+    pub binding: Option<Span>,
     pub span: Span,
 }
 

@@ -98,6 +98,16 @@ pub fn share_kind(left: &Type, right: &Type) -> bool {
         || (common != 0 && (has_struct_of(own, others) || has_struct_of(others, own)))
 }
 
+/// The name of a struct of one type that the other has too, but from another definition.
+pub fn namesake<'t>(left: &'t Type, right: &Type) -> Option<&'t str> {
+    let others = right.structs();
+    let is_twin = |own: &&StructBox| {
+        let own = own.definition();
+        others.boxes_of(own).is_some_and(<[_]>::is_empty) && others.boxes.iter().any(|it| it.definition().name() == own.name())
+    };
+    left.structs().boxes.iter().take(64).find(is_twin).map(|it| it.definition().name())
+}
+
 /// Every value of each kind that a type has some value of.
 pub fn whole_kinds(ty: &Type) -> Type {
     let [numbers, strings, _] = ty.by_kind();

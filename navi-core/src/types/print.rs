@@ -40,7 +40,8 @@ impl Type {
     }
 
     /// The short form with exact numbers, which evaluates back to the set.
-    pub(crate) fn concise(&self) -> impl Display {
+    #[doc(hidden)]
+    pub fn concise(&self) -> impl Display {
         Printed { ty: self, short: true, rounds: false }
     }
 }

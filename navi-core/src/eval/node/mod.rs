@@ -72,6 +72,8 @@ pub enum Fault {
     /// An output has no value, for the reasons in this set of strings.
     NoValue(Type),
     Contradiction(Type),
+    /// The node runs for each item of two lists whose lengths differ.
+    UnequalLengths,
     Evaluation(Error),
 }
 

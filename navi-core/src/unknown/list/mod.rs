@@ -4,6 +4,7 @@ mod build;
 mod each;
 mod index;
 mod length;
+mod lift;
 mod slice;
 
 pub use build::Piece;

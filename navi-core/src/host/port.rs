@@ -1,0 +1,121 @@
+//! What a definition says of its ports, for drawing a form.
+
+use std::sync::Arc;
+
+use super::node::{NodeDefinition, Placed, Uniform, general};
+use crate::{
+    base::{limits::Limits, sort},
+    eval::{Machine, node::Offer},
+    program::{
+        Module,
+        node::{PortDefinition, Seat},
+        notes::{Listed, Notes},
+    },
+    types::{Type, fit::null_in, split},
+};
+
+/// A choice is followed through this many names.
+const MOST_FOLLOWED: usize = 1024;
+
+impl PortDefinition {
+    fn home(&self) -> Option<(NodeDefinition, &Seat)> {
+        let seat = self.seat.as_ref()?;
+        let module = seat.module.upgrade()?;
+        let limits = module.limits;
+        Some((NodeDefinition::new(module, seat.node as usize, limits), seat))
+    }
+
+    /// The values that an input may have after its conversion, or that an output can have, whatever
+    /// is on the other inputs. For a variadic input, those of each slot.
+    pub fn declared_type(&self) -> Type {
+        self.home().map_or_else(Type::any, |(node, seat)| match seat.is_input {
+            true => general(&node).inputs[seat.position as usize].declared.clone(),
+            false => general(&node).outputs[seat.position as usize].set.clone(),
+        })
+    }
+
+    /// The value after the input's `=`, with nothing on the other inputs.
+    pub fn default(&self) -> Option<Type> {
+        let (definition, seat) = self.home().filter(|it| it.1.has_default)?;
+        let (node, position) = (Placed { definition: &definition, index: 0 }, seat.position as usize);
+        let (state, _) = node.trial(&Uniform { others: Offer::Nothing, except: None }, position);
+        Some(state.ports[position].value.set.clone()).filter(|it| !it.is_never())
+    }
+
+    /// Whether it is an input that needs a wire or a value: it has no default, and takes no `null`.
+    /// A variadic one is required if the node fails without items.
+    pub fn is_required(&self) -> bool {
+        self.home().filter(|it| it.1.is_input && !it.1.has_default).is_some_and(|(node, seat)| {
+            let declared = &general(&node).inputs[seat.position as usize].declared;
+            if self.is_variadic { node.code().needs_items.get() == Some(&true) } else { null_in(declared).is_none() }
+        })
+    }
+
+    /// The value of a key in the port's `#[meta(..)]`. A key without a value is `true`.
+    ///
+    /// ```
+    /// let scope = navi::Scope::standard()
+    ///     .load(r#"node Gain { #[meta(unit = "dB")] input level: -60..12 = 0; }"#)?;
+    /// let gain = scope.node("Gain")?;
+    /// assert_eq!(gain.inputs()[0].meta("unit"), Some("dB".into()));
+    /// # Ok::<(), navi::Error>(())
+    /// ```
+    pub fn meta(&self, key: &str) -> Option<Type> {
+        let module = self.seat.as_ref()?.module.upgrade()?;
+        module.meta_in(self.notes.as_deref()?, key, module.limits)
+    }
+}
+
+impl Module {
+    pub(crate) fn meta_in(&self, notes: &Notes, key: &str, limits: Limits) -> Option<Type> {
+        let value = self.code.meta[notes.meta.clone()].iter().find(|it| *it.name == *key)?;
+        Machine::new(self, limits).global(value).ok().map(|it| it.set)
+    }
+
+    /// A key in the `#[meta]` of a definition in sight.
+    pub fn meta(self: &Arc<Self>, name: &str, key: &str, limits: Limits) -> Option<Type> {
+        let (module, _) = self.find(name)?;
+        module.meta_in(module.code.notes.get(name)?, key, limits)
+    }
+
+    /// Today's name of a definition in sight that has this one in a `#[was]`.
+    pub fn renamed(&self, former: &str) -> Option<&str> {
+        let mut modules = [self].into_iter().chain(self.outer.modules().into_iter().map(|it| &**it));
+        modules.find_map(|module| module.code.renamed.get(former)).map(|name| &**name)
+    }
+}
+
+/// The names in a port's `#[was]`.
+pub fn former_names(port: &PortDefinition) -> &[Box<str>] {
+    port.notes.as_ref().map_or(&[], |notes| &notes.former_names)
+}
+
+/// The single values in an input's type as it is written, in that order.
+pub fn written_values(port: &PortDefinition) -> Vec<Type> {
+    let Some((notes, module)) = port.notes.as_ref().zip(port.seat.as_ref().and_then(|it| it.module.upgrade())) else {
+        return Vec::new();
+    };
+    let (mut values, mut followed) = (Vec::new(), 0..MOST_FOLLOWED);
+    let mut pending: Vec<_> = notes.listed.iter().rev().map(|it| (&module, it)).collect();
+    while let Some((module, listed)) = pending.pop() {
+        match listed {
+            Listed::Value(value) => values.push(value.clone()),
+            Listed::Name(name) => {
+                let Some((home, _)) = followed.next().and_then(|_| module.find(name)) else { continue };
+                match home.code.notes.get(name).filter(|it| !it.listed.is_empty()) {
+                    Some(notes) => pending.extend(notes.listed.iter().rev().map(|it| (home, it))),
+                    None => values.extend(home.value(name, home.limits).ok().and_then(|it| variants_of(&it)).into_iter().flatten()),
+                }
+            }
+        }
+    }
+    values
+}
+
+/// The values of a set of structs without fields, in the order of their definitions.
+pub fn variants_of(set: &Type) -> Option<Vec<Type>> {
+    let mut variants = split::cases(set, set.structs().boxes.len())?;
+    let id = |it: &Type| it.as_box().map(|single| single.definition().id());
+sort::by(&mut variants, |a, b| id(a).cmp(&id(b)));
+    variants.iter().all(|it| it.as_box().is_some_and(|single| single.fields().is_empty())).then_some(variants)
+}

@@ -1,0 +1,20 @@
+//! What a definition says to editors and documents, beside what it computes.
+
+use std::ops::Range;
+
+use crate::types::Type;
+
+#[derive(Default)]
+pub struct Notes {
+    /// Where the values of its `#[meta]` are among the module's.
+    pub meta: Range<usize>,
+    /// The names in its `#[was]`.
+    pub former_names: Box<[Box<str>]>,
+    /// The operands of its union in the order in which they are written, as far as they are plain.
+    pub listed: Box<[Listed]>,
+}
+
+pub enum Listed {
+    Value(Type),
+    Name(Box<str>),
+}
