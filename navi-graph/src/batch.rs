@@ -1,35 +1,20 @@
 //! Many edits with one inference at the end, or none of them.
 
-use std::mem;
+use navi_core::{NodeDefinition, Type};
 
-use navi_core::{NodeDefinition, Type, host::node::Edited, unknown::Value};
-
-use crate::{
-    Changes, Error, Graph, Input, NodeId, Output,
-    node::{Feed, Node, Pin},
-};
+use crate::{Changes, Error, Graph, Input, NodeId, Output, formula::Named, node::{Feed, Pin}, step::Step};
 
 /// The edits that [`Graph::batch`] offers. Nothing is inferred until it ends, so nothing is refused
 /// for its type: what does not fit becomes a problem.
 #[derive(Debug)]
 pub struct Batch<'g> {
     pub(crate) graph: &'g mut Graph,
-    /// How to take back each step so far.
-    journal: Vec<Undo>,
 }
 
-#[derive(Debug)]
-enum Undo {
-    Add(u32),
-    Remove(Box<Node>),
-    Feed(Pin, Feed),
-    Narrow(Pin, Option<Box<Value>>),
-    Rank(u32, i64),
-}
 
 impl Graph {
-    /// Makes many edits, and then infers each node that they reach once. This is the fast way to
-    /// open a document.
+    /// Makes many edits, and then infers each node that they reach once. They are one edit for
+    /// undoing.
     ///
     /// ```
     /// # let scope = navi::Scope::standard().load("node Next { input n: int; output n = n + 1; }")?;
@@ -51,9 +36,9 @@ impl Graph {
         &mut self,
         edits: impl FnOnce(&mut Batch<'_>) -> Result<T, E>,
     ) -> Result<(T, Changes), E> {
-        let mut batch = Batch { graph: self, journal: Vec::with_capacity(32) };
+        let mut batch = Batch { graph: self };
         let result = edits(&mut batch)?;
-        Ok((result, batch.commit()))
+        Ok((result, batch.graph.commit()))
     }
 
     /// One edit that takes several steps.
@@ -66,35 +51,45 @@ impl Graph {
 }
 
 impl Batch<'_> {
-    /// Adds a node with nothing on its inputs.
+    /// See [`Graph::add`].
     pub fn add(&mut self, definition: NodeDefinition) -> NodeId {
-        let id = self.graph.insert(definition);
-        self.graph.touch(id.index, Edited::ALL);
-        self.journal.push(Undo::Add(id.index));
-        id
+        self.graph.insert_any(definition)
     }
 
-    /// Removes a node and its wires.
+    /// Removes a node and its wires, or a group and all that is in it.
     pub fn remove(&mut self, node: NodeId) -> Result<(), Error> {
-        for pin in self.graph.node(node)?.wired_inputs() {
-            self.feed(pin, Feed::Nothing);
+        let graph = &mut *self.graph;
+        let root = graph.node(node)?.id.index;
+        let groups: Vec<_> = graph.ancestors(root).collect();
+        let within = graph.within(root);
+        for group in groups {
+            graph.edit_border(group, |graph, aliases| aliases.iter_mut().for_each(|side| side.retain(|it| !graph.is_within(it.1.node, root))));
         }
-        let removed = self.graph.slots[node.index as usize].take();
-        self.journal.extend(removed.map(|node| Undo::Remove(Box::new(node))));
+        for index in within.into_iter().rev() {
+            graph.at(index).wired_inputs().into_iter().for_each(|pin| graph.put(pin, Feed::Nothing));
+            while let Some(position) = graph.names.iter().position(|it| matches!(it.1, Named::Port(id, _) if id.index == index)) {
+                graph.perform(Step::Name(position, None));
+            }
+            if graph.at(index).parent().is_some() {
+                graph.perform(Step::Parent(index, None));
+            }
+            graph.perform(Step::Node(index, None));
+        }
         Ok(())
     }
 
     /// Gives an input a value, or a set of them, in place of whatever was on it.
     pub fn force_set(&mut self, input: Input<'_>, value: impl Into<Type>) -> Result<(), Error> {
-        self.feed(self.graph.pin_to_feed(input)?, Feed::Value(value.into()));
+        self.graph.put(self.graph.pin_to_feed(input)?, Feed::Value(value.into()));
         Ok(())
     }
 
     /// Like [`Graph::set_formula`], but keeps a value that cannot fit.
     pub fn force_set_formula(&mut self, input: Input<'_>, formula: &str) -> Result<(), Error> {
         let pin = self.graph.pin_to_feed(input)?;
-        let value = self.graph.evaluate(pin.node, formula)?;
-        self.feed(pin, Feed::Formula(Box::new(value)));
+        let given = self.graph.evaluate(pin.node, formula);
+given.evaluated()?;
+        self.graph.put(pin, Feed::Given(Box::new(given)));
         Ok(())
     }
 
@@ -104,13 +99,14 @@ impl Batch<'_> {
     ///
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<(), Error> {
-        let (from, to) = (self.graph.output_pin(from)?, self.graph.pin_to_feed(to)?);
-        for (index, rank) in self.graph.ranks_for_wire(from.node, to.node)? {
-            self.journal
-                .push(Undo::Rank(index, mem::replace(&mut self.graph.at_mut(index).rank, rank)));
-        }
-        self.feed(to, Feed::Wire(from));
-        Ok(())
+self.wire(from, to, Feed::Wire)
+}
+
+pub(crate) fn wire(&mut self, from: Output<'_>, to: Input<'_>, wire: fn(Pin) -> Feed) -> Result<(), Error> {
+let (from, to) = (self.graph.pin_to_draw(from)?, self.graph.pin_to_feed(to)?);
+for (index, rank) in self.graph.ranks_for_wire(from.node, to.node)? { self.graph.perform(Step::Rank(index, rank)); }
+self.graph.put(to, wire(from));
+Ok(())
     }
 
     /// See [`Graph::disconnect`].
@@ -118,69 +114,41 @@ impl Batch<'_> {
         let pin = self.graph.input_pin(input)?;
         match self.graph.at(pin.node).feed(pin) {
             Feed::Slots(slots) => {
-                (0..slots.len()).rev().for_each(|it| self.feed(pin.at(it), Feed::Nothing))
+                (0..slots.len()).rev().for_each(|it| self.graph.put(pin.at(it), Feed::Nothing))
             }
-            _ => self.feed(pin, Feed::Nothing),
+            _ => self.graph.put(pin, Feed::Nothing),
         }
         Ok(())
     }
 
     /// Like [`Graph::narrow`], but if the output can have none of these values, that is a problem.
     pub fn narrow(&mut self, output: Output<'_>, known: impl Into<Type>) -> Result<(), Error> {
-        self.narrow_to(self.graph.output_pin(output)?, known.into().into());
+        self.graph.put_narrowing(self.graph.output_pin(output)?, known.into().into());
         Ok(())
     }
 
     /// Like [`narrow`](Self::narrow), with a formula as in [`Graph::set_formula`].
     pub fn narrow_formula(&mut self, output: Output<'_>, formula: &str) -> Result<(), Error> {
-        let pin = self.graph.output_pin(output)?;
-        let known = self.graph.evaluate(pin.node, formula)?;
-        self.narrow_to(pin, known);
+        let pin = self.graph.pin_to_draw(output)?;
+        let known = self.graph.evaluate(pin.node, formula);
+known.evaluated()?;
+        self.graph.put_narrowing(pin, known);
         Ok(())
     }
 
-    fn narrow_to(&mut self, output: Pin, known: Value) {
-        let earlier = self.graph.replace_narrowing(output, Some(Box::new(known)));
-        self.journal.push(Undo::Narrow(output, earlier));
-    }
 
-    #[inline]
-    pub(crate) fn feed(&mut self, input: Pin, feed: Feed) {
-        let earlier = self.graph.replace_feed(input, feed);
-        self.journal.push(Undo::Feed(input, earlier));
-    }
 
-    fn commit(&mut self) -> Changes {
-        for step in self.journal.drain(..) {
-            if let Undo::Remove(node) = step {
-                self.graph.forget(node.id);
-            }
-        }
-        self.graph.refresh()
+
+    /// Steps that can only be checked once they are made. The closure may well go on after an error.
+    pub(crate) fn all_or_nothing<T>(&mut self, steps: impl FnOnce(&mut Graph) -> Result<T, Error>) -> Result<T, Error> {
+        let before = self.graph.history.unfinished;
+        steps(self.graph).inspect_err(|_| self.graph.take_back_to(before))
     }
 }
 
 /// Takes back what has not been committed.
 impl Drop for Batch<'_> {
     fn drop(&mut self) {
-        let graph = &mut *self.graph;
-        while let Some(step) = self.journal.pop() {
-            match step {
-                Undo::Add(index) => {
-                    graph.slots[index as usize] = None;
-                    graph.free_slots.push(index);
-                }
-                Undo::Remove(node) => {
-                    let index = node.id.index as usize;
-                    graph.slots[index] = Some(*node);
-                }
-                Undo::Feed(input, feed) => _ = graph.replace_feed(input, feed),
-                Undo::Narrow(output, known) => _ = graph.replace_narrowing(output, known),
-                Undo::Rank(index, rank) => graph.at_mut(index).rank = rank,
-            }
-        }
-        for index in graph.touched.drain(..) {
-            graph.slots[index as usize].iter_mut().for_each(|node| node.edited = Edited::default());
-        }
+        self.graph.roll_back();
     }
 }

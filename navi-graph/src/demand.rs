@@ -21,7 +21,7 @@ use navi_core::{
 };
 
 use crate::{
-    Error, Graph, Input, Output,
+    Error, Graph, Input, NodeId, Output,
     infer::{Around, Plan},
     node::{Feed, Pin},
     port::{OwnedPort, label},
@@ -70,7 +70,7 @@ impl Graph {
     /// It starts from all that the node's definition allows, whatever its inputs and narrowing are
     /// now. So it can tell a user which files will do.
     pub fn demand(&self, output: Output<'_>) -> Result<Type, Error> {
-        Ok(Search::new(self, self.output_pin(output)?).demand())
+        Ok(Search::new(self, self.pin_to_draw(output)?).demand())
     }
 
     /// Each output where an unknown value arises whose [`demand`](Self::demand) is empty. No single
@@ -92,7 +92,7 @@ impl Graph {
                     Search::new(self, Pin { node: node.id.index, port: port as u32, slot: None });
                 if search.demand().is_never() {
                     let inputs =
-                        search.blamed.iter().map(|&(_, node, side)| self.at(node).place(side));
+                        search.blamed.iter().map(|&(node, side)| self.at(node.index).place(side));
                     conflicts.push(Conflict {
                         source: node.place(Side::Output(port)),
                         inputs: inputs.collect(),
@@ -121,8 +121,8 @@ struct Search<'g> {
     downstream: Vec<u32>,
     /// Their states in the latest trial.
     plan: Plan,
-    /// The inputs that ruled something out, each after its node's stamp and index.
-    blamed: BTreeSet<(u64, u32, Side)>,
+    /// The inputs that ruled something out, each after its node.
+    blamed: BTreeSet<(NodeId, Side)>,
     evaluations_left: usize,
 }
 
@@ -166,11 +166,11 @@ impl<'g> Search<'g> {
 
     /// Whether an input has a wire that the output's value can reach.
     fn is_reached(&self, feed: &Feed) -> bool {
-        matches!(*feed, Feed::Wire(pin) if pin == self.source || (pin.node != self.source.node && self.plan.contains_key(&pin.node)))
+        feed.source().is_some_and(|pin| pin == self.source || (pin.node != self.source.node && self.plan.contains_key(&pin.node)))
     }
 
     fn blame(&mut self, input: Pin) {
-        self.blamed.insert((self.graph.at(input.node).id.stamp, input.node, input.side()));
+        self.blamed.insert((self.graph.at(input.node).id, input.side()));
     }
 
     /// Infers all that is downstream, with some one value out of `set` on the output.
@@ -182,7 +182,7 @@ impl<'g> Search<'g> {
             return Verdict::MayWork;
         };
         self.evaluations_left = left;
-        let position = self.graph.at(self.source.node).feeds.len() + self.source.port as usize;
+        let position = definition::port_counts(&self.graph.at(self.source.node).definition).0 + self.source.port as usize;
         if let Some(state) = self.plan.get_mut(&self.source.node) {
             state.ports[position].value = Value::one_of(set.clone(), Namer::for_node(PROBE));
         }
@@ -190,7 +190,7 @@ impl<'g> Search<'g> {
         for at in 0..self.downstream.len() {
             let node = self.graph.at(self.downstream[at]);
             let mut state = self.plan.get_mut(&node.id.index).map(mem::take).unwrap_or_default();
-            let update = node.placed().update(
+            let update = node.update(
                 &Around::new(self.graph, node).after(&self.plan),
                 Edited::ALL,
                 true,
@@ -208,10 +208,10 @@ impl<'g> Search<'g> {
                     Fault::Unmet(position, _) => {
                         definition::requirement(&node.definition, position).1.contains(&input.port)
                     }
-                    Fault::NoValue(_) => true,
+                    Fault::NoValue(_) | Fault::UnequalLengths => true,
                     Fault::Contradiction(_) | Fault::Evaluation(_) => false,
                 };
-                for (input, feed) in node.inlets().filter(|it| is_involved(it.0)) {
+                for (input, feed) in node.defined_inlets().filter(|it| is_involved(it.0)) {
                     if self.is_reached(feed) {
                         self.blame(input);
                         verdict = Verdict::Fails;
@@ -228,7 +228,7 @@ impl<'g> Search<'g> {
         let Some(root) = Namer::for_node(PROBE).fresh() else { return demand };
         for at in 0..self.downstream.len() {
             let node = self.graph.at(self.downstream[at]);
-            for (input, feed) in node.inlets() {
+            for (input, feed) in node.defined_inlets().filter(|_| !self.graph.skips(node)) {
                 let (around, state) =
                     (Around::new(self.graph, node).after(&self.plan), &self.plan[&node.id.index]);
                 let (Offer::Wire(offered), Ok(wanted)) =

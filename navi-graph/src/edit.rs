@@ -1,43 +1,34 @@
 //! The edits. Each checks all that could refuse it before it changes anything.
 
-use std::{
-    mem,
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
-};
 
 use navi_core::{
     NodeDefinition, PortDefinition, Type,
     eval::node::{Fault, Offer, Side},
     host::node as definition,
     host::node::Edited,
-    program::node::{Inputs, NodeState},
+    program::node::NodeState,
     unknown::Term,
-    unknown::Value,
 };
 
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
-    formula::Named,
     infer::Around,
-    node::{Feed, Node, Outlet, Pin},
+    node::{Feed, Given, Node, Outlet, Pin}, step::{NARROWED, Step},
     order::Ranks,
 };
 
-const NARROWED: Edited = Edited { inputs: Inputs::NONE, narrowings: true };
 
 impl Graph {
-    /// Adds a node with nothing on its inputs.
+    /// Adds a node with nothing on its inputs, or a copy of a group.
     pub fn add(&mut self, definition: NodeDefinition) -> NodeId {
-        let id = self.insert(definition);
-        match self.at(id.index).placed().resting() {
-            Some(state) => self.at_mut(id.index).state = state,
-            None => {
-                self.touch(id.index, Edited::ALL);
-                self.refresh();
-            }
-        }
+        let id = match definition::guise(&definition) {
+            Some(_) => self.insert_any(definition),
+            None => self.insert_resting(definition),
+        };
+        self.commit();
         id
     }
+
 
     /// Removes a node and its wires.
     pub fn remove(&mut self, node: NodeId) -> Result<Changes, Error> {
@@ -50,10 +41,10 @@ impl Graph {
     ///
     /// [`Error::Cycle`], or [`Error::Mismatch`] or [`Error::Unmet`] if the wire is impossible.
     pub fn connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
-        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
+        let (from, to) = (self.pin_to_draw(from)?, self.pin_to_feed(to)?);
         let ranks = self.ranks_for_wire(from.node, to.node)?;
         self.check_wire_at(from, to)?;
-        Ok(self.wire(from, to, ranks))
+        Ok(self.connect_pins(from, to, ranks))
     }
 
     /// Like [`connect`](Self::connect), but keeps an impossible wire and lists it as a problem.
@@ -62,9 +53,9 @@ impl Graph {
     ///
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
-        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
+        let (from, to) = (self.pin_to_draw(from)?, self.pin_to_feed(to)?);
         let ranks = self.ranks_for_wire(from.node, to.node)?;
-        Ok(self.wire(from, to, ranks))
+        Ok(self.connect_pins(from, to, ranks))
     }
 
     /// Gives an input a value, or a set of them, in place of whatever was on it.
@@ -105,33 +96,13 @@ impl Graph {
         self.narrow_to(self.output_pin(output)?, known.into().into())
     }
 
-    pub(crate) fn narrow_to(&mut self, output: Pin, known: Value) -> Result<Changes, Error> {
-        let (node, side) = (self.at(output.node), Side::Output(output.port as usize));
-        let (around, mut state) =
-            (Around::new(self, node).narrowed(output.port as usize, &known), node.state.clone());
-        let update = node.placed().update(&around, NARROWED, false, &mut state);
-        if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
-            return Err(Error::Contradiction(
-                state.ports[node.feeds.len() + output.port as usize].value.set.clone(),
-            ));
-        }
-        self.replace_narrowing(output, Some(Box::new(known)));
-        Ok(self.refresh())
-    }
 
-    fn wire(&mut self, from: Pin, to: Pin, ranks: Ranks) -> Changes {
-        for (index, rank) in ranks {
-            self.at_mut(index).rank = rank;
-        }
-        self.hand_over_unknown(from, to);
-        self.feed(to, Feed::Wire(from))
-    }
 
     /// A wire makes two unknowns one. If the source is a loose end that passes its own on, that one
     /// is renamed, so a chain can grow at its head without all the rest being inferred again.
     fn hand_over_unknown(&mut self, from: Pin, to: Pin) {
         let (source, target) = (self.at(from.node), self.at(to.node));
-        if source.consumers().next().is_some() || target.consumers().next().is_none() {
+        if source.is_irregular || target.is_irregular || source.consumers().next().is_some() || target.consumers().next().is_none() {
             return;
         }
         let own_unknown = |node: &Node, input: usize| match (
@@ -158,10 +129,7 @@ impl Graph {
             self.at_mut(to.node).origin = self.new_origin();
             self.touch(to.node, Edited::ALL);
         }
-        self.replace_feed(
-            Pin { node: from.node, port: input as u32, slot: None },
-            Feed::Unwired(unknown),
-        );
+self.perform(Step::Feed(Pin::of(from.node, Side::Input(input)), Feed::Unwired(unknown)));
     }
 
     pub(crate) fn new_origin(&mut self) -> u32 {
@@ -169,69 +137,101 @@ impl Graph {
         self.next_origin
     }
 
-    #[inline]
-    pub(crate) fn feed(&mut self, input: Pin, feed: Feed) -> Changes {
-        self.replace_feed(input, feed);
-        self.refresh()
+
+
+
+
+
+    pub(crate) fn narrow_to(&mut self, output: Pin, known: Given) -> Result<Changes, Error> {
+        let (node, side) = (self.at(output.node), Side::Output(output.port as usize));
+        let value = known.evaluated()?;
+        let (around, mut state) = (Around::new(self, node).narrowed(output.port as usize, value), node.state.clone());
+        let update = node.update(&around, NARROWED, false, &mut state);
+        if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
+            return Err(Error::Contradiction(node.port_in(&state, side).value.set.clone()));
+        }
+        self.put_narrowing(output, known);
+        Ok(self.commit())
     }
 
-    /// Makes room for a node, which has no state yet.
-    pub(crate) fn insert(&mut self, definition: NodeDefinition) -> NodeId {
-        static NEXT_STAMP: AtomicU64 = AtomicU64::new(0);
-        let index = self.free_slots.pop().unwrap_or_else(|| {
-            self.slots.push(None);
-            (self.slots.len() - 1) as u32
-        });
-        let id = NodeId { stamp: NEXT_STAMP.fetch_add(1, Relaxed), index };
-        let origin = self.new_origin();
+    pub(crate) fn put_narrowing(&mut self, output: Pin, known: Given) {
+        let takes_back = !known.is_formula && known.value.as_ref().is_ok_and(|it| it.set == Type::any());
+        self.at_mut(output.node).outlets[output.port as usize].observed = None;
+        self.perform(Step::Narrow(output, (!takes_back).then(|| Box::new(known))));
+    }
+
+    fn connect_pins(&mut self, from: Pin, to: Pin, ranks: Ranks) -> Changes {
+        ranks.into_iter().for_each(|(index, rank)| self.perform(Step::Rank(index, rank)));
+        self.hand_over_unknown(from, to);
+        self.feed(to, Feed::Wire(from))
+    }
+
+    #[inline]
+    pub(crate) fn feed(&mut self, input: Pin, feed: Feed) -> Changes {
+        self.put(input, feed);
+        self.commit()
+    }
+
+    /// Replaces what is on an input, as a part of the edit under way. The ranks must suit a wire.
+    #[inline]
+    pub(crate) fn put(&mut self, input: Pin, feed: Feed) {
+        let source = feed.source();
+        self.perform(Step::Feed(input, feed));
+        if let Some(source) = source.filter(|_| self.group_count > 0) {
+            self.mend_borders_for(source, input);
+        }
+    }
+
+    /// A node for the next free place. It has no state yet.
+    pub(crate) fn new_node(&mut self, id: NodeId, definition: NodeDefinition) -> Node {
+        let index = self.free_slots.last().copied().unwrap_or(self.slots.len() as u32);
         let unfed = |port: &PortDefinition| match port.is_variadic() {
             true => Feed::Slots(Box::default()),
             false => Feed::Nothing,
         };
         self.next_rank += 1;
-        self.slots[index as usize] = Some(Node {
-            id,
+        Node {
+            id: NodeId { index, ..id },
             rank: self.next_rank,
-            origin,
+            origin: self.new_origin(),
             feeds: definition.inputs().iter().map(unfed).collect(),
             outlets: definition.outputs().iter().map(|_| Outlet::default()).collect(),
             state: NodeState::default(),
             problems: Box::default(),
             edited: Edited::default(),
+            is_irregular: definition::guise(&definition).is_some(),
+            extra: None,
             definition,
-        });
+        }
+    }
+
+    /// Adds a node as a part of the edit under way. It is inferred unless it has a state.
+    pub(crate) fn insert(&mut self, node: Node) -> NodeId {
+        let (id, has_state) = (node.id, !node.state.ports.is_empty());
+        self.place(node);
+        self.history.note(Step::Node(id.index, None));
+        if !has_state {
+            self.touch(id.index, Edited::ALL);
+        }
         id
     }
 
-    /// Drops all that refers to a node that has been removed.
-    pub(crate) fn forget(&mut self, node: NodeId) {
-        self.free_slots.push(node.index);
-        self.troubled.remove(&node);
-        self.names.retain(|it| !matches!(it.1, Named::Port(id, _) if id == node));
+    pub(crate) fn insert_plain(&mut self, id: NodeId, definition: NodeDefinition) -> NodeId {
+        let node = self.new_node(id, definition);
+        self.insert(node)
     }
 
-    /// Returns what was on the input.
-    pub(crate) fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
-        if let Feed::Wire(old) = *self.at(input.node).feed(input) {
-            let consumers = &mut self.at_mut(old.node).outlets[old.port as usize].consumers;
-            consumers
-                .iter()
-                .rposition(|&consumer| consumer == input)
-                .map(|at| consumers.swap_remove(at));
-        }
-        if let Feed::Wire(new) = feed {
-            self.at_mut(new.node).outlets[new.port as usize].consumers.push(input);
-        }
-        self.touch(input.node, Edited::input(input.port as usize));
-        self.at_mut(input.node).replace_feed(input, feed)
+    pub(crate) fn insert_any(&mut self, definition: NodeDefinition) -> NodeId {
+        self.insert_copy(&definition).unwrap_or_else(|| {
+            let id = self.issuer.issue();
+            self.insert_plain(id, definition)
+        })
     }
 
-    pub(crate) fn replace_narrowing(
-        &mut self,
-        output: Pin,
-        known: Option<Box<Value>>,
-    ) -> Option<Box<Value>> {
-        self.touch(output.node, NARROWED);
-        mem::replace(&mut self.at_mut(output.node).outlets[output.port as usize].narrowing, known)
+    fn insert_resting(&mut self, definition: NodeDefinition) -> NodeId {
+        let id = self.issuer.issue();
+        let mut node = self.new_node(id, definition);
+        node.state = node.placed().resting().unwrap_or_default();
+        self.insert(node)
     }
 }

@@ -32,15 +32,22 @@ pub enum Error {
     Unmet(String),
     /// A name cannot be given. The text says why.
     Name(String),
+    /// A group cannot be made or changed so. The text says why.
+    Group(String),
+    /// A document contradicts itself. The text says how.
+    #[cfg(feature = "serde")]
+    Document(String),
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::StaleNode(_) => f.write_str("this node is not in the graph"),
-            Self::UnknownPort(message) | Self::Unmet(message) | Self::Name(message) => {
+            Self::UnknownPort(message) | Self::Unmet(message) | Self::Name(message) | Self::Group(message) => {
                 f.write_str(message)
             }
+            #[cfg(feature = "serde")]
+            Self::Document(message) => f.write_str(message),
             Self::Cycle => f.write_str("this wire would make a cycle"),
             Self::Mismatch(mismatch) => mismatch.fmt(f),
             Self::Contradiction(inferred) => {

@@ -8,13 +8,13 @@ use navi_core::{
     unknown::{Namer, Names, Value},
 };
 
-use crate::{Changes, Error, Graph, Input, NodeId, Output, Port, node::Feed};
+use crate::{Changes, Error, Graph, Input, NodeId, Output, Port, node::{Feed, Given}, step::Step};
 
 /// What the host has given a name.
 #[derive(Clone, Debug)]
 pub(crate) enum Named {
     Port(NodeId, Side),
-    Unknown(Value),
+    Unknown(Given),
 }
 
 impl Graph {
@@ -25,13 +25,12 @@ impl Graph {
     ///
     /// [`Error::Name`] if `name` is taken, or is no Navi name.
     pub fn name<'a>(&mut self, port: impl Into<Port<'a>>, name: &str) -> Result<(), Error> {
-        let port = port.into();
-        let (node, side) = (port.node(), self.side(port)?);
+        let (node, side) = self.locate(port.into()).map(|(node, side)| (node.id, side))?;
         let is_own = |it: &Named| matches!(*it, Named::Port(id, own) if (id, own) == (node, side));
         if !self.names.iter().any(|it| *it.0 == *name && is_own(&it.1)) {
             self.check_name(name)?;
-            self.names.retain(|it| !is_own(&it.1));
-            self.names.push((name.into(), Named::Port(node, side)));
+            if let Some(position) = self.names.iter().position(|it| is_own(&it.1)) { self.perform(Step::Name(position, None)); }
+self.add_name(name, Named::Port(node, side));
         }
         Ok(())
     }
@@ -59,7 +58,7 @@ impl Graph {
             return Err(Error::Name(format!("`{name}` needs a set with some value in it")));
         }
         let value = Value::one_of(set, Namer::for_node(self.new_origin()));
-        self.names.push((name.into(), Named::Unknown(value)));
+        self.add_name(name, Named::Unknown(Given { value: Ok(value), text: None, is_formula: false }));
         Ok(())
     }
 
@@ -71,23 +70,23 @@ impl Graph {
     /// [`Error::Evaluation`] if the expression fails, and otherwise as for `set`.
     pub fn set_formula(&mut self, input: Input<'_>, formula: &str) -> Result<Changes, Error> {
         let pin = self.pin_to_feed(input)?;
-        let value = self.evaluate(pin.node, formula)?;
-        self.check_offer(pin, Offer::Formula(&value))?;
-        Ok(self.feed(pin, Feed::Formula(Box::new(value))))
+        let given = self.evaluate(pin.node, formula);
+        self.check_offer(pin, Offer::Formula(given.evaluated()?))?;
+        Ok(self.feed(pin, Feed::Given(Box::new(given))))
     }
 
     /// Like [`narrow`](Self::narrow), with an expression as in [`set_formula`](Self::set_formula).
     pub fn narrow_formula(&mut self, output: Output<'_>, formula: &str) -> Result<Changes, Error> {
-        let pin = self.output_pin(output)?;
-        let known = self.evaluate(pin.node, formula)?;
+        let pin = self.pin_to_draw(output)?;
+        let known = self.evaluate(pin.node, formula);
         self.narrow_to(pin, known)
     }
 
     /// The value on a port as Navi text, in the names that unknowns have been given. Whatever has no
     /// name in it is written as its set.
     pub fn formula<'a>(&self, port: impl Into<Port<'a>>) -> Result<String, Error> {
-        let port = port.into();
-        Ok(self.names().formula(&self.node(port.node())?.port(self.side(port)?).value))
+        let (node, side) = self.locate(port.into())?;
+Ok(self.names().formula(&node.port(side).value))
     }
 
     #[inline]
@@ -96,13 +95,42 @@ impl Graph {
     }
 
     pub(crate) fn names(&self) -> Names {
-        Names::new(self.names.iter().map(|(name, named)| match named {
-            Named::Port(node, side) => (&**name, &self.at(node.index).port(*side).value),
-            Named::Unknown(value) => (&**name, value),
+        Names::new(self.names.iter().filter_map(|(name, named)| match named {
+            Named::Port(node, side) => Some((&**name, &self.at(node.index).port(*side).value)),
+            Named::Unknown(given) => Some((&**name, given.value.as_ref().ok()?)),
         }))
     }
 
     fn check_name(&self, name: &str) -> Result<(), Error> {
+check_word(name)?;
+        if self.names.iter().any(|it| *it.0 == *name) {
+            return Err(Error::Name(format!("the name `{name}` is taken")));
+        }
+        Ok(())
+    }
+
+    fn add_name(&mut self, name: &str, named: Named) {
+        self.perform(Step::Name(self.names.len(), Some(Box::new((name.into(), named)))));
+        self.commit();
+    }
+
+    pub(crate) fn unknowns(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.names.iter().filter_map(|(name, named)| match named {
+            Named::Unknown(given) => Some((&**name, given.value.as_ref().ok()?)),
+            Named::Port(..) => None,
+        })
+    }
+
+    pub(crate) fn evaluate(&mut self, node: u32, formula: &str) -> Given {
+        let (namer, definition) = (Namer::for_node(self.new_origin()), &self.at(node).definition);
+        let (names, values): (Vec<_>, Vec<_>) = self.unknowns().unzip();
+        let expression = definition::module(definition).compile(&formula.into(), &names, definition::limits(definition));
+        let value = expression.and_then(|it| on_values(&it, values.into_iter().cloned(), namer, false).0);
+        Given { value, text: Some(formula.into()), is_formula: true }
+    }
+}
+
+pub(crate) fn check_word(name: &str) -> Result<(), Error> {
         let is_word = name.starts_with(|it: char| !it.is_ascii_digit())
             && name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
             && matches!(TokenKind::from_word(name), TokenKind::Word(_));
@@ -110,27 +138,5 @@ impl Graph {
             let rule = "a name is ASCII letters, digits and `_`, and no reserved word";
             return Err(Error::Name(format!("`{}` cannot be a name: {rule}", name.escape_debug())));
         }
-        if self.names.iter().any(|it| *it.0 == *name) {
-            return Err(Error::Name(format!("the name `{name}` is taken")));
-        }
-        Ok(())
-    }
-
-    pub(crate) fn evaluate(&mut self, node: u32, formula: &str) -> Result<Value, Error> {
-        let namer = Namer::for_node(self.new_origin());
-        let declared = self.names.iter().filter_map(|(name, named)| match named {
-            Named::Unknown(value) => Some((&**name, value.clone())),
-            Named::Port(..) => None,
-        });
-        let ((names, values), definition): ((Vec<_>, Vec<_>), _) =
-            (declared.unzip(), &self.at(node).definition);
-        let expression = definition::module(definition).compile(
-            &formula.into(),
-            &names,
-            definition::limits(definition),
-        );
-        expression
-            .and_then(|it| on_values(&it, values.into_iter(), namer))
-            .map_err(Error::Evaluation)
-    }
+Ok(())
 }

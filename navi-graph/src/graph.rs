@@ -3,14 +3,14 @@
 //! Two things always hold: every wire runs from a lower rank to a higher one, and every node's state
 //! is what its feeds give.
 
-use ahash::HashSet;
+use ahash::{HashMap, HashSet};
 use navi_core::{Fit, NodeDefinition, Type, eval::node::Side, program::node::PortState};
 
 use crate::{
     Error, Input, NodeId, Output, Port, Problem,
     formula::Named,
-    infer::Front,
-    node::{Feed, Node, Pin},
+    history::History, id::{Issuer, Key}, infer::Front,
+    node::{Feed, Node, Pin}, problem,
 };
 
 /// Instances of node definitions, the wires between them, and the type at every port.
@@ -37,6 +37,16 @@ use crate::{
 pub struct Graph {
     pub(crate) slots: Vec<Option<Node>>,
     pub(crate) free_slots: Vec<u32>,
+    pub(crate) positions: HashMap<Key, u32>,
+    pub(crate) issuer: Issuer,
+    pub(crate) group_count: usize,
+    pub(crate) history: History,
+    /// It differs after any edit that reaches a node.
+    pub(crate) revision: u64,
+    pub(crate) has_observations: bool,
+    /// What its document is to remember of renames.
+    #[cfg(feature = "serde")]
+    pub(crate) renamed: std::collections::BTreeMap<String, String>,
     /// The nodes that have problems.
     pub(crate) troubled: HashSet<NodeId>,
     pub(crate) next_rank: i64,
@@ -70,15 +80,17 @@ impl Graph {
 
     #[inline]
     pub(crate) fn node(&self, id: NodeId) -> Result<&Node, Error> {
-        let node = self.slots.get(id.index as usize).and_then(Option::as_ref);
-        node.filter(|node| node.id == id).ok_or(Error::StaleNode(id))
+        let guess = self.slots.get(id.index as usize).and_then(Option::as_ref);
+let looked_up = || Some(self.at(*self.positions.get(&id.key)?));
+        guess.filter(|node| node.id == id).or_else(looked_up).ok_or(Error::StaleNode(id))
     }
 
     #[inline]
     pub(crate) fn input_pin(&self, input: Input<'_>) -> Result<Pin, Error> {
         let node = self.node(input.node())?;
         let pin = node.pin(node.definition.inputs(), "input", input.name())?;
-        let reason = match (input.slot(), &node.feeds[pin.port as usize]) {
+let pin = node.group().map_or(pin, |group| group.border.pins[0][pin.port as usize]);
+        let reason = match (input.slot(), self.at(pin.node).feed(pin)) {
             (None, _) => return Ok(pin),
             (Some(slot), Feed::Slots(_)) if slot <= u16::MAX.into() => return Ok(pin.at(slot)),
             (_, Feed::Slots(_)) => "can have at most 65,536 slots",
@@ -95,6 +107,7 @@ impl Graph {
     #[inline]
     pub(crate) fn pin_to_feed(&self, input: Input<'_>) -> Result<Pin, Error> {
         let pin = self.input_pin(input)?;
+self.require_defined(pin.node, pin.side())?;
         match self.at(pin.node).feed(pin) {
             Feed::Slots(slots) => self.input_pin(input.at(slots.len())),
             _ => Ok(pin),
@@ -103,24 +116,51 @@ impl Graph {
 
     pub(crate) fn output_pin(&self, output: Output<'_>) -> Result<Pin, Error> {
         let node = self.node(output.node())?;
-        node.pin(node.definition.outputs(), "output", output.name())
+        let pin = node.pin(node.definition.outputs(), "output", output.name())?;
+Ok(node.group().map_or(pin, |group| group.border.pins[1][pin.port as usize]))
     }
 
-    pub(crate) fn side(&self, port: Port<'_>) -> Result<Side, Error> {
-        Ok(match port {
-            Port::Input(input) => self.input_pin(input)?.side(),
-            Port::Output(output) => Side::Output(self.output_pin(output)?.port as usize),
-        })
-    }
+/// Where a new wire from this output starts.
+#[inline]
+pub(crate) fn pin_to_draw(&self, output: Output<'_>) -> Result<Pin, Error> {
+ let pin = self.output_pin(output)?;
+ self.require_defined(pin.node, Side::Output(pin.port as usize)).map(|()| pin)
+}
 
-    /// Every node.
+/// What is on a stray port can be read and taken off, but nothing can be put there.
+#[inline]
+fn require_defined(&self, node: u32, side: Side) -> Result<(), Error> {
+ let node = self.at(node);
+ if node.is_stray(side) { Err(Error::UnknownPort(problem::missing(node, side))) } else { Ok(()) }
+}
+
+/// The node that a port is really on, which for a group's is one inside it.
+pub(crate) fn locate(&self, port: Port<'_>) -> Result<(&Node, Side), Error> {
+ Ok(match port {
+  Port::Input(input) => self.input_pin(input).map(|pin| (self.at(pin.node), pin.side()))?,
+  Port::Output(output) => self.output_pin(output).map(|pin| (self.at(pin.node), Side::Output(pin.port as usize)))?,
+ })
+}
+
+    /// All nodes, also those in groups, in the order in which they were added.
+pub(crate) fn by_age(&self) -> Vec<&Node> {
+ let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
+ nodes.sort_by_key(|node| node.id);
+ nodes
+}
+
+/// Every node outside any group, in no particular order. See also [`order`](Self::order).
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.slots.iter().flatten().map(|node| node.id)
+        self.slots.iter().flatten().filter(|node| node.parent().is_none()).map(|node| node.id)
     }
 
     /// The definition that a node is an instance of.
+///
+/// For a group, it holds a copy of what is inside now. After a document has been opened, it also
+/// has the ports that only the document knows.
     pub fn definition(&self, node: NodeId) -> Result<&NodeDefinition, Error> {
-        Ok(&self.node(node)?.definition)
+        let node = self.node(node)?;
+Ok(node.group().map_or(&node.definition, |group| self.snapshot(node.id.index, group)))
     }
 
     /// The values that an output can have, or that a node sees on an input.
@@ -128,8 +168,8 @@ impl Graph {
     /// An input with nothing on it has its default, or `null` if it is optional, or else its whole
     /// type. An output has no errors in it, and may have been [widened](Self::is_widened).
     pub fn type_of<'a>(&self, port: impl Into<Port<'a>>) -> Result<Type, Error> {
-        let port = port.into();
-        Ok(self.node(port.node())?.port(self.side(port)?).value.set.clone())
+        let (node, side) = self.locate(port.into())?;
+Ok(node.port(side).value.set.clone())
     }
 
     /// Whether an output's type holds more than was inferred, to stay within the `output_size` and
@@ -145,14 +185,14 @@ impl Graph {
         Ok(self.at(pin.node).port(pin.side()).fit)
     }
 
-    /// The output that is wired to an input, if one is.
+    /// The output that is wired to an input, if one is. If that is inside another group, it is named by
+    /// the group's port for it.
     pub fn source(&self, input: Input<'_>) -> Result<Option<Output<'_>>, Error> {
-        let pin = self.input_pin(input)?;
-        let Feed::Wire(source) = *self.at(pin.node).feed(pin) else {
-            return Ok(None);
-        };
-        let node = self.at(source.node);
-        Ok(Some(node.id.output(node.definition.outputs()[source.port as usize].name())))
+        let (asked, pin) = (self.node(input.node())?.id.index, self.input_pin(input)?);
+        Ok(self.at(pin.node).feed(pin).source().map(|source| {
+            let port = self.seen_from_outside(source.node, Side::Output(source.port as usize), |group| !self.is_within(asked, group));
+            port.node().output(port.name())
+        }))
     }
 
     /// Every problem, in the order in which the nodes were added.
@@ -176,7 +216,7 @@ impl Graph {
         output: Output<'_>,
         value: &T,
     ) -> Result<(), Error> {
-        let limits = navi_core::host::node::limits(self.definition(output.node())?);
+        let limits = navi_core::host::node::limits(&self.at(self.output_pin(output)?.node).definition);
         navi_core::host::value::validate(&self.type_of(output)?, value, limits)
             .map_err(Error::Violations)
     }

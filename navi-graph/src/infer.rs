@@ -32,20 +32,24 @@ static ANYTHING: Lazy<Type> = Lazy::new(Type::any);
 pub(crate) type Plan = HashMap<u32, NodeState>;
 
 /// What is on the ports of a node, perhaps as it would be after an edit.
+#[derive(Clone, Copy)]
 pub(crate) struct Around<'a> {
-    graph: &'a Graph,
+    pub graph: &'a Graph,
     node: &'a Node,
     plan: Option<&'a Plan>,
     replaced: Option<(Pin, Offer<'a>)>,
     /// Has anything on the free slots of the replaced input, and this many more slots.
     padding: Option<usize>,
     narrowed: Option<(usize, &'a Value)>,
+    /// What the wires for each item offer.
+    items: &'a [(Side, Type)],
+    ignores_narrowings: bool,
 }
 
 impl<'a> Around<'a> {
     #[inline]
     pub fn new(graph: &'a Graph, node: &'a Node) -> Self {
-        Self { graph, node, plan: None, replaced: None, padding: None, narrowed: None }
+        Self { graph, node, plan: None, replaced: None, padding: None, narrowed: None, items: &[], ignores_narrowings: false }
     }
 
     pub fn after(self, plan: &'a Plan) -> Self {
@@ -65,6 +69,19 @@ impl<'a> Around<'a> {
         Self { padding: Some(slots), ..self }
     }
 
+pub fn for_items<'i>(self, items: &'i [(Side, Type)], ignores_narrowings: bool) -> Around<'i> where 'a: 'i {
+ Around { items, ignores_narrowings, ..self }
+}
+
+pub fn replaces(&self, input: Pin) -> bool { self.replaced.is_some_and(|it| it.0 == input) }
+
+#[inline]
+pub fn wire_from(&self, output: Pin) -> Offer<'a> {
+ let source = self.graph.at(output.node);
+ let state = self.plan.and_then(|plan| plan.get(&output.node)).unwrap_or(&source.state);
+ carried(&source.port_in(state, Side::Output(output.port as usize)).value)
+}
+
     /// What is on an input or a slot.
     pub fn at(&self, side: Side) -> Offer<'_> {
         match side {
@@ -75,17 +92,18 @@ impl<'a> Around<'a> {
     }
 
     #[inline]
-    fn offer_of(&self, feed: &'a Feed) -> Offer<'a> {
+    fn offer_of(&self, side: Side, feed: &'a Feed) -> Offer<'a> {
         match feed {
             Feed::Nothing | Feed::Slots(_) => Offer::Nothing,
             Feed::Unwired(unknown) => Offer::Unwired(*unknown),
             Feed::Value(set) => Offer::Set(set),
-            Feed::Formula(value) => Offer::Formula(value),
-            Feed::Wire(pin) => {
-                let source = self.graph.at(pin.node);
-                let state = self.plan.and_then(|plan| plan.get(&pin.node)).unwrap_or(&source.state);
-                carried(&source.port_in(state, Side::Output(pin.port as usize)).value)
-            }
+            Feed::Given(given) => match &given.value {
+                Ok(value) if given.is_formula => Offer::Formula(value),
+                Ok(value) => Offer::Set(&value.set),
+                Err(_) => Offer::Set(&ANYTHING),
+            },
+            Feed::Wire(source) => self.wire_from(*source),
+            Feed::Each(_) => Offer::Set(self.items.iter().find(|it| it.0 == side).map_or(&ANYTHING, |it| &it.1)),
         }
     }
 }
@@ -101,7 +119,7 @@ impl Surroundings for Around<'_> {
     fn offer(&self, input: usize) -> Offer<'_> {
         match self.replaced {
             Some((pin, offer)) if pin.side() == Side::Input(input) => offer,
-            _ => self.offer_of(&self.node.feeds[input]),
+            _ => self.offer_of(Side::Input(input), &self.node.feeds[input]),
         }
     }
 
@@ -124,14 +142,16 @@ impl Surroundings for Around<'_> {
             {
                 Offer::Open
             }
-            _ => self.offer_of(feed),
+            _ => self.offer_of(Side::Slot(input, slot), feed),
         }
     }
 
     #[inline]
     fn narrowing(&self, output: usize) -> Option<&Value> {
         let own = self.narrowed.filter(|it| it.0 == output).map(|it| it.1);
-        own.or(self.node.outlets[output].narrowing.as_deref())
+        let outlet = &self.node.outlets[output];
+let given = || outlet.narrowing.as_ref()?.value.as_ref().ok();
+own.or(outlet.observed.as_deref()).or_else(given).filter(|_| !self.ignores_narrowings)
     }
 }
 
@@ -187,6 +207,8 @@ impl Graph {
         front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
         let mut twins = (front.len() >= twins::LEAST_NODES).then(Twins::default);
         while let Some(Reverse((_, index))) = front.pop() {
+// A place that was freed and filled again has been touched twice.
+if self.at(index).edited == Edited::default() { continue; }
             // The consumers of a new node have been touched by their wires.
             if let Some(twins) = twins.as_mut().filter(|_| self.at(index).state.ports.is_empty()) {
                 self.infer_new(index, twins, &mut changes);
@@ -210,7 +232,7 @@ impl Graph {
         };
         let node = self.at_mut(index);
         (node.state, node.edited) = (state, Edited::default());
-        changes.add(node, iter::empty(), true);
+        changes.add(self, self.at(index), iter::empty(), true);
     }
 
     fn infer(&mut self, index: u32, changes: &mut Changes) -> Update {
@@ -218,12 +240,12 @@ impl Graph {
         let (edited, mut state) = (mem::take(&mut node.edited), mem::take(&mut node.state));
         let (node, is_new) = (self.at(index), state.ports.is_empty());
         let around = Around::new(self, node);
-        let mut update = node.placed().update(&around, node.to_evaluate(edited), false, &mut state);
+        let mut update = node.update(&around, node.to_evaluate(edited), false, &mut state);
         // Without names, no formula shows, so a new term alone is nothing to draw.
         let shows =
             |(side, is_retyped): &(Side, bool)| (*is_retyped || self.has_names()).then_some(*side);
-        if update.faults.is_empty() && node.problems.is_empty() {
-            changes.add(node, update.changed.iter().filter_map(shows), is_new);
+        if update.faults.is_empty() && node.problems.is_empty() && !node.is_irregular {
+            changes.add(self, node, update.changed.iter().filter_map(shows), is_new);
         } else {
             let problems = problem::causes(node, &around, mem::take(&mut update.faults));
             let differs =
@@ -231,7 +253,7 @@ impl Graph {
             let is_shown = |side: &Side| {
                 update.changed.iter().filter_map(shows).any(|it| it == *side) || differs(side)
             };
-            changes.add(node, node.sides().filter(is_shown), is_new);
+            changes.add(self, node, node.sides().filter(is_shown), is_new);
             let id = node.id;
             _ = if problems.is_empty() {
                 self.troubled.remove(&id)
@@ -251,7 +273,7 @@ impl Graph {
         while let Some((_, index)) = front.pop_first() {
             let (node, mut state) = (self.at(index), self.at(index).state.clone());
             let around = Around::new(self, node).after(&plan).with(input, offer);
-            let mut update = node.placed().update(&around, Edited::ALL, false, &mut state);
+            let mut update = node.update(&around, Edited::ALL, false, &mut state);
             let problems = problem::causes(node, &around, mem::take(&mut update.faults));
             found.extend(
                 problems

@@ -6,7 +6,7 @@ use navi_core::{
     Type,
     base::budget::{Budget, Metered},
     types::{
-        fit::{can_fit, kinds, meets, of_boxes},
+        fit::{can_fit, kinds, meets, namesake, of_boxes},
         structs::{FIRST_POSITION, LENGTH, StructBox, common_length, project, structs},
     },
     unknown::{Names, Value},
@@ -135,7 +135,11 @@ impl Mismatch {
 
     /// The sentence, with the host's own words where it has any.
     pub fn explain(&self, nouns: &dyn Nouns) -> String {
-        Speaker(nouns).sentence(&self.0)
+let sentence = Speaker(nouns).sentence(&self.0);
+match namesake(&self.0.found, &self.0.expected) {
+ Some(name) => format!("{sentence}; these are two definitions of `{name}`, as from loading one text twice"),
+ None => sentence,
+}
     }
 }
 

@@ -6,13 +6,14 @@ use navi_core::{
     NodeDefinition, PortDefinition, Type,
     base::suggest::did_you_mean,
     eval::node::Side,
-    host::node::Edited,
+    host::node::{Edited, guise, port_counts},
     program::node::{NodeState, PortState},
     unknown::{Unknown, Value},
 };
+use once_cell::sync::Lazy;
 use smallvec::SmallVec;
 
-use crate::{Error, NodeId, Problem, port::OwnedPort};
+use crate::{Error, NodeId, Problem, group::Group, port::OwnedPort};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -27,7 +28,44 @@ pub(crate) struct Node {
     pub problems: Box<[Problem]>,
     /// What has changed since it was evaluated. Between edits, nothing.
     pub edited: Edited,
+    /// It has, or once had, something that plain inference does not cover: a group around it, a
+    /// bypass, a wire for each item, or a part of a document that the definitions lack.
+    pub is_irregular: bool,
+    pub extra: Option<Box<Extra>>,
 }
+
+/// What most nodes do without.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Extra {
+    pub parent: Option<u32>,
+    pub is_bypassed: bool,
+    pub data: Box<str>,
+    pub group: Option<Group>,
+}
+
+/// A value or a formula, which may have failed to evaluate.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    pub value: Result<Value, navi_core::Error>,
+    /// What to save, unless that is the printed value.
+    pub text: Option<Box<str>>,
+    pub is_formula: bool,
+}
+
+impl Given {
+ pub fn evaluated(&self) -> Result<&Value, Error> {
+  self.value.as_ref().map_err(|error| Error::Evaluation(error.clone()))
+ }
+}
+
+impl From<Type> for Given {
+    fn from(value: Type) -> Self {
+        Self { value: Ok(value.into()), text: None, is_formula: false }
+    }
+}
+
+/// The state of a port that the definition does not have.
+static STRAY: Lazy<PortState> = Lazy::new(PortState::default);
 
 #[derive(Clone, Debug)]
 pub(crate) enum Feed {
@@ -35,13 +73,24 @@ pub(crate) enum Feed {
     /// Nothing, but the unknown value that stands for that was taken over from another input.
     Unwired(Unknown),
     Value(Type),
-    Formula(Box<Value>),
+    Given(Box<Given>),
     Wire(Pin),
+    /// A wire from a list, for each item of which the node runs.
+    Each(Pin),
     /// What a variadic input always has. The last has something on it.
     Slots(Box<[Feed]>),
 }
 
 impl Feed {
+    #[inline]
+    pub fn source(&self) -> Option<Pin> {
+        if let Self::Wire(source) | Self::Each(source) = *self { Some(source) } else { None }
+    }
+
+    pub fn is_nothing(&self) -> bool {
+        self.leaves().iter().all(|it| matches!(it, Self::Nothing | Self::Unwired(_)))
+    }
+
     /// The slots, or else the feed itself.
     #[inline]
     pub fn leaves(&self) -> &[Self] {
@@ -52,11 +101,13 @@ impl Feed {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outlet {
     pub consumers: SmallVec<[Pin; 2]>,
-    pub narrowing: Option<Box<Value>>,
+    pub narrowing: Option<Box<Given>>,
+    /// What a run has found there. It counts in place of the narrowing.
+    pub observed: Option<Box<Value>>,
 }
 
 /// One end of a wire, by position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pin {
     pub node: u32,
     pub port: u32,
@@ -64,6 +115,13 @@ pub(crate) struct Pin {
 }
 
 impl Pin {
+    pub fn of(node: u32, side: Side) -> Self {
+        match side {
+            Side::Input(port) | Side::Output(port) => Self { node, port: port as u32, slot: None },
+            Side::Slot(port, slot) => Self { node, port: port as u32, slot: Some(slot as u16) },
+        }
+    }
+
     /// The position must be one that a slot can have.
     pub fn at(self, slot: usize) -> Self {
         Self { slot: Some(slot as u16), ..self }
@@ -79,6 +137,37 @@ impl Pin {
 
 impl Node {
     #[inline]
+    pub fn parent(&self) -> Option<u32> { self.extra.as_ref()?.parent }
+
+    #[inline]
+    pub fn group(&self) -> Option<&Group> { self.extra.as_ref()?.group.as_ref() }
+
+    pub fn group_mut(&mut self) -> Option<&mut Group> { self.extra.as_mut()?.group.as_mut() }
+
+    pub fn is_bypassed(&self) -> bool { self.extra.as_ref().is_some_and(|it| it.is_bypassed) }
+
+    pub fn data(&self) -> &str { self.extra.as_ref().map_or("", |it| &it.data) }
+
+    pub fn extra_mut(&mut self) -> &mut Extra { self.extra.get_or_insert_default() }
+
+    /// Whether its definition is missing.
+    pub fn is_placeholder(&self) -> bool {
+        self.group().is_none() && guise(&self.definition).is_some_and(|it| it.name.is_some())
+    }
+
+    /// Whether a port comes from a document, and is not in the definition.
+    #[inline]
+    pub fn is_stray(&self, side: Side) -> bool {
+        self.is_irregular && {
+            let (inputs, outputs) = port_counts(&self.definition);
+            match side {
+                Side::Input(input) | Side::Slot(input, _) => input >= inputs,
+                Side::Output(output) => output >= outputs,
+            }
+        }
+    }
+
+    #[inline]
     pub fn feed(&self, input: Pin) -> &Feed {
         let whole = &self.feeds[input.port as usize];
         input
@@ -89,6 +178,7 @@ impl Node {
     /// Returns what was there.
     #[inline]
     pub fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
+        self.is_irregular |= matches!(&feed, Feed::Each(_)) || matches!(&feed, Feed::Given(it) if it.value.is_err());
         let (slots, slot) = match (&mut self.feeds[input.port as usize], input.slot) {
             (Feed::Slots(slots), Some(slot)) => (slots, usize::from(slot)),
             (whole, _) => return mem::replace(whole, feed),
@@ -114,9 +204,17 @@ impl Node {
         })
     }
 
+    pub fn defined_inlets(&self) -> impl Iterator<Item = (Pin, &Feed)> {
+        self.inlets().filter(|it| !self.is_stray(it.0.side()))
+    }
+
+    pub fn outlet_pins(&self) -> impl Iterator<Item = (Pin, &Outlet)> {
+        (0..).zip(&self.outlets).map(|(port, outlet)| (Pin { node: self.id.index, port, slot: None }, outlet))
+    }
+
     pub fn sources(&self) -> impl Iterator<Item = Pin> {
         let feeds = self.feeds.iter().flat_map(Feed::leaves);
-        feeds.filter_map(|feed| if let Feed::Wire(source) = feed { Some(*source) } else { None })
+        feeds.filter_map(Feed::source)
     }
 
     pub fn consumers(&self) -> impl Iterator<Item = Pin> {
@@ -125,7 +223,7 @@ impl Node {
 
     /// The inputs at the far ends of all its wires: its own, and its consumers'.
     pub fn wired_inputs(&self) -> Vec<Pin> {
-        let own = self.inlets().filter(|it| matches!(it.1, Feed::Wire(_)));
+        let own = self.inlets().filter(|it| it.1.source().is_some());
         // From the last, since that is where a wire is looked for first.
         let consumers =
             self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().rev().copied());
@@ -150,9 +248,10 @@ impl Node {
     #[inline]
     pub fn port_in<'s>(&self, state: &'s NodeState, side: Side) -> &'s PortState {
         match side {
+            _ if self.is_stray(side) => &STRAY,
             Side::Input(position) => &state.ports[position],
             Side::Slot(input, slot) => state.slot(input, slot),
-            Side::Output(position) => &state.ports[self.feeds.len() + position],
+            Side::Output(position) => &state.ports[port_counts(&self.definition).0 + position],
         }
     }
 

@@ -1,14 +1,8 @@
 //! How the host names nodes and their ports.
 
-use navi_core::{NodeDefinition, eval::node::Side};
+use navi_core::{NodeDefinition, PortDefinition, eval::node::Side};
 
-/// A node in a [`Graph`](crate::Graph). Once the node is removed, its id is an error to use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NodeId {
-    /// No two nodes have the same stamp, even in different graphs.
-    pub(crate) stamp: u64,
-    pub(crate) index: u32,
-}
+use crate::NodeId;
 
 impl NodeId {
     /// This node's input of that name. Whether there is one is checked when it is used.
@@ -103,11 +97,12 @@ impl<'a> Port<'a> {
     }
 }
 
+/// A placeholder without ports has its problem on one without a name.
 pub(crate) fn name_in(definition: &NodeDefinition, side: Side) -> &str {
     match side {
-        Side::Input(index) | Side::Slot(index, _) => definition.inputs()[index].name(),
-        Side::Output(index) => definition.outputs()[index].name(),
-    }
+        Side::Input(index) | Side::Slot(index, _) => definition.inputs().get(index),
+        Side::Output(index) => definition.outputs().get(index),
+    }.map_or("", PortDefinition::name)
 }
 
 pub(crate) fn port_of(node: NodeId, definition: &NodeDefinition, side: Side) -> Port<'_> {

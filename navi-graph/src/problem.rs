@@ -12,17 +12,23 @@ use navi_core::{
 };
 
 use crate::{
-    Mismatch, Port,
+    Mismatch, NodeId, Port,
     infer::Around,
-    node::Node,
-    port::{OwnedPort, port_of},
+    node::{Feed, Node},
+    port::{OwnedPort, name_in, port_of},
 };
 
-/// Something that is certainly wrong at one port. It displays as a sentence for the user.
+/// A node lists this many of the things that its definition lacks.
+const MOST_GAPS: usize = 64;
+
+/// Something that is certainly wrong at one port. It displays as a sentence for the user, after
+/// the path of its node if that is in a group.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) place: OwnedPort,
     pub(crate) kind: ProblemKind,
+    /// For a node in a group: the groups, and its title.
+    path: Option<Box<(Vec<NodeId>, String)>>,
 }
 
 /// What is wrong in a [`Problem`].
@@ -40,12 +46,19 @@ pub enum ProblemKind {
     Evaluation(navi_core::Error),
     /// A requirement is false, and this is its text. The node goes on without assuming it.
     Unmet(String),
+    /// A document has a node or a port that the definitions lack. The text says which.
+    Missing(String),
 }
 
 impl Problem {
     /// Where the problem is.
     pub fn port(&self) -> Port<'_> {
         self.place.port()
+    }
+
+    /// The groups around the node, outermost first.
+    pub fn path(&self) -> &[NodeId] {
+        self.path.as_ref().map_or(&[], |path| &path.0)
     }
 
     /// What the problem is.
@@ -57,6 +70,7 @@ impl Problem {
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self.port().name();
+self.path.iter().try_for_each(|path| write!(f, "{}: ", path.1))?;
         match &self.kind {
             ProblemKind::Mismatch(mismatch) => mismatch.fmt(f),
             ProblemKind::NoValue(reasons) if reasons.is_empty() => {
@@ -66,7 +80,7 @@ impl fmt::Display for Problem {
             ProblemKind::Contradiction(narrowed) => {
                 write!(f, "`{name}` can no longer be `{}`", narrowed.short())
             }
-            ProblemKind::Unmet(text) => f.write_str(text),
+            ProblemKind::Unmet(text) | ProblemKind::Missing(text) => f.write_str(text),
             ProblemKind::Evaluation(error) => f.write_str(error.message()),
         }
     }
@@ -111,6 +125,7 @@ pub(crate) fn explain(
         }),
         Fault::NoValue(reasons) => ProblemKind::NoValue(listed(&reasons)),
         Fault::Contradiction(narrowed) => ProblemKind::Contradiction(narrowed),
+        Fault::UnequalLengths => ProblemKind::Unmet("the lists that the node runs for differ in length".to_owned()),
         Fault::Evaluation(error) => ProblemKind::Evaluation(error),
     }
 }
@@ -123,11 +138,15 @@ pub(crate) fn causes(
 ) -> Box<[Problem]> {
     // A node without ports has nowhere to show a fault.
     faults.retain(|_| node.sides().next().is_some());
-    let problem = |fault: (Side, Fault)| Problem {
-        place: node.place(fault.0),
-        kind: explain(node, around, fault, None),
-    };
-    let mut problems: Vec<_> = faults.into_iter().map(problem).collect();
+    let graph = around.graph;
+let path = || {
+ let mut groups: Vec<_> = graph.ancestors(node.id.index).map(|it| graph.at(it).id).collect();
+ groups.reverse();
+ Box::new((groups, graph.title(node.id.index)))
+};
+let kinds = faults.into_iter().map(|fault| (fault.0, explain(node, around, fault, None)));
+let problem = |(side, kind)| Problem { place: node.place(side), kind, path: node.parent().map(|_| path()) };
+let mut problems: Vec<_> = kinds.chain(gaps(node)).map(problem).collect();
     if problems.len() > 1 {
         sort::by(&mut problems, |a, b| a.place.side.cmp(&b.place.side));
         let is_unexplained =
@@ -147,4 +166,30 @@ pub(crate) fn causes(
 /// The text of the problem at a port.
 pub(crate) fn at(problems: &[Problem], side: Side) -> Option<String> {
     problems.iter().find(|problem| problem.place.side == side).map(Problem::to_string)
+}
+
+/// Says what the definitions lack, for a stray port.
+pub(crate) fn missing(node: &Node, side: Side) -> String {
+    let (name, port) = (node.definition.name().escape_debug(), name_in(&node.definition, side).escape_debug());
+    match side {
+        _ if node.is_placeholder() => format!("the definition of `{name}` is missing"),
+        Side::Output(_) => format!("`{name}` no longer has an output `{port}`"),
+        _ => format!("`{name}` no longer has an input `{port}`"),
+    }
+}
+
+/// What a document has on a node that the definitions cannot make sense of.
+fn gaps(node: &Node) -> Vec<(Side, ProblemKind)> {
+    let missing = |side| (side, ProblemKind::Missing(missing(node, side)));
+    if !node.is_irregular || node.is_placeholder() {
+        return node.is_irregular.then(|| missing(node.sides().next().unwrap_or(Side::Output(0)))).into_iter().collect();
+    }
+    let inputs = node.inlets().map(|(pin, feed)| (pin.side(), !feed.is_nothing(), if let Feed::Given(given) = feed { Some(given) } else { None }));
+    let outputs = node.outlets.iter().enumerate().map(|(port, it)| (Side::Output(port), !it.consumers.is_empty() || it.narrowing.is_some(), it.narrowing.as_ref()));
+    let gaps = inputs.chain(outputs).filter_map(|(side, is_used, given)| match given.map(|it| &it.value) {
+        _ if node.is_stray(side) => is_used.then(|| missing(side)),
+        Some(Err(error)) => Some((side, ProblemKind::Evaluation(error.clone()))),
+        _ => None,
+    });
+    gaps.take(MOST_GAPS).collect()
 }

@@ -61,7 +61,7 @@ impl Graph {
     ///
     /// The reason for which [`connect`](Self::connect) would refuse it.
     pub fn check_wire(&self, from: Output<'_>, to: Input<'_>) -> Result<Fit, Error> {
-        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
+        let (from, to) = (self.pin_to_draw(from)?, self.pin_to_feed(to)?);
         self.ranks_for_wire(from.node, to.node)?;
         self.check_wire_at(from, to)
     }
@@ -72,21 +72,27 @@ impl Graph {
     ///
     /// [`Error::Cycle`].
     pub fn would_break(&self, from: Output<'_>, to: Input<'_>) -> Result<Vec<Problem>, Error> {
-        let (from, to) = (self.output_pin(from)?, self.pin_to_feed(to)?);
+        let (from, to) = (self.pin_to_draw(from)?, self.pin_to_feed(to)?);
         self.ranks_for_wire(from.node, to.node)?;
         Ok(self.new_problems(to, carried(&self.output_at(from).value)))
     }
 
-    /// The type that an input asks for, given the other inputs and the requirements, and whatever its conversion takes.
+    /// The type that an input asks for, given the other inputs and the requirements, and whatever its
+    /// conversion takes. For a form, see [`control`](Self::control).
     pub fn accepts(&self, input: Input<'_>) -> Result<Type, Error> {
         let pin = self.pin_to_feed(input)?;
-        let (node, wanted) = (self.at(pin.node), self.wanted(pin)?);
-        if !wanted.is_in_requirement || !wanted.domain.is_never() {
-            return Ok(wanted.declared | wanted.domain);
+        let wanted = self.wanted(pin)?;
+        if wanted.domain.is_never() { self.allowed(pin) } else { Ok(wanted.declared | wanted.domain) }
+    }
+
+    /// The values that the node may see on an input, given the others and the requirements.
+    pub(crate) fn allowed(&self, input: Pin) -> Result<Type, Error> {
+        let (node, wanted) = (self.at(input.node), self.wanted(input)?);
+        if !wanted.is_in_requirement {
+            return Ok(wanted.declared);
         }
-        let (state, _) =
-            node.placed().trial(&Around::new(self, node).with(pin, Offer::Open), pin.port as usize);
-        Ok(node.port_in(&state, pin.side()).value.set.clone())
+        let (state, _) = node.placed().trial(&Around::new(self, node).with(input, Offer::Open), input.port as usize);
+        Ok(node.port_in(&state, input.side()).value.set.clone())
     }
 
     /// Each input of these definitions that the output could be wired to.
@@ -96,7 +102,7 @@ impl Graph {
         definitions: impl IntoIterator<Item = &'a NodeDefinition>,
     ) -> Result<Vec<Suggestion<'a>>, Error> {
         let (any, mut found) = (Value::from(Type::any()), Vec::with_capacity(256));
-        let offer = if let Offer::Wire(offer) = self.offer_of(self.output_pin(output)?) {
+        let offer = if let Offer::Wire(offer) = self.offer_of(self.pin_to_draw(output)?) {
             offer
         } else {
             &any

@@ -63,7 +63,7 @@ impl Batch<'_> {
     pub fn remove_slot(&mut self, slot: Input<'_>) -> Result<(), Error> {
         let (pin, position) = self.graph.slot_pin(slot)?;
         let last = self.graph.slots_at(pin).len().saturating_sub(1);
-        self.feed(pin, Feed::Nothing);
+        self.graph.put(pin, Feed::Nothing);
         self.move_slot(slot, last.max(position))
     }
 
@@ -80,7 +80,7 @@ impl Batch<'_> {
             feeds.rotate_right(1)
         }
         // From the last, so that the row of slots grows only once.
-        pins.zip(feeds).rev().for_each(|(pin, feed)| self.feed(pin, feed));
+        pins.zip(feeds).rev().for_each(|(pin, feed)| self.graph.put(pin, feed));
         Ok(())
     }
 }

@@ -42,7 +42,7 @@ impl Twins {
 
 /// Whether its feeds alone decide its state.
 fn is_plain(node: &Node) -> bool {
-    node.outlets.iter().all(|outlet| outlet.narrowing.is_none())
+    !node.is_irregular && node.outlets.iter().all(|outlet| outlet.narrowing.is_none())
 }
 
 fn are_alike(graph: &Graph, own: &[Feed], others: &[Feed]) -> bool {

@@ -1,0 +1,193 @@
+//! Undoing and redoing. Each edit is kept as the steps that take it back.
+
+use std::{collections::VecDeque, mem};
+
+use navi_core::{host::node::Edited, program::node::NodeState};
+
+use crate::{Changes, Graph, id::unique, step::Step};
+
+#[derive(Clone, Debug)]
+pub(crate) struct History {
+    /// Those of the finished edits, and then those of the one under way.
+    steps: VecDeque<Step>,
+    lengths: VecDeque<usize>,
+    pub unfinished: usize,
+    pub undone: Vec<Vec<Step>>,
+    pub limit: usize,
+    /// The graph before it was reloaded, whose history goes on where this one starts.
+    #[cfg(feature = "serde")]
+    pub earlier: Option<Box<crate::document::Earlier>>,
+}
+
+impl Default for History {
+    fn default() -> Self {
+        Self {
+            steps: VecDeque::new(),
+            lengths: VecDeque::new(),
+            unfinished: 0,
+            undone: Vec::new(),
+            limit: 1000,
+            #[cfg(feature = "serde")]
+            earlier: None,
+        }
+    }
+}
+
+impl History {
+    #[inline]
+    pub fn note(&mut self, inverse: Step) {
+        self.steps.push_back(inverse);
+        self.unfinished += 1;
+    }
+
+    #[inline]
+    fn finish(&mut self) {
+        self.lengths.push_back(mem::take(&mut self.unfinished));
+        self.trim();
+    }
+
+    #[inline]
+    fn trim(&mut self) {
+        while self.lengths.len() > self.limit {
+            self.steps.drain(..self.lengths.pop_front().unwrap_or(0));
+            #[cfg(feature = "serde")]
+            self.earlier.take();
+        }
+    }
+
+    pub fn has_own_edits(&self) -> bool {
+        !self.lengths.is_empty()
+    }
+}
+
+impl Graph {
+    /// Takes back the last edit or batch, if there is one. Nodes that come back have their old ids.
+    ///
+    /// ```
+    /// # let scope = navi::Scope::standard().load("node Next { input n: int; output n = n + 1; }")?;
+    /// let mut graph = navi::graph::Graph::new();
+    /// let next = graph.add(scope.node("Next")?);
+    /// graph.set(next.input("n"), 1)?;
+    /// graph.remove(next)?;
+    /// graph.undo();
+    /// assert_eq!(graph.type_of(next.output("n"))?.as_number(), Some(2.0));
+    /// # Ok::<(), navi::Error>(())
+    /// ```
+    pub fn undo(&mut self) -> Option<Changes> {
+        let history = &mut self.history;
+        let steps = match history.lengths.pop_back() {
+            Some(length) => history.steps.split_off(history.steps.len() - length).into(),
+            #[cfg(feature = "serde")]
+            None => vec![Step::Whole(Box::new(self.undo_before_reload()?))],
+            #[cfg(not(feature = "serde"))]
+            None => return None,
+        };
+        let (inverses, changes) = self.replay(steps);
+        self.history.undone.push(inverses);
+        Some(changes)
+    }
+
+    /// Makes the last undone edit again, if there has been no other since.
+    pub fn redo(&mut self) -> Option<Changes> {
+        let steps = self.history.undone.pop()?;
+        let (inverses, changes) = self.replay(steps);
+        inverses.into_iter().for_each(|step| self.history.note(step));
+        self.history.finish();
+        Some(changes)
+    }
+
+    /// Whether [`undo`](Self::undo) would do anything.
+    pub fn can_undo(&self) -> bool {
+        #[cfg(feature = "serde")]
+        if self.history.earlier.as_ref().is_some_and(|it| it.graph.can_undo()) {
+            return true;
+        }
+        self.history.has_own_edits()
+    }
+
+    /// Whether [`redo`](Self::redo) would do anything.
+    pub fn can_redo(&self) -> bool {
+        !self.history.undone.is_empty()
+    }
+
+    /// Makes the last two edits one for undoing, as while a slider is dragged.
+    pub fn merge_edits(&mut self) {
+        let History { steps, lengths, .. } = &mut self.history;
+        #[cfg(feature = "serde")]
+        let is_plain = |length: usize| !matches!(steps[steps.len() - length - 1], Step::Whole(_)) && !matches!(steps.back(), Some(Step::Whole(_)));
+        #[cfg(not(feature = "serde"))]
+        let is_plain = |length: usize| length < steps.len();
+        if lengths.len() > 1 && let Some(last) = lengths.pop_back_if(|length| is_plain(*length)) {
+            lengths.back_mut().into_iter().for_each(|length| *length += last);
+        }
+    }
+
+    /// Keeps only this many edits for undoing, from now on. It is 1,000 at first.
+    pub fn set_undo_limit(&mut self, edits: usize) {
+        self.history.limit = edits;
+        self.history.trim();
+        #[cfg(feature = "serde")]
+        self.history.earlier.take_if(|_| edits == 0);
+    }
+
+    /// Applies a step as a part of the edit under way.
+    #[inline]
+    pub(crate) fn perform(&mut self, step: Step) {
+        let inverse = self.apply(step);
+        self.history.note(inverse);
+    }
+
+    /// Ends the edit under way.
+    #[inline]
+    pub(crate) fn commit(&mut self) -> Changes {
+        if self.history.unfinished > 0 {
+            self.history.undone.clear();
+            self.history.finish();
+        }
+        self.settle()
+    }
+
+    /// Takes back the edit under way. Nothing has been inferred for it.
+    pub(crate) fn roll_back(&mut self) {
+self.take_back_to(0);
+        for index in self.touched.drain(..) {
+            self.slots[index as usize].iter_mut().for_each(|node| node.edited = Edited::default());
+        }
+    }
+
+    pub(crate) fn take_back_to(&mut self, steps: usize) {
+        for _ in steps..mem::replace(&mut self.history.unfinished, steps) {
+            self.history.steps.pop_back().map(|step| self.apply(step));
+        }
+    }
+
+    #[inline]
+    fn settle(&mut self) -> Changes {
+        if self.touched.is_empty() {
+            return Changes::default();
+        }
+        self.revision = unique();
+        self.forget_observations();
+        self.refresh()
+    }
+
+    /// Applies steps from the last to the first, and returns their inverses.
+    fn replay(&mut self, steps: Vec<Step>) -> (Vec<Step>, Changes) {
+        let mut inverses = Vec::with_capacity(steps.len());
+        for step in steps.into_iter().rev() {
+            // A node that comes back counts as new.
+            if let Step::Node(index, None) = *inverses.push_mut(self.apply(step)) {
+                let node = self.at_mut(index);
+                node.state = NodeState::default();
+                node.outlets.iter_mut().for_each(|outlet| outlet.observed = None);
+                self.touch(index, Edited::ALL);
+            }
+        }
+        let changes = match &inverses[..] {
+            #[cfg(feature = "serde")]
+            [Step::Whole(other)] => self.changes_from(other),
+            _ => self.settle(),
+        };
+        (inverses, changes)
+    }
+}
