@@ -1,0 +1,79 @@
+//! One level of a graph: the nodes that lie side by side, with each group as one of them.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use ahash::HashMap;
+
+use crate::{Error, Graph, NodeId};
+
+impl Graph {
+    /// The nodes outside any group, each after those that feed it, and otherwise as they were added.
+    pub fn order(&self) -> impl Iterator<Item = NodeId> {
+        self.ordered(None).into_iter()
+    }
+
+    /// The node itself or the group around it, whichever lies directly in `level`.
+    fn at_level(&self, index: u32, level: Option<u32>) -> Option<u32> {
+        [index].into_iter().chain(self.ancestors(index)).find(|&it| self.at(it).parent() == level)
+    }
+
+    /// The nodes beside this one that it feeds, or that feed it, once for each wire.
+    fn neighbours(&self, index: u32, is_downstream: bool) -> Vec<u32> {
+        let node = self.at(index);
+        let mut ends: Vec<_> = node.group().map_or(vec![index], |group| {
+            group.border.pins[usize::from(is_downstream)].iter().map(|pin| pin.node).collect()
+        });
+        ends.sort_unstable();
+        ends.dedup();
+        let mut far = Vec::new();
+        for end in ends.into_iter().map(|end| self.at(end)) {
+            if is_downstream { far.extend(end.consumers()) } else { far.extend(end.sources()) }
+        }
+        far.into_iter().filter_map(|pin| self.at_level(pin.node, node.parent())).filter(|&it| it != index).collect()
+    }
+
+    /// The nodes of a level in dependency order. Any on or after a cycle are left out.
+    pub(crate) fn ordered(&self, level: Option<u32>) -> Vec<NodeId> {
+        let ids: Vec<_> = match level.and_then(|group| self.at(group).group()) {
+            Some(group) => group.members.iter().copied().collect(),
+            None => self.nodes().collect(),
+        };
+        let mut waiting: HashMap<_, _> = ids.iter().map(|id| (id.index, self.neighbours(id.index, false).len())).collect();
+        let mut ready: BinaryHeap<_> = ids.iter().filter(|id| waiting[&id.index] == 0).map(|&id| Reverse(id)).collect();
+        let mut order = Vec::with_capacity(ids.len());
+        while let Some(Reverse(id)) = ready.pop() {
+            order.push(id);
+            for next in self.neighbours(id.index, true) {
+                let count = waiting.entry(next).or_default();
+                *count -= 1;
+                ready.extend((*count == 0).then(|| Reverse(self.at(next).id)));
+            }
+        }
+        order
+    }
+
+    /// Whether wires lead from a node to one beside it. The search starts at both ends, so the work is
+    /// that of the smaller side.
+    pub(crate) fn leads_to(&self, from: u32, to: u32) -> bool {
+        let mut sides = [(from, to), (to, from)].map(|(start, goal)| (vec![start], ahash::HashSet::default(), goal));
+        loop {
+            for (is_downstream, (pending, seen, goal)) in [true, false].into_iter().zip(&mut sides) {
+                let Some(index) = pending.pop() else { return false };
+                let neighbours = self.neighbours(index, is_downstream);
+                if neighbours.contains(goal) {
+                    return true;
+                }
+                pending.extend(neighbours.into_iter().filter(|&it| seen.insert(it)));
+            }
+        }
+    }
+
+    /// Refuses a wire that would lead out of a group and back in, even to another of its members.
+    pub(crate) fn check_levels(&self, from: u32, to: u32) -> Result<(), Error> {
+        let level = self.ancestors(from).find(|&group| self.is_within(to, group));
+        match (self.at_level(from, level), self.at_level(to, level)) {
+            (Some(from), Some(to)) if self.leads_to(to, from) => Err(Error::Cycle),
+            _ => Ok(()),
+        }
+    }
+}
