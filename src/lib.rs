@@ -12,8 +12,10 @@ pub use navi_std::{Scope, ScopeBuilder};
 
 #[doc = include_str!("../docs/node-editors.md")]
 pub mod graph {
+    #[cfg(feature = "serde")]
+    pub use navi_graph::Document;
     pub use navi_graph::{
-        Batch, Changes, Conflict, Error, Fit, Graph, Input, Mismatch, NodeDefinition, NodeId,
+        Batch, Changes, Choice, Conflict, Control, Error, Fit, Graph, Input, Mismatch, NodeDefinition, NodeId,
         Nouns, Output, Port, PortDefinition, Problem, ProblemKind, Suggestion,
     };
 }

@@ -1,0 +1,13 @@
+//! Saving, opening and reloading. Whatever a document has that the definitions lack stays in the
+//! graph, as a placeholder, a stray port or a value that is only text.
+
+mod format;
+mod open;
+mod ports;
+mod reload;
+mod renames;
+mod save;
+mod values;
+
+pub use format::Document;
+pub(crate) use reload::Earlier;

@@ -1,0 +1,91 @@
+//! Moves a graph to other definitions, by way of its document.
+
+use std::mem;
+
+use ahash::HashSet;
+use navi_core::eval::node::Side;
+use navi_std::Scope;
+
+use crate::{
+    Changes, Error, Graph,
+    history::History,
+    node::{Feed, Node},
+    port::port_of,
+    problem,
+};
+
+/// The history reaches back through this many reloads with edits between them.
+const MOST_RELOADS: usize = 8;
+
+/// A graph as it was before a reload. Its steps only make sense under its own definitions, so it is
+/// undone there, and then reloaded again.
+#[derive(Clone, Debug)]
+pub(crate) struct Earlier {
+    pub graph: Graph,
+    scope: Scope,
+}
+
+impl Graph {
+    /// Binds every node and value anew, by name, to the definitions in `scope`. Needs the `serde` feature.
+    ///
+    /// Ids stay, and as with [`open`](Self::open), nothing is lost. It is no edit: earlier ones can still
+    /// be undone, under the new definitions, but what has been undone can no longer be redone.
+    pub fn reload(&mut self, scope: &Scope) -> Result<Changes, Error> {
+        let mut earlier = self.reloaded(scope)?;
+        self.swap_content(&mut earlier);
+        let changes = self.changes_from(&earlier);
+        earlier.history = mem::take(&mut self.history);
+        self.history.limit = earlier.history.limit;
+        earlier.history.undone.clear();
+        let graph = match earlier.history.has_own_edits() {
+            true => Some(earlier),
+            false => earlier.history.earlier.map(|it| it.graph),
+        };
+        self.history.earlier = graph.map(|graph| Box::new(Earlier { graph, scope: scope.clone() }));
+        let oldest = (0..MOST_RELOADS).try_fold(&mut self.history, |it: &mut History, _| Some(&mut it.earlier.as_mut()?.graph.history));
+        oldest.map(|history| history.earlier.take());
+        Ok(changes)
+    }
+
+    fn reloaded(&self, scope: &Scope) -> Result<Self, Error> {
+        let nodes = self.slots.iter().flatten();
+        let given = nodes.flat_map(|node| {
+            let fed = node.inlets().filter_map(|it| if let Feed::Given(given) = it.1 { Some(given) } else { None });
+            fed.chain(node.outlets.iter().flat_map(|outlet| &outlet.narrowing))
+        });
+        let trusted: HashSet<_> = given.filter(|it| it.is_formula && it.value.is_ok()).filter_map(|it| it.text.as_deref()).collect();
+        Self::open_trusting(&self.to_document(), scope, &trusted)
+    }
+
+    /// The graph as it was one more edit before the last reload.
+    pub(crate) fn undo_before_reload(&mut self) -> Option<Self> {
+        let Earlier { graph, scope } = &mut **self.history.earlier.as_mut()?;
+        graph.undo()?;
+        graph.reloaded(scope).ok()
+    }
+
+    pub(crate) fn swap_content(&mut self, other: &mut Self) {
+        mem::swap(self, other);
+        mem::swap(&mut self.history, &mut other.history);
+        mem::swap(&mut self.issuer, &mut other.issuer);
+    }
+
+    /// The ports that look different than in a graph with other definitions.
+    pub(crate) fn changes_from(&self, other: &Self) -> Changes {
+        let look = |node: &Node, side: Side| {
+            let port = node.port(side);
+            (port.value.set.to_string(), port.fit, problem::at(&node.problems, side))
+        };
+        let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
+        nodes.sort_by_key(|node| node.rank);
+        let mut changes = Changes::default();
+        for node in nodes {
+            let differs = |&side: &Side| {
+                let before = other.locate(port_of(node.id, &node.definition, side));
+                !before.is_ok_and(|(before, own)| look(before, own) == look(node, side))
+            };
+            changes.add(self, node, node.sides().filter(differs), false);
+        }
+        changes
+    }
+}
