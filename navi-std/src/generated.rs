@@ -4,6 +4,7 @@
 use navi_core::{
     Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
     host::{fields::require_within, intrinsic::Late, load::Loader},
+    program::node::Binding,
     syntax::{
         Arena,
         lex::{Dialect, lex},
@@ -95,6 +96,12 @@ impl Definitions {
 }
 
 impl ScopeBuilder {
+    #[doc(hidden)]
+    pub fn bound_node(mut self, name: &'static str, binding: Binding) -> Self {
+        self.loader.bindings.push((name, binding));
+        self
+    }
+
     #[doc(hidden)]
     pub fn late_intrinsic(mut self, name: &str, function: &'static Late) -> Self {
         self.loader.intrinsics.push((name.to_owned(), std::sync::Arc::new(function)));

@@ -43,7 +43,9 @@ pub fn module_of(scope: &Scope) -> &Arc<Module> {
 }
 
 /// The limits that a scope hands on.
-pub fn limits_of(scope: &Scope) -> Limits { scope.limits }
+pub fn limits_of(scope: &Scope) -> Limits {
+    scope.limits
+}
 
 impl Scope {
     /// The standard library.

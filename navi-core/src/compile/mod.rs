@@ -160,12 +160,16 @@ pub fn compile(
     let Compiler { code, uses, shapes, findings, .. } = compiler;
     (module.code, module.uses, module.shapes) = (code, uses, shapes);
     module.limits = options.limits;
-let module = Arc::new_cyclic(|own| {
- let ports = module.code.nodes.iter_mut().flat_map(|it| it.input_ports.iter_mut().chain(&mut it.output_ports));
- ports.flat_map(|port| &mut port.seat).for_each(|seat| seat.module = own.clone());
- module
-});
-Compiled { module, findings }
+    let module = Arc::new_cyclic(|own| {
+        let ports = module
+            .code
+            .nodes
+            .iter_mut()
+            .flat_map(|it| it.input_ports.iter_mut().chain(&mut it.output_ports));
+        ports.flat_map(|port| &mut port.seat).for_each(|seat| seat.module = own.clone());
+        module
+    });
+    Compiled { module, findings }
 }
 
 /// The first definition of each name, with variants counted as definitions, and the repeats.

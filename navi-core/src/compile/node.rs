@@ -1,6 +1,9 @@
 //! Compiles a node: a body whose ports are lazy locals, so that they may use one another.
 
-use std::{mem, ptr, sync::{Arc, Weak}};
+use std::{
+    mem, ptr,
+    sync::{Arc, Weak},
+};
 
 use ahash::HashSet;
 
@@ -11,7 +14,9 @@ use crate::{
     program::{
         code::LocalSort,
         instruction::{Instruction, Operand},
-        node::{InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet},
+        node::{
+            InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet,
+        },
     },
     syntax::{
         mentions,
@@ -61,11 +66,11 @@ impl<'a> Compiler<'a> {
         node.slots = slots;
         node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
         self.relate_ports(&mut node, &vertices);
-let inputs = definitions.iter().copied().filter(is_input);
-self.seat(&mut node.input_ports, inputs);
-self.seat(&mut node.output_ports, items.iter().filter(is_output));
-let binding = self.options.bindings.iter().find(|it| it.0 == item.name.0);
-node.binding = binding.map(|it| Arc::clone(&it.1));
+        let inputs = definitions.iter().copied().filter(is_input);
+        self.seat(&mut node.input_ports, inputs);
+        self.seat(&mut node.output_ports, items.iter().filter(is_output));
+        let binding = self.options.bindings.iter().find(|it| it.0 == item.name.0);
+        node.binding = binding.map(|it| Arc::clone(&it.1));
         self.code.nodes.push(node);
     }
 
@@ -161,7 +166,9 @@ node.binding = binding.map(|it| Arc::clone(&it.1));
         PortDefinition {
             name: Arc::clone(&self.code.locals[local as usize].name),
             docs: item.docs.into(),
-            is_variadic: matches!(item.kind, ItemKind::Input { is_variadic: true, .. }), notes: None, seat: None,
+            is_variadic: matches!(item.kind, ItemKind::Input { is_variadic: true, .. }),
+            notes: None,
+            seat: None,
         }
     }
 

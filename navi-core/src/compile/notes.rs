@@ -4,7 +4,11 @@ use std::sync::Arc;
 
 use super::Compiler;
 use crate::{
-    base::span::Span, program::{code::Global, notes::{Listed, Notes}},
+    base::span::Span,
+    program::{
+        code::Global,
+        notes::{Listed, Notes},
+    },
     syntax::tree::{Expr, ExprKind, Item, ItemKind, Operator, Topic},
 };
 
@@ -47,7 +51,8 @@ impl<'a> Compiler<'a> {
             let value = self.nameless(setting.value.as_ref().unwrap_or(&TRUE));
             self.code.meta.push(Global { name: setting.key.0.into(), ..value });
         }
-        let (meta, former_names) = (first..self.code.meta.len(), former_names(item).map(Box::from).collect());
+        let (meta, former_names) =
+            (first..self.code.meta.len(), former_names(item).map(Box::from).collect());
         Some(Arc::new(Notes { meta, former_names, listed: listed.into() }))
     }
 
@@ -57,13 +62,15 @@ impl<'a> Compiler<'a> {
             self.code.notes.insert(item.name.0.into(), notes);
         }
         let renamed = &mut self.code.renamed;
-renamed.extend(former_names(item).map(|old| (old.into(), item.name.0.into())));
+        renamed.extend(former_names(item).map(|old| (old.into(), item.name.0.into())));
         let ItemKind::Enum(variants) = item.kind else { return };
         for family in former_names(item).take(MOST_FAMILIES).chain([item.name.0]) {
             for variant in variants {
                 let own = &variant.name.0[item.name.0.len() + 2..];
                 let names = former_names(variant).chain((family != item.name.0).then_some(own));
-                renamed.extend(names.map(|old| (format!("{family}::{old}").into(), variant.name.0.into())));
+                renamed.extend(
+                    names.map(|old| (format!("{family}::{old}").into(), variant.name.0.into())),
+                );
             }
         }
     }

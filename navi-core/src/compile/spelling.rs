@@ -25,7 +25,7 @@ fn setting<'a>(attributes: &[Attribute<'a>], key: &str, is_inherited: bool) -> O
     attributes.iter().find(is_wanted).map(|it| it.text().unwrap_or_default())
 }
 
-fn spelling(item: &Item<'_>, fields: &[Field<'_>]) -> Spelling {
+pub fn spelling(item: &Item<'_>, fields: &[Field<'_>]) -> Spelling {
     let own = |key| setting(item.attributes, key, false);
     let of_enum = |key| setting(item.attributes, key, true);
     let (family, name) =

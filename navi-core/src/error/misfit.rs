@@ -31,8 +31,10 @@ pub fn error(kind: ErrorKind, subject: &str, found: &Type, expected: &Type) -> E
         number::Class::NonInt,
     );
     let (problem, help) = if algebra::overlaps(found, expected, budget) == Ok(false) {
-        let help = fit::namesake(found, expected).map(|name| format!("these are two definitions of `{name}`, as from loading one text twice"));
-(format!("is `{}`", brief(found)), help)
+        let help = fit::namesake(found, expected).map(|name| {
+            format!("these are two definitions of `{name}`, as from loading one text twice")
+        });
+        (format!("is `{}`", brief(found)), help)
     } else if outside.is_subset_of(&fractions) && !expected.overlaps(&fractions) {
         let help =
             "round it with `floor`, `ceil` or `round`, or keep only its integers with `& int`";

@@ -80,6 +80,8 @@ kinds! {
     Graph = "graph",
     /// A check passes on the sets, but not for each of their values. This is only ever a warning.
     Doubtful = "doubtful",
+    /// A node failed in a run.
+    Run = "run",
 }
 
 /// A mistake in Navi source, or a failed evaluation.

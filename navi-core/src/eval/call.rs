@@ -265,10 +265,11 @@ impl<'a> Machine<'a> {
         host: &dyn HostFunction,
         arguments: &[Value],
     ) -> Outcome<Value> {
-if self.is_data && !self.callers.iter().any(|it| matches!(it.purpose, Purpose::Global(_))) {
- let message = format!("a value in a document cannot call the intrinsic `{}`", function.name);
- return Err(Error::new(ErrorKind::Intrinsic, message));
-}
+        if self.is_data && !self.callers.iter().any(|it| matches!(it.purpose, Purpose::Global(_))) {
+            let message =
+                format!("a value in a document cannot call the intrinsic `{}`", function.name);
+            return Err(Error::new(ErrorKind::Intrinsic, message));
+        }
         let declared = self.declared_result(function);
         let sets: SmallVec<[Type; 4]> = arguments.iter().map(|it| it.set.clone()).collect();
         sets.iter().try_for_each(misfit::require_whole)?;

@@ -70,7 +70,8 @@ impl<'a> Machine<'a> {
             loops: Vec::new(),
             first_errors: Vec::new(),
             observing: None,
-            trusts_sets: module.is_without_guards, is_data: false,
+            trusts_sets: module.is_without_guards,
+            is_data: false,
         }
     }
 

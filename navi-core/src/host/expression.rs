@@ -94,7 +94,12 @@ impl Expression {
 }
 
 /// Evaluates an expression on values that may be unknown, and counts the steps.
-pub fn on_values(expression: &Expression, arguments: impl Iterator<Item = Value>, namer: Namer, is_data: bool) -> (Result<Value, Error>, u64) {
+pub fn on_values(
+    expression: &Expression,
+    arguments: impl Iterator<Item = Value>,
+    namer: Namer,
+    is_data: bool,
+) -> (Result<Value, Error>, u64) {
     let mut machine = Machine::new(&expression.module, expression.limits);
     (machine.context.namer, machine.is_data) = (namer, is_data);
     (machine.expression(arguments), machine.steps_used())

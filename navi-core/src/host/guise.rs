@@ -30,10 +30,22 @@ pub fn blank() -> &'static NodeDefinition {
 
 /// A port that no definition has.
 pub fn stray_port(name: &str) -> PortDefinition {
-    PortDefinition { name: name.into(), docs: Arc::default(), is_variadic: false, notes: None, seat: None }
+    PortDefinition {
+        name: name.into(),
+        docs: Arc::default(),
+        is_variadic: false,
+        notes: None,
+        seat: None,
+    }
 }
 
 /// The same port under another name. Its definition must stay alive.
 pub fn aliased_port(port: &PortDefinition, name: &str, is_variadic: bool) -> PortDefinition {
-    PortDefinition { name: name.into(), docs: Arc::clone(&port.docs), is_variadic, notes: port.notes.clone(), seat: port.seat.clone() }
+    PortDefinition {
+        name: name.into(),
+        docs: Arc::clone(&port.docs),
+        is_variadic,
+        notes: port.notes.clone(),
+        seat: port.seat.clone(),
+    }
 }

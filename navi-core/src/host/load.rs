@@ -19,7 +19,8 @@ use crate::{
     program::{
         Module, Outer,
         instruction::{Callee, Target},
-        native::HostFunction, node::Binding,
+        native::HostFunction,
+        node::Binding,
     },
     syntax::{
         self, Arena,
@@ -115,8 +116,12 @@ impl Loader {
         module.origin.is_standard = self.standard.is_some();
         (module.is_for_checking, module.is_without_guards) =
             (self.is_for_checking, self.is_without_guards);
-        let options =
-            Options { hosts: &self.intrinsics, bindings: &self.bindings, standard: self.standard, limits: self.limits };
+        let options = Options {
+            hosts: &self.intrinsics,
+            bindings: &self.bindings,
+            standard: self.standard,
+            limits: self.limits,
+        };
         let mut compiled = crate::compile::compile(module, items, expression, &options);
         if self.standard.is_some() {
             errors.extend(warm_up(&compiled.module, self.limits).err());

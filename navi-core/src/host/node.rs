@@ -12,7 +12,9 @@ use crate::{
     },
     program::{
         Module,
-        code::Implementation, instruction::Callee, node::{Binding, General, Inputs, NodeCode, NodeState, PortDefinition, PortState, Wanted},
+        code::Implementation,
+        instruction::Callee,
+        node::{Binding, General, Inputs, NodeCode, NodeState, PortDefinition, PortState, Wanted},
     },
     types::Type,
 };
@@ -62,20 +64,20 @@ impl NodeDefinition {
     /// The inputs, in the order in which they are written.
     #[inline]
     pub fn inputs(&self) -> &[PortDefinition] {
-self.0.guise.as_ref().map_or(&self.code().input_ports, |it| &it.inputs)
+        self.0.guise.as_ref().map_or(&self.code().input_ports, |it| &it.inputs)
     }
 
     /// The outputs, in the order in which they are written.
     #[inline]
     pub fn outputs(&self) -> &[PortDefinition] {
-self.0.guise.as_ref().map_or(&self.code().output_ports, |it| &it.outputs)
-}
+        self.0.guise.as_ref().map_or(&self.code().output_ports, |it| &it.outputs)
+    }
 
-/// The value of a key in the node's `#[meta(..)]`. A key without a value is `true`.
-pub fn meta(&self, key: &str) -> Option<Type> {
- let module = &self.0.module;
- module.meta_in(module.code.notes.get(&*self.code().name)?, key, self.0.limits)
-}
+    /// The value of a key in the node's `#[meta(..)]`. A key without a value is `true`.
+    pub fn meta(&self, key: &str) -> Option<Type> {
+        let module = &self.0.module;
+        module.meta_in(module.code.notes.get(&*self.code().name)?, key, self.0.limits)
+    }
 
     fn infer<T>(&self, index: u32, work: impl FnOnce(&mut Inference<'_, '_>) -> T) -> T {
         let mut machine = Machine::new(&self.0.module, self.0.limits);
@@ -86,7 +88,11 @@ pub fn meta(&self, key: &str) -> Option<Type> {
 impl PartialEq for NodeDefinition {
     fn eq(&self, other: &Self) -> bool {
         let is_made_up = self.0.guise.as_ref().is_some_and(|it| it.name.is_some());
-if is_made_up { Arc::ptr_eq(&self.0, &other.0) } else { std::ptr::eq(self.code(), other.code()) }
+        if is_made_up {
+            Arc::ptr_eq(&self.0, &other.0)
+        } else {
+            std::ptr::eq(self.code(), other.code())
+        }
     }
 }
 
@@ -258,7 +264,12 @@ pub fn identity(definition: &NodeDefinition) -> usize {
 /// The same definition in another guise, or in none.
 pub fn in_guise(definition: &NodeDefinition, guise: Option<Guise>) -> NodeDefinition {
     let Handle { module, index, limits, .. } = &*definition.0;
-    NodeDefinition(Arc::new(Handle { module: Arc::clone(module), index: *index, limits: *limits, guise }))
+    NodeDefinition(Arc::new(Handle {
+        module: Arc::clone(module),
+        index: *index,
+        limits: *limits,
+        guise,
+    }))
 }
 
 #[inline]
@@ -283,4 +294,9 @@ pub fn converts_to_text(definition: &NodeDefinition, input: usize) -> bool {
     };
     let function = &definition.0.module.used(target.module).code.functions[target.index as usize];
     matches!(function.implementation, Implementation::Native(_)) && &*function.name == "toString"
+}
+
+#[inline]
+pub fn has_conversion(definition: &NodeDefinition, input: usize) -> bool {
+    definition.code().inputs[input].conversion.is_some()
 }

@@ -37,7 +37,8 @@ impl PortDefinition {
     /// The value after the input's `=`, with nothing on the other inputs.
     pub fn default(&self) -> Option<Type> {
         let (definition, seat) = self.home().filter(|it| it.1.has_default)?;
-        let (node, position) = (Placed { definition: &definition, index: 0 }, seat.position as usize);
+        let (node, position) =
+            (Placed { definition: &definition, index: 0 }, seat.position as usize);
         let (state, _) = node.trial(&Uniform { others: Offer::Nothing, except: None }, position);
         Some(state.ports[position].value.set.clone()).filter(|it| !it.is_never())
     }
@@ -45,10 +46,16 @@ impl PortDefinition {
     /// Whether it is an input that needs a wire or a value: it has no default, and takes no `null`.
     /// A variadic one is required if the node fails without items.
     pub fn is_required(&self) -> bool {
-        self.home().filter(|it| it.1.is_input && !it.1.has_default).is_some_and(|(node, seat)| {
-            let declared = &general(&node).inputs[seat.position as usize].declared;
-            if self.is_variadic { node.code().needs_items.get() == Some(&true) } else { null_in(declared).is_none() }
-        })
+        let is_bare = self.seat.as_ref().is_some_and(|seat| seat.is_input && !seat.has_default);
+        is_bare
+            && self.home().is_some_and(|(node, seat)| {
+                let declared = &general(&node).inputs[seat.position as usize].declared;
+                if self.is_variadic {
+                    node.code().needs_items.get() == Some(&true)
+                } else {
+                    null_in(declared).is_none()
+                }
+            })
     }
 
     /// The value of a key in the port's `#[meta(..)]`. A key without a value is `true`.
@@ -80,7 +87,8 @@ impl Module {
 
     /// Today's name of a definition in sight that has this one in a `#[was]`.
     pub fn renamed(&self, former: &str) -> Option<&str> {
-        let mut modules = [self].into_iter().chain(self.outer.modules().into_iter().map(|it| &**it));
+        let mut modules =
+            [self].into_iter().chain(self.outer.modules().into_iter().map(|it| &**it));
         modules.find_map(|module| module.code.renamed.get(former)).map(|name| &**name)
     }
 }
@@ -92,7 +100,9 @@ pub fn former_names(port: &PortDefinition) -> &[Box<str>] {
 
 /// The single values in an input's type as it is written, in that order.
 pub fn written_values(port: &PortDefinition) -> Vec<Type> {
-    let Some((notes, module)) = port.notes.as_ref().zip(port.seat.as_ref().and_then(|it| it.module.upgrade())) else {
+    let Some((notes, module)) =
+        port.notes.as_ref().zip(port.seat.as_ref().and_then(|it| it.module.upgrade()))
+    else {
         return Vec::new();
     };
     let (mut values, mut followed) = (Vec::new(), 0..MOST_FOLLOWED);
@@ -101,10 +111,18 @@ pub fn written_values(port: &PortDefinition) -> Vec<Type> {
         match listed {
             Listed::Value(value) => values.push(value.clone()),
             Listed::Name(name) => {
-                let Some((home, _)) = followed.next().and_then(|_| module.find(name)) else { continue };
+                let Some((home, _)) = followed.next().and_then(|_| module.find(name)) else {
+                    continue;
+                };
                 match home.code.notes.get(name).filter(|it| !it.listed.is_empty()) {
                     Some(notes) => pending.extend(notes.listed.iter().rev().map(|it| (home, it))),
-                    None => values.extend(home.value(name, home.limits).ok().and_then(|it| variants_of(&it)).into_iter().flatten()),
+                    None => values.extend(
+                        home.value(name, home.limits)
+                            .ok()
+                            .and_then(|it| variants_of(&it))
+                            .into_iter()
+                            .flatten(),
+                    ),
                 }
             }
         }
@@ -116,6 +134,9 @@ pub fn written_values(port: &PortDefinition) -> Vec<Type> {
 pub fn variants_of(set: &Type) -> Option<Vec<Type>> {
     let mut variants = split::cases(set, set.structs().boxes.len())?;
     let id = |it: &Type| it.as_box().map(|single| single.definition().id());
-sort::by(&mut variants, |a, b| id(a).cmp(&id(b)));
-    variants.iter().all(|it| it.as_box().is_some_and(|single| single.fields().is_empty())).then_some(variants)
+    sort::by(&mut variants, |a, b| id(a).cmp(&id(b)));
+    variants
+        .iter()
+        .all(|it| it.as_box().is_some_and(|single| single.fields().is_empty()))
+        .then_some(variants)
 }

@@ -9,7 +9,8 @@ use super::{
     Arity,
     instruction::{Instruction, Operand, Written},
     native::HostFunction,
-    node::NodeCode, notes::Notes,
+    node::NodeCode,
+    notes::Notes,
 };
 use crate::{base::span::Span, program::native::Native, unknown::Value};
 

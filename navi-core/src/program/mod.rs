@@ -14,7 +14,8 @@ use ahash::{HashMap, HashSet};
 
 use crate::{
     base::{
-        limits::Limits, sort,
+        limits::Limits,
+        sort,
         source::{Location, Origin},
         span::Span,
     },

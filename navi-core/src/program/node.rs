@@ -1,14 +1,19 @@
 //! A compiled node: its ports, what each depends on, and the values that they have.
 
 use std::{
-    any::Any, fmt, iter,
+    any::Any,
+    fmt, iter,
     ops::{BitOr, BitOrAssign, Range},
     sync::{Arc, Weak},
 };
 
 use once_cell::sync::OnceCell;
 
-use super::{Module, instruction::{Callee, Operand}, notes::Notes};
+use super::{
+    Module,
+    instruction::{Callee, Operand},
+    notes::Notes,
+};
 use crate::{
     base::span::Span,
     types::{Type, fit::Fit},
@@ -67,7 +72,10 @@ pub type Binding = Arc<dyn Any + Send + Sync>;
 
 impl fmt::Debug for PortDefinition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("PortDefinition").field("name", &self.name).field("docs", &self.docs).finish_non_exhaustive()
+        f.debug_struct("PortDefinition")
+            .field("name", &self.name)
+            .field("docs", &self.docs)
+            .finish_non_exhaustive()
     }
 }
 

@@ -103,7 +103,8 @@ pub fn namesake<'t>(left: &'t Type, right: &Type) -> Option<&'t str> {
     let others = right.structs();
     let is_twin = |own: &&StructBox| {
         let own = own.definition();
-        others.boxes_of(own).is_some_and(<[_]>::is_empty) && others.boxes.iter().any(|it| it.definition().name() == own.name())
+        others.boxes_of(own).is_some_and(<[_]>::is_empty)
+            && others.boxes.iter().any(|it| it.definition().name() == own.name())
     };
     left.structs().boxes.iter().take(64).find(is_twin).map(|it| it.definition().name())
 }

@@ -181,10 +181,12 @@ impl Term {
         }
     }
 
-    /// Whether it certainly has no unknown that arises on this node.
+    /// Whether it certainly has no unknown that arises on this node, not even one without a name.
     pub fn is_free_of(&self, node: u32) -> bool {
         match self {
-            Self::Fields(fields) => fields.items.iter().all(|it| it.term.is_free_of(node)),
+            Self::Fields(fields) => fields.items.iter().all(|it| {
+                it.term.is_free_of(node) && (!it.term.is_none() || it.traits == Traits::EXACT)
+            }),
             Self::Parts(_) | Self::Condition(_) => false,
             _ => !self.mentions(&|unknown| unknown.node() == node),
         }

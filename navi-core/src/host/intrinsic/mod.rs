@@ -6,6 +6,7 @@ mod late;
 mod result;
 
 use std::{
+    any::Any,
     panic::{self, AssertUnwindSafe},
     sync::Arc,
 };
@@ -85,11 +86,7 @@ impl HostFunction for Intrinsic {
             });
             let picked: Vec<_> = picked.collect();
             let returned = panic::catch_unwind(AssertUnwindSafe(|| (self.call)(&picked))).map_err(
-                |payload| {
-                    let text = payload.downcast_ref::<String>().map(String::as_str);
-                    let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
-                    failure(format!("`{name}` panicked: {}", text.unwrap_or("no message")))
-                },
+                |payload| failure(format!("`{name}` panicked: {}", panic_text(&*payload))),
             )?;
             results.push(match returned {
                 Ok(Returned::Value(value)) => value,
@@ -141,4 +138,9 @@ fn members(ty: &Type) -> Option<Vec<Type>> {
     let is_plain =
         |it: &Type| it.is_single() && it.as_box().is_none_or(|it| it.fields().is_empty());
     split::cases(ty, MOST_CALLS).filter(|cases| cases.iter().all(is_plain))
+}
+
+pub fn panic_text(payload: &(dyn Any + Send)) -> &str {
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    text.or_else(|| payload.downcast_ref::<&str>().copied()).unwrap_or("no message")
 }

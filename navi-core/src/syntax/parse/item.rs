@@ -32,7 +32,9 @@ impl<'a> Parser<'a> {
                 is_unchecked: false,
                 attributes: &[],
                 name,
-                kind: ItemKind::Invalid, binding: None, span: name.1,
+                kind: ItemKind::Invalid,
+                binding: None,
+                span: name.1,
             };
             if let Ok(kind) = self.nested(|parser| parser.item(&mut item, place)) {
                 item.kind = kind;
@@ -109,12 +111,12 @@ impl<'a> Parser<'a> {
                     "enum" => self.variants(item, place)?,
                     _ => ItemKind::Node(self.group(Symbol::OpenBrace, |it| it.items(Place::Node))?),
                 };
-if keyword == "node" && self.eat(Symbol::Assign) {
- item.binding = self.rust_tokens("a Rust function").ok();
- self.semicolon(place);
-} else {
-                self.eat(Symbol::Semicolon);
-}
+                if keyword == "node" && self.eat(Symbol::Assign) {
+                    item.binding = self.rust_tokens("a Rust function").ok();
+                    self.semicolon(place);
+                } else {
+                    self.eat(Symbol::Semicolon);
+                }
                 return Ok(kind);
             }
             "def" => return self.function(place),
@@ -258,7 +260,15 @@ if keyword == "node" && self.eat(Symbol::Assign) {
             };
             let kind = fields.map_or(ItemKind::Invalid, ItemKind::Struct);
             let attributes = parser.slice(&[front.attributes, &inherited].concat());
-            Ok(Item { docs: front.docs, is_unchecked: false, attributes, name, kind, binding: None, span })
+            Ok(Item {
+                docs: front.docs,
+                is_unchecked: false,
+                attributes,
+                name,
+                kind,
+                binding: None,
+                span,
+            })
         })?;
         Ok(ItemKind::Enum(self.slice(&variants.0)))
     }

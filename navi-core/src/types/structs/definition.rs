@@ -40,6 +40,11 @@ pub enum Tagging {
     Untagged,
 }
 
+/// The enum of a variant, or else the struct itself.
+pub fn family_of(name: &str) -> &str {
+    name.rsplit_once("::").map_or(name, |it| it.0)
+}
+
 impl Shape {
     fn new<'a>(name: &str, fields: impl IntoIterator<Item = &'a str>) -> Arc<Self> {
         Arc::new(Self {

@@ -2,7 +2,11 @@
 
 use crate::{
     base::budget::Metered,
-    types::{Type, algebra, fit::{self, Fit}, structs::{self, LENGTH}},
+    types::{
+        Type, algebra,
+        fit::{self, Fit},
+        structs::{self, LENGTH},
+    },
     unknown::{Context, Relation, Traits, Value},
 };
 
@@ -26,17 +30,20 @@ impl Context {
 
     /// The length that two lists must share, and whether they do.
     pub fn shared_length(&mut self, first: Value, second: &Value) -> Metered<(Value, Fit)> {
-        let (relation, common) = (self.relation(&first, second)?, self.intersection(&first, second)?);
+        let (relation, common) =
+            (self.relation(&first, second)?, self.intersection(&first, second)?);
         Ok(match relation {
-            Relation::EQUAL => (first, Fit::Certain),
-            _ if relation.meets(Relation::EQUAL) && !common.set.is_never() => (self.one_of(common)?, Fit::Possible),
+            _ if !relation.meets(Relation::UNEQUAL) => (first, Fit::Certain),
+            _ if relation.meets(Relation::EQUAL) && !common.set.is_never() => {
+                (self.one_of(common)?, Fit::Possible)
+            }
             _ => (first, Fit::Impossible),
         })
     }
 
     /// One list of this length, whose items are some of these.
     pub fn some_list(&mut self, item: Type, length: &Value) -> Metered<Value> {
-        let list = self.unordered_list(item, length.clone(), Traits::WIDE | Traits::VARIES)?;
+        let list = self.unordered_list(item, length.clone(), Traits::ONE)?;
         self.one_of(list)
     }
 }
