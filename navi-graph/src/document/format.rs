@@ -159,9 +159,13 @@ impl<'de, T: Deserialize<'de>> de::Visitor<'de> for PairsVisitor<T> {
     }
 
     fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Pairs<T>, A::Error> {
-        let pairs = std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<Pairs<T>, _>>()?;
+        let pairs =
+            std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<Pairs<T>, _>>()?;
         match pairs.0.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(pair) => Err(de::Error::custom(format_args!("`{}` is given twice", pair[0].0.escape_debug()))),
+            Some(pair) => Err(de::Error::custom(format_args!(
+                "`{}` is given twice",
+                pair[0].0.escape_debug()
+            ))),
             None => Ok(pairs),
         }
     }

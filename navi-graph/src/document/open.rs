@@ -1,7 +1,10 @@
 //! From a document to a graph.
 
 use ahash::{HashMap, HashSet};
-use navi_core::{eval::node::Side, unknown::{Namer, Value}};
+use navi_core::{
+    eval::node::Side,
+    unknown::{Namer, Value},
+};
 use navi_std::{Scope, limits_of, module_of};
 
 use super::{
@@ -29,9 +32,18 @@ struct Drafts<'d> {
 }
 
 impl<'d> Drafts<'d> {
-    fn pin(&mut self, reference: &'d str, is_output: bool, renames: &mut Renames<'_>) -> Result<Pin, Error> {
-        let parts = reference.split_once('.').and_then(|(id, key)| Some((*self.positions.get(&id.parse().ok()?)?, key)));
-        let (node, key) = parts.ok_or_else(|| damaged(format_args!("`{}` is on none of its nodes", reference.escape_debug())))?;
+    fn pin(
+        &mut self,
+        reference: &'d str,
+        is_output: bool,
+        renames: &mut Renames<'_>,
+    ) -> Result<Pin, Error> {
+        let parts = reference
+            .split_once('.')
+            .and_then(|(id, key)| Some((*self.positions.get(&id.parse().ok()?)?, key)));
+        let (node, key) = parts.ok_or_else(|| {
+            damaged(format_args!("`{}` is on none of its nodes", reference.escape_debug()))
+        })?;
         let (port, slot) = self.nodes[node as usize].place(key, is_output, false, renames);
         Ok(Pin { node, port, slot })
     }
@@ -58,7 +70,11 @@ impl Graph {
         Self::open_trusting(document, scope, &HashSet::default())
     }
 
-    pub(super) fn open_trusting(document: &Document, scope: &Scope, trusted: &HashSet<&str>) -> Result<Self, Error> {
+    pub(super) fn open_trusting(
+        document: &Document,
+        scope: &Scope,
+        trusted: &HashSet<&str>,
+    ) -> Result<Self, Error> {
         let mut renames = Renames::new(&document.renamed);
         let mut drafts = drafts(document, scope, &mut renames)?;
         let settings = settings(&mut drafts, &mut renames)?;
@@ -67,15 +83,21 @@ impl Graph {
         for (_, saved) in &document.names {
             named.push(match saved {
                 SavedName::Input(port) => Some(pin(port, false).map(|it| (it.node, it.side()))?),
-                SavedName::Output(port) => Some(pin(port, true).map(|it| (it.node, Side::Output(it.port as usize)))?),
+                SavedName::Output(port) => {
+                    Some(pin(port, true).map(|it| (it.node, Side::Output(it.port as usize)))?)
+                }
                 SavedName::Unknown(_) => None,
             });
         }
         let mut borders = Vec::new();
         for group in &document.groups {
-            let [inputs, outputs] = [(&group.inputs, false), (&group.outputs, true)].map(|(ports, is_output)| {
-                ports.iter().map(|(name, port)| Ok((name.clone(), pin(port, is_output)?))).collect::<Result<Vec<_>, Error>>()
-            });
+            let [inputs, outputs] =
+                [(&group.inputs, false), (&group.outputs, true)].map(|(ports, is_output)| {
+                    ports
+                        .iter()
+                        .map(|(name, port)| Ok((name.clone(), pin(port, is_output)?)))
+                        .collect::<Result<Vec<_>, Error>>()
+                });
             borders.push([inputs?, outputs?]);
         }
 
@@ -106,7 +128,12 @@ impl Graph {
         }
     }
 
-    fn restore_names<'d>(&mut self, document: &'d Document, ports: Vec<Option<(u32, Side)>>, reader: &mut Reader<'d>) -> Result<(), Error> {
+    fn restore_names<'d>(
+        &mut self,
+        document: &'d Document,
+        ports: Vec<Option<(u32, Side)>>,
+        reader: &mut Reader<'d>,
+    ) -> Result<(), Error> {
         let mut seen = HashSet::default();
         for ((name, saved), port) in document.names.iter().zip(ports) {
             check_word(name).map_err(damaged)?;
@@ -115,8 +142,12 @@ impl Graph {
             }
             let named = match (saved, port) {
                 (SavedName::Unknown(set), _) => {
-                    let (given, namer) = (reader.value(set, None), Namer::for_node(self.new_origin()));
-                    Named::Unknown(Given { value: given.value.map(|it| Value::one_of(it.set, namer)), ..given })
+                    let (given, namer) =
+                        (reader.value(set, None), Namer::for_node(self.new_origin()));
+                    Named::Unknown(Given {
+                        value: given.value.map(|it| Value::one_of(it.set, namer)),
+                        ..given
+                    })
                 }
                 (_, Some((node, side))) => Named::Port(self.at(node).id, side),
                 _ => continue,
@@ -126,31 +157,59 @@ impl Graph {
         Ok(())
     }
 
-    fn restore_settings<'d>(&mut self, mut settings: Vec<Placed<'d>>, reader: &mut Reader<'d>, most_free: usize) -> Result<(), Error> {
+    fn restore_settings<'d>(
+        &mut self,
+        mut settings: Vec<Placed<'d>>,
+        reader: &mut Reader<'d>,
+        most_free: usize,
+    ) -> Result<(), Error> {
         // From the last slot, so that each row of them grows only once.
         settings.sort_by_key(|it| (it.pin.node, std::cmp::Reverse(it.pin.slot)));
         let (mut slots, most_slots) = (0, most_free.saturating_add(settings.len()));
         for Placed { pin, is_output, setting, source } in settings {
             let (node, definition) = (self.at(pin.node), self.at(pin.node).definition.clone());
             if !is_output {
-                slots += pin.slot.map_or(0, |slot| (usize::from(slot) + 1).saturating_sub(node.feeds[pin.port as usize].leaves().len()));
+                slots += pin.slot.map_or(0, |slot| {
+                    (usize::from(slot) + 1)
+                        .saturating_sub(node.feeds[pin.port as usize].leaves().len())
+                });
                 if !node.feed(pin).is_nothing() || slots > most_slots {
-                    let reason = if slots > most_slots { "has too many free slots" } else { "has two things on one input" };
+                    let reason = if slots > most_slots {
+                        "has too many free slots"
+                    } else {
+                        "has two things on one input"
+                    };
                     return Err(damaged(format_args!("the node {} {reason}", node.id)));
                 }
             }
             let given = match (setting, source) {
-                (Setting::Value(text), _) => reader.value(text, Some(&definition).filter(|_| !node.is_placeholder())),
+                (Setting::Value(text), _) => {
+                    reader.value(text, Some(&definition).filter(|_| !node.is_placeholder()))
+                }
                 (Setting::Formula(text), _) => reader.formula(text, &definition, self),
                 (_, Some(source)) if !is_output => {
-                    self.apply(Step::Feed(pin, if matches!(setting, Setting::Each(_)) { Feed::Each(source) } else { Feed::Wire(source) }));
+                    self.apply(Step::Feed(
+                        pin,
+                        if matches!(setting, Setting::Each(_)) {
+                            Feed::Each(source)
+                        } else {
+                            Feed::Wire(source)
+                        },
+                    ));
                     continue;
                 }
-                _ => return Err(damaged(format_args!("the node {} has a wire into an output", node.id))),
+                _ => {
+                    return Err(damaged(format_args!(
+                        "the node {} has a wire into an output",
+                        node.id
+                    )));
+                }
             };
             self.apply(match given {
                 _ if is_output => Step::Narrow(pin, Some(Box::new(given))),
-                Given { value: Ok(value), text: None, .. } => Step::Feed(pin, Feed::Value(value.set)),
+                Given { value: Ok(value), text: None, .. } => {
+                    Step::Feed(pin, Feed::Value(value.set))
+                }
                 _ => Step::Feed(pin, Feed::Given(Box::new(given))),
             });
         }
@@ -159,8 +218,10 @@ impl Graph {
 
     /// Ranks all nodes at once, which costs the same in whatever order the document has them.
     fn rank_all(&mut self) -> Result<(), Error> {
-        let mut waiting: Vec<_> = self.slots.iter().flatten().map(|node| node.sources().count()).collect();
-        let mut order: Vec<_> = (0..).zip(&waiting).filter(|it| *it.1 == 0).map(|it| it.0).collect();
+        let mut waiting: Vec<_> =
+            self.slots.iter().flatten().map(|node| node.sources().count()).collect();
+        let mut order: Vec<_> =
+            (0..).zip(&waiting).filter(|it| *it.1 == 0).map(|it| it.0).collect();
         for rank in 0..waiting.len() {
             let index = *order.get(rank).ok_or_else(|| damaged("its wires make a cycle"))?;
             self.at_mut(index).rank = rank as i64;
@@ -172,7 +233,11 @@ impl Graph {
         Ok(())
     }
 
-    fn restore_groups(&mut self, groups: &[SavedGroup], borders: Vec<[Vec<(String, Pin)>; 2]>) -> Result<(), Error> {
+    fn restore_groups(
+        &mut self,
+        groups: &[SavedGroup],
+        borders: Vec<[Vec<(String, Pin)>; 2]>,
+    ) -> Result<(), Error> {
         let mut indices = Vec::new();
         for group in groups {
             if self.node(group.id).is_ok() {
@@ -184,7 +249,15 @@ impl Graph {
         // Parents come first, since a group that contains itself would send any other step in circles.
         for (group, &index) in groups.iter().zip(&indices) {
             for &member in &group.members {
-                let member = self.node(member).map_err(|_| damaged(format_args!("the group {} has a member that is not there", group.id)))?.id;
+                let member = self
+                    .node(member)
+                    .map_err(|_| {
+                        damaged(format_args!(
+                            "the group {} has a member that is not there",
+                            group.id
+                        ))
+                    })?
+                    .id;
                 let node = self.at_mut(member.index);
                 node.is_irregular = true;
                 if node.extra_mut().parent.replace(index).is_some() {
@@ -193,29 +266,51 @@ impl Graph {
                 self.at_mut(index).group_mut().map(|it| it.members.insert(member));
             }
         }
-        if self.slots.iter().flatten().any(|node| self.ancestors(node.id.index).nth(MOST_LEVELS).is_some()) {
-            return Err(damaged(format_args!("a group contains itself, or they nest over {MOST_LEVELS} deep")));
+        if self
+            .slots
+            .iter()
+            .flatten()
+            .any(|node| self.ancestors(node.id.index).nth(MOST_LEVELS).is_some())
+        {
+            return Err(damaged(format_args!(
+                "a group contains itself, or they nest over {MOST_LEVELS} deep"
+            )));
         }
         for ((group, &index), saved) in groups.iter().zip(&indices).zip(borders) {
             let is_sound = |ports: &Vec<(String, Pin)>| {
                 let mut names = HashSet::default();
-                ports.iter().all(|(name, pin)| self.is_within(pin.node, index) && names.insert(name))
+                ports
+                    .iter()
+                    .all(|(name, pin)| self.is_within(pin.node, index) && names.insert(name))
             };
             if !saved.iter().all(is_sound) {
-                return Err(damaged(format_args!("the group {} has a port twice, or for a node outside it", group.id)));
+                return Err(damaged(format_args!(
+                    "the group {} has a port twice, or for a node outside it",
+                    group.id
+                )));
             }
             self.edit_border(index, |_, aliases| *aliases = saved);
         }
         indices.iter().for_each(|&index| self.mend_border(index));
-        let levels = indices.iter().map(|&index| Some(index)).chain((!indices.is_empty()).then_some(None));
+        let levels =
+            indices.iter().map(|&index| Some(index)).chain((!indices.is_empty()).then_some(None));
         let ordered: usize = levels.map(|level| self.ordered(level).len()).sum();
-        if indices.is_empty() || ordered == self.slots.len() { Ok(()) } else { Err(damaged("its wires make a cycle through a group")) }
+        if indices.is_empty() || ordered == self.slots.len() {
+            Ok(())
+        } else {
+            Err(damaged("its wires make a cycle through a group"))
+        }
     }
 }
 
-fn drafts<'d>(document: &'d Document, scope: &Scope, renames: &mut Renames<'_>) -> Result<Drafts<'d>, Error> {
+fn drafts<'d>(
+    document: &'d Document,
+    scope: &Scope,
+    renames: &mut Renames<'_>,
+) -> Result<Drafts<'d>, Error> {
     let mut definitions = HashMap::default();
-    let mut drafts = Drafts { nodes: Vec::with_capacity(document.nodes.len()), positions: HashMap::default() };
+    let mut drafts =
+        Drafts { nodes: Vec::with_capacity(document.nodes.len()), positions: HashMap::default() };
     // Looking up a name that is not there would search for a similar one.
     let find = |name: &str| module_of(scope).describe(name).and_then(|_| scope.node(name).ok());
     for (position, saved) in (0..).zip(&document.nodes) {
@@ -224,14 +319,22 @@ fn drafts<'d>(document: &'d Document, scope: &Scope, renames: &mut Renames<'_>) 
         }
         let definition = definitions.entry(&saved.node).or_insert_with(|| {
             let renamed = |name: &str| module_of(scope).renamed(name).map(str::to_owned);
-            find(&saved.node).or_else(|| find(&renames.follow(&saved.node, ["", ""], |it| find(it).is_some(), renamed)?))
+            find(&saved.node).or_else(|| {
+                let today =
+                    renames.follow(&saved.node, ["", ""], |it| find(it).is_some(), renamed)?;
+                renames.move_ports(&saved.node, &today);
+                find(&today)
+            })
         });
         drafts.nodes.push(Draft::new(saved, definition.clone()));
     }
     Ok(drafts)
 }
 
-fn settings<'d>(drafts: &mut Drafts<'d>, renames: &mut Renames<'_>) -> Result<Vec<Placed<'d>>, Error> {
+fn settings<'d>(
+    drafts: &mut Drafts<'d>,
+    renames: &mut Renames<'_>,
+) -> Result<Vec<Placed<'d>>, Error> {
     let mut placed = Vec::with_capacity(2 * drafts.nodes.len());
     for node in 0..drafts.nodes.len() {
         let saved = drafts.nodes[node].saved;
@@ -239,10 +342,17 @@ fn settings<'d>(drafts: &mut Drafts<'d>, renames: &mut Renames<'_>) -> Result<Ve
             for (key, setting) in settings.iter() {
                 let (port, slot) = drafts.nodes[node].place(key, is_output, true, renames);
                 let source = match setting {
-                    Setting::Wire(from) | Setting::Each(from) => Some(drafts.pin(from, true, renames)?),
+                    Setting::Wire(from) | Setting::Each(from) => {
+                        Some(drafts.pin(from, true, renames)?)
+                    }
                     Setting::Value(_) | Setting::Formula(_) => None,
                 };
-                placed.push(Placed { pin: Pin { node: node as u32, port, slot }, is_output, setting, source });
+                placed.push(Placed {
+                    pin: Pin { node: node as u32, port, slot },
+                    is_output,
+                    setting,
+                    source,
+                });
             }
         }
     }

@@ -33,7 +33,9 @@ struct Irregular<'d> {
 /// `clips[2]` is the slot 2 of `clips`.
 fn split_slot(key: &str) -> (&str, Option<u16>) {
     let parts = key.strip_suffix(']').and_then(|it| it.rsplit_once('['));
-    let slot = parts.and_then(|(name, digits)| Some((name, digits.parse::<u16>().ok().filter(|it| it.to_string() == digits)?)));
+    let slot = parts.and_then(|(name, digits)| {
+        Some((name, digits.parse::<u16>().ok().filter(|it| it.to_string() == digits)?))
+    });
     slot.map_or((key, None), |(name, slot)| (name, Some(slot)))
 }
 
@@ -44,31 +46,55 @@ impl<'d> Draft<'d> {
 
     /// An input that has become variadic, or has stopped being so, is its first slot. `is_setting`
     /// is false where only a name or a group refers to it, which may mean all its slots.
-    pub fn place(&mut self, key: &'d str, is_output: bool, is_setting: bool, renames: &mut Renames<'_>) -> Place {
+    pub fn place(
+        &mut self,
+        key: &'d str,
+        is_output: bool,
+        is_setting: bool,
+        renames: &mut Renames<'_>,
+    ) -> Place {
         let (name, slot) = if is_output { (key, None) } else { split_slot(key) };
-        let ports = self.definition.as_ref().map_or(&[][..], |it| if is_output { it.outputs() } else { it.inputs() });
-        let find = |name: &str| ports.iter().position(|port| port.name() == name).map(|it| it as u32);
+        let ports = self
+            .definition
+            .as_ref()
+            .map_or(&[][..], |it| if is_output { it.outputs() } else { it.inputs() });
+        let find =
+            |name: &str| ports.iter().position(|port| port.name() == name).map(|it| it as u32);
         let position = find(name).or_else(|| {
             let definition = self.definition.as_ref()?;
-            let renamed = &mut self.irregular.get_or_insert_default()[usize::from(is_output)].renamed;
+            let renamed =
+                &mut self.irregular.get_or_insert_default()[usize::from(is_output)].renamed;
             if let Some(&known) = renamed.get(name) {
                 return known;
             }
             // Two settings must never meet on one port.
             let settings = if is_output { &self.saved.outputs } else { &self.saved.inputs };
             let is_free = |new: &str| {
-                find(new).is_some_and(|position| !renamed.values().any(|&it| it == Some(position))) && settings.iter().all(|it| split_slot(it.0).0 != new)
+                find(new).is_some_and(|position| !renamed.values().any(|&it| it == Some(position)))
+                    && settings.iter().all(|it| split_slot(it.0).0 != new)
             };
-            let forwards = |old: &str| Some(ports.iter().find(|port| former_names(port).iter().any(|it| **it == *old))?.name().to_owned());
-            let prefixes = [&*self.saved.node, definition.name()].map(|node| format!("{node}.{}.", if is_output { "output" } else { "input" }));
-            let position = renames.follow(name, [&prefixes[0], &prefixes[1]], is_free, forwards).and_then(|it| find(&it));
+            let forwards = |old: &str| {
+                Some(
+                    ports
+                        .iter()
+                        .find(|port| former_names(port).iter().any(|it| **it == *old))?
+                        .name()
+                        .to_owned(),
+                )
+            };
+            let prefixes = [&*self.saved.node, definition.name()]
+                .map(|node| format!("{node}.{}.", if is_output { "output" } else { "input" }));
+            let position = renames
+                .follow(name, [&prefixes[0], &prefixes[1]], is_free, forwards)
+                .and_then(|it| find(&it));
             position.inspect(|_| _ = renamed.insert(name, position))
         });
         match (position.map(|it| (it, ports[it as usize].is_variadic())), slot) {
             (Some((position, true)), _) => (position, slot.or(is_setting.then_some(0))),
             (Some((position, false)), None | Some(0)) => (position, None),
             _ => {
-                let Irregular { strays, stray_positions, .. } = &mut self.irregular.get_or_insert_default()[usize::from(is_output)];
+                let Irregular { strays, stray_positions, .. } =
+                    &mut self.irregular.get_or_insert_default()[usize::from(is_output)];
                 let position = stray_positions.entry(key).or_insert_with(|| {
                     strays.push(key);
                     (ports.len() + strays.len() - 1) as u32
@@ -81,7 +107,9 @@ impl<'d> Draft<'d> {
     /// The definition, with the stray ports after its own.
     pub fn definition(&self) -> NodeDefinition {
         let strays = |side: usize| self.irregular.as_ref().map_or(&[][..], |it| &it[side].strays);
-        if let Some(definition) = self.definition.as_ref().filter(|_| strays(0).is_empty() && strays(1).is_empty()) {
+        if let Some(definition) =
+            self.definition.as_ref().filter(|_| strays(0).is_empty() && strays(1).is_empty())
+        {
             return definition.clone();
         }
         let ports = |own: &[PortDefinition], side| {
@@ -90,6 +118,14 @@ impl<'d> Draft<'d> {
         };
         let real = self.definition.as_ref().unwrap_or(blank());
         let name = self.definition.is_none().then(|| self.saved.node.as_str().into());
-        in_guise(real, Some(Guise { name, inputs: ports(real.inputs(), 0), outputs: ports(real.outputs(), 1), content: None }))
+        in_guise(
+            real,
+            Some(Guise {
+                name,
+                inputs: ports(real.inputs(), 0),
+                outputs: ports(real.outputs(), 1),
+                content: None,
+            }),
+        )
     }
 }

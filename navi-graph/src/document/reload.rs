@@ -42,7 +42,9 @@ impl Graph {
             false => earlier.history.earlier.map(|it| it.graph),
         };
         self.history.earlier = graph.map(|graph| Box::new(Earlier { graph, scope: scope.clone() }));
-        let oldest = (0..MOST_RELOADS).try_fold(&mut self.history, |it: &mut History, _| Some(&mut it.earlier.as_mut()?.graph.history));
+        let oldest = (0..MOST_RELOADS).try_fold(&mut self.history, |it: &mut History, _| {
+            Some(&mut it.earlier.as_mut()?.graph.history)
+        });
         oldest.map(|history| history.earlier.take());
         Ok(changes)
     }
@@ -50,10 +52,15 @@ impl Graph {
     fn reloaded(&self, scope: &Scope) -> Result<Self, Error> {
         let nodes = self.slots.iter().flatten();
         let given = nodes.flat_map(|node| {
-            let fed = node.inlets().filter_map(|it| if let Feed::Given(given) = it.1 { Some(given) } else { None });
+            let fed = node
+                .inlets()
+                .filter_map(|it| if let Feed::Given(given) = it.1 { Some(given) } else { None });
             fed.chain(node.outlets.iter().flat_map(|outlet| &outlet.narrowing))
         });
-        let trusted: HashSet<_> = given.filter(|it| it.is_formula && it.value.is_ok()).filter_map(|it| it.text.as_deref()).collect();
+        let trusted: HashSet<_> = given
+            .filter(|it| it.is_formula && it.value.is_ok())
+            .filter_map(|it| it.text.as_deref())
+            .collect();
         Self::open_trusting(&self.to_document(), scope, &trusted)
     }
 

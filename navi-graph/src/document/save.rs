@@ -32,7 +32,9 @@ impl Graph {
         let nodes = self.by_age();
         let name = |(name, named): &(Box<str>, Named)| {
             let saved = match *named {
-                Named::Port(node, side @ Side::Output(_)) => SavedName::Output(self.reference(node.index, side)),
+                Named::Port(node, side @ Side::Output(_)) => {
+                    SavedName::Output(self.reference(node.index, side))
+                }
                 Named::Port(node, side) => SavedName::Input(self.reference(node.index, side)),
                 Named::Unknown(ref given) => SavedName::Unknown(text(given)),
             };
@@ -40,7 +42,11 @@ impl Graph {
         };
         Document {
             version: Version,
-            nodes: nodes.iter().filter(|it| it.group().is_none()).map(|it| self.saved_node(it)).collect(),
+            nodes: nodes
+                .iter()
+                .filter(|it| it.group().is_none())
+                .map(|it| self.saved_node(it))
+                .collect(),
             groups: nodes.iter().filter_map(|it| self.saved_group(it)).collect(),
             names: self.names.iter().map(name).collect(),
             renamed: self.renamed.clone().into_iter().collect(),
@@ -66,7 +72,9 @@ impl Graph {
             };
             Some((key(node, input.side()), setting))
         };
-        let outputs = node.outlets.iter().enumerate().filter_map(|(port, outlet)| Some((key(node, Side::Output(port)), setting(outlet.narrowing.as_ref()?))));
+        let outputs = node.outlets.iter().enumerate().filter_map(|(port, outlet)| {
+            Some((key(node, Side::Output(port)), setting(outlet.narrowing.as_ref()?)))
+        });
         SavedNode {
             id: node.id,
             node: node.definition.name().to_owned(),
@@ -84,8 +92,14 @@ impl Graph {
             id: node.id,
             name: node.definition.name().to_owned(),
             members: group.members.iter().copied().collect(),
-            inputs: inputs.into_iter().map(|(name, pin)| (name, self.reference(pin.node, pin.side()))).collect(),
-            outputs: outputs.into_iter().map(|(name, pin)| (name, self.output_reference(pin))).collect(),
+            inputs: inputs
+                .into_iter()
+                .map(|(name, pin)| (name, self.reference(pin.node, pin.side())))
+                .collect(),
+            outputs: outputs
+                .into_iter()
+                .map(|(name, pin)| (name, self.output_reference(pin)))
+                .collect(),
             bypassed: node.is_bypassed(),
             data: node.data().to_owned(),
         })

@@ -24,7 +24,9 @@ const STEPS_PER_BYTE: u64 = 64;
 
 /// An integer keeps all its digits, and a struct leaves out the fields that are as declared.
 pub fn text_of(value: &Type) -> String {
-    as_integer(value).filter(|it| it.unsigned_abs() <= u64::MAX.into()).map_or_else(|| value.concise().to_string(), |it| it.to_string())
+    as_integer(value)
+        .filter(|it| it.unsigned_abs() <= u64::MAX.into())
+        .map_or_else(|| value.concise().to_string(), |it| it.to_string())
 }
 
 /// A number or a string that needs no parser.
@@ -35,8 +37,11 @@ fn plain(text: &str) -> Option<Type> {
     let digits = text.strip_prefix('-').unwrap_or(text);
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, "0"));
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|it| it.is_ascii_digit());
-    let integer = || text.parse::<i128>().ok().filter(|it| it.unsigned_abs() <= u64::MAX.into()).map(enclosing);
-    (is_digits(whole) && is_digits(fraction)).then(|| integer().or_else(|| text.parse::<f64>().ok().map(Type::from)))?
+    let integer = || {
+        text.parse::<i128>().ok().filter(|it| it.unsigned_abs() <= u64::MAX.into()).map(enclosing)
+    };
+    (is_digits(whole) && is_digits(fraction))
+        .then(|| integer().or_else(|| text.parse::<f64>().ok().map(Type::from)))?
 }
 
 pub struct Reader<'d> {
@@ -51,8 +56,20 @@ pub struct Reader<'d> {
 }
 
 impl<'d> Reader<'d> {
-    pub fn new(scope: &'d Arc<Module>, limits: Limits, renames: Renames<'d>, trusted: &'d HashSet<&'d str>) -> Self {
-        Self { scope, limits, renames, trusted, shared_steps: limits.steps, known: HashMap::default() }
+    pub fn new(
+        scope: &'d Arc<Module>,
+        limits: Limits,
+        renames: Renames<'d>,
+        trusted: &'d HashSet<&'d str>,
+    ) -> Self {
+        Self {
+            scope,
+            limits,
+            renames,
+            trusted,
+            shared_steps: limits.steps,
+            known: HashMap::default(),
+        }
     }
 
     /// It keeps its text unless printing gives that again, so that other definitions can read it too.
@@ -73,27 +90,52 @@ impl<'d> Reader<'d> {
 
     pub fn formula(&mut self, text: &str, node: &NodeDefinition, graph: &mut Graph) -> Given {
         let namer = Namer::for_node(graph.new_origin());
-        let words: HashSet<_> = text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').collect();
-        let unknowns = graph.unknowns().filter(|it| words.contains(it.0)).map(|(name, value)| (name.to_owned(), value.clone()));
+        let words: HashSet<_> =
+            text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').collect();
+        let unknowns = graph
+            .unknowns()
+            .filter(|it| words.contains(it.0))
+            .map(|(name, value)| (name.to_owned(), value.clone()));
         let (value, text) = self.read(text, Some(node), unknowns.collect(), namer);
         Given { value, text: Some(text.into()), is_formula: true }
     }
 
     /// Names mean what they do in the node's own definition, or else in the scope. Returns the text
     /// with today's names.
-    fn read(&mut self, text: &str, node: Option<&NodeDefinition>, bound: Vec<(String, Value)>, namer: Namer) -> (Result<Value, Error>, String) {
+    fn read(
+        &mut self,
+        text: &str,
+        node: Option<&NodeDefinition>,
+        bound: Vec<(String, Value)>,
+        namer: Namer,
+    ) -> (Result<Value, Error>, String) {
         let (scope, is_data) = (self.scope, !self.trusted.contains(text));
         let modules = [node.map_or(scope, definition::module), scope];
-        let is_unknown = |outcome: &Result<_, Error>| outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::UnknownName);
+        let is_unknown = |outcome: &Result<_, Error>| {
+            outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::UnknownName)
+        };
         let evaluate = |reader: &mut Self, text: &str| {
             let first = reader.evaluate(modules[0], text, &bound, namer, is_data);
-            if is_unknown(&first) && !Arc::ptr_eq(modules[0], scope) { reader.evaluate(scope, text, &bound, namer, is_data) } else { first }
+            if is_unknown(&first) && !Arc::ptr_eq(modules[0], scope) {
+                reader.evaluate(scope, text, &bound, namer, is_data)
+            } else {
+                first
+            }
         };
         let outcome = evaluate(self, text);
         if is_unknown(&outcome) {
-            let is_defined = |name: &str| bound.iter().any(|it| it.0 == name) || modules.iter().any(|it| it.describe(name).is_some());
+            let is_defined = |name: &str| {
+                bound.iter().any(|it| it.0 == name)
+                    || modules.iter().any(|it| it.describe(name).is_some())
+            };
             let renamed = |name: &str| scope.renamed(name).map(str::to_owned);
-            let today = with_names(text, |name| if is_defined(name) { None } else { self.renames.follow(name, ["", ""], is_defined, renamed) });
+            let today = with_names(text, |name| {
+                if is_defined(name) {
+                    None
+                } else {
+                    self.renames.follow(name, ["", ""], is_defined, renamed)
+                }
+            });
             if today != text {
                 return (evaluate(self, &today), today);
             }
@@ -101,14 +143,26 @@ impl<'d> Reader<'d> {
         (outcome, text.to_owned())
     }
 
-    fn evaluate(&mut self, module: &Arc<Module>, text: &str, bound: &[(String, Value)], namer: Namer, is_data: bool) -> Result<Value, Error> {
+    fn evaluate(
+        &mut self,
+        module: &Arc<Module>,
+        text: &str,
+        bound: &[(String, Value)],
+        namer: Namer,
+        is_data: bool,
+    ) -> Result<Value, Error> {
         let (own_steps, mut limits) = (STEPS_PER_BYTE * (16 + text.len() as u64), self.limits);
         limits.steps = limits.steps.min(own_steps.saturating_add(self.shared_steps));
         let names: Vec<_> = bound.iter().map(|it| &*it.0).collect();
         let expression = module.compile(&text.into(), &names, limits)?;
-        let (outcome, steps) = on_values(&expression, bound.iter().map(|it| it.1.clone()), namer, is_data);
+        let (outcome, steps) =
+            on_values(&expression, bound.iter().map(|it| it.1.clone()), namer, is_data);
         // The step that passes the limit is not counted, and may be a large one.
-        let steps = if outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::Limit) { limits.steps } else { steps };
+        let steps = if outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::Limit) {
+            limits.steps
+        } else {
+            steps
+        };
         self.shared_steps = self.shared_steps.saturating_sub(steps.saturating_sub(own_steps));
         outcome
     }
@@ -118,10 +172,18 @@ impl<'d> Reader<'d> {
 fn local_variants(node: Option<&NodeDefinition>, text: &str) -> Vec<(String, Value)> {
     let Some(node) = node else { return Vec::new() };
     let parts = definition::general(node).inputs.iter().flat_map(|it| it.declared.parts());
-    let units = parts.filter_map(|part| if let Part::Struct(it) = part { Some(it) } else { None }).filter(|it| it.fields().len() == 0);
-    let is_local = |it: &navi_core::Instance<'_>| text.contains(it.name()) && definition::module(node).describe(it.name()).is_none();
+    let units = parts
+        .filter_map(|part| if let Part::Struct(it) = part { Some(it) } else { None })
+        .filter(|it| it.fields().len() == 0);
+    let is_local = |it: &navi_core::Instance<'_>| {
+        text.contains(it.name()) && definition::module(node).describe(it.name()).is_none()
+    };
     let mut seen = HashSet::default();
-    units.filter(is_local).filter(|it| seen.insert(it.name())).map(|it| (it.name().to_owned(), it.to_type().into())).collect()
+    units
+        .filter(is_local)
+        .filter(|it| seen.insert(it.name()))
+        .map(|it| (it.name().to_owned(), it.to_type().into()))
+        .collect()
 }
 
 /// The text with some of its names replaced. Those of fields stay.
@@ -135,7 +197,9 @@ fn with_names(text: &str, mut replacement: impl FnMut(&str) -> Option<String>) -
         while is(last + 1, Symbol::PathSeparator) && last + 2 < tokens.len() {
             last += 2;
         }
-        let is_name = matches!(token.kind, TokenKind::Word(_)) && !is(first.wrapping_sub(1), Symbol::Dot) && !is(last + 1, Symbol::Colon);
+        let is_name = matches!(token.kind, TokenKind::Word(_))
+            && !is(first.wrapping_sub(1), Symbol::Dot)
+            && !is(last + 1, Symbol::Colon);
         let span = token.span.start as usize..tokens[last].span.end as usize;
         if let Some(new) = is_name.then(|| replacement(&text[span.clone()])).flatten() {
             result.extend([&text[copied..span.start], &new]);

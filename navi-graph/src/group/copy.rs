@@ -18,11 +18,16 @@ struct Snapshot(Vec<Node>);
 impl Graph {
     pub(crate) fn snapshot<'g>(&'g self, index: u32, group: &'g Group) -> &'g NodeDefinition {
         group.snapshot.get_or_init(|| {
-            let mut nodes: Vec<_> = self.within(index).into_iter().map(|it| self.at(it).clone()).collect();
-            nodes.iter_mut().filter_map(Node::group_mut).for_each(|inner| _ = inner.snapshot.take());
+            let mut nodes: Vec<_> =
+                self.within(index).into_iter().map(|it| self.at(it).clone()).collect();
+            nodes
+                .iter_mut()
+                .filter_map(Node::group_mut)
+                .for_each(|inner| _ = inner.snapshot.take());
             nodes[1..].sort_by_key(|node| node.id);
             let content = Arc::new(Snapshot(nodes));
-            self.border_with(group.border.definition.name(), group.border.aliases(), Some(content)).definition
+            self.border_with(group.border.definition.name(), group.border.aliases(), Some(content))
+                .definition
         })
     }
 
@@ -46,7 +51,9 @@ impl Graph {
             self.perform(Step::Rank(copies[&node.id.index], self.next_rank));
         }
         nodes[1..].iter().for_each(|node| self.copy_settings(node, &copies));
-        for (index, group) in nodes.iter().filter_map(|node| Some((copies[&node.id.index], node.group()?))) {
+        for (index, group) in
+            nodes.iter().filter_map(|node| Some((copies[&node.id.index], node.group()?)))
+        {
             self.edit_border(index, |_, aliases| {
                 *aliases = group.border.aliases();
                 aliases.iter_mut().flatten().for_each(|alias| alias.1.node = copies[&alias.1.node]);
@@ -69,7 +76,8 @@ impl Graph {
                 Feed::Each(source) => copied(*source).map(Feed::Each),
                 Feed::Nothing | Feed::Unwired(_) | Feed::Slots(_) => None,
             };
-            feed.into_iter().for_each(|feed| self.perform(Step::Feed(Pin { node: index, ..input }, feed)));
+            feed.into_iter()
+                .for_each(|feed| self.perform(Step::Feed(Pin { node: index, ..input }, feed)));
         }
         for (output, outlet) in node.outlet_pins() {
             let known = outlet.narrowing.as_ref().map(|given| self.copy_given(index, given));

@@ -29,7 +29,10 @@ impl Graph {
         for end in ends.into_iter().map(|end| self.at(end)) {
             if is_downstream { far.extend(end.consumers()) } else { far.extend(end.sources()) }
         }
-        far.into_iter().filter_map(|pin| self.at_level(pin.node, node.parent())).filter(|&it| it != index).collect()
+        far.into_iter()
+            .filter_map(|pin| self.at_level(pin.node, node.parent()))
+            .filter(|&it| it != index)
+            .collect()
     }
 
     /// The nodes of a level in dependency order. Any on or after a cycle are left out.
@@ -38,8 +41,10 @@ impl Graph {
             Some(group) => group.members.iter().copied().collect(),
             None => self.nodes().collect(),
         };
-        let mut waiting: HashMap<_, _> = ids.iter().map(|id| (id.index, self.neighbours(id.index, false).len())).collect();
-        let mut ready: BinaryHeap<_> = ids.iter().filter(|id| waiting[&id.index] == 0).map(|&id| Reverse(id)).collect();
+        let mut waiting: HashMap<_, _> =
+            ids.iter().map(|id| (id.index, self.neighbours(id.index, false).len())).collect();
+        let mut ready: BinaryHeap<_> =
+            ids.iter().filter(|id| waiting[&id.index] == 0).map(|&id| Reverse(id)).collect();
         let mut order = Vec::with_capacity(ids.len());
         while let Some(Reverse(id)) = ready.pop() {
             order.push(id);
@@ -55,9 +60,11 @@ impl Graph {
     /// Whether wires lead from a node to one beside it. The search starts at both ends, so the work is
     /// that of the smaller side.
     pub(crate) fn leads_to(&self, from: u32, to: u32) -> bool {
-        let mut sides = [(from, to), (to, from)].map(|(start, goal)| (vec![start], ahash::HashSet::default(), goal));
+        let mut sides = [(from, to), (to, from)]
+            .map(|(start, goal)| (vec![start], ahash::HashSet::default(), goal));
         loop {
-            for (is_downstream, (pending, seen, goal)) in [true, false].into_iter().zip(&mut sides) {
+            for (is_downstream, (pending, seen, goal)) in [true, false].into_iter().zip(&mut sides)
+            {
                 let Some(index) = pending.pop() else { return false };
                 let neighbours = self.neighbours(index, is_downstream);
                 if neighbours.contains(goal) {

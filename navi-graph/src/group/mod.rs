@@ -103,7 +103,8 @@ impl Graph {
     /// The names of the groups around a node and its own, as in `Cleanup > Crop`.
     pub(crate) fn title(&self, index: u32) -> String {
         let name = |index| self.at(index).definition.name();
-        self.ancestors(index).fold(name(index).to_owned(), |title, group| format!("{} > {title}", name(group)))
+        self.ancestors(index)
+            .fold(name(index).to_owned(), |title, group| format!("{} > {title}", name(group)))
     }
 
     fn group_index(&self, group: NodeId) -> Result<u32, Error> {
@@ -116,7 +117,8 @@ impl Graph {
     pub(crate) fn insert_group(&mut self, id: NodeId, name: &str) -> u32 {
         let border = Border::empty(name);
         let mut node = self.new_node(id, border.definition.clone());
-        node.extra_mut().group = Some(Group { members: BTreeSet::new(), border, snapshot: OnceCell::new() });
+        node.extra_mut().group =
+            Some(Group { members: BTreeSet::new(), border, snapshot: OnceCell::new() });
         self.insert(node).index
     }
 
@@ -127,7 +129,11 @@ impl Graph {
         if groups.iter().any(|&group| self.within(group).into_iter().any(is_too_deep)) {
             return Err(Error::Group(format!("groups can nest at most {MOST_LEVELS} deep")));
         }
-        if groups.iter().any(|&group| self.leads_to(group, group)) { Err(Error::Cycle) } else { Ok(()) }
+        if groups.iter().any(|&group| self.leads_to(group, group)) {
+            Err(Error::Cycle)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -135,10 +141,16 @@ impl Batch<'_> {
     /// See [`Graph::group`].
     pub fn group(&mut self, nodes: &[NodeId], name: &str) -> Result<NodeId, Error> {
         self.all_or_nothing(|graph| {
-            let members = nodes.iter().map(|&id| Ok(graph.node(id)?.id.index)).collect::<Result<Vec<_>, Error>>()?;
+            let members = nodes
+                .iter()
+                .map(|&id| Ok(graph.node(id)?.id.index))
+                .collect::<Result<Vec<_>, Error>>()?;
             let parent = members.first().map(|&first| graph.at(first).parent());
-            let parent = parent.filter(|&parent| members.iter().all(|&it| graph.at(it).parent() == parent));
-            let parent = parent.ok_or_else(|| Error::Group("a group is made of one or more nodes that lie side by side".into()))?;
+            let parent =
+                parent.filter(|&parent| members.iter().all(|&it| graph.at(it).parent() == parent));
+            let parent = parent.ok_or_else(|| {
+                Error::Group("a group is made of one or more nodes that lie side by side".into())
+            })?;
             let id = graph.issuer.issue();
             let group = graph.insert_group(id, name);
             graph.perform(Step::Parent(group, parent));
@@ -164,7 +176,8 @@ impl Batch<'_> {
     /// See [`Graph::move_into`].
     pub fn move_into(&mut self, node: NodeId, group: Option<NodeId>) -> Result<(), Error> {
         self.all_or_nothing(|graph| {
-            let (index, group) = (graph.node(node)?.id.index, group.map(|it| graph.group_index(it)).transpose()?);
+            let (index, group) =
+                (graph.node(node)?.id.index, group.map(|it| graph.group_index(it)).transpose()?);
             if group.is_some_and(|group| graph.is_within(group, index)) {
                 return Err(Error::Group("a group cannot contain itself".into()));
             }
