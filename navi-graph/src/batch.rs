@@ -2,7 +2,12 @@
 
 use navi_core::{NodeDefinition, Type};
 
-use crate::{Changes, Error, Graph, Input, NodeId, Output, formula::Named, node::{Feed, Pin}, step::Step};
+use crate::{
+    Changes, Error, Graph, Input, NodeId, Output,
+    formula::Named,
+    node::{Feed, Pin},
+    step::Step,
+};
 
 /// The edits that [`Graph::batch`] offers. Nothing is inferred until it ends, so nothing is refused
 /// for its type: what does not fit becomes a problem.
@@ -10,7 +15,6 @@ use crate::{Changes, Error, Graph, Input, NodeId, Output, formula::Named, node::
 pub struct Batch<'g> {
     pub(crate) graph: &'g mut Graph,
 }
-
 
 impl Graph {
     /// Makes many edits, and then infers each node that they reach once. They are one edit for
@@ -63,11 +67,23 @@ impl Batch<'_> {
         let groups: Vec<_> = graph.ancestors(root).collect();
         let within = graph.within(root);
         for group in groups {
-            graph.edit_border(group, |graph, aliases| aliases.iter_mut().for_each(|side| side.retain(|it| !graph.is_within(it.1.node, root))));
+            graph.edit_border(group, |graph, aliases| {
+                aliases
+                    .iter_mut()
+                    .for_each(|side| side.retain(|it| !graph.is_within(it.1.node, root)))
+            });
         }
         for index in within.into_iter().rev() {
-            graph.at(index).wired_inputs().into_iter().for_each(|pin| graph.put(pin, Feed::Nothing));
-            while let Some(position) = graph.names.iter().position(|it| matches!(it.1, Named::Port(id, _) if id.index == index)) {
+            graph
+                .at(index)
+                .wired_inputs()
+                .into_iter()
+                .for_each(|pin| graph.put(pin, Feed::Nothing));
+            while let Some(position) = graph
+                .names
+                .iter()
+                .position(|it| matches!(it.1, Named::Port(id, _) if id.index == index))
+            {
                 graph.perform(Step::Name(position, None));
             }
             if graph.at(index).parent().is_some() {
@@ -88,7 +104,7 @@ impl Batch<'_> {
     pub fn force_set_formula(&mut self, input: Input<'_>, formula: &str) -> Result<(), Error> {
         let pin = self.graph.pin_to_feed(input)?;
         let given = self.graph.evaluate(pin.node, formula);
-given.evaluated()?;
+        given.evaluated()?;
         self.graph.put(pin, Feed::Given(Box::new(given)));
         Ok(())
     }
@@ -99,14 +115,21 @@ given.evaluated()?;
     ///
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<(), Error> {
-self.wire(from, to, Feed::Wire)
-}
+        self.wire(from, to, Feed::Wire)
+    }
 
-pub(crate) fn wire(&mut self, from: Output<'_>, to: Input<'_>, wire: fn(Pin) -> Feed) -> Result<(), Error> {
-let (from, to) = (self.graph.pin_to_draw(from)?, self.graph.pin_to_feed(to)?);
-for (index, rank) in self.graph.ranks_for_wire(from.node, to.node)? { self.graph.perform(Step::Rank(index, rank)); }
-self.graph.put(to, wire(from));
-Ok(())
+    pub(crate) fn wire(
+        &mut self,
+        from: Output<'_>,
+        to: Input<'_>,
+        wire: fn(Pin) -> Feed,
+    ) -> Result<(), Error> {
+        let (from, to) = (self.graph.pin_to_draw(from)?, self.graph.pin_to_feed(to)?);
+        for (index, rank) in self.graph.ranks_for_wire(from.node, to.node)? {
+            self.graph.perform(Step::Rank(index, rank));
+        }
+        self.graph.put(to, wire(from));
+        Ok(())
     }
 
     /// See [`Graph::disconnect`].
@@ -131,16 +154,16 @@ Ok(())
     pub fn narrow_formula(&mut self, output: Output<'_>, formula: &str) -> Result<(), Error> {
         let pin = self.graph.pin_to_draw(output)?;
         let known = self.graph.evaluate(pin.node, formula);
-known.evaluated()?;
+        known.evaluated()?;
         self.graph.put_narrowing(pin, known);
         Ok(())
     }
 
-
-
-
     /// Steps that can only be checked once they are made. The closure may well go on after an error.
-    pub(crate) fn all_or_nothing<T>(&mut self, steps: impl FnOnce(&mut Graph) -> Result<T, Error>) -> Result<T, Error> {
+    pub(crate) fn all_or_nothing<T>(
+        &mut self,
+        steps: impl FnOnce(&mut Graph) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let before = self.graph.history.unfinished;
         steps(self.graph).inspect_err(|_| self.graph.take_back_to(before))
     }

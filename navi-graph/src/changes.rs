@@ -15,13 +15,25 @@ pub struct Changes {
 
 impl Changes {
     #[inline]
-    pub(crate) fn add(&mut self, graph: &Graph, node: &Node, sides: impl Iterator<Item = Side>, is_new: bool) {
+    pub(crate) fn add(
+        &mut self,
+        graph: &Graph,
+        node: &Node,
+        sides: impl Iterator<Item = Side>,
+        is_new: bool,
+    ) {
         let first = self.ports.len();
-        if is_new { self.list(node, node.sides()) } else { self.list(node, sides) }
+        if is_new {
+            self.list(node, node.sides())
+        } else {
+            self.list(node, sides)
+        }
         self.nodes_evaluated += usize::from(node.group().is_none());
         let last = self.ports.len();
         for group in graph.ancestors(node.id.index) {
-            let aliases = self.ports[first..last].iter().filter_map(|it| graph.border(group).alias_of(node.id.index, it.1));
+            let aliases = self.ports[first..last]
+                .iter()
+                .filter_map(|it| graph.border(group).alias_of(node.id.index, it.1));
             self.list(graph.at(group), aliases.collect::<Vec<_>>().into_iter());
         }
     }

@@ -70,7 +70,11 @@ impl Choice {
     }
 
     fn variant(&self) -> Option<&str> {
-        if let Part::Struct(instance) = self.value.parts().next()? { Some(instance.name()) } else { None }
+        if let Part::Struct(instance) = self.value.parts().next()? {
+            Some(instance.name())
+        } else {
+            None
+        }
     }
 }
 
@@ -105,12 +109,19 @@ fn control(allowed: &Type, port: &PortDefinition, node: &NodeDefinition) -> Cont
         return Control::Toggle;
     }
     let (written, numbers) = (written_values(port), allowed & Type::number());
-    let is_plain = |it: &Type| it.as_number().is_some() || it.as_str().is_some() || variants_of(it).is_some();
-    if let Some(options) = split::cases(allowed, MOST_OPTIONS).filter(|it| !it.is_empty() && it.iter().all(is_plain)) {
+    let is_plain =
+        |it: &Type| it.as_number().is_some() || it.as_str().is_some() || variants_of(it).is_some();
+    if let Some(options) =
+        split::cases(allowed, MOST_OPTIONS).filter(|it| !it.is_empty() && it.iter().all(is_plain))
+    {
         let is_listed = options.iter().all(|it| it.as_number().is_none() || written.contains(it));
         let is_one_range = numbers == *allowed && allowed.parts().nth(1).is_none();
         if is_listed || (!is_one_range && options.len() <= FEW_OPTIONS) {
-            return Control::Choice(in_declared_order(options, &written).map(|value| Choice { value, node: node.clone() }).collect());
+            return Control::Choice(
+                in_declared_order(options, &written)
+                    .map(|value| Choice { value, node: node.clone() })
+                    .collect(),
+            );
         }
     }
     if variants_of(&allowed.without(&(Type::number() | Type::string()))).is_none() {
@@ -126,12 +137,18 @@ fn control(allowed: &Type, port: &PortDefinition, node: &NodeDefinition) -> Cont
         false => Bound::Included(end.at),
     });
     let is_whole = (&numbers & Type::range(f64::MIN..=f64::MAX)).is_subset_of(&Type::int());
-    Control::Number { min, max, step: port.meta("step").and_then(|it| it.as_number()).or(is_whole.then_some(1.0)) }
+    Control::Number {
+        min,
+        max,
+        step: port.meta("step").and_then(|it| it.as_number()).or(is_whole.then_some(1.0)),
+    }
 }
 
 /// What is not written out, as the integers of a run, comes first and ascending.
 fn in_declared_order(mut options: Vec<Type>, written: &[Type]) -> impl Iterator<Item = Type> {
-    let variants = variants_of(&options.iter().collect::<Type>().without(&(Type::number() | Type::string()))).unwrap_or_default();
+    let variants =
+        variants_of(&options.iter().collect::<Type>().without(&(Type::number() | Type::string())))
+            .unwrap_or_default();
     let place = |option: &Type| written.iter().chain(&variants).position(|it| it == option);
     let mut placed: Vec<_> = options.drain(..).map(|option| (place(&option), option)).collect();
     sort::by(&mut placed, |a, b| a.0.cmp(&b.0));

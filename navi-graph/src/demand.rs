@@ -166,7 +166,10 @@ impl<'g> Search<'g> {
 
     /// Whether an input has a wire that the output's value can reach.
     fn is_reached(&self, feed: &Feed) -> bool {
-        feed.source().is_some_and(|pin| pin == self.source || (pin.node != self.source.node && self.plan.contains_key(&pin.node)))
+        feed.source().is_some_and(|pin| {
+            pin == self.source
+                || (pin.node != self.source.node && self.plan.contains_key(&pin.node))
+        })
     }
 
     fn blame(&mut self, input: Pin) {
@@ -182,7 +185,8 @@ impl<'g> Search<'g> {
             return Verdict::MayWork;
         };
         self.evaluations_left = left;
-        let position = definition::port_counts(&self.graph.at(self.source.node).definition).0 + self.source.port as usize;
+        let position = definition::port_counts(&self.graph.at(self.source.node).definition).0
+            + self.source.port as usize;
         if let Some(state) = self.plan.get_mut(&self.source.node) {
             state.ports[position].value = Value::one_of(set.clone(), Namer::for_node(PROBE));
         }

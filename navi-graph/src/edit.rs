@@ -1,6 +1,5 @@
 //! The edits. Each checks all that could refuse it before it changes anything.
 
-
 use navi_core::{
     NodeDefinition, PortDefinition, Type,
     eval::node::{Fault, Offer, Side},
@@ -13,10 +12,10 @@ use navi_core::{
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
     infer::Around,
-    node::{Feed, Given, Node, Outlet, Pin}, step::{NARROWED, Step},
+    node::{Feed, Given, Node, Outlet, Pin},
     order::Ranks,
+    step::{NARROWED, Step},
 };
-
 
 impl Graph {
     /// Adds a node with nothing on its inputs, or a copy of a group.
@@ -28,7 +27,6 @@ impl Graph {
         self.commit();
         id
     }
-
 
     /// Removes a node and its wires.
     pub fn remove(&mut self, node: NodeId) -> Result<Changes, Error> {
@@ -96,13 +94,15 @@ impl Graph {
         self.narrow_to(self.output_pin(output)?, known.into().into())
     }
 
-
-
     /// A wire makes two unknowns one. If the source is a loose end that passes its own on, that one
     /// is renamed, so a chain can grow at its head without all the rest being inferred again.
     fn hand_over_unknown(&mut self, from: Pin, to: Pin) {
         let (source, target) = (self.at(from.node), self.at(to.node));
-        if source.is_irregular || target.is_irregular || source.consumers().next().is_some() || target.consumers().next().is_none() {
+        if source.is_irregular
+            || target.is_irregular
+            || source.consumers().next().is_some()
+            || target.consumers().next().is_none()
+        {
             return;
         }
         let own_unknown = |node: &Node, input: usize| match (
@@ -129,7 +129,7 @@ impl Graph {
             self.at_mut(to.node).origin = self.new_origin();
             self.touch(to.node, Edited::ALL);
         }
-self.perform(Step::Feed(Pin::of(from.node, Side::Input(input)), Feed::Unwired(unknown)));
+        self.perform(Step::Feed(Pin::of(from.node, Side::Input(input)), Feed::Unwired(unknown)));
     }
 
     pub(crate) fn new_origin(&mut self) -> u32 {
@@ -137,15 +137,11 @@ self.perform(Step::Feed(Pin::of(from.node, Side::Input(input)), Feed::Unwired(un
         self.next_origin
     }
 
-
-
-
-
-
     pub(crate) fn narrow_to(&mut self, output: Pin, known: Given) -> Result<Changes, Error> {
         let (node, side) = (self.at(output.node), Side::Output(output.port as usize));
         let value = known.evaluated()?;
-        let (around, mut state) = (Around::new(self, node).narrowed(output.port as usize, value), node.state.clone());
+        let (around, mut state) =
+            (Around::new(self, node).narrowed(output.port as usize, value), node.state.clone());
         let update = node.update(&around, NARROWED, false, &mut state);
         if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
             return Err(Error::Contradiction(node.port_in(&state, side).value.set.clone()));
@@ -155,7 +151,8 @@ self.perform(Step::Feed(Pin::of(from.node, Side::Input(input)), Feed::Unwired(un
     }
 
     pub(crate) fn put_narrowing(&mut self, output: Pin, known: Given) {
-        let takes_back = !known.is_formula && known.value.as_ref().is_ok_and(|it| it.set == Type::any());
+        let takes_back =
+            !known.is_formula && known.value.as_ref().is_ok_and(|it| it.set == Type::any());
         self.at_mut(output.node).outlets[output.port as usize].observed = None;
         self.perform(Step::Narrow(output, (!takes_back).then(|| Box::new(known))));
     }

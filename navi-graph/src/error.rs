@@ -43,9 +43,10 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::StaleNode(_) => f.write_str("this node is not in the graph"),
-            Self::UnknownPort(message) | Self::Unmet(message) | Self::Name(message) | Self::Group(message) => {
-                f.write_str(message)
-            }
+            Self::UnknownPort(message)
+            | Self::Unmet(message)
+            | Self::Name(message)
+            | Self::Group(message) => f.write_str(message),
             #[cfg(feature = "serde")]
             Self::Document(message) => f.write_str(message),
             Self::Cycle => f.write_str("this wire would make a cycle"),

@@ -8,7 +8,11 @@ use navi_core::{
     unknown::{Namer, Names, Value},
 };
 
-use crate::{Changes, Error, Graph, Input, NodeId, Output, Port, node::{Feed, Given}, step::Step};
+use crate::{
+    Changes, Error, Graph, Input, NodeId, Output, Port,
+    node::{Feed, Given},
+    step::Step,
+};
 
 /// What the host has given a name.
 #[derive(Clone, Debug)]
@@ -29,8 +33,10 @@ impl Graph {
         let is_own = |it: &Named| matches!(*it, Named::Port(id, own) if (id, own) == (node, side));
         if !self.names.iter().any(|it| *it.0 == *name && is_own(&it.1)) {
             self.check_name(name)?;
-            if let Some(position) = self.names.iter().position(|it| is_own(&it.1)) { self.perform(Step::Name(position, None)); }
-self.add_name(name, Named::Port(node, side));
+            if let Some(position) = self.names.iter().position(|it| is_own(&it.1)) {
+                self.perform(Step::Name(position, None));
+            }
+            self.add_name(name, Named::Port(node, side));
         }
         Ok(())
     }
@@ -58,7 +64,10 @@ self.add_name(name, Named::Port(node, side));
             return Err(Error::Name(format!("`{name}` needs a set with some value in it")));
         }
         let value = Value::one_of(set, Namer::for_node(self.new_origin()));
-        self.add_name(name, Named::Unknown(Given { value: Ok(value), text: None, is_formula: false }));
+        self.add_name(
+            name,
+            Named::Unknown(Given { value: Ok(value), text: None, is_formula: false }),
+        );
         Ok(())
     }
 
@@ -86,7 +95,7 @@ self.add_name(name, Named::Port(node, side));
     /// name in it is written as its set.
     pub fn formula<'a>(&self, port: impl Into<Port<'a>>) -> Result<String, Error> {
         let (node, side) = self.locate(port.into())?;
-Ok(self.names().formula(&node.port(side).value))
+        Ok(self.names().formula(&node.port(side).value))
     }
 
     #[inline]
@@ -102,7 +111,7 @@ Ok(self.names().formula(&node.port(side).value))
     }
 
     fn check_name(&self, name: &str) -> Result<(), Error> {
-check_word(name)?;
+        check_word(name)?;
         if self.names.iter().any(|it| *it.0 == *name) {
             return Err(Error::Name(format!("the name `{name}` is taken")));
         }
@@ -124,19 +133,24 @@ check_word(name)?;
     pub(crate) fn evaluate(&mut self, node: u32, formula: &str) -> Given {
         let (namer, definition) = (Namer::for_node(self.new_origin()), &self.at(node).definition);
         let (names, values): (Vec<_>, Vec<_>) = self.unknowns().unzip();
-        let expression = definition::module(definition).compile(&formula.into(), &names, definition::limits(definition));
-        let value = expression.and_then(|it| on_values(&it, values.into_iter().cloned(), namer, false).0);
+        let expression = definition::module(definition).compile(
+            &formula.into(),
+            &names,
+            definition::limits(definition),
+        );
+        let value =
+            expression.and_then(|it| on_values(&it, values.into_iter().cloned(), namer, false).0);
         Given { value, text: Some(formula.into()), is_formula: true }
     }
 }
 
 pub(crate) fn check_word(name: &str) -> Result<(), Error> {
-        let is_word = name.starts_with(|it: char| !it.is_ascii_digit())
-            && name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-            && matches!(TokenKind::from_word(name), TokenKind::Word(_));
-        if !is_word {
-            let rule = "a name is ASCII letters, digits and `_`, and no reserved word";
-            return Err(Error::Name(format!("`{}` cannot be a name: {rule}", name.escape_debug())));
-        }
-Ok(())
+    let is_word = name.starts_with(|it: char| !it.is_ascii_digit())
+        && name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
+        && matches!(TokenKind::from_word(name), TokenKind::Word(_));
+    if !is_word {
+        let rule = "a name is ASCII letters, digits and `_`, and no reserved word";
+        return Err(Error::Name(format!("`{}` cannot be a name: {rule}", name.escape_debug())));
+    }
+    Ok(())
 }

@@ -9,8 +9,11 @@ use navi_core::{Fit, NodeDefinition, Type, eval::node::Side, program::node::Port
 use crate::{
     Error, Input, NodeId, Output, Port, Problem,
     formula::Named,
-    history::History, id::{Issuer, Key}, infer::Front,
-    node::{Feed, Node, Pin}, problem,
+    history::History,
+    id::{Issuer, Key},
+    infer::Front,
+    node::{Feed, Node, Pin},
+    problem,
 };
 
 /// Instances of node definitions, the wires between them, and the type at every port.
@@ -81,7 +84,7 @@ impl Graph {
     #[inline]
     pub(crate) fn node(&self, id: NodeId) -> Result<&Node, Error> {
         let guess = self.slots.get(id.index as usize).and_then(Option::as_ref);
-let looked_up = || Some(self.at(*self.positions.get(&id.key)?));
+        let looked_up = || Some(self.at(*self.positions.get(&id.key)?));
         guess.filter(|node| node.id == id).or_else(looked_up).ok_or(Error::StaleNode(id))
     }
 
@@ -89,7 +92,7 @@ let looked_up = || Some(self.at(*self.positions.get(&id.key)?));
     pub(crate) fn input_pin(&self, input: Input<'_>) -> Result<Pin, Error> {
         let node = self.node(input.node())?;
         let pin = node.pin(node.definition.inputs(), "input", input.name())?;
-let pin = node.group().map_or(pin, |group| group.border.pins[0][pin.port as usize]);
+        let pin = node.group().map_or(pin, |group| group.border.pins[0][pin.port as usize]);
         let reason = match (input.slot(), self.at(pin.node).feed(pin)) {
             (None, _) => return Ok(pin),
             (Some(slot), Feed::Slots(_)) if slot <= u16::MAX.into() => return Ok(pin.at(slot)),
@@ -107,7 +110,7 @@ let pin = node.group().map_or(pin, |group| group.border.pins[0][pin.port as usiz
     #[inline]
     pub(crate) fn pin_to_feed(&self, input: Input<'_>) -> Result<Pin, Error> {
         let pin = self.input_pin(input)?;
-self.require_defined(pin.node, pin.side())?;
+        self.require_defined(pin.node, pin.side())?;
         match self.at(pin.node).feed(pin) {
             Feed::Slots(slots) => self.input_pin(input.at(slots.len())),
             _ => Ok(pin),
@@ -117,50 +120,58 @@ self.require_defined(pin.node, pin.side())?;
     pub(crate) fn output_pin(&self, output: Output<'_>) -> Result<Pin, Error> {
         let node = self.node(output.node())?;
         let pin = node.pin(node.definition.outputs(), "output", output.name())?;
-Ok(node.group().map_or(pin, |group| group.border.pins[1][pin.port as usize]))
+        Ok(node.group().map_or(pin, |group| group.border.pins[1][pin.port as usize]))
     }
 
-/// Where a new wire from this output starts.
-#[inline]
-pub(crate) fn pin_to_draw(&self, output: Output<'_>) -> Result<Pin, Error> {
- let pin = self.output_pin(output)?;
- self.require_defined(pin.node, Side::Output(pin.port as usize)).map(|()| pin)
-}
+    /// Where a new wire from this output starts.
+    #[inline]
+    pub(crate) fn pin_to_draw(&self, output: Output<'_>) -> Result<Pin, Error> {
+        let pin = self.output_pin(output)?;
+        self.require_defined(pin.node, Side::Output(pin.port as usize)).map(|()| pin)
+    }
 
-/// What is on a stray port can be read and taken off, but nothing can be put there.
-#[inline]
-fn require_defined(&self, node: u32, side: Side) -> Result<(), Error> {
- let node = self.at(node);
- if node.is_stray(side) { Err(Error::UnknownPort(problem::missing(node, side))) } else { Ok(()) }
-}
+    /// What is on a stray port can be read and taken off, but nothing can be put there.
+    #[inline]
+    fn require_defined(&self, node: u32, side: Side) -> Result<(), Error> {
+        let node = self.at(node);
+        if node.is_stray(side) {
+            Err(Error::UnknownPort(problem::missing(node, side)))
+        } else {
+            Ok(())
+        }
+    }
 
-/// The node that a port is really on, which for a group's is one inside it.
-pub(crate) fn locate(&self, port: Port<'_>) -> Result<(&Node, Side), Error> {
- Ok(match port {
-  Port::Input(input) => self.input_pin(input).map(|pin| (self.at(pin.node), pin.side()))?,
-  Port::Output(output) => self.output_pin(output).map(|pin| (self.at(pin.node), Side::Output(pin.port as usize)))?,
- })
-}
+    /// The node that a port is really on, which for a group's is one inside it.
+    pub(crate) fn locate(&self, port: Port<'_>) -> Result<(&Node, Side), Error> {
+        Ok(match port {
+            Port::Input(input) => {
+                self.input_pin(input).map(|pin| (self.at(pin.node), pin.side()))?
+            }
+            Port::Output(output) => self
+                .output_pin(output)
+                .map(|pin| (self.at(pin.node), Side::Output(pin.port as usize)))?,
+        })
+    }
 
     /// All nodes, also those in groups, in the order in which they were added.
-pub(crate) fn by_age(&self) -> Vec<&Node> {
- let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
- nodes.sort_by_key(|node| node.id);
- nodes
-}
+    pub(crate) fn by_age(&self) -> Vec<&Node> {
+        let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
+        nodes.sort_by_key(|node| node.id);
+        nodes
+    }
 
-/// Every node outside any group, in no particular order. See also [`order`](Self::order).
+    /// Every node outside any group, in no particular order. See also [`order`](Self::order).
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
         self.slots.iter().flatten().filter(|node| node.parent().is_none()).map(|node| node.id)
     }
 
     /// The definition that a node is an instance of.
-///
-/// For a group, it holds a copy of what is inside now. After a document has been opened, it also
-/// has the ports that only the document knows.
+    ///
+    /// For a group, it holds a copy of what is inside now. After a document has been opened, it also
+    /// has the ports that only the document knows.
     pub fn definition(&self, node: NodeId) -> Result<&NodeDefinition, Error> {
         let node = self.node(node)?;
-Ok(node.group().map_or(&node.definition, |group| self.snapshot(node.id.index, group)))
+        Ok(node.group().map_or(&node.definition, |group| self.snapshot(node.id.index, group)))
     }
 
     /// The values that an output can have, or that a node sees on an input.
@@ -169,7 +180,7 @@ Ok(node.group().map_or(&node.definition, |group| self.snapshot(node.id.index, gr
     /// type. An output has no errors in it, and may have been [widened](Self::is_widened).
     pub fn type_of<'a>(&self, port: impl Into<Port<'a>>) -> Result<Type, Error> {
         let (node, side) = self.locate(port.into())?;
-Ok(node.port(side).value.set.clone())
+        Ok(node.port(side).value.set.clone())
     }
 
     /// Whether an output's type holds more than was inferred, to stay within the `output_size` and
@@ -190,7 +201,10 @@ Ok(node.port(side).value.set.clone())
     pub fn source(&self, input: Input<'_>) -> Result<Option<Output<'_>>, Error> {
         let (asked, pin) = (self.node(input.node())?.id.index, self.input_pin(input)?);
         Ok(self.at(pin.node).feed(pin).source().map(|source| {
-            let port = self.seen_from_outside(source.node, Side::Output(source.port as usize), |group| !self.is_within(asked, group));
+            let port =
+                self.seen_from_outside(source.node, Side::Output(source.port as usize), |group| {
+                    !self.is_within(asked, group)
+                });
             port.node().output(port.name())
         }))
     }
@@ -216,7 +230,8 @@ Ok(node.port(side).value.set.clone())
         output: Output<'_>,
         value: &T,
     ) -> Result<(), Error> {
-        let limits = navi_core::host::node::limits(&self.at(self.output_pin(output)?.node).definition);
+        let limits =
+            navi_core::host::node::limits(&self.at(self.output_pin(output)?.node).definition);
         navi_core::host::value::validate(&self.type_of(output)?, value, limits)
             .map_err(Error::Violations)
     }

@@ -114,10 +114,15 @@ impl Graph {
     pub fn merge_edits(&mut self) {
         let History { steps, lengths, .. } = &mut self.history;
         #[cfg(feature = "serde")]
-        let is_plain = |length: usize| !matches!(steps[steps.len() - length - 1], Step::Whole(_)) && !matches!(steps.back(), Some(Step::Whole(_)));
+        let is_plain = |length: usize| {
+            !matches!(steps[steps.len() - length - 1], Step::Whole(_))
+                && !matches!(steps.back(), Some(Step::Whole(_)))
+        };
         #[cfg(not(feature = "serde"))]
         let is_plain = |length: usize| length < steps.len();
-        if lengths.len() > 1 && let Some(last) = lengths.pop_back_if(|length| is_plain(*length)) {
+        if lengths.len() > 1
+            && let Some(last) = lengths.pop_back_if(|length| is_plain(*length))
+        {
             lengths.back_mut().into_iter().for_each(|length| *length += last);
         }
     }
@@ -149,7 +154,7 @@ impl Graph {
 
     /// Takes back the edit under way. Nothing has been inferred for it.
     pub(crate) fn roll_back(&mut self) {
-self.take_back_to(0);
+        self.take_back_to(0);
         for index in self.touched.drain(..) {
             self.slots[index as usize].iter_mut().for_each(|node| node.edited = Edited::default());
         }

@@ -109,8 +109,15 @@ impl FromStr for NodeId {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let parts = text.split_once('-');
-        let id = parts.and_then(|it| Some(Self::new(it.0.parse().ok()?, u64::from_str_radix(it.1, 16).ok()?)));
-        id.ok_or_else(|| Self::Err::new(ErrorKind::Input, format!("`{}` is not the id of a node", text.escape_debug())))
+        let id = parts.and_then(|it| {
+            Some(Self::new(it.0.parse().ok()?, u64::from_str_radix(it.1, 16).ok()?))
+        });
+        id.ok_or_else(|| {
+            Self::Err::new(
+                ErrorKind::Input,
+                format!("`{}` is not the id of a node", text.escape_debug()),
+            )
+        })
     }
 }
 

@@ -49,7 +49,16 @@ pub(crate) struct Around<'a> {
 impl<'a> Around<'a> {
     #[inline]
     pub fn new(graph: &'a Graph, node: &'a Node) -> Self {
-        Self { graph, node, plan: None, replaced: None, padding: None, narrowed: None, items: &[], ignores_narrowings: false }
+        Self {
+            graph,
+            node,
+            plan: None,
+            replaced: None,
+            padding: None,
+            narrowed: None,
+            items: &[],
+            ignores_narrowings: false,
+        }
     }
 
     pub fn after(self, plan: &'a Plan) -> Self {
@@ -69,18 +78,23 @@ impl<'a> Around<'a> {
         Self { padding: Some(slots), ..self }
     }
 
-pub fn for_items<'i>(self, items: &'i [(Side, Type)], ignores_narrowings: bool) -> Around<'i> where 'a: 'i {
- Around { items, ignores_narrowings, ..self }
-}
+    pub fn for_items<'i>(self, items: &'i [(Side, Type)], ignores_narrowings: bool) -> Around<'i>
+    where
+        'a: 'i,
+    {
+        Around { items, ignores_narrowings, ..self }
+    }
 
-pub fn replaces(&self, input: Pin) -> bool { self.replaced.is_some_and(|it| it.0 == input) }
+    pub fn replaces(&self, input: Pin) -> bool {
+        self.replaced.is_some_and(|it| it.0 == input)
+    }
 
-#[inline]
-pub fn wire_from(&self, output: Pin) -> Offer<'a> {
- let source = self.graph.at(output.node);
- let state = self.plan.and_then(|plan| plan.get(&output.node)).unwrap_or(&source.state);
- carried(&source.port_in(state, Side::Output(output.port as usize)).value)
-}
+    #[inline]
+    pub fn wire_from(&self, output: Pin) -> Offer<'a> {
+        let source = self.graph.at(output.node);
+        let state = self.plan.and_then(|plan| plan.get(&output.node)).unwrap_or(&source.state);
+        carried(&source.port_in(state, Side::Output(output.port as usize)).value)
+    }
 
     /// What is on an input or a slot.
     pub fn at(&self, side: Side) -> Offer<'_> {
@@ -103,7 +117,9 @@ pub fn wire_from(&self, output: Pin) -> Offer<'a> {
                 Err(_) => Offer::Set(&ANYTHING),
             },
             Feed::Wire(source) => self.wire_from(*source),
-            Feed::Each(_) => Offer::Set(self.items.iter().find(|it| it.0 == side).map_or(&ANYTHING, |it| &it.1)),
+            Feed::Each(_) => {
+                Offer::Set(self.items.iter().find(|it| it.0 == side).map_or(&ANYTHING, |it| &it.1))
+            }
         }
     }
 }
@@ -150,8 +166,8 @@ impl Surroundings for Around<'_> {
     fn narrowing(&self, output: usize) -> Option<&Value> {
         let own = self.narrowed.filter(|it| it.0 == output).map(|it| it.1);
         let outlet = &self.node.outlets[output];
-let given = || outlet.narrowing.as_ref()?.value.as_ref().ok();
-own.or(outlet.observed.as_deref()).or_else(given).filter(|_| !self.ignores_narrowings)
+        let given = || outlet.narrowing.as_ref()?.value.as_ref().ok();
+        own.or(outlet.observed.as_deref()).or_else(given).filter(|_| !self.ignores_narrowings)
     }
 }
 
@@ -207,8 +223,10 @@ impl Graph {
         front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
         let mut twins = (front.len() >= twins::LEAST_NODES).then(Twins::default);
         while let Some(Reverse((_, index))) = front.pop() {
-// A place that was freed and filled again has been touched twice.
-if self.at(index).edited == Edited::default() { continue; }
+            // A place that was freed and filled again has been touched twice.
+            if self.at(index).edited == Edited::default() {
+                continue;
+            }
             // The consumers of a new node have been touched by their wires.
             if let Some(twins) = twins.as_mut().filter(|_| self.at(index).state.ports.is_empty()) {
                 self.infer_new(index, twins, &mut changes);

@@ -50,10 +50,16 @@ impl Graph {
             let around = Around::new(graph, node);
             let faults = node.update(&around, Edited::ALL, false, &mut NodeState::default()).faults;
             let is_about_input = |(side, fault): &(Side, Fault)| match *fault {
-                Fault::Unmet(position, _) => definition::requirement(&node.definition, position).1.contains(&pin.port),
+                Fault::Unmet(position, _) => {
+                    definition::requirement(&node.definition, position).1.contains(&pin.port)
+                }
                 _ => *side == pin.side() || matches!(fault, Fault::UnequalLengths),
             };
-            match faults.into_iter().find(is_about_input).map(|it| crate::problem::explain(node, &around, it, None)) {
+            match faults
+                .into_iter()
+                .find(is_about_input)
+                .map(|it| crate::problem::explain(node, &around, it, None))
+            {
                 Some(ProblemKind::Mismatch(mismatch)) => Err(Error::Mismatch(mismatch)),
                 Some(ProblemKind::Unmet(text)) => Err(Error::Unmet(text)),
                 Some(ProblemKind::Evaluation(error)) => Err(Error::Evaluation(error)),
@@ -70,7 +76,9 @@ impl Graph {
 
     /// Whether the node or a group around it is bypassed. A missing node has nothing to match.
     pub(crate) fn skips(&self, node: &Node) -> bool {
-        !node.is_placeholder() && (node.is_bypassed() || self.ancestors(node.id.index).any(|it| self.at(it).is_bypassed()))
+        !node.is_placeholder()
+            && (node.is_bypassed()
+                || self.ancestors(node.id.index).any(|it| self.at(it).is_bypassed()))
     }
 }
 
@@ -90,7 +98,10 @@ impl Batch<'_> {
 
 fn matching_input(definition: &NodeDefinition, output: usize) -> Option<usize> {
     let (general, name) = (definition::general(definition), definition.outputs()[output].name());
-    let matching = || (0..general.inputs.len()).filter(|&it| share_kind(&general.inputs[it].declared, &general.outputs[output].set));
+    let matching = || {
+        (0..general.inputs.len())
+            .filter(|&it| share_kind(&general.inputs[it].declared, &general.outputs[output].set))
+    };
     matching().find(|&it| definition.inputs()[it].name() == name).or_else(|| matching().next())
 }
 
@@ -113,7 +124,13 @@ impl Node {
 
     /// Brings a state of this node up to date.
     #[inline]
-    pub fn update(&self, around: &Around<'_>, edited: Edited, is_lenient: bool, state: &mut NodeState) -> Update {
+    pub fn update(
+        &self,
+        around: &Around<'_>,
+        edited: Edited,
+        is_lenient: bool,
+        state: &mut NodeState,
+    ) -> Update {
         if !self.is_irregular {
             return self.placed().update(around, edited, is_lenient, state);
         }
@@ -125,14 +142,29 @@ impl Node {
         });
         let change = |side| {
             let (old, new) = (self.port_in(&before, side), self.port_in(state, side));
-            let is_redrawn = !algebra::is_stored_alike(&old.value.set, &new.value.set) || (old.fit, old.is_widened) != (new.fit, new.is_widened);
+            let is_redrawn = !algebra::is_stored_alike(&old.value.set, &new.value.set)
+                || (old.fit, old.is_widened) != (new.fit, new.is_widened);
             (is_redrawn || old.value.about != new.value.about).then_some((side, is_redrawn))
         };
-        update.changed = self.sides().filter(|_| !before.ports.is_empty()).filter_map(change).collect();
+        update.changed =
+            self.sides().filter(|_| !before.ports.is_empty()).filter_map(change).collect();
+        // The nodes downstream know a value that has not changed by its very term.
+        for (new, old) in state.ports.iter_mut().zip(before.ports) {
+            if new.value.about == old.value.about
+                && algebra::is_stored_alike(&new.value.set, &old.value.set)
+            {
+                new.value = old.value;
+            }
+        }
         update
     }
 
-    fn infer_whole(&self, around: &Around<'_>, is_lenient: bool, state: &mut NodeState) -> Metered<Update> {
+    fn infer_whole(
+        &self,
+        around: &Around<'_>,
+        is_lenient: bool,
+        state: &mut NodeState,
+    ) -> Metered<Update> {
         let mut context = Context::new(definition::limits(&self.definition));
         context.namer = Namer::for_node(self.origin).for_cell(CELL);
         let (lists, is_skipped) = (self.lists(around, &mut context)?, around.graph.skips(self));
@@ -142,7 +174,8 @@ impl Node {
         if is_skipped {
             update = Update::default();
             for output in 0..outputs {
-                state.ports[inputs + output] = self.pass_on(output, &for_one_item, state, &mut context, &mut update)?.into();
+                state.ports[inputs + output] =
+                    self.pass_on(output, &for_one_item, state, &mut context, &mut update)?.into();
             }
         }
         let Some(length) = &lists.length else { return Ok(update) };
@@ -153,11 +186,15 @@ impl Node {
             };
             port.into_iter().for_each(|port| port.fit = port.fit.min(Some(fit)));
         }
-        for (output, port) in state.ports[inputs..].iter_mut().enumerate().filter(|it| !it.1.value.set.is_never()) {
+        for (output, port) in
+            state.ports[inputs..].iter_mut().enumerate().filter(|it| !it.1.value.set.is_never())
+        {
             let list = context.some_list(port.value.set.clone(), length)?;
             let known = around.narrowing(output).filter(|_| !is_skipped);
             let narrowed = known.map(|known| context.intersection(&list, known)).transpose()?;
-            if let Some(known) = known.filter(|_| narrowed.as_ref().is_some_and(|it| it.set.is_never())) {
+            if let Some(known) =
+                known.filter(|_| narrowed.as_ref().is_some_and(|it| it.set.is_never()))
+            {
                 update.faults.push((Side::Output(output), Fault::Contradiction(known.set.clone())));
             }
             let value = context.one_of(narrowed.filter(|it| !it.set.is_never()).unwrap_or(list))?;
@@ -168,11 +205,26 @@ impl Node {
         Ok(update)
     }
 
-    fn pass_on(&self, output: usize, around: &Around<'_>, state: &NodeState, context: &mut Context, update: &mut Update) -> Metered<Value> {
+    fn pass_on(
+        &self,
+        output: usize,
+        around: &Around<'_>,
+        state: &NodeState,
+        context: &mut Context,
+        update: &mut Update,
+    ) -> Metered<Value> {
         let Some(input) = self.passed_on(output) else {
-            let is_used = |graph: &Graph| self.outlets[output].consumers.iter().any(|it| !graph.skips(graph.at(it.node)) || self.is_bypassed());
+            let is_used = |graph: &Graph| {
+                self.outlets[output]
+                    .consumers
+                    .iter()
+                    .any(|it| !graph.skips(graph.at(it.node)) || self.is_bypassed())
+            };
             if is_used(around.graph) {
-                let reason = format!("the node is bypassed, and no input matches `{}`", self.definition.outputs()[output].name());
+                let reason = format!(
+                    "the node is bypassed, and no input matches `{}`",
+                    self.definition.outputs()[output].name()
+                );
                 update.faults.push((Side::Output(output), Fault::NoValue(reason.into())));
             }
             return Ok(Value::default());
@@ -180,7 +232,9 @@ impl Node {
         context.one_of(match around.at(input) {
             Offer::Wire(value) | Offer::Formula(value) => value.clone(),
             Offer::Set(set) => set.clone().into(),
-            Offer::Nothing | Offer::Unwired(_) | Offer::Open => self.port_in(state, input).value.clone(),
+            Offer::Nothing | Offer::Unwired(_) | Offer::Open => {
+                self.port_in(state, input).value.clone()
+            }
         })
     }
 
@@ -200,7 +254,10 @@ impl Node {
             lists.length = Some(match lists.length.take() {
                 Some(first) => {
                     let (shared, agreement) = context.shared_length(first, &length)?;
-                    lists.faults.extend((agreement == Fit::Impossible).then_some((input.side(), Fault::UnequalLengths)));
+                    lists.faults.extend(
+                        (agreement == Fit::Impossible)
+                            .then_some((input.side(), Fault::UnequalLengths)),
+                    );
                     fit = fit.min(agreement);
                     shared
                 }

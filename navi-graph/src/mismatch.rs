@@ -135,11 +135,13 @@ impl Mismatch {
 
     /// The sentence, with the host's own words where it has any.
     pub fn explain(&self, nouns: &dyn Nouns) -> String {
-let sentence = Speaker(nouns).sentence(&self.0);
-match namesake(&self.0.found, &self.0.expected) {
- Some(name) => format!("{sentence}; these are two definitions of `{name}`, as from loading one text twice"),
- None => sentence,
-}
+        let sentence = Speaker(nouns).sentence(&self.0);
+        match namesake(&self.0.found, &self.0.expected) {
+            Some(name) => format!(
+                "{sentence}; these are two definitions of `{name}`, as from loading one text twice"
+            ),
+            None => sentence,
+        }
     }
 }
 

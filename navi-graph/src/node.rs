@@ -53,9 +53,9 @@ pub(crate) struct Given {
 }
 
 impl Given {
- pub fn evaluated(&self) -> Result<&Value, Error> {
-  self.value.as_ref().map_err(|error| Error::Evaluation(error.clone()))
- }
+    pub fn evaluated(&self) -> Result<&Value, Error> {
+        self.value.as_ref().map_err(|error| Error::Evaluation(error.clone()))
+    }
 }
 
 impl From<Type> for Given {
@@ -137,18 +137,30 @@ impl Pin {
 
 impl Node {
     #[inline]
-    pub fn parent(&self) -> Option<u32> { self.extra.as_ref()?.parent }
+    pub fn parent(&self) -> Option<u32> {
+        self.extra.as_ref()?.parent
+    }
 
     #[inline]
-    pub fn group(&self) -> Option<&Group> { self.extra.as_ref()?.group.as_ref() }
+    pub fn group(&self) -> Option<&Group> {
+        self.extra.as_ref()?.group.as_ref()
+    }
 
-    pub fn group_mut(&mut self) -> Option<&mut Group> { self.extra.as_mut()?.group.as_mut() }
+    pub fn group_mut(&mut self) -> Option<&mut Group> {
+        self.extra.as_mut()?.group.as_mut()
+    }
 
-    pub fn is_bypassed(&self) -> bool { self.extra.as_ref().is_some_and(|it| it.is_bypassed) }
+    pub fn is_bypassed(&self) -> bool {
+        self.extra.as_ref().is_some_and(|it| it.is_bypassed)
+    }
 
-    pub fn data(&self) -> &str { self.extra.as_ref().map_or("", |it| &it.data) }
+    pub fn data(&self) -> &str {
+        self.extra.as_ref().map_or("", |it| &it.data)
+    }
 
-    pub fn extra_mut(&mut self) -> &mut Extra { self.extra.get_or_insert_default() }
+    pub fn extra_mut(&mut self) -> &mut Extra {
+        self.extra.get_or_insert_default()
+    }
 
     /// Whether its definition is missing.
     pub fn is_placeholder(&self) -> bool {
@@ -178,7 +190,8 @@ impl Node {
     /// Returns what was there.
     #[inline]
     pub fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
-        self.is_irregular |= matches!(&feed, Feed::Each(_)) || matches!(&feed, Feed::Given(it) if it.value.is_err());
+        self.is_irregular |=
+            matches!(&feed, Feed::Each(_)) || matches!(&feed, Feed::Given(it) if it.value.is_err());
         let (slots, slot) = match (&mut self.feeds[input.port as usize], input.slot) {
             (Feed::Slots(slots), Some(slot)) => (slots, usize::from(slot)),
             (whole, _) => return mem::replace(whole, feed),
@@ -209,7 +222,9 @@ impl Node {
     }
 
     pub fn outlet_pins(&self) -> impl Iterator<Item = (Pin, &Outlet)> {
-        (0..).zip(&self.outlets).map(|(port, outlet)| (Pin { node: self.id.index, port, slot: None }, outlet))
+        (0..)
+            .zip(&self.outlets)
+            .map(|(port, outlet)| (Pin { node: self.id.index, port, slot: None }, outlet))
     }
 
     pub fn sources(&self) -> impl Iterator<Item = Pin> {

@@ -20,7 +20,9 @@ impl Graph {
     /// Either what follows the wire moves up, or what precedes it moves down. Both are tried with a
     /// growing allowance, so the work is that of the smaller side, in whatever order a graph is built.
     pub(crate) fn ranks_for_wire(&self, from: u32, to: u32) -> Result<Ranks, Error> {
-        if self.group_count > 0 { self.check_levels(from, to)?; }
+        if self.group_count > 0 {
+            self.check_levels(from, to)?;
+        }
         if self.at(from).rank < self.at(to).rank {
             return Ok(Ranks::default());
         }

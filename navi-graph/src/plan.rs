@@ -2,14 +2,17 @@
 
 use navi_core::{
     NodeDefinition, Type,
-    eval::node::Side,
+    eval::node::{Fault, Offer, Side},
     host::node::port_counts,
     program::node::Inputs,
 };
 
 use crate::{
-    Changes, Error, Graph, NodeId, Output,
+    Changes, Graph, NodeId, Problem,
+    id::Issuer,
     node::{Feed, Node, Pin},
+    port::OwnedPort,
+    problem,
     step::NARROWED,
 };
 
@@ -23,6 +26,18 @@ pub struct Task {
     /// If it is bypassed, the input that each output passes on.
     pub bypass: Option<Vec<Option<Side>>>,
     pub is_placeholder: bool,
+}
+
+impl Task {
+    pub fn runs_for_each(&self) -> bool {
+        self.supplies.iter().any(|it| matches!(it.1, Supply::Each(_)))
+    }
+
+    /// Whether an output can have a value at all.
+    pub fn gives(&self, output: usize) -> bool {
+        output < port_counts(&self.definition).1
+            && self.bypass.as_ref().is_none_or(|passed| passed[output].is_some())
+    }
 }
 
 /// An output, by the position of its task.
@@ -50,16 +65,22 @@ pub struct Plan {
 }
 
 pub fn plan(graph: &Graph) -> Plan {
-    let (groups, mut nodes): (Vec<_>, Vec<_>) = graph.slots.iter().flatten().partition(|it| it.group().is_some());
+    let (groups, mut nodes): (Vec<_>, Vec<_>) =
+        graph.slots.iter().flatten().partition(|it| it.group().is_some());
     nodes.sort_by_key(|node| node.rank);
     let mut positions = vec![0; graph.slots.len()];
-    nodes.iter().enumerate().for_each(|(position, node)| positions[node.id.index as usize] = position);
+    nodes
+        .iter()
+        .enumerate()
+        .for_each(|(position, node)| positions[node.id.index as usize] = position);
     let source = |pin: Pin| Source { task: positions[pin.node as usize], port: pin.port as usize };
     let supply = |(input, feed): (Pin, &Feed)| {
         let supply = match feed {
             Feed::Wire(from) => Supply::Wire(source(*from)),
             Feed::Each(from) => Supply::Each(source(*from)),
-            Feed::Given(given) if let Err(error) = &given.value => Supply::Broken(error.message().to_owned()),
+            Feed::Given(given) if let Err(error) = &given.value => {
+                Supply::Broken(error.message().to_owned())
+            }
             _ => Supply::Value(feed.value()?.clone()),
         };
         Some((input.side(), supply))
@@ -69,28 +90,53 @@ pub fn plan(graph: &Graph) -> Plan {
         definition: node.definition.clone(),
         title: node.parent().map(|_| graph.title(node.id.index)),
         supplies: node.defined_inlets().filter_map(supply).collect(),
-        bypass: graph.skips(node).then(|| (0..port_counts(&node.definition).1).map(|it| node.passed_on(it)).collect()),
+        bypass: graph
+            .skips(node)
+            .then(|| (0..port_counts(&node.definition).1).map(|it| node.passed_on(it)).collect()),
         is_placeholder: node.is_placeholder(),
     };
     let group = |node: &&Node| {
         let outputs = graph.border(node.id.index).pins[1].iter().map(|&pin| source(pin));
         (node.id, node.definition.clone(), outputs.collect())
     };
-    Plan { tasks: nodes.iter().map(task).collect(), groups: groups.iter().map(group).collect(), revision: graph.revision }
+    Plan {
+        tasks: nodes.iter().map(task).collect(),
+        groups: groups.iter().map(group).collect(),
+        revision: graph.revision,
+    }
 }
 
 /// Narrows outputs to their real types, until an edit reaches them. That is no edit, and is not saved.
 /// Nothing happens if the graph has changed since that revision.
-pub fn observe<'a>(graph: &mut Graph, revision: u64, real: impl Iterator<Item = (Output<'a>, Type)>) -> Result<Changes, Error> {
-    for (output, real) in real.filter(|_| revision == graph.revision).collect::<Vec<_>>() {
-        let pin = graph.output_pin(output)?;
-        if graph.output_at(pin).value.set != real {
-            graph.at_mut(pin.node).outlets[pin.port as usize].observed = Some(Box::new(real.into()));
-            graph.touch(pin.node, NARROWED);
+pub fn observe<'a>(
+    graph: &mut Graph,
+    revision: u64,
+    real: impl Iterator<Item = (NodeId, usize, &'a Type)>,
+) -> Changes {
+    if revision != graph.revision {
+        return Changes::default();
+    }
+    for (node, port, real) in real {
+        let Ok(node) = graph.node(node) else { continue };
+        if node.port(Side::Output(port)).value.set != *real {
+            let index = node.id.index;
+            graph.at_mut(index).outlets[port].observed = Some(Box::new(real.clone().into()));
+            graph.touch(index, NARROWED);
             graph.has_observations = true;
         }
     }
-    Ok(graph.refresh())
+    graph.refresh()
+}
+
+/// A fault in words, for a node that is in no graph.
+pub fn describe(definition: &NodeDefinition, offer: Offer<'_>, side: Side, fault: Fault) -> String {
+    let place = OwnedPort { node: Issuer::default().issue(), definition: definition.clone(), side };
+    Problem {
+        kind: problem::explain_at(place.port(), definition, offer, fault, None),
+        place,
+        path: None,
+    }
+    .to_string()
 }
 
 impl Graph {
@@ -107,7 +153,9 @@ impl Graph {
         while let Some(index) = pending.pop() {
             if seen.insert(index) {
                 pending.extend(self.at(index).consumers().map(|pin| pin.node));
-                if self.at_mut(index).outlets.iter_mut().filter_map(|it| it.observed.take()).count() > 0 {
+                if self.at_mut(index).outlets.iter_mut().filter_map(|it| it.observed.take()).count()
+                    > 0
+                {
                     self.touch(index, NARROWED);
                 }
             }

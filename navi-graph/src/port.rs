@@ -102,7 +102,8 @@ pub(crate) fn name_in(definition: &NodeDefinition, side: Side) -> &str {
     match side {
         Side::Input(index) | Side::Slot(index, _) => definition.inputs().get(index),
         Side::Output(index) => definition.outputs().get(index),
-    }.map_or("", PortDefinition::name)
+    }
+    .map_or("", PortDefinition::name)
 }
 
 pub(crate) fn port_of(node: NodeId, definition: &NodeDefinition, side: Side) -> Port<'_> {

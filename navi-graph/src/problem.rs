@@ -4,7 +4,7 @@ use std::fmt;
 
 use ahash::HashSet;
 use navi_core::{
-    Part, Type,
+    NodeDefinition, Part, Type,
     base::sort,
     eval::node::{Fault, Offer, Side},
     host::node as definition,
@@ -28,7 +28,7 @@ pub struct Problem {
     pub(crate) place: OwnedPort,
     pub(crate) kind: ProblemKind,
     /// For a node in a group: the groups, and its title.
-    path: Option<Box<(Vec<NodeId>, String)>>,
+    pub(crate) path: Option<Box<(Vec<NodeId>, String)>>,
 }
 
 /// What is wrong in a [`Problem`].
@@ -70,7 +70,7 @@ impl Problem {
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let name = self.port().name();
-self.path.iter().try_for_each(|path| write!(f, "{}: ", path.1))?;
+        self.path.iter().try_for_each(|path| write!(f, "{}: ", path.1))?;
         match &self.kind {
             ProblemKind::Mismatch(mismatch) => mismatch.fmt(f),
             ProblemKind::NoValue(reasons) if reasons.is_empty() => {
@@ -100,32 +100,45 @@ pub(crate) fn explain(
     (side, fault): (Side, Fault),
     names: Option<&mut Names>,
 ) -> ProblemKind {
+    explain_at(
+        port_of(node.id, &node.definition, side),
+        &node.definition,
+        around.at(side),
+        fault,
+        names,
+    )
+}
+
+pub(crate) fn explain_at(
+    port: Port<'_>,
+    definition: &NodeDefinition,
+    offer: Offer<'_>,
+    fault: Fault,
+    names: Option<&mut Names>,
+) -> ProblemKind {
     match fault {
         Fault::Mismatch { mut found, declared } => {
             // If a conversion leaves nothing, what it was given is shown.
             if found.set.is_never() {
-                found = match around.at(side) {
+                found = match offer {
                     Offer::Set(set) => set.clone().into(),
                     Offer::Formula(value) | Offer::Wire(value) => value.clone(),
                     Offer::Nothing | Offer::Unwired(_) | Offer::Open => found,
                 };
             }
-            ProblemKind::Mismatch(Mismatch::new(
-                port_of(node.id, &node.definition, side),
-                &found,
-                &declared,
-                names,
-            ))
+            ProblemKind::Mismatch(Mismatch::new(port, &found, &declared, names))
         }
         Fault::Unmet(position, texts) => ProblemKind::Unmet(match &listed(&texts)[..] {
             [] => {
-                format!("`{}` does not hold", definition::requirement(&node.definition, position).0)
+                format!("`{}` does not hold", definition::requirement(definition, position).0)
             }
             texts => texts.join(", or: "),
         }),
         Fault::NoValue(reasons) => ProblemKind::NoValue(listed(&reasons)),
         Fault::Contradiction(narrowed) => ProblemKind::Contradiction(narrowed),
-        Fault::UnequalLengths => ProblemKind::Unmet("the lists that the node runs for differ in length".to_owned()),
+        Fault::UnequalLengths => {
+            ProblemKind::Unmet("the lists that the node runs for differ in length".to_owned())
+        }
         Fault::Evaluation(error) => ProblemKind::Evaluation(error),
     }
 }
@@ -139,14 +152,18 @@ pub(crate) fn causes(
     // A node without ports has nowhere to show a fault.
     faults.retain(|_| node.sides().next().is_some());
     let graph = around.graph;
-let path = || {
- let mut groups: Vec<_> = graph.ancestors(node.id.index).map(|it| graph.at(it).id).collect();
- groups.reverse();
- Box::new((groups, graph.title(node.id.index)))
-};
-let kinds = faults.into_iter().map(|fault| (fault.0, explain(node, around, fault, None)));
-let problem = |(side, kind)| Problem { place: node.place(side), kind, path: node.parent().map(|_| path()) };
-let mut problems: Vec<_> = kinds.chain(gaps(node)).map(problem).collect();
+    let path = || {
+        let mut groups: Vec<_> = graph.ancestors(node.id.index).map(|it| graph.at(it).id).collect();
+        groups.reverse();
+        Box::new((groups, graph.title(node.id.index)))
+    };
+    let kinds = faults.into_iter().map(|fault| (fault.0, explain(node, around, fault, None)));
+    let problem = |(side, kind)| Problem {
+        place: node.place(side),
+        kind,
+        path: node.parent().map(|_| path()),
+    };
+    let mut problems: Vec<_> = kinds.chain(gaps(node)).map(problem).collect();
     if problems.len() > 1 {
         sort::by(&mut problems, |a, b| a.place.side.cmp(&b.place.side));
         let is_unexplained =
@@ -170,7 +187,8 @@ pub(crate) fn at(problems: &[Problem], side: Side) -> Option<String> {
 
 /// Says what the definitions lack, for a stray port.
 pub(crate) fn missing(node: &Node, side: Side) -> String {
-    let (name, port) = (node.definition.name().escape_debug(), name_in(&node.definition, side).escape_debug());
+    let (name, port) =
+        (node.definition.name().escape_debug(), name_in(&node.definition, side).escape_debug());
     match side {
         _ if node.is_placeholder() => format!("the definition of `{name}` is missing"),
         Side::Output(_) => format!("`{name}` no longer has an output `{port}`"),
@@ -182,14 +200,32 @@ pub(crate) fn missing(node: &Node, side: Side) -> String {
 fn gaps(node: &Node) -> Vec<(Side, ProblemKind)> {
     let missing = |side| (side, ProblemKind::Missing(missing(node, side)));
     if !node.is_irregular || node.is_placeholder() {
-        return node.is_irregular.then(|| missing(node.sides().next().unwrap_or(Side::Output(0)))).into_iter().collect();
+        return node
+            .is_irregular
+            .then(|| missing(node.sides().next().unwrap_or(Side::Output(0))))
+            .into_iter()
+            .collect();
     }
-    let inputs = node.inlets().map(|(pin, feed)| (pin.side(), !feed.is_nothing(), if let Feed::Given(given) = feed { Some(given) } else { None }));
-    let outputs = node.outlets.iter().enumerate().map(|(port, it)| (Side::Output(port), !it.consumers.is_empty() || it.narrowing.is_some(), it.narrowing.as_ref()));
-    let gaps = inputs.chain(outputs).filter_map(|(side, is_used, given)| match given.map(|it| &it.value) {
-        _ if node.is_stray(side) => is_used.then(|| missing(side)),
-        Some(Err(error)) => Some((side, ProblemKind::Evaluation(error.clone()))),
-        _ => None,
+    let inputs = node.inlets().map(|(pin, feed)| {
+        (
+            pin.side(),
+            !feed.is_nothing(),
+            if let Feed::Given(given) = feed { Some(given) } else { None },
+        )
+    });
+    let outputs = node.outlets.iter().enumerate().map(|(port, it)| {
+        (
+            Side::Output(port),
+            !it.consumers.is_empty() || it.narrowing.is_some(),
+            it.narrowing.as_ref(),
+        )
+    });
+    let gaps = inputs.chain(outputs).filter_map(|(side, is_used, given)| {
+        match given.map(|it| &it.value) {
+            _ if node.is_stray(side) => is_used.then(|| missing(side)),
+            Some(Err(error)) => Some((side, ProblemKind::Evaluation(error.clone()))),
+            _ => None,
+        }
     });
     gaps.take(MOST_GAPS).collect()
 }

@@ -82,7 +82,11 @@ impl Graph {
     pub fn accepts(&self, input: Input<'_>) -> Result<Type, Error> {
         let pin = self.pin_to_feed(input)?;
         let wanted = self.wanted(pin)?;
-        if wanted.domain.is_never() { self.allowed(pin) } else { Ok(wanted.declared | wanted.domain) }
+        if wanted.domain.is_never() {
+            self.allowed(pin)
+        } else {
+            Ok(wanted.declared | wanted.domain)
+        }
     }
 
     /// The values that the node may see on an input, given the others and the requirements.
@@ -91,7 +95,9 @@ impl Graph {
         if !wanted.is_in_requirement {
             return Ok(wanted.declared);
         }
-        let (state, _) = node.placed().trial(&Around::new(self, node).with(input, Offer::Open), input.port as usize);
+        let (state, _) = node
+            .placed()
+            .trial(&Around::new(self, node).with(input, Offer::Open), input.port as usize);
         Ok(node.port_in(&state, input.side()).value.set.clone())
     }
 

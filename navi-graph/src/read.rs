@@ -26,18 +26,27 @@ impl Graph {
     /// The required inputs with nothing on them, in the order in which their nodes were added. One
     /// inside a group is named by the group's port for it, if there is one.
     pub fn missing_inputs(&self) -> impl Iterator<Item = Input<'_>> {
-        let missing = self.by_age().into_iter().flat_map(|node| self.missing_on(node).map(move |input| (node, input)));
-        missing.filter_map(|(node, input)| match self.seen_from_outside(node.id.index, Side::Input(input), |_| true) {
-            Port::Input(input) => Some(input),
-            Port::Output(_) => None,
+        let missing = self
+            .by_age()
+            .into_iter()
+            .flat_map(|node| self.missing_on(node).map(move |input| (node, input)));
+        missing.filter_map(|(node, input)| {
+            match self.seen_from_outside(node.id.index, Side::Input(input), |_| true) {
+                Port::Input(input) => Some(input),
+                Port::Output(_) => None,
+            }
         })
     }
 
     pub(crate) fn missing_on<'g>(&'g self, node: &'g Node) -> impl Iterator<Item = usize> + 'g {
         let (inputs, outputs) = port_counts(&node.definition);
-        let is_passed_on = move |input| (0..outputs).any(|it| node.passed_on(it).and_then(Side::input) == Some(input));
+        let is_passed_on = move |input| {
+            (0..outputs).any(|it| node.passed_on(it).and_then(Side::input) == Some(input))
+        };
         (0..inputs).filter(move |&input| {
-            node.feeds[input].is_nothing() && node.definition.inputs()[input].is_required() && (!self.skips(node) || is_passed_on(input))
+            node.feeds[input].is_nothing()
+                && node.definition.inputs()[input].is_required()
+                && (!self.skips(node) || is_passed_on(input))
         })
     }
 

@@ -46,26 +46,40 @@ impl Graph {
                 self.touch(output.node, NARROWED);
                 let node = self.edited_node(output.node);
                 node.is_irregular |= known.as_ref().is_some_and(|it| it.value.is_err());
-                Step::Narrow(output, mem::replace(&mut node.outlets[output.port as usize].narrowing, known))
+                Step::Narrow(
+                    output,
+                    mem::replace(&mut node.outlets[output.port as usize].narrowing, known),
+                )
             }
-            Step::Rank(index, rank) => Step::Rank(index, mem::replace(&mut self.at_mut(index).rank, rank)),
+            Step::Rank(index, rank) => {
+                Step::Rank(index, mem::replace(&mut self.at_mut(index).rank, rank))
+            }
             Step::Parent(index, parent) => Step::Parent(index, self.replace_parent(index, parent)),
             Step::Border(index, mut border) => {
                 let node = self.edited_node(index);
                 node.definition = border.definition.clone();
-                node.group_mut().into_iter().for_each(|group| mem::swap(&mut group.border, &mut *border));
+                node.group_mut()
+                    .into_iter()
+                    .for_each(|group| mem::swap(&mut group.border, &mut *border));
                 Step::Border(index, border)
             }
             Step::Bypass(index, is_bypassed) => {
                 self.touch_within(index);
-                Step::Bypass(index, mem::replace(&mut self.edited_node(index).extra_mut().is_bypassed, is_bypassed))
+                Step::Bypass(
+                    index,
+                    mem::replace(&mut self.edited_node(index).extra_mut().is_bypassed, is_bypassed),
+                )
             }
-            Step::Data(index, data) => Step::Data(index, mem::replace(&mut self.edited_node(index).extra_mut().data, data)),
+            Step::Data(index, data) => {
+                Step::Data(index, mem::replace(&mut self.edited_node(index).extra_mut().data, data))
+            }
             Step::Name(position, Some(name)) => {
                 self.names.insert(position, *name);
                 Step::Name(position, None)
             }
-            Step::Name(position, None) => Step::Name(position, Some(Box::new(self.names.remove(position)))),
+            Step::Name(position, None) => {
+                Step::Name(position, Some(Box::new(self.names.remove(position))))
+            }
             #[cfg(feature = "serde")]
             Step::Whole(mut other) => {
                 self.swap_content(&mut other);
@@ -116,7 +130,10 @@ impl Graph {
         let (old, new) = (self.at(input.node).feed(input).source(), feed.source());
         if let Some(old) = old {
             let consumers = &mut self.at_mut(old.node).outlets[old.port as usize].consumers;
-            consumers.iter().rposition(|&consumer| consumer == input).map(|at| consumers.swap_remove(at));
+            consumers
+                .iter()
+                .rposition(|&consumer| consumer == input)
+                .map(|at| consumers.swap_remove(at));
         }
         if let Some(new) = new {
             self.at_mut(new.node).outlets[new.port as usize].consumers.push(input);
@@ -135,7 +152,9 @@ impl Graph {
         let node = self.edited_node(index);
         let (id, earlier) = (node.id, mem::replace(&mut node.extra_mut().parent, parent));
         earlier.and_then(|group| self.at_mut(group).group_mut()).map(|it| it.members.remove(&id));
-        parent.and_then(|group| self.edited_node(group).group_mut()).map(|it| it.members.insert(id));
+        parent
+            .and_then(|group| self.edited_node(group).group_mut())
+            .map(|it| it.members.insert(id));
         self.touch_within(index);
         earlier
     }
