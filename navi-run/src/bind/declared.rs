@@ -1,0 +1,69 @@
+//! Lets rustc compare a Rust function with its node.
+//!
+//! The macro sorts the type of each port into one of the markers here, and asks for a parameter that
+//! takes it or a result that gives it.
+
+use std::{marker::PhantomData, sync::Arc};
+
+use navi_core::Type;
+pub use navi_core::host::declared::{Bool, Int, Mixed, Number, OrNull, Text};
+
+use crate::{Progress, State, Typed, Value};
+
+/// One struct or the variants of one enum, by a hash of its name.
+pub struct Named<const FAMILY: u64>;
+/// Any other structs.
+pub struct Structs;
+pub struct ListOf<Item>(PhantomData<Item>);
+
+pub trait Takes<Declared> {}
+pub trait Gives<Declared> {}
+
+/// What a `Typed` value can be.
+pub trait Structured {}
+
+impl<const FAMILY: u64> Structured for Named<FAMILY> {}
+impl Structured for Structs {}
+impl<Item> Structured for ListOf<Item> {}
+
+/// Parameters that stand for no input.
+pub trait Extras {}
+
+impl Extras for () {}
+impl<Rest: Extras> Extras for (&Progress, Rest) {}
+impl<T, Rest: Extras> Extras for (State<T>, Rest) {}
+
+macro_rules! fits {
+    ($relation:ident: $($rust:ty),* => $declared:tt) => {$(fits!(@each $relation $rust => $declared);)*};
+    (@each $relation:ident $rust:ty => [$($declared:ty),*]) => {$(impl $relation<$declared> for $rust {})*};
+}
+
+fits!(Takes: i8, i16, i32, i64, isize, u8, u16, u32, u64, usize => [Int]);
+fits!(Takes: f32, f64 => [Int, Number]);
+fits!(Takes: &str, String => [Text]);
+fits!(Takes: bool => [Bool]);
+impl<Declared> Takes<Declared> for Type {}
+impl<Declared> Takes<Declared> for &Type {}
+impl<Declared> Takes<Declared> for Value {}
+impl<Declared> Takes<Declared> for &Value {}
+impl<Declared: Structured, T: Typed> Takes<Declared> for &T {}
+impl<Declared: Structured, T: Typed> Takes<Declared> for Arc<T> {}
+impl<Declared, A: Takes<Declared>> Takes<OrNull<Declared>> for Option<A> {}
+impl<A: Takes<Mixed>> Takes<Mixed> for Option<A> {}
+impl<Declared, A: Takes<Declared> + Copy> Takes<ListOf<Declared>> for &[A] {}
+impl<Declared, A: Takes<Declared>> Takes<ListOf<Declared>> for Vec<A> {}
+
+fits!(Gives: i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64 => [Int, Number, Mixed]);
+fits!(Gives: &str, String => [Text, Mixed]);
+fits!(Gives: bool => [Bool, Mixed]);
+impl<Declared> Gives<Declared> for Type {}
+impl<Declared> Gives<Declared> for Value {}
+impl<const FAMILY: u64, T: Typed> Gives<Named<FAMILY>> for T {}
+impl<Item, T: Typed> Gives<ListOf<Item>> for T {}
+impl<T: Typed> Gives<Structs> for T {}
+impl<T: Typed> Gives<Mixed> for T {}
+impl<Declared, T: Typed + Gives<Declared>> Gives<Declared> for Arc<T> {}
+impl<Declared, T: Gives<Declared>> Gives<Declared> for Option<T> {}
+impl<Declared, T: Gives<Declared>> Gives<ListOf<Declared>> for Vec<T> {}
+impl<T: Gives<Mixed>> Gives<Structs> for Vec<T> {}
+impl<T: Gives<Mixed>> Gives<Mixed> for Vec<T> {}

@@ -1,0 +1,21 @@
+//! Runs node graphs, for [`navi-types`](https://docs.rs/navi-types). Depend on that crate instead;
+//! with the feature `run`, it has all of this as `navi::run`.
+
+#[doc(hidden)]
+pub mod bind;
+mod cache;
+mod call;
+mod failure;
+mod job;
+mod progress;
+mod results;
+mod runner;
+mod value;
+
+pub use bind::{argument::State, function::NodeFn};
+pub use call::Call;
+pub use failure::{Failure, FailureKind};
+pub use progress::{Canceller, Event, Progress};
+pub use results::Results;
+pub use runner::Runner;
+pub use value::{Typed, Value};
