@@ -1,0 +1,251 @@
+//! One run: which nodes it needs, in what order, and on which threads.
+
+mod chain;
+mod schedule;
+
+use std::sync::atomic::{AtomicUsize, Ordering::AcqRel};
+
+use navi_core::eval::node::Side;
+use navi_graph::plan::{Plan, Source, Supply, Task};
+use once_cell::sync::OnceCell;
+use smallvec::SmallVec;
+
+use crate::{
+    Canceller, Event, Failure, Progress, Value,
+    cache::Outputs,
+    call::{self, Given},
+    failure::{FailureKind, Reason},
+    runner::Host,
+};
+pub(crate) use schedule::Schedule;
+
+/// What became of a node.
+#[derive(Debug)]
+pub(crate) struct Outcome {
+    /// The error is the cause, which may lie upstream.
+    pub outputs: Result<Outputs, Failure>,
+    /// Its own, or those of its items.
+    pub failures: Vec<Failure>,
+    /// Nothing has failed, here or upstream.
+    pub is_whole: bool,
+}
+
+pub(crate) struct Job<'r> {
+    pub plan: &'r Plan,
+    pub schedule: &'r Schedule,
+    pub host: &'r Host,
+    pub canceller: Canceller,
+    /// Filled in beforehand for the results that were kept.
+    pub outcomes: Vec<OnceCell<Outcome>>,
+}
+
+fn fail(task: &Task, item: Option<usize>, reason: Reason) -> Failure {
+    Failure::new(
+        Some(task.id),
+        task.title.as_deref().unwrap_or(task.definition.name()),
+        item,
+        reason,
+    )
+}
+
+impl Job<'_> {
+    pub fn run(&self) {
+        let waiting: Vec<_> =
+            self.schedule.units.iter().map(|unit| AtomicUsize::new(unit.waits_for)).collect();
+        let mut ready: Vec<_> =
+            (0..waiting.len()).rev().filter(|&it| self.schedule.units[it].waits_for == 0).collect();
+        if self.host.is_parallel {
+            return rayon::in_place_scope(|scope| self.spread(scope, ready.into(), &waiting));
+        }
+        while let Some(unit) = ready.pop() {
+            ready.extend(self.run_unit(unit, &waiting));
+        }
+    }
+
+    /// Goes on with one of the units that are ready, and hands the others to the pool.
+    fn spread<'s>(
+        &'s self,
+        scope: &rayon::Scope<'s>,
+        mut ready: SmallVec<[usize; 2]>,
+        waiting: &'s [AtomicUsize],
+    ) {
+        while let Some(unit) = ready.pop() {
+            for other in ready {
+                scope.spawn(move |scope| self.spread(scope, smallvec::smallvec![other], waiting));
+            }
+            ready = self.run_unit(unit, waiting);
+        }
+    }
+
+    /// Returns the units that it has made ready.
+    fn run_unit(&self, unit: usize, waiting: &[AtomicUsize]) -> SmallVec<[usize; 2]> {
+        let unit = &self.schedule.units[unit];
+        match unit.tasks[..] {
+            [only] if !self.plan.tasks[only].runs_for_each() => self.run_node(only),
+            _ => self.run_chain(&unit.tasks),
+        }
+        unit.followers
+            .iter()
+            .copied()
+            .filter(|&next| waiting[next].fetch_sub(1, AcqRel) == 1)
+            .collect()
+    }
+
+    fn run_node(&self, position: usize) {
+        let task = &self.plan.tasks[position];
+        let outputs = self.fixed_inputs(task).and_then(|inputs| {
+            self.tell(Event::Started(task.id));
+            let outputs = self.call(task, inputs.into_iter().flatten(), None);
+            self.tell(Event::Finished(task.id));
+            outputs
+        });
+        self.finish(position, outputs.map(Outputs::from), Vec::new(), true);
+    }
+
+    fn finish(
+        &self,
+        position: usize,
+        outputs: Result<Outputs, Failure>,
+        mut failures: Vec<Failure>,
+        has_all_items: bool,
+    ) {
+        failures.extend(
+            outputs
+                .as_ref()
+                .err()
+                .filter(|it| self.is_own(&self.plan.tasks[position], it))
+                .cloned(),
+        );
+        _ = self.outcomes[position].set(Outcome {
+            is_whole: outputs.is_ok() && has_all_items,
+            outputs,
+            failures,
+        });
+    }
+
+    fn is_own(&self, task: &Task, failure: &Failure) -> bool {
+        failure.node() == Some(task.id) && failure.kind() != FailureKind::Cancelled
+    }
+
+    fn tell(&self, event: Event<'_>) {
+        self.host.listener.iter().for_each(|listener| listener(event));
+    }
+
+    /// A failure of this node, of which the host hears at once.
+    fn report(&self, task: &Task, item: Option<usize>, reason: Reason) -> Failure {
+        let failure = fail(task, item, reason);
+        if self.is_own(task, &failure) {
+            self.tell(Event::Failed(&failure));
+        }
+        failure
+    }
+
+    /// The value on a wire from a node that is over. Some items of a list may have failed.
+    fn carried(&self, to: &Task, source: Source) -> Result<&Value, Failure> {
+        let outputs = self.outcomes[source.task]
+            .get()
+            .map(|it| it.outputs.as_ref().map_err(Failure::clone))
+            .transpose()?;
+        outputs
+            .and_then(|it| it.get(source.port)?.as_ref())
+            .ok_or_else(|| self.no_value(to, None, source))
+    }
+
+    fn no_value(&self, to: &Task, item: Option<usize>, source: Source) -> Failure {
+        let from = &self.plan.tasks[source.task].definition;
+        let message = format!(
+            "its wire from `{}` of `{}` carries nothing",
+            from.outputs()[source.port].name(),
+            from.name()
+        );
+        self.report(to, item, FailureKind::MissingInput.because(message))
+    }
+
+    /// The value of each supply, but for those that differ from item to item.
+    fn fixed_inputs(&self, task: &Task) -> Result<SmallVec<[Option<(Side, Value)>; 4]>, Failure> {
+        if task.is_placeholder {
+            return Err(self.report(
+                task,
+                None,
+                FailureKind::MissingDefinition.because("its definition is missing"),
+            ));
+        }
+        let value = |(side, supply): &(Side, Supply)| {
+            let name = || side.input().map_or("", |input| task.definition.inputs()[input].name());
+            let refuse = |reason: &str| {
+                self.report(
+                    task,
+                    None,
+                    FailureKind::Refused.because(format!("on `{}`, {reason}", name())),
+                )
+            };
+            Ok(Some((
+                *side,
+                match supply {
+                    Supply::Value(set) => {
+                        Value::only_one_in(set).map_err(|error| refuse(error.message()))?
+                    }
+                    Supply::Wire(source) => whole(self.carried(task, *source)?)?.clone(),
+                    Supply::Each(_) => return Ok(None),
+                    Supply::Broken(reason) => return Err(refuse(reason)),
+                },
+            )))
+        };
+        task.supplies.iter().map(value).collect()
+    }
+
+    fn call(
+        &self,
+        task: &Task,
+        inputs: impl Iterator<Item = (Side, Value)>,
+        item: Option<usize>,
+    ) -> Result<Vec<Option<Value>>, Failure> {
+        let outputs = match &task.bypass {
+            _ if self.canceller.is_cancelled() => Err(call::cancelled()),
+            Some(passed) => pass_on(task, passed, &inputs.collect::<Vec<_>>()),
+            None => {
+                let mut given = Given::nothing(&task.definition);
+                inputs.for_each(|(side, value)| {
+                    given.put(&task.definition, side.input().unwrap_or_default(), value)
+                });
+                // The share of the items that are done is all the progress of a node that runs for each.
+                let listener =
+                    self.host.listener.clone().filter(|_| item.is_none()).map(|it| (it, task.id));
+                let (progress, function) = (
+                    Progress::new(&self.canceller, listener),
+                    self.host.functions.get(task.definition.name()),
+                );
+                call::call(&task.definition, function, &given, &progress, &self.host.states)
+                    .map(|values| values.into_iter().map(Some).collect())
+            }
+        };
+        outputs.map_err(|reason| self.report(task, item, reason))
+    }
+}
+
+pub(crate) fn whole(value: &Value) -> Result<&Value, Failure> {
+    value.failure().cloned().map_or(Ok(value), Err)
+}
+
+fn pass_on(
+    task: &Task,
+    passed: &[Option<Side>],
+    inputs: &[(Side, Value)],
+) -> Result<Vec<Option<Value>>, Reason> {
+    let value = |side: Side| {
+        let port = &task.definition.inputs()[side.input().unwrap_or_default()];
+        let resting = || {
+            Value::only_one_in(
+                &port.default().or_else(|| (!port.is_required()).then(navi_core::Type::null))?,
+            )
+            .ok()
+        };
+        inputs
+            .iter()
+            .find(|it| it.0 == side)
+            .map(|it| it.1.clone())
+            .or_else(resting)
+            .ok_or_else(|| call::missing_input(port.name()))
+    };
+    passed.iter().map(|side| side.map(value).transpose()).collect()
+}
