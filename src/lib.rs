@@ -8,6 +8,10 @@ pub use navi_core::{
     Error, ErrorKind, Expression, Function, Instance, IntrinsicFn, Limits, Location, NumberRange,
     Part, Report, Source, Step, StepKind, Trace, Type,
 };
+#[cfg(feature = "run")]
+pub use navi_macros::Typed;
+#[cfg(feature = "run")]
+pub use navi_run::Typed;
 pub use navi_std::{Scope, ScopeBuilder};
 
 #[doc = include_str!("../docs/node-editors.md")]
@@ -15,8 +19,18 @@ pub mod graph {
     #[cfg(feature = "serde")]
     pub use navi_graph::Document;
     pub use navi_graph::{
-        Batch, Changes, Choice, Conflict, Control, Error, Fit, Graph, Input, Mismatch, NodeDefinition, NodeId,
-        Nouns, Output, Port, PortDefinition, Problem, ProblemKind, Suggestion,
+        Batch, Changes, Choice, Conflict, Control, Error, Fit, Graph, Input, Mismatch,
+        NodeDefinition, NodeId, Nouns, Output, Port, PortDefinition, Problem, ProblemKind,
+        Suggestion,
+    };
+}
+
+#[cfg(feature = "run")]
+#[doc = include_str!("../docs/running.md")]
+pub mod run {
+    pub use navi_run::{
+        Call, Canceller, Event, Failure, FailureKind, NodeFn, Progress, Results, Runner, State,
+        Value,
     };
 }
 
@@ -25,7 +39,11 @@ pub mod graph {
 pub mod __private {
     pub use navi_core::host::{declared, intrinsic::Late};
     pub use navi_macros::expand;
+    #[cfg(feature = "run")]
+    pub use navi_run::bind;
     pub use navi_std::generated::{Definitions, OnceCell, constant, evaluate, field, with_rest};
+    #[cfg(feature = "serde")]
+    pub use serde;
 
     pub use crate::{Error, Expression, Function, Scope, ScopeBuilder, Type, graph};
 }
@@ -33,6 +51,7 @@ pub mod __private {
 /// The examples in the manual are tests too.
 #[cfg(doctest)]
 mod manual {
+    #[cfg(feature = "run")]
     #[doc = include_str!("../README.md")]
     struct Readme;
 
@@ -41,6 +60,7 @@ mod manual {
 
     #[doc = include_str!("../docs/limits.md")]
     struct Limits;
+
     #[cfg(feature = "serde")]
     #[doc = include_str!("../docs/real-values.md")]
     struct RealValues;

@@ -1,4 +1,4 @@
-//! Binds each `intrinsic def` to its Rust function, so that rustc compares the two.
+//! Binds each `intrinsic def` and `node` to its Rust function, so that rustc compares the two.
 
 use std::sync::Arc;
 
@@ -47,6 +47,13 @@ impl Binder<'_> {
     pub fn bind(&self, items: &[Item<'_>], faults: &mut Vec<Fault>) -> Bound {
         let mut bound = Bound::default();
         for (position, item) in items.iter().enumerate() {
+            if let Some(function) = item.binding {
+                bound.links.extend(
+                    self.node(item, function)
+                        .map_err(|fault| faults.push(fault))
+                        .unwrap_or_default(),
+                );
+            }
             let ItemKind::Intrinsic(signature, function) = item.kind else { continue };
             let name = item.name.0;
             let Some((function, span)) = function.and_then(|span| self.rust_at(span)) else {
@@ -67,7 +74,7 @@ impl Binder<'_> {
             }
             // If a declared type is wrong, the check has said so.
             let Some(compared) = self.compared(name, signature, &function, span) else { continue };
-            if !mentions(&function, "Self") || mentions(&function, "impl") {
+            if !has_outer_self(&function) {
                 bound.links.extend(quote_spanned!(span=> .intrinsic(#name, #compared)));
                 continue;
             }
@@ -78,6 +85,28 @@ impl Binder<'_> {
             bound.statements.extend(quote!(#module::#cell.bind(#compared);));
         }
         bound
+    }
+
+    #[cfg(feature = "run")]
+    fn node(&self, item: &Item<'_>, written: Span) -> Result<TokenStream, Fault> {
+        let name = item.name.0;
+        let (Some((function, span)), Ok(node)) =
+            (self.rust_at(written), self.module.node(name, Limits::default()))
+        else {
+            return Ok(TokenStream::new());
+        };
+        if has_outer_self(&function) {
+            return Err(Fault::new(written, "a node cannot be bound through `Self`")
+                .help("write the name of the type"));
+        }
+        let compared = crate::run::node::compared(&node, &function, span, self.krate);
+        Ok(quote!(.bound_node(#name, #compared)))
+    }
+
+    #[cfg(not(feature = "run"))]
+    fn node(&self, _: &Item<'_>, written: Span) -> Result<TokenStream, Fault> {
+        Err(Fault::new(written, "binding a node needs the feature `run`")
+            .help("add `features = [\"run\"]` to the dependency on `navi-types`"))
     }
 
     /// The function, in an expression that only compiles if it fits the declaration. No generated
@@ -121,6 +150,10 @@ impl Binder<'_> {
         };
         Some((rust, self.places.first(span)))
     }
+}
+
+fn has_outer_self(function: &TokenStream) -> bool {
+    mentions(function, "Self") && !mentions(function, "impl")
 }
 
 fn mentions(stream: &TokenStream, word: &str) -> bool {

@@ -122,7 +122,10 @@ fn is_use(trees: &[TokenTree], at: usize) -> bool {
 fn ends_node(trees: &[TokenTree]) -> bool {
     let [head @ .., TokenTree::Ident(_), TokenTree::Group(_)] = trees else { return false };
     let mut head = head;
-    while let [rest @ .., TokenTree::Ident(_), first, second] = head && is_mark(first, ':') && is_mark(second, ':') {
+    while let [rest @ .., TokenTree::Ident(_), first, second] = head
+        && is_mark(first, ':')
+        && is_mark(second, ':')
+    {
         head = rest;
     }
     head.last().is_some_and(|keyword| is_word(keyword, "node"))
@@ -159,8 +162,9 @@ impl<'a> Lexer<'a> {
             let is_import = depth == 0 && !self.allows_splices && is_use(trees, at);
             at += self.tree(&trees[at..], depth);
             let last = self.output.tokens.last().map_or(TokenKind::End, |token| token.kind);
-            let is_binding = last.is(Symbol::Assign) && (is_in_intrinsic || (depth == 0 && ends_node(&trees[..at - 1])));
-if is_import || is_binding {
+            let is_binding = last.is(Symbol::Assign)
+                && (is_in_intrinsic || (depth == 0 && ends_node(&trees[..at - 1])));
+            if is_import || is_binding {
                 at += self.rust(&trees[at..]);
             }
             let goes_on =

@@ -6,6 +6,8 @@
 mod bindings;
 mod block;
 mod comment;
+#[cfg(feature = "run")]
+mod derive;
 mod export;
 mod header;
 mod host;
@@ -14,6 +16,8 @@ mod lex;
 mod module;
 mod report;
 mod request;
+#[cfg(feature = "run")]
+mod run;
 mod stage;
 #[cfg(test)]
 mod tests;
@@ -24,4 +28,11 @@ mod ty;
 #[proc_macro]
 pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     stage::expand(input.into()).into()
+}
+
+/// Implements the trait of this name. See there for its attributes.
+#[cfg(feature = "run")]
+#[proc_macro_derive(Typed, attributes(navi))]
+pub fn derive_typed(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::expand(input.into()).into()
 }

@@ -42,8 +42,8 @@ impl Bindings<'_> {
         }
         let rest = rest.map(|rest| quote!(#rest: impl ::core::iter::IntoIterator<Item = #into>));
         let (docs, result) = (item_docs(item, "function"), result_of(quote!(__navi::Type)));
-let count = signature.parameters.len();
-let tolerance = (count > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
+        let count = signature.parameters.len();
+        let tolerance = (count > 7).then(|| quote!(#[allow(clippy::too_many_arguments)]));
         Some(quote! {
             #docs
             #tolerance

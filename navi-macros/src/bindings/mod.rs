@@ -5,6 +5,7 @@
 mod function;
 mod names;
 mod node;
+mod serde;
 mod structure;
 
 use navi_core::syntax::{
@@ -15,6 +16,8 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use crate::{comment, report::Places};
+#[cfg(feature = "run")]
+pub use names::setter_name;
 use names::{Namespace, camel_case, snake_case};
 
 /// A definition in the docs is cut off after this many bytes.

@@ -40,20 +40,25 @@ impl Namespace {
         Self { reserved, taken: BTreeMap::new() }
     }
 
-    /// The identifier for `name`, spelled `rust`. If that is taken, the collision is reported.
-    pub fn claim(
-        &mut self,
-        mut rust: String,
-        name: Name<'_>,
-        span: Span,
-        faults: &mut Vec<Fault>,
-    ) -> Option<Ident> {
+    fn spelled(&self, mut rust: String) -> String {
         if !rust.starts_with(|first: char| first.is_ascii_alphabetic()) {
             rust.insert(0, '_');
         }
         if rust == "_" || KEYWORDS.contains(&&*rust) || self.reserved.contains(&&*rust) {
             rust.push('_');
         }
+        rust
+    }
+
+    /// The identifier for `name`, spelled `rust`. If that is taken, the collision is reported.
+    pub fn claim(
+        &mut self,
+        rust: String,
+        name: Name<'_>,
+        span: Span,
+        faults: &mut Vec<Fault>,
+    ) -> Option<Ident> {
+        let rust = self.spelled(rust);
         let Some(earlier) = self.taken.get(&rust) else {
             let ident = Ident::new(&rust, span);
             self.taken.insert(rust, name.0.to_owned());
@@ -69,4 +74,15 @@ impl Namespace {
         }
         None
     }
+}
+
+/// The names that a view and its builder have taken.
+pub const VIEW_METHODS: &[&str] = &["build", "builder"];
+
+/// The setter of a field on a builder, if that is a Navi name.
+#[cfg(feature = "run")]
+pub fn setter_name(field: &str, span: Span) -> Option<Ident> {
+    let is_name = field.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_');
+    is_name
+        .then(|| Ident::new(&Namespace::reserving(VIEW_METHODS).spelled(snake_case(field)), span))
 }

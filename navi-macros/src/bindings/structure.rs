@@ -6,14 +6,15 @@ use navi_core::{
         Fault,
         tree::{Field, Item, Name},
     },
+    types::structs::family_of,
 };
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use super::{
     Bindings, docs, item_docs,
-    names::{Namespace, camel_case, snake_case},
-    result_of,
+    names::{Namespace, VIEW_METHODS, camel_case, snake_case},
+    result_of, serde,
 };
 
 /// Methods that every view has through a trait. An accessor of that name wins over it, or loses.
@@ -21,9 +22,12 @@ const TRAIT_METHODS: [&str; 6] =
     ["clone", "clone_from", "into", "to_owned", "to_string", "try_into"];
 
 /// The conversions to and from `Type`. `into` reads `value: &Self`, and `from` reads `ty: &Type`.
-fn conversions(rust: &Ident, into: TokenStream, from: TokenStream) -> TokenStream {
+fn conversions(rust: &Ident, family: &str, into: TokenStream, from: TokenStream) -> TokenStream {
+    let on_wires = on_wires(rust, family);
     let result = result_of(quote!(Self));
     quote! {
+        #on_wires
+
         impl ::core::convert::From<&#rust> for __navi::Type {
             fn from(_value: &#rust) -> Self {
                 #into
@@ -54,12 +58,24 @@ fn conversions(rust: &Ident, into: TokenStream, from: TokenStream) -> TokenStrea
     }
 }
 
+#[cfg(feature = "run")]
+fn on_wires(rust: &Ident, family: &str) -> TokenStream {
+    let family = crate::run::family_hash(family);
+    quote!(__navi::bind::plain!(#rust, #family);)
+}
+
+#[cfg(not(feature = "run"))]
+fn on_wires(_: &Ident, _: &str) -> TokenStream {
+    TokenStream::new()
+}
+
 impl Bindings<'_> {
     pub(super) fn unit(&mut self, item: &Item<'_>) -> Option<TokenStream> {
         let (rust, name, docs) =
             (self.type_name(item.name, "")?, item.name.0, item_docs(item, "struct"));
         let from = quote!(__DEFINITIONS.variant(#name, &[#name], ty).map(|_| Self));
-        let conversions = conversions(&rust, quote!(__DEFINITIONS.unit(#name)), from);
+        let conversions =
+            conversions(&rust, family_of(name), quote!(__DEFINITIONS.unit(#name)), from);
         Some(quote! {
             #docs
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,7 +88,7 @@ impl Bindings<'_> {
     pub(super) fn view(&mut self, item: &Item<'_>, fields: &[Field<'_>]) -> Option<TokenStream> {
         let (rust, name) = (self.type_name(item.name, "")?, item.name.0);
         let builder = self.type_name(item.name, "Builder")?;
-        let mut namespace = Namespace::reserving(&["build", "builder"]);
+        let mut namespace = Namespace::reserving(VIEW_METHODS);
         let (mut accessors, mut setters) = (TokenStream::new(), TokenStream::new());
         for field in fields {
             let Some(method) =
@@ -107,7 +123,12 @@ impl Bindings<'_> {
             });
         }
         let from = quote!(__DEFINITIONS.view(#name, ty).map(Self));
-        let conversions = conversions(&rust, quote!(::core::clone::Clone::clone(&_value.0)), from);
+        let conversions = conversions(
+            &rust,
+            family_of(name),
+            quote!(::core::clone::Clone::clone(&_value.0)),
+            from,
+        );
         let (docs, builder_docs) = (item_docs(item, "struct"), format!("Builds a [`{rust}`]."));
         let (partial, built) = (result_of(quote!(__navi::Type)), result_of(quote!(#rust)));
         Some(quote! {
@@ -156,12 +177,15 @@ impl Bindings<'_> {
         let (rust, name) = (self.type_name(item.name, "")?, item.name.0);
         let mut namespace = Namespace::reserving(&["ALL"]);
         let (mut idents, mut names, mut comments) = (Vec::new(), Vec::new(), Vec::new());
-        for variant in variants {
+        let ((serde, variant_serde), mut attributes) =
+            (serde::attributes(item, variants), Vec::new());
+        for (variant, own) in variants.iter().zip(variant_serde) {
             let Name(full_name, _) = variant.name;
             if let Some(ident) =
                 self.member_name(&mut namespace, camel_case(&full_name[name.len()..]), variant.name)
             {
                 idents.push(ident);
+                attributes.push(own);
                 names.push(full_name);
                 comments.push(if variant.docs.is_empty() {
                     format!("`{full_name}`")
@@ -173,12 +197,13 @@ impl Bindings<'_> {
         let (count, docs) = (idents.len(), item_docs(item, "enum"));
         let into = quote!(match *_value { #(#rust::#idents => __DEFINITIONS.unit(#names),)* });
         let from = quote!(__DEFINITIONS.variant(#name, &[#(#names),*], ty).map(|position| Self::ALL[position]));
-        let conversions = conversions(&rust, into, from);
+        let conversions = conversions(&rust, name, into, from);
         Some(quote! {
             #docs
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+            #serde
             pub enum #rust {
-                #(#[doc = #comments] #idents,)*
+                #(#[doc = #comments] #attributes #idents,)*
             }
 
             impl #rust {
