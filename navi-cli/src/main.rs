@@ -9,7 +9,7 @@ use std::{env, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use command::{check, eval, fmt, repl, validate};
+use command::{check, eval, fmt, graph, repl, validate};
 
 const AFTER_HELP: &str = "\
 Exit status: 0 if all is well, 1 if the input has a mistake, 2 if the command line is wrong or a \
@@ -31,6 +31,8 @@ enum Command {
     Check(check::Options),
     /// Format .navi files, and the `navi!` blocks in Rust files
     Fmt(fmt::Options),
+    /// Print the types and the problems in a saved graph
+    Graph(graph::Options),
     /// Evaluate expressions and definitions as you type them
     Repl(repl::Options),
     /// Check JSON files against a type
@@ -53,6 +55,7 @@ fn main() -> ExitCode {
         Command::Eval(options) => eval::run(&options),
         Command::Check(options) => check::run(&options),
         Command::Fmt(options) => Ok(fmt::run(&options)),
+        Command::Graph(options) => graph::run(&options),
         Command::Repl(options) => repl::run(&options),
         Command::Validate(options) => validate::run(&options),
     };

@@ -280,3 +280,33 @@ fn fmt_knows_what_is_rust_in_a_block() {
 fn fmt_makes_mixed_line_endings_alike_in_one_run() {
     assert_eq!(Folder::with(&[]).run(&["fmt", "-"], b"/*\n\r\r\n*/"), (0, "/*\n\n*/\n".into()));
 }
+
+#[test]
+fn graph_prints_types_and_problems_from_any_encoding() {
+    let definitions = b"node Next { input n: int; output n = n + 1; }";
+    let document = r#"{ "version": 1, "nodes": [
+        { "id": "1-1", "node": "Next", "inputs": { "n": { "value": "1" } } },
+        { "id": "2-1", "node": "Next", "inputs": { "n": { "wire": "1-1.n" } } },
+        { "id": "3-1", "node": "é\"]\\\u001b\n", "inputs": { "x": { "each": "2-1.n" } } }
+    ], "groups": [{ "id": "4-1", "name": "a \"b\"", "members": ["2-1"] }] }"#;
+    let run = |document: &[u8], flags: &[&str]| {
+        let folder = Folder::with(&[("a.navi", definitions), ("a.json", document)]);
+        folder.run(&[&["graph", "a.json", "--with", "a.navi"], flags].concat(), b"")
+    };
+    let ((status, text), (_, drawing)) =
+        (run(document.as_bytes(), &[]), run(document.as_bytes(), &["--dot"]));
+    insta::assert_snapshot!(format!("{status}\n{text}{drawing}"));
+    let marked = format!("\u{feff}{}", document.replace("\n ", "\r\n "));
+    for saved in [
+        marked.clone().into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(document, u16::to_be_bytes),
+    ] {
+        assert_eq!(run(&saved, &[]), (status, text.clone()));
+    }
+    assert_eq!(run(br#"{ "version": 1, "nodes": [] }"#, &[]), (0, String::new()));
+    for (document, reason) in [(&br#"{ "version": 9 }"#[..], "newer release"), (b"{", "not JSON")] {
+        let (status, output) = run(document, &[]);
+        assert!(status == 2 && output.contains(reason), "{output}");
+    }
+}
