@@ -1,0 +1,10 @@
+navi::navi! {
+    mod example {
+        struct Image { width: int(1..) }
+        enum Filter { Near }
+        enum Edge { Wrap }
+        node Scale { input factor: 0..1; input filter: Filter; output size = factor; output name = "a"; } = |_: f64, _: example::Edge| (1.0, "a");
+    }
+}
+
+fn main() {}
