@@ -1,23 +1,28 @@
-//! Random pipelines run on real pixels, and every result lies in its predicted type.
+//! Random pipelines run on real pixels, and every result lies in the type that was predicted for it.
 
-#[path = "../../examples/imaging/src/catalogue.rs"]
-mod catalogue;
 mod expect;
-#[path = "../../examples/imaging/src/picture.rs"]
-mod picture;
-#[path = "../../examples/imaging/src/run.rs"]
-mod run;
 
 use std::{cell::RefCell, collections::BTreeSet};
 
-use catalogue::nodes;
-use navi::{Type, graph::Graph};
-use picture::Picture;
+use imaging::{Picture, nodes};
+use navi::{
+    Type, Typed,
+    graph::{Graph, NodeId},
+    run::{FailureKind, Runner, Value},
+};
 use proptest::{prelude::*, sample::Index, test_runner::TestRunner};
 
 /// A pipeline does not go on from a picture, a batch or a number that is larger than this.
 const MODEST: &str = "let image = Image { width: int(1..40), height: int(1..40) };
     image | List { item: image, length: int(0..6) } | -40..40 | string | Model";
+
+/// The path says what to load.
+fn load(path: &str) -> Result<Picture, String> {
+    let sizes: Vec<u8> =
+        path.split(' ').map(str::parse).collect::<Result<_, _>>().map_err(|_| "no such file")?;
+    let [width, height, channels] = sizes[..] else { return Err("no such file".into()) };
+    Ok(Picture::filled(width.into(), height.into(), channels.into()).unwrap())
+}
 
 #[test]
 fn every_real_result_lies_in_its_predicted_type() {
@@ -31,20 +36,18 @@ fn every_real_result_lies_in_its_predicted_type() {
         60,
     );
     let outcome = TestRunner::new(expect::seeded(40)).run(&steps, |steps| {
-        let (mut graph, mut results, mut sources) = (Graph::new(), run::Results::new(), Vec::new());
+        let (mut graph, mut runner, mut sources) =
+            (Graph::new(), Runner::new().bind("Load", load), Vec::new());
         for (step, (choice, picks, (width, height, channels))) in steps.into_iter().enumerate() {
             let definition = if step < 3 {
                 scope.node("Load").unwrap()
             } else {
                 choice.get(&definitions).clone()
             };
-            let (node, picture) =
-                (graph.add(definition.clone()), Picture::filled(width, height, channels));
+            let node = graph.add(definition.clone());
             for (port, (pick, coin)) in definition.inputs().iter().zip(picks) {
                 let input = node.input(port.name());
-                let wires = sources
-                    .iter()
-                    .map(|(from, name): &(navi::graph::NodeId, String)| from.output(name));
+                let wires = sources.iter().map(|(from, name): &(NodeId, String)| from.output(name));
                 let wires: Vec<_> =
                     wires.filter(|&from| graph.check_wire(from, input).is_ok()).collect();
                 let values: Vec<_> = settings
@@ -58,25 +61,40 @@ fn every_real_result_lies_in_its_predicted_type() {
                 }
             }
             // The graph knows all of a loaded picture, a part of it, or nothing.
-            if definition.name() == "Load" && step % 3 < 2 {
-                let exact = scope.type_of(&picture).unwrap();
+            if definition.name() == "Load" {
+                let path = format!("{width} {height} {channels}");
+                let exact = load(&path).unwrap().navi_type().unwrap();
                 let around = exact
                     .with_field("width", Type::int_range(i64::from(width)..=i64::from(width * 2)))
                     .unwrap();
+                graph.set(node.input("path"), path).unwrap();
                 graph
-                    .narrow(node.output("image"), if step % 3 == 0 { exact } else { around })
+                    .narrow(node.output("image"), &[exact, around, Type::any()][step % 3])
                     .unwrap();
             }
-            let Some(values) = run::run(&graph, node, &results, &|_| Some(picture.clone())) else {
-                continue;
-            };
-            for (port, value) in definition.outputs().iter().zip(&values) {
-                let checked = graph.check_output(node.output(port.name()), value);
-                prop_assert!(checked.is_ok(), "{definition:?}: {checked:?}");
-                sources.extend(modest.validate(value).map(|()| (node, port.name().to_owned())));
+            let outputs: Vec<_> =
+                definition.outputs().iter().map(|port| node.output(port.name())).collect();
+            let results = runner.run_for(&graph, &outputs);
+            for output in outputs {
+                match results.get::<Value>(output) {
+                    Ok(value) => {
+                        let (real, predicted) = (value.navi_type(), graph.type_of(output).unwrap());
+                        prop_assert!(
+                            real.is_subset_of(&predicted),
+                            "{definition:?}: {real} is not in {predicted}"
+                        );
+                        sources.extend(
+                            real.is_subset_of(&modest).then(|| (node, output.name().to_owned())),
+                        );
+                        ran.borrow_mut().insert(definition.name().to_owned());
+                    }
+                    // The definition has ruled out all that a function could trip over.
+                    Err(failure) => prop_assert!(
+                        matches!(failure.kind(), FailureKind::Refused | FailureKind::MissingInput),
+                        "{failure}"
+                    ),
+                }
             }
-            ran.borrow_mut().insert(definition.name().to_owned());
-            results.insert(node, values);
         }
         Ok(())
     });
