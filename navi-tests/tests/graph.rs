@@ -1,9 +1,6 @@
 //! Nodes, wires, problems and questions.
 
-#[path = "../../examples/imaging/src/catalogue.rs"]
-mod catalogue;
-
-use catalogue::{imaging, nodes};
+use ::imaging::{imaging, nodes};
 use navi::{
     Type,
     graph::{Error, Fit, Graph, NodeId, Nouns, Output, Port},

@@ -1,12 +1,10 @@
 //! After any sequence of edits, a graph is what a fresh computation gives.
 
-#[path = "../../examples/imaging/src/catalogue.rs"]
-mod catalogue;
 mod expect;
 
 use std::collections::BTreeMap;
 
-use catalogue::nodes;
+use imaging::nodes;
 use navi::{
     Type,
     graph::{Graph, NodeId, Port},

@@ -7,9 +7,9 @@ use std::{
 
 const CORE: [&str; 10] =
     ["base", "types", "unknown", "error", "syntax", "program", "compile", "eval", "check", "host"];
-const MACROS: [&str; 14] = [
-    "comment", "lex", "report", "header", "export", "request", "include", "host", "bindings",
-    "module", "block", "ty", "stage", "tests",
+const MACROS: [&str; 16] = [
+    "comment", "lex", "report", "header", "export", "request", "include", "run", "host",
+    "bindings", "derive", "module", "block", "ty", "stage", "tests",
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {

@@ -1,0 +1,84 @@
+//! Undoing and redoing.
+
+mod editing;
+mod expect;
+
+use editing::{DEFINITIONS, assert_alike, edit, edits, observe};
+use navi::{graph::Graph, ty};
+use proptest::prelude::*;
+
+#[test]
+fn undoing_reaches_only_what_the_edit_did() -> Result<(), navi::Error> {
+    let (scope, mut graph) = (expect::scope(DEFINITIONS), Graph::new());
+    let tones: Vec<_> = (0..100).map(|_| graph.add(scope.node("Tone").unwrap())).collect();
+    graph.set(tones[7].input("frames"), 1)?;
+    assert_eq!(graph.undo().unwrap().nodes_evaluated(), 1);
+    assert_eq!(graph.redo().unwrap().ports().len(), 2);
+    graph.set(tones[7].input("frames"), 2)?;
+    graph.merge_edits();
+    graph.undo();
+    assert_eq!(graph.value(tones[7].input("frames"))?, None);
+    graph.remove(tones[0])?;
+    assert!(!graph.can_redo());
+    graph.set_undo_limit(1);
+    assert!(graph.undo().is_some() && graph.undo().is_none());
+    Ok(())
+}
+
+#[test]
+fn edits_before_a_reload_are_undone_under_the_new_definitions() -> Result<(), navi::Error> {
+    let times = |factor: u32| {
+        expect::scope(&format!("node N {{ input n: int = 0; output n = n * {factor}; }}"))
+    };
+    let mut graph = Graph::new();
+    let node = graph.add(times(1).node("N")?);
+    graph.set(node.input("n"), 1)?;
+    graph.reload(&times(10))?;
+    graph.set(node.input("n"), 2)?;
+    graph.reload(&times(50))?;
+    graph.reload(&times(100))?;
+    graph.set(node.input("n"), 3)?;
+    let mut seen = Vec::new();
+    for step in [
+        Graph::undo,
+        Graph::undo,
+        Graph::undo,
+        Graph::redo,
+        Graph::redo,
+        Graph::undo,
+        Graph::redo,
+        Graph::redo,
+    ] {
+        assert!(step(&mut graph).is_some_and(|changes| changes.ports().len() == 2));
+        seen.push(graph.type_of(node.output("n"))?);
+    }
+    assert_eq!(navi::Type::from(seen), ty!([200, 100, 0, 100, 200, 100, 200, 300]));
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(expect::seeded(60))]
+
+    #[test]
+    fn every_edit_is_undone_and_redone(edits in edits()) {
+        let (scope, mut graph) = (expect::scope(DEFINITIONS), Graph::new());
+        let mut states = vec![observe(&graph)];
+        for one in &edits {
+            let mut trial = graph.clone();
+            trial.set_undo_limit(0);
+            trial.set_undo_limit(9);
+            let is_edit = edit(&mut trial, &scope, one).is_ok() && trial.can_undo();
+            _ = edit(&mut graph, &scope, one);
+            if is_edit { states.push(observe(&graph)) } else { assert_alike(&observe(&graph), &states[states.len() - 1]) }
+        }
+        for state in states.iter().rev().skip(1) {
+            prop_assert!(graph.undo().is_some());
+            assert_alike(&observe(&graph), state);
+        }
+        prop_assert!(!graph.can_undo());
+        for state in &states[1..] {
+            prop_assert!(graph.redo().is_some());
+            assert_alike(&observe(&graph), state);
+        }
+    }
+}
