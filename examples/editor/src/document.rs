@@ -1,175 +1,129 @@
-//! Keeps the canvas and the Navi graph in step. The graph decides; the canvas only draws.
+//! The graph that is being edited, and its file. The graph decides; all else only draws it.
 
-use std::collections::HashMap;
+use std::{error::Error, io::Write, path::Path};
 
 use eframe::egui::{Pos2, pos2};
-use egui_snarl::{InPinId, OutPinId, Snarl};
+use imaging::{all, nodes};
 use navi::{
-    Scope,
-    graph::{self, Fit, Graph, Input, NodeDefinition, NodeId, Output},
+    Scope, Source,
+    graph::{Graph, NodeDefinition, NodeId},
 };
 
-use crate::{
-    catalogue::nodes,
-    pins::{Pin, Pins},
-    viewer::PHOTO,
-};
-
-pub type Canvas = Snarl<NodeId>;
+pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 pub struct Document {
     pub graph: Graph,
     scope: Scope,
     pub definitions: Vec<NodeDefinition>,
-    /// What is typed into each input, as Navi.
-    pub texts: HashMap<InPinId, String>,
-    pub pins: Pins,
-    pub was_shown: bool,
-    last_refusal: Option<String>,
+    /// The group that is open.
+    pub level: Option<NodeId>,
+    /// Counts the edits, so that the previews can follow them.
+    pub edits: u64,
+    pub last_refusal: Option<String>,
+}
+
+/// A node's place, as the graph keeps it for us.
+pub fn data_for(position: Pos2) -> String {
+    format!("{:.0} {:.0}", position.x, position.y)
+}
+
+pub fn position_in(data: &str) -> Option<Pos2> {
+    let (x, y) = data.split_once(' ')?;
+    Some(pos2(x.parse().ok()?, y.parse().ok()?)).filter(|it| it.is_finite())
 }
 
 impl Document {
-    pub fn new() -> Self {
-        let scope = nodes::scope();
-        let definitions = scope.nodes();
-        Self {
-            graph: Graph::new(),
-            scope,
-            definitions,
-            texts: HashMap::new(),
-            pins: Pins::default(),
-            was_shown: false,
-            last_refusal: None,
-        }
+    pub fn new(graph: Graph, scope: Scope) -> Self {
+        Self { graph, definitions: scope.nodes(), scope, level: None, edits: 1, last_refusal: None }
     }
 
-    pub fn definition(&self, node: NodeId) -> &NodeDefinition {
-        self.graph.definition(node).expect("a node leaves the canvas and the graph together")
-    }
-
-    pub fn input(&self, canvas: &Canvas, pin: InPinId) -> Input<'_> {
-        canvas[pin.node].input(self.definition(canvas[pin.node]).inputs()[pin.input].name())
-    }
-
-    pub fn output(&self, canvas: &Canvas, pin: OutPinId) -> Output<'_> {
-        canvas[pin.node].output(self.definition(canvas[pin.node]).outputs()[pin.output].name())
-    }
-
-    /// Whether a wire between these pins would be accepted.
-    pub fn can_join(&self, canvas: &Canvas, a: Pin, b: Pin) -> bool {
-        self.check_wire(canvas, a, b).is_some_and(|answer| answer.is_ok())
-    }
-
-    fn check_wire(&self, canvas: &Canvas, a: Pin, b: Pin) -> Option<Result<Fit, graph::Error>> {
-        let ((Pin::Out(from), Pin::In(to)) | (Pin::In(to), Pin::Out(from))) = (a, b) else {
-            return None;
-        };
-        Some(self.graph.check_wire(self.output(canvas, from), self.input(canvas, to)))
-    }
-
-    /// Why the wire under the pointer would be refused, or else why the last edit was.
-    pub fn refusal(&self, canvas: &Canvas) -> Option<String> {
-        let Some(dragged) = self.pins.dragged else { return self.last_refusal.clone() };
-        Some(self.check_wire(canvas, dragged, self.pins.hovered?)?.err()?.to_string())
-    }
-
-    pub fn add(
+    /// Makes an edit, and keeps the reason if it is refused.
+    pub fn edit<T, E: ToString>(
         &mut self,
-        canvas: &mut Canvas,
-        definition: NodeDefinition,
-        position: Pos2,
-    ) -> egui_snarl::NodeId {
-        let (is_source, node) = (definition.name() == "Load", self.graph.add(definition));
-        if is_source {
-            let numbered = (2..).map(|number| format!("{PHOTO}{number}"));
-            let mut names = [PHOTO.to_owned()].into_iter().chain(numbered);
-            names.find(|name| {
-                !matches!(self.graph.name(node.output("image"), name), Err(graph::Error::Name(_)))
-            });
+        edit: impl FnOnce(&mut Graph) -> Result<T, E>,
+    ) -> Option<T> {
+        let result = edit(&mut self.graph);
+        self.last_refusal = result.as_ref().err().map(E::to_string);
+        self.edits += u64::from(result.is_ok());
+        result.ok()
+    }
+
+    /// The nodes in the group that is open. If that is gone, the top is open.
+    pub fn visible_nodes(&mut self) -> Vec<NodeId> {
+        let members = self.level.and_then(|group| self.graph.members(group).ok()?);
+        self.level = self.level.filter(|_| members.is_some());
+        members.unwrap_or_else(|| self.graph.order().collect())
+    }
+
+    pub fn add(&mut self, definition: NodeDefinition, position: Pos2) -> Option<NodeId> {
+        let level = self.level;
+        let added = self.edit(|graph| {
+            graph.batch(|edit| {
+                let node = edit.add(definition);
+                edit.set_data(node, &data_for(position))?;
+                edit.move_into(node, level).map(|()| node)
+            })
+        });
+        added.map(|it| it.0)
+    }
+
+    pub fn reload(&mut self, scope: Outcome<Scope>) {
+        if let Some(scope) =
+            self.edit(|graph| scope.and_then(|scope| Ok(graph.reload(&scope).map(|_| scope)?)))
+        {
+            (self.definitions, self.scope) = (scope.nodes(), scope);
         }
-        canvas.insert_node(position, node)
     }
 
-    pub fn remove(&mut self, canvas: &mut Canvas, node: egui_snarl::NodeId) {
-        self.texts.retain(|pin, _| pin.node != node);
-        let removed = self.graph.remove(canvas.remove_node(node));
-        self.note(removed);
-    }
-
-    pub fn wire(&mut self, canvas: &mut Canvas, from: OutPinId, to: InPinId) {
-        let source = self.definition(canvas[from.node]).clone();
-        let from_port = canvas[from.node].output(source.outputs()[from.output].name());
-        if self.edit(canvas, to, |graph, input| Ok(graph.connect(from_port, input)?)) {
-            self.texts.remove(&to);
-            canvas.drop_inputs(to);
-            canvas.connect(from, to);
-        }
-    }
-
-    pub fn unwire(&mut self, canvas: &mut Canvas, to: InPinId) {
-        self.edit(canvas, to, |graph, input| Ok(graph.disconnect(input)?));
-        canvas.drop_inputs(to);
-    }
-
-    /// Gives an input what is typed into it. A wrong value is kept, and shown as a problem.
-    pub fn type_in(&mut self, canvas: &Canvas, to: InPinId, text: &str) {
-        self.texts.insert(to, text.to_owned());
-        let value = (!text.trim().is_empty()).then(|| self.scope.eval(text));
-        self.edit(canvas, to, |graph, input| {
-            let cleared = graph.disconnect(input)?;
-            value.map_or(Ok(cleared), |value| Ok(graph.force_set(input, value?)?))
+    /// Opens a document, or puts a picture in place of the first one.
+    pub fn open(&mut self, path: &str) {
+        let scope = self.scope.clone();
+        self.edit(|graph| -> Outcome {
+            if !path.ends_with(".json") {
+                return Ok(use_picture(graph, path)?);
+            }
+            *graph = Graph::open(&serde_json::from_str(Source::read(path)?.text())?, &scope)?;
+            Ok(())
         });
     }
 
-    fn edit(
-        &mut self,
-        canvas: &Canvas,
-        to: InPinId,
-        edit: impl FnOnce(&mut Graph, Input<'_>) -> Result<graph::Changes, navi::Error>,
-    ) -> bool {
-        let target = self.definition(canvas[to.node]).clone();
-        let result = edit(&mut self.graph, canvas[to.node].input(target.inputs()[to.input].name()));
-        self.note(result)
+    /// Renames a finished copy over the file, so that a crash leaves the old document or the new one.
+    pub fn save(&mut self, path: &str) {
+        self.edit(|graph| -> Outcome {
+            if !path.ends_with(".json") {
+                return Err("the name of a document ends in `.json`".into());
+            }
+            let target = Path::new(path).canonicalize().or_else(|_| std::path::absolute(path))?;
+            let mut copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
+            copy.write_all(
+                (serde_json::to_string_pretty(&graph.to_document())? + "\n").as_bytes(),
+            )?;
+            target
+                .metadata()
+                .map_or(Ok(()), |it| copy.as_file().set_permissions(it.permissions()))?;
+            copy.as_file().sync_all()?;
+            Ok(copy.persist(target).map(drop)?)
+        });
     }
+}
 
-    fn note<T>(&mut self, result: Result<T, impl ToString>) -> bool {
-        self.last_refusal = result.err().map(|error| error.to_string());
-        self.last_refusal.is_none()
-    }
-
-    pub fn add_sample(&mut self, canvas: &mut Canvas) -> Result<(), navi::Error> {
-        let mut add =
-            |name, x, y| Ok::<_, navi::Error>(self.add(canvas, self.scope.node(name)?, pos2(x, y)));
-        let (create, crop) = (add("Create", 0.0, 0.0)?, add("Crop", 400.0, 0.0)?);
-        let (rotate, mask) = (add("Rotate", 800.0, 0.0)?, add("ApplyMask", 800.0, 220.0)?);
-        let (size, label) = (add("Dimensions", 0.0, 380.0)?, add("Append", 400.0, 400.0)?);
-        let overcrop = add("Crop", 400.0, 220.0)?;
-        let (load, pad) = (add("Load", 0.0, 220.0)?, add("Pad", 800.0, 400.0)?);
-        let wires = [
-            (load, 0, pad, 0),
-            (create, 0, crop, 0),
-            (crop, 0, rotate, 0),
-            (rotate, 0, mask, 0),
-            (create, 0, size, 0),
-            (size, 0, label, 0),
-            (size, 1, label, 1),
-            (crop, 0, overcrop, 0),
-        ];
-        for (from, output, to, input) in wires {
-            self.wire(canvas, OutPinId { node: from, output }, InPinId { node: to, input });
+/// A `Load` takes the place and the wires of the first source of pictures.
+fn use_picture(graph: &mut Graph, path: &str) -> Result<(), navi::graph::Error> {
+    let before = graph.clone();
+    let sources = [nodes::Load::definition(), all::Sample::definition()];
+    let old =
+        before.order().find(|&node| before.definition(node).is_ok_and(|it| sources.contains(it)));
+    let replace = |edit: &mut navi::graph::Batch<'_>| {
+        let load = edit.add(nodes::Load::definition());
+        edit.force_set(load.input("path"), path)?;
+        let Some(old) = old else { return Ok(()) };
+        edit.set_data(load, before.data(old)?)?;
+        for input in before.nodes().flat_map(|node| crate::canvas::inputs(&before, node)) {
+            if before.source(input)?.is_some_and(|it| it.node() == old) {
+                edit.force_connect(load.output("image"), input)?;
+            }
         }
-        let values = [
-            (create, 0, "640"),
-            (create, 1, "480"),
-            (crop, 1, "8"),
-            (rotate, 1, "30"),
-            (label, 2, "\"x\""),
-            (overcrop, 1, "300"),
-            (pad, 1, "8"),
-        ];
-        for (node, input, text) in values {
-            self.type_in(canvas, InPinId { node, input }, text);
-        }
-        Ok(())
-    }
+        edit.remove(old)
+    };
+    graph.batch(replace).map(drop)
 }

@@ -1,42 +1,77 @@
-//! A node editor with live types. Run it with `cargo run` in this folder.
+//! A small image editor with live types and previews.
+//!
+//! `cargo run -- [PICTURE or DOCUMENT.json]` in this folder.
 
-#[path = "../../imaging/src/catalogue.rs"]
-mod catalogue;
+mod canvas;
 mod document;
+mod form;
+mod menus;
 mod pins;
+mod plugin;
+mod sample;
 #[cfg(test)]
 mod tests;
+mod toolbar;
 mod viewer;
+mod worker;
 
-use eframe::egui::{self, Color32, RichText, Ui};
-use egui_snarl::{
-    Snarl,
-    ui::{PinPlacement, SnarlStyle, SnarlWidget},
-};
-use navi::graph::NodeId;
+use std::{env, path::PathBuf, time::Duration};
 
-use document::Document;
+use eframe::egui::{self, Color32, Id, RichText, Ui};
+use egui_snarl::ui::{PinPlacement, SnarlStyle, SnarlWidget};
+
+use canvas::Canvas;
+use document::{Document, Outcome};
+use plugin::Plugin;
+use viewer::Viewer;
+use worker::Worker;
 
 const RED: Color32 = Color32::from_rgb(255, 110, 100);
 
 struct Editor {
-    /// Where the nodes and wires are drawn. Each of its nodes is one of the document's.
-    canvas: Snarl<NodeId>,
     document: Document,
+    canvas: Canvas,
+    viewer: viewer::State,
+    plugin: Plugin,
+    worker: Worker,
+    /// What is typed into the toolbar.
+    path: String,
 }
 
 impl Editor {
-    fn new() -> Result<Self, navi::Error> {
-        let (mut canvas, mut document) = (Snarl::new(), Document::new());
-        document.add_sample(&mut canvas)?;
-        Ok(Self { canvas, document })
+    fn new(plugin: PathBuf) -> Outcome<Self> {
+        let mut plugin = Plugin::new(plugin);
+        let scope = plugin.changed().unwrap_or_else(|| Ok(imaging::all::scope()))?;
+        let document = Document::new(sample::graph(&scope)?, scope);
+        Ok(Self {
+            document,
+            canvas: Canvas::new(),
+            viewer: viewer::State::default(),
+            plugin,
+            worker: Worker::start(),
+            path: String::new(),
+        })
     }
 
     fn show(&mut self, ui: &mut Ui) {
-        self.document.pins.follow_pointer(ui);
-        egui::Panel::bottom("status").show(ui, |ui| match self.document.refusal(&self.canvas) {
+        if let Some(scope) = self.plugin.changed() {
+            self.document.reload(scope);
+        }
+        ui.ctx().request_repaint_after(Duration::from_millis(if self.worker.is_busy() {
+            20
+        } else {
+            300
+        }));
+        self.viewer.pins.follow_pointer(ui);
+        egui::Panel::top("tools").show(ui, |ui| self.toolbar(ui));
+        self.worker.follow(&mut self.document, ui.ctx());
+        canvas::follow(&mut self.canvas, &mut self.document, ui.input(|it| it.pointer.any_down()));
+
+        let mut viewer =
+            Viewer { document: &mut self.document, worker: &self.worker, state: &mut self.viewer };
+        egui::Panel::bottom("status").show(ui, |ui| match viewer.refusal(&self.canvas) {
             Some(reason) => ui.label(RichText::new(reason).color(RED).size(15.0)),
-            None => ui.label("Drag a wire from a pin. Drop it on the canvas, or right-click there, to add a node."),
+            None => ui.label(self.worker.status()),
         });
         let style = SnarlStyle {
             collapsible: Some(false),
@@ -46,14 +81,24 @@ impl Editor {
             ..SnarlStyle::new()
         };
         egui::CentralPanel::default().show(ui, |ui| {
-            SnarlWidget::new().style(style).show(&mut self.canvas, &mut self.document, ui)
+            let widget = SnarlWidget::new().id(Id::new("canvas")).style(style);
+            viewer.state.selected = widget
+                .get_selected_nodes(ui)
+                .into_iter()
+                .filter_map(|it| Some(self.canvas.get_node(it)?.id))
+                .collect();
+            widget.show(&mut self.canvas, &mut viewer, ui)
         });
     }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut editor = Editor::new()?;
-    let viewport = egui::ViewportBuilder::default().with_inner_size([1400.0, 720.0]);
+fn main() -> Outcome {
+    let mut editor = Editor::new(concat!(env!("CARGO_MANIFEST_DIR"), "/plugin.navi").into())?;
+    if let Some(path) = env::args().nth(1) {
+        editor.path = path;
+        editor.document.open(&editor.path);
+    }
+    let viewport = egui::ViewportBuilder::default().with_inner_size([1400.0, 760.0]);
     let options = eframe::NativeOptions { viewport, ..Default::default() };
     Ok(eframe::run_ui_native("Navi", options, move |ui, _| editor.show(ui))?)
 }

@@ -1,0 +1,63 @@
+//! The buttons at the top, and their keys.
+
+use eframe::egui::{Button, Key, KeyboardShortcut, Modifiers, TextEdit, Ui};
+
+use crate::Editor;
+
+fn is_chosen(
+    ui: &mut Ui,
+    label: &str,
+    is_enabled: bool,
+    (modifiers, key): (Modifiers, Key),
+) -> bool {
+    let shortcut = KeyboardShortcut::new(modifiers, key);
+    let button = ui
+        .add_enabled(is_enabled, Button::new(label))
+        .on_hover_text(ui.ctx().format_shortcut(&shortcut));
+    button.clicked() || (is_enabled && ui.input_mut(|input| input.consume_shortcut(&shortcut)))
+}
+
+impl Editor {
+    pub fn toolbar(&mut self, ui: &mut Ui) {
+        let document = &mut self.document;
+        for path in ui.input(|input| {
+            input
+                .raw
+                .dropped_files
+                .iter()
+                .map(|it| it.path().display().to_string())
+                .collect::<Vec<_>>()
+        }) {
+            document.open(&path);
+        }
+        ui.horizontal(|ui| {
+            ui.add(
+                TextEdit::singleline(&mut self.path)
+                    .hint_text("a picture, or a document.json")
+                    .desired_width(300.0),
+            );
+            if is_chosen(ui, "Open", !self.path.is_empty(), (Modifiers::COMMAND, Key::O)) {
+                document.open(&self.path);
+            }
+            if is_chosen(ui, "Save document", !self.path.is_empty(), (Modifiers::COMMAND, Key::S)) {
+                document.save(&self.path);
+            }
+            ui.separator();
+            if is_chosen(ui, "Undo", document.graph.can_undo(), (Modifiers::COMMAND, Key::Z)) {
+                document.edit(|graph| graph.undo().ok_or("there is nothing to undo"));
+            }
+            if is_chosen(ui, "Redo", document.graph.can_redo(), (Modifiers::COMMAND, Key::Y)) {
+                document.edit(|graph| graph.redo().ok_or("there is nothing to redo"));
+            }
+            ui.separator();
+            if is_chosen(ui, "Write results", true, (Modifiers::COMMAND, Key::E)) {
+                self.worker.write(document);
+            }
+            if let Some(group) = document.level
+                && is_chosen(ui, "Leave the group", true, (Modifiers::NONE, Key::Escape))
+            {
+                document.level = document.graph.parent(group).ok().flatten();
+            }
+        });
+    }
+}
