@@ -10,6 +10,11 @@ pub struct Span {
 impl Span {
     pub const NONE: Self = Self { start: 0, end: 0 };
 
+    /// The empty span at its start.
+    pub fn front(self) -> Self {
+        Self { start: self.start, end: self.start }
+    }
+
     pub fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end.max(self.end) }
     }

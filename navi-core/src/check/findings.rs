@@ -8,6 +8,7 @@ use crate::{
     error::{Error, ErrorKind, raw_span},
     eval::{Event, Observer, Place},
     program::{Module, code::Function},
+    unknown::Value,
 };
 
 /// What the check of one definition found.
@@ -19,6 +20,8 @@ pub struct Survey {
     pub arms: HashMap<Span, bool>,
     /// Whether a host function was taken for its declared result.
     pub has_assumed: bool,
+    /// Each with the id of the origin that its span belongs to.
+    pub sights: Vec<(u64, Span, Value)>,
 }
 
 impl Observer for Survey {
@@ -26,6 +29,7 @@ impl Observer for Survey {
         match event {
             Event::ArmMet { is_taken } => *self.arms.entry(place.span).or_default() |= is_taken,
             Event::Doubt(doubt) => self.doubts.push(doubt.at(place.origin, place.span)),
+            Event::Sight(value) => self.sights.push((place.origin.id, place.span, value.clone())),
             Event::Assumption => self.has_assumed = true,
             _ => {}
         }

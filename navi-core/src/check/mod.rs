@@ -7,6 +7,7 @@
 mod assertion;
 mod findings;
 mod node;
+pub mod sights;
 pub mod trace;
 
 pub use assertion::run_assertion;
@@ -15,7 +16,7 @@ pub use findings::in_source_order;
 use ahash::HashMap;
 
 use crate::{
-    base::limits::Limits,
+    base::{budget::Budget, limits::Limits},
     compile::Compiled,
     error::{Error, ErrorKind},
     eval::{Machine, Outlook},
@@ -27,6 +28,7 @@ use crate::{
     unknown::{Traits, Value},
 };
 use findings::{Survey, mention_unchecked, tidy, unknown_fields};
+use sights::Sights;
 
 /// A whole check may take as many steps as this many evaluations.
 const EVALUATIONS: u64 = 2;
@@ -60,6 +62,7 @@ pub struct Checked {
     pub report: Report,
     /// The positions of the assertions that need a host function.
     pub undecided: Vec<usize>,
+    pub sights: Sights,
 }
 
 /// One thing to check, by its position among those of its sort.
@@ -95,8 +98,12 @@ pub fn check(
     let (mut errors, mut warnings) =
         ([&findings.errors[..], &findings.latent].concat(), findings.warnings.clone());
     let (mut arms, mut undecided, mut released) = (HashMap::<_, bool>::default(), Vec::new(), None);
+    let (mut sights, mut budget) = (Sights::default(), Budget::new(limits));
     for subject in subjects(module, as_released.is_none()) {
         let mut survey = checker.survey(module, subject);
+        for (_, span, value) in survey.sights.drain(..).filter(|it| it.0 == module.origin.id) {
+            sights.add(span, value, &mut budget);
+        }
         if let (Subject::Assertion(position), true) = (subject, survey.has_assumed) {
             // What went wrong may only be due to the assumption. The test will tell.
             undecided.push(position);
@@ -133,6 +140,7 @@ pub fn check(
     Checked {
         report: Report { errors: tidy(module, errors), warnings: tidy(module, warnings) },
         undecided,
+        sights,
     }
 }
 

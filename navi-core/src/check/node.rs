@@ -29,6 +29,8 @@ impl NodeChecker<'_, '_> {
         for position in node.input_order.iter().map(|&it| it as usize) {
             let outcome = self.input(position);
             let value = self.or_spoiled(outcome)?;
+            let name = self.module.code.locals[node.inputs[position].local as usize].span;
+            self.inference.machine.show(&value, name);
             self.inference.fill(position, &value);
         }
         for requirement in &node.requirements {

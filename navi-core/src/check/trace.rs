@@ -201,7 +201,7 @@ impl Observer for Recorder {
             }
             Event::Never => (StepKind::Definition, "never".into(), Vec::new(), Some(&NEVER)),
             Event::Result(result) => return self.close(place.depth, result),
-            Event::ArmMet { .. } | Event::Doubt(_) | Event::Assumption => return,
+            Event::ArmMet { .. } | Event::Doubt(_) | Event::Sight(_) | Event::Assumption => return,
         };
         // Steps that an error ended stay without a result.
         self.open.truncate(place.depth);

@@ -251,12 +251,15 @@ impl<'a> Compiler<'a> {
         let span = item.name.1;
         match (item.kind, symbol) {
             (ItemKind::Let { bound: None, value }, _) => {
-                self.result(value);
+                let result = self.expr(value);
+                self.show(result, span);
+                self.emit(Instruction::Return(result), value.result_span());
                 return value.1;
             }
             (ItemKind::Let { bound: Some(bound), value }, _) => {
                 self.pushed(value);
                 self.check(bound, format!("`{}`", item.name.0), value.result_span());
+                self.show(Operand::Stack, span);
             }
             (ItemKind::Struct(fields), Symbol::Struct(_, shape)) => {
                 self.refuse_repeats("fields", fields.iter().map(|field| field.name));
@@ -317,6 +320,7 @@ impl<'a> Compiler<'a> {
             if let ItemKind::Def(_, result) = item.kind {
                 for (slot, parameter) in (0..).zip(signature.parameters) {
                     compiler.bind(parameter.name.0, Symbol::Value(slot));
+                    compiler.show(Operand::Slot(slot), parameter.name.1);
                 }
                 compiler.result(result);
             }

@@ -52,6 +52,14 @@ impl Compiler<'_> {
         Operand::Stack
     }
 
+    /// Lets a text editor see the value, as that of `span`.
+    pub(super) fn show(&mut self, operand: Operand, span: Span) -> Operand {
+        if self.module.is_for_showing {
+            self.emit(Instruction::Show(operand), span);
+        }
+        operand
+    }
+
     /// Notes where the parts of the last instruction are written.
     pub(super) fn with_parts(&mut self, spans: impl IntoIterator<Item = Span>) {
         let first = self.code.part_spans.len();

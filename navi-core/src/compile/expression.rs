@@ -24,7 +24,10 @@ impl<'a> Compiler<'a> {
             ExprKind::Number(value) => self.literal(value.into()),
             ExprKind::Range(&(low, high, class)) => self.literal(number::range(low, high, class)),
             ExprKind::String(text) => self.literal(text.into()),
-            ExprKind::Name(name) => self.value_named(Name(name, expr.1)),
+            ExprKind::Name(name) => match self.value_named(Name(name, expr.1)) {
+                constant @ Operand::Constant(_) => constant,
+                local => self.show(local, expr.1),
+            },
             _ => self.deeper(expr.1, |compiler| compiler.compound(expr)).unwrap_or(Operand::Stack),
         }
     }
@@ -67,11 +70,13 @@ impl<'a> Compiler<'a> {
             ExprKind::Call(name, arguments) => self.call(name, arguments, span),
             ExprKind::Field(of, name) => {
                 let of = self.expr(of);
+                self.show(of, name.1.front());
                 if self.module.is_for_checking {
                     self.findings.field_uses.push((name.0.into(), name.1));
                 }
                 let field = FieldName { name: name.0.into(), last: u64::MAX.into() };
                 self.emit(Instruction::Field(of, Box::new(field)), name.1);
+                self.show(Operand::Stack, name.1);
                 self.result_from(start, of.is_constant(), span)
             }
             ExprKind::Unary(operator, operand) => {

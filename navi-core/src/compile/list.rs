@@ -84,6 +84,7 @@ impl<'a> Compiler<'a> {
         self.maybe_skipped(|compiler| {
             compiler.in_scope(|compiler| {
                 compiler.bind(each.name.0, Symbol::Value(item));
+                compiler.show(Operand::Slot(item), each.name.1);
                 match &each.test {
                     Some(test) => compiler.kept_if(test, &each.value),
                     None => _ = compiler.pushed(&each.value),

@@ -217,6 +217,7 @@ impl<'a> Compiler<'a> {
             bound.inspect(|bound| {
                 compiler.check(bound, format!("the output `{}`", item.name.0), result_span)
             });
+            compiler.show(Operand::Stack, item.name.1);
             compiler.emit(Instruction::Return(Operand::Stack), result_span);
         });
         let otherwise = otherwise.map(|text| self.snippet(text));

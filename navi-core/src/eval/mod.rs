@@ -105,7 +105,7 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn step(&mut self, instruction: &'a Instruction) -> Outcome {
         match *instruction {
-            Instruction::Nothing | Instruction::Else => {}
+            Instruction::Nothing | Instruction::Show(_) | Instruction::Else => {}
             Instruction::Push(operand) => {
                 let value = self.take(operand);
                 self.stack.push(value);

@@ -37,6 +37,7 @@ pub struct Loader {
     pub origin: Origin,
     pub limits: Limits,
     pub is_for_checking: bool,
+    pub is_for_showing: bool,
     pub is_without_guards: bool,
     /// Makes this the standard library.
     pub standard: Option<Standard>,
@@ -116,6 +117,7 @@ impl Loader {
         module.origin.is_standard = self.standard.is_some();
         (module.is_for_checking, module.is_without_guards) =
             (self.is_for_checking, self.is_without_guards);
+        module.is_for_showing = self.is_for_showing;
         let options = Options {
             hosts: &self.intrinsics,
             bindings: &self.bindings,

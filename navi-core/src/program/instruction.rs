@@ -48,6 +48,8 @@ pub enum Callee {
 pub enum Instruction {
     /// Stands in for a narrowing that nothing reads.
     Nothing,
+    /// Tells an observer a value, and leaves it where it is.
+    Show(Operand),
     Push(Operand),
     Store(u32),
     Discard(u32),

@@ -40,6 +40,8 @@ pub struct Module {
     /// It is compiled only to be checked, so an intrinsic without a function counts as its declared
     /// result, and the code can try the definitions of each block.
     pub(crate) is_for_checking: bool,
+    /// The code shows the values of names, for a text editor.
+    pub(crate) is_for_showing: bool,
     /// Conditions narrow nothing, as in version 0.1.
     pub(crate) is_without_guards: bool,
 }

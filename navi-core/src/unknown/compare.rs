@@ -18,7 +18,7 @@ use crate::{
 
 impl Value {
     /// Whether the terms show at a glance that the two are one value.
-    pub(super) fn has_term_of(&self, other: &Self) -> bool {
+    pub(crate) fn has_term_of(&self, other: &Self) -> bool {
         match (&self.about.term, &other.about.term) {
             (Term::Unknown(a), Term::Unknown(b)) => a == b,
             (Term::Formula(a), Term::Formula(b)) => {

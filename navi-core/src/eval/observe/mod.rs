@@ -23,7 +23,7 @@ use crate::{
         instruction::Instruction,
     },
     types::Type,
-    unknown::Traits,
+    unknown::{Traits, Value},
 };
 
 pub trait Observer {
@@ -72,6 +72,8 @@ pub enum Event<'e> {
     },
     /// A check in surveyed code passed on the sets, but may fail for their values.
     Doubt(Error),
+    /// The value of what is written there.
+    Sight(&'e Value),
     /// A host function was taken for its declared result.
     Assumption,
 }
@@ -168,6 +170,12 @@ impl<'a> Machine<'a> {
         let Some(observing) = &mut self.observing else { return Ok(false) };
         let repeats = observing.outlook.repeats && !self.frame.module.origin.is_standard;
         match (instruction, self.frame.purpose) {
+            // A constant is computed only once, and that may be in a call.
+            (&Instruction::Show(operand), purpose)
+                if self.frame.watch.is_surveyed || matches!(purpose, Purpose::Constant(_)) =>
+            {
+                self.show(&self.stack.read(&self.frame, operand).clone(), self.frame.span());
+            }
             (Instruction::Survey { .. }, _) => return Ok(self.frame.watch.is_surveyed),
             (&Instruction::Need { constant, entry }, _) if repeats => {
                 self.enter_constant(constant, entry)?
@@ -262,6 +270,13 @@ impl<'a> Machine<'a> {
             || (!has_step && matches!(frame.purpose, Purpose::Global(_) | Purpose::Local(_)));
         watch.depth = watch.depth.saturating_add(has_step.into());
         self.frame.watch = Watch { is_traced: is_traced && !is_hidden, ..watch };
+    }
+
+    /// Tells the observer the value of what is written at `span`.
+    pub fn show(&mut self, value: &Value, span: Span) {
+        if self.frame.module.is_for_showing {
+            self.notice(Event::Sight(value), span);
+        }
     }
 
     fn notice(&mut self, event: Event<'_>, span: Span) {

@@ -83,7 +83,8 @@ impl<'a> Parser<'a> {
             if !self.eat(Symbol::Else) {
                 let fault = Fault::new(keyword, "this `if` has no `else`");
                 self.report(fault.help("every `if` has a result; add `else { ... }`"));
-                return Ok(ExprKind::Invalid);
+                let missing = self.keep(Expr(ExprKind::Invalid, keyword));
+                return Ok(ExprKind::If(self.slice(&branches), missing));
             }
         }
         let otherwise = self.block()?;

@@ -1,0 +1,34 @@
+//! What names were worth while their definitions were checked, for a text editor to show.
+
+use ahash::HashMap;
+
+use crate::{
+    base::{budget::Budget, span::Span},
+    types::algebra,
+    unknown::{Traits, Value},
+};
+
+/// The value at the span of each local name, `let`, port, parameter and field that is read. What a
+/// field is read from is at the [`front`](Span::front) of its name.
+#[derive(Default)]
+pub struct Sights(HashMap<Span, Option<Value>>);
+
+impl Sights {
+    pub fn at(&self, span: Span) -> Option<&Value> {
+        self.0.get(&span)?.as_ref()
+    }
+
+    /// Code that runs more than once, as in a `for`, has the union of its values.
+    pub(super) fn add(&mut self, span: Span, value: Value, budget: &mut Budget) {
+        let merged = match self.0.remove(&span) {
+            _ if value.has(Traits::SPOILED) => None,
+            None => Some(value),
+            Some(None) => None,
+            Some(Some(known)) if known.set == value.set && known.has_term_of(&value) => Some(known),
+            Some(Some(known)) => {
+                algebra::union(&known.set, &value.set, budget).ok().map(Value::from)
+            }
+        };
+        self.0.insert(span, merged);
+    }
+}
