@@ -1,5 +1,7 @@
-//! The formatter behind `cargo navi fmt`. It is a library only so that it can be fuzzed, and is
-//! not a stable interface.
+//! The formatter and the language server of `cargo navi`. They are a library only so that they can
+//! be fuzzed, and are not a stable interface.
 
 #[doc(hidden)]
 pub mod format;
+#[doc(hidden)]
+pub mod lsp;

@@ -9,7 +9,7 @@ use std::{env, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use command::{check, eval, fmt, graph, repl, validate};
+use command::{check, eval, fmt, graph, lsp, repl, validate};
 
 const AFTER_HELP: &str = "\
 Exit status: 0 if all is well, 1 if the input has a mistake, 2 if the command line is wrong or a \
@@ -33,6 +33,8 @@ enum Command {
     Fmt(fmt::Options),
     /// Print the types and the problems in a saved graph
     Graph(graph::Options),
+    /// Serve a text editor over the Language Server Protocol
+    Lsp(lsp::Options),
     /// Evaluate expressions and definitions as you type them
     Repl(repl::Options),
     /// Check JSON files against a type
@@ -56,6 +58,7 @@ fn main() -> ExitCode {
         Command::Check(options) => check::run(&options),
         Command::Fmt(options) => Ok(fmt::run(&options)),
         Command::Graph(options) => graph::run(&options),
+        Command::Lsp(_) => lsp::run(),
         Command::Repl(options) => repl::run(&options),
         Command::Validate(options) => validate::run(&options),
     };

@@ -4,5 +4,6 @@ pub mod check;
 pub mod eval;
 pub mod fmt;
 pub mod graph;
+pub mod lsp;
 pub mod repl;
 pub mod validate;
