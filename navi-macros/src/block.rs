@@ -5,7 +5,7 @@ use quote::quote;
 
 use crate::{
     header::{Header, beside_the_call, modules},
-    lex, module,
+    ide, lex, module,
     request::Request,
 };
 
@@ -27,5 +27,6 @@ pub fn expand(request: &Request) -> TokenStream {
         );
         quote!(#conditions #call)
     });
-    expanded.chain(mistake).collect()
+    let mentions = modules.iter().filter(|_| ide::is_present()).map(ide::mentions);
+    mentions.chain(expanded).chain(mistake).collect()
 }

@@ -29,6 +29,8 @@ const BETWEEN_FIELDS: &str = "\u{1f}";
 #[derive(Default)]
 pub struct Imported<'a> {
     records: Vec<&'a str>,
+    /// The definitions of each.
+    pub texts: Vec<&'a str>,
     modules: BTreeMap<&'a str, Arc<Module>>,
     /// The key of the module that each export is from.
     direct: Vec<&'a str>,
@@ -74,6 +76,7 @@ impl<'a> Imported<'a> {
             self.is_broken |= health != "ok";
             self.modules.insert(key, loaded.module);
             self.records.push(record);
+            self.texts.push(text);
         }
         Some(key)
     }

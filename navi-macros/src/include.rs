@@ -1,7 +1,8 @@
 //! `include "file.navi";`
 
 use std::{
-    env,
+    collections::VecDeque,
+    env, fs,
     path::{Path, PathBuf},
 };
 
@@ -15,6 +16,8 @@ use navi_core::{
 };
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+
+const MOST_FOLDERS: usize = 10_000;
 
 /// A module's items, with those of its files in place of each `include`.
 #[derive(Default)]
@@ -31,13 +34,17 @@ pub struct Included<'a> {
 }
 
 /// The tree borrows from the sources, which are kept here.
-pub fn read_files(items: &[Item<'_>], spans: &[Span]) -> Vec<Result<(PathBuf, Source), Error>> {
+pub fn read_files(
+    items: &[Item<'_>],
+    spans: &[Span],
+    module: &str,
+) -> Vec<Result<(PathBuf, Source), Error>> {
     let names = items
         .iter()
         .filter_map(|item| if let ItemKind::Include(name) = item.kind { Some(name) } else { None });
     let read = |&Name(name, span): &Name<'_>| {
-        let path = folder_of(spans[span.start as usize]).join(name);
-        let bytes = std::fs::read(&path).map_err(|cause| {
+        let path = folder_of(spans[span.start as usize], name, module).join(name);
+        let bytes = fs::read(&path).map_err(|cause| {
             let message = format!(
                 "cannot read `{name}`: {cause}\nhelp: the path is relative to this Rust file"
             );
@@ -48,11 +55,37 @@ pub fn read_files(items: &[Item<'_>], spans: &[Span]) -> Vec<Result<(PathBuf, So
     names.map(read).collect()
 }
 
-/// The folder of the Rust file that a token is in. An IDE may not say, and then `src` is the best guess.
-fn folder_of(span: Span) -> PathBuf {
+/// The folder of the Rust file that a token is in. An IDE may not say. Then it is searched for: a file
+/// in the package that names this module and this file, and has that beside it.
+fn folder_of(span: Span, name: &str, module: &str) -> PathBuf {
     let file = proc_macro::is_available().then(|| span.unwrap().local_file()).flatten();
-    let guess = || Path::new(&env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join("src");
-    file.as_deref().and_then(Path::parent).map_or_else(guess, Path::to_owned)
+    if let Some(folder) = file.as_deref().and_then(Path::parent) {
+        return folder.to_owned();
+    }
+    let package = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+    let is_caller = |path: &PathBuf| {
+        let has_both = |text: String| {
+            text.contains(&format!("{name}\"")) && text.contains(&format!("mod {module}"))
+        };
+        path.extension().is_some_and(|it| it == "rs")
+            && fs::read_to_string(path).is_ok_and(has_both)
+    };
+    let is_searched = |entry: &fs::DirEntry| {
+        let name = entry.file_name();
+        entry.file_type().is_ok_and(|it| it.is_dir())
+            && name != "target"
+            && !name.to_string_lossy().starts_with('.')
+    };
+    let mut folders = VecDeque::from([package.clone()]);
+    for _ in 0..MOST_FOLDERS {
+        let Some(folder) = folders.pop_front() else { break };
+        let entries: Vec<_> = fs::read_dir(&folder).into_iter().flatten().flatten().collect();
+        if folder.join(name).is_file() && entries.iter().any(|it| is_caller(&it.path())) {
+            return folder;
+        }
+        folders.extend(entries.iter().filter(|it| is_searched(it)).map(fs::DirEntry::path));
+    }
+    package.join("src")
 }
 
 pub fn splice<'a>(

@@ -11,6 +11,7 @@ mod derive;
 mod export;
 mod header;
 mod host;
+mod ide;
 mod include;
 mod lex;
 mod module;

@@ -20,7 +20,7 @@ use crate::{
     bindings,
     export::{Imported, checking_loader},
     header::{Header, beside_the_call},
-    host, include,
+    host, ide, include,
     lex::{self, Positions},
     report::Places,
     request::Request,
@@ -32,7 +32,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let mut parser = Parser::new(tokens, &arena, &limits);
     let (written, rounded) = (parser.module(), parser.take_warnings());
     let mut origin = Origin::after_tokens(positions.spans.len());
-    let files = include::read_files(written, &positions.spans);
+    let files = include::read_files(written, &positions.spans, &header.name.to_string());
     let included = include::splice(written, &files, &positions.spans, &mut origin, &arena);
     let (items, mut faults) = (&included.items[..], parser.finish());
 
@@ -95,43 +95,46 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let is_deprecated = !header.attributes_named("deprecated").is_empty();
     let tolerance = is_deprecated.then(|| quote!(#[allow(deprecated)]));
     let host::Bound { links, cells, statements } = bound;
+    let names =
+        ide::is_present().then(|| ide::declarations(items, &places, &paths, &imported.texts));
     let (krate, dependencies) = (&request.krate, &included.dependencies);
     quote! {
-        #(#errors)*
+            #(#errors)*
 
-        #(#attributes)*
-        #docs
-        #visibility mod #name {
-            #(#inner_attributes)*
-            use #krate::__private as __navi;
+            #(#attributes)*
+            #docs
+            #visibility mod #name {
+                #(#inner_attributes)*
+                use #krate::__private as __navi;
 
-            pub(super) struct __Host;
-            static __DEFINITIONS: __navi::Definitions = __navi::Definitions::new(#text, __Host::link);
+                pub(super) struct __Host;
+                static __DEFINITIONS: __navi::Definitions = __navi::Definitions::new(#text, __Host::link);
 
-            /// The scope of this module's definitions, its imports and the standard library.
-            #[must_use]
-            pub fn scope() -> __navi::Scope {
-                ::core::clone::Clone::clone(__DEFINITIONS.scope())
+                /// The scope of this module's definitions, its imports and the standard library.
+                #[must_use]
+                pub fn scope() -> __navi::Scope {
+                    ::core::clone::Clone::clone(__DEFINITIONS.scope())
+                }
+
+                #names
+    #cells
+                #bindings
+                #export
+                #dependencies
+                #(#warnings)*
+                #tests
             }
 
-            #cells
-            #bindings
-            #export
-            #dependencies
-            #(#warnings)*
-            #tests
-        }
-
-        // Paths mean here what they mean beside the macro call, even inside a function.
-        #tolerance
-        impl #name::__Host {
-            fn link(builder: #krate::ScopeBuilder) -> #krate::ScopeBuilder {
-                builder #(.import(&#paths::scope()))* #links
+            // Paths mean here what they mean beside the macro call, even inside a function.
+            #tolerance
+            impl #name::__Host {
+                fn link(builder: #krate::ScopeBuilder) -> #krate::ScopeBuilder {
+                    builder #(.import(&#paths::scope()))* #links
+                }
             }
-        }
 
-        #statements
-    }
+            #statements
+        }
 }
 
 /// The path and the module of each `use`.

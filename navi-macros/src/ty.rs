@@ -15,16 +15,25 @@ use quote::{ToTokens, quote, quote_spanned};
 use crate::{
     export::{Imported, checking_loader},
     header::is_path,
-    lex,
+    ide, lex,
     report::{self, Places},
     request::Request,
 };
 
 pub fn expand(request: &Request) -> TokenStream {
     let trees: Vec<_> = request.body.stream().into_iter().collect();
-    let [keyword, rest @ ..] = &trees[..] else { return evaluation(None, &trees, request) };
+    let value = value(&trees, request);
+    if !ide::is_present() || !request.exports.is_empty() {
+        return value;
+    }
+    let mentions = ide::mentions_in_expression(&trees);
+    quote!({ #mentions #value })
+}
+
+fn value(trees: &[TokenTree], request: &Request) -> TokenStream {
+    let [keyword, rest @ ..] = trees else { return evaluation(None, trees, request) };
     if !lex::is_word(keyword, "in") {
-        return evaluation(None, &trees, request);
+        return evaluation(None, trees, request);
     }
     let comma = rest.iter().position(|tree| lex::is_mark(tree, ','));
     let path =

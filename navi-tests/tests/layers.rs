@@ -7,9 +7,9 @@ use std::{
 
 const CORE: [&str; 10] =
     ["base", "types", "unknown", "error", "syntax", "program", "compile", "eval", "check", "host"];
-const MACROS: [&str; 16] = [
+const MACROS: [&str; 17] = [
     "comment", "lex", "report", "header", "export", "request", "include", "run", "host",
-    "bindings", "derive", "module", "block", "ty", "stage", "tests",
+    "bindings", "derive", "ide", "module", "block", "ty", "stage", "tests",
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {

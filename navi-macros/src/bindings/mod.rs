@@ -16,6 +16,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use crate::{comment, report::Places};
+pub use names::KEYWORDS;
 #[cfg(feature = "run")]
 pub use names::setter_name;
 use names::{Namespace, camel_case, snake_case};

@@ -12,7 +12,7 @@ use navi_core::{
 };
 use proc_macro2::{Ident, Span};
 
-const KEYWORDS: [&str; 52] = [
+pub const KEYWORDS: [&str; 52] = [
     "Self", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue",
     "crate", "do", "dyn", "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if",
     "impl", "in", "let", "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub",
