@@ -8,7 +8,11 @@ use egui_snarl::{InPinId, OutPinId};
 use navi::{Type, graph::NodeId};
 use tempfile::TempDir;
 
-use crate::{Editor, pins::Pin, viewer::{FIRST_OFFSET, GREYED_OUT}};
+use crate::{
+    Editor,
+    pins::Pin,
+    viewer::{FIRST_OFFSET, GREYED_OUT},
+};
 
 const PLUGIN: &str = include_str!("../plugin.navi");
 
@@ -89,17 +93,18 @@ impl User {
         self.wait();
     }
 
-fn title(&self, node: &str) -> Pos2 {
- self.harness.get_by_role_and_label(Role::Label, node).rect().center() + FIRST_OFFSET
-}
+    fn title(&self, node: &str) -> Pos2 {
+        self.harness.get_by_role_and_label(Role::Label, node).rect().center() + FIRST_OFFSET
+    }
 
     fn choose(&mut self, node: &str, command: &str) {
-        let (pos, button, modifiers) = (self.title(node), PointerButton::Secondary, Modifiers::NONE);
-self.harness.hover_at(pos);
-for pressed in [true, false] {
- self.harness.step();
- self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
-}
+        let (pos, button, modifiers) =
+            (self.title(node), PointerButton::Secondary, Modifiers::NONE);
+        self.harness.hover_at(pos);
+        for pressed in [true, false] {
+            self.harness.step();
+            self.harness.event(Event::PointerButton { pos, button, pressed, modifiers });
+        }
         self.wait();
         self.click(command);
     }

@@ -19,6 +19,8 @@ use crate::{
 };
 pub(crate) use schedule::Schedule;
 
+type Supplied = SmallVec<[Option<(Side, Value)>; 4]>;
+
 /// What became of a node.
 #[derive(Debug)]
 pub(crate) struct Outcome {
@@ -162,7 +164,7 @@ impl Job<'_> {
     }
 
     /// The value of each supply, but for those that differ from item to item.
-    fn fixed_inputs(&self, task: &Task) -> Result<SmallVec<[Option<(Side, Value)>; 4]>, Failure> {
+    fn fixed_inputs(&self, task: &Task) -> Result<Supplied, Failure> {
         if task.is_placeholder {
             return Err(self.report(
                 task,

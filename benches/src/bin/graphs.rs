@@ -1,0 +1,145 @@
+//! What saving, running and validating cost, each beside the work that it cannot avoid.
+
+use std::{env, hint::black_box, process::Command};
+
+use navi::{
+    Scope,
+    graph::{Document, Graph, NodeId},
+    run::Runner,
+};
+use navi_benches::{
+    reference::Outcome,
+    scaling::BATCH,
+    timing::{nanos, row},
+};
+use serde_json::json;
+
+navi::navi! {
+    mod nodes {
+        struct Block { size: uint }
+
+        node Next {
+            input n: int = 0;
+            input step: int = 1;
+            output n = n + step;
+        } = |n: i64, step: i64| n + step;
+
+        node Heavy {
+            output n = uint;
+        } = || (0..20_000_000u32).fold(1u32, |sum, it| black_box(sum.rotate_left(5) ^ it));
+
+        node Count {
+            input count: uint;
+            output indices = List { item: uint, length: count };
+        } = |count: u32| (0..count).collect::<Vec<_>>();
+
+        node Fill {
+            input index: uint;
+            output block = Block;
+        } = |index: u32| Bytes { size: 1 << 20, bytes: vec![index as u8 | 1; 1 << 20] };
+
+        node Drain {
+            input block: Block;
+        } = |block: &Bytes| _ = black_box(&block.bytes);
+    }
+}
+
+#[derive(navi::Typed)]
+#[navi(nodes::Block)]
+struct Bytes {
+    size: u32,
+    #[navi(skip)]
+    bytes: Vec<u8>,
+}
+
+fn main() -> Outcome<()> {
+    if let Some(items) = env::args().nth(1) {
+        println!("{}", peak_memory(&items)?);
+        return Ok(());
+    }
+    let [small, large] = [opening(10_000)?, opening(100_000)?];
+    row("Opening 100,000 nodes over 10,000", large, small);
+
+    let graph = chain(10_000)?;
+    let run = nanos(BATCH, || assert_eq!(Runner::new().run(&graph).failures().count(), 0));
+    row("Running a chain over inferring it in a batch", run, nanos(BATCH, || chain(10_000)));
+
+    let mut graph = Graph::new();
+    (0..2).for_each(|_| _ = graph.add(nodes::Heavy::definition()));
+    let alone = nanos(BATCH, || Runner::new().single_threaded().run(&graph));
+    row(
+        "Two heavy branches, one thread over two",
+        alone,
+        nanos(BATCH, || Runner::new().run(&graph)),
+    );
+
+    for work in ["100", "10000", "violations"] {
+        let output = Command::new(env::current_exe()?).arg(work).output()?;
+        println!("Peak memory, {work}: {}", String::from_utf8(output.stdout)?.trim());
+    }
+    validating()
+}
+
+fn chain(length: i32) -> Outcome<Graph> {
+    let mut graph = Graph::new();
+    graph.batch(|batch| {
+        let mut last: Option<NodeId> = None;
+        for step in 0..length {
+            let next = batch.add(nodes::Next::definition());
+            batch.force_set(next.input("step"), step)?;
+            if let Some(last) = last.replace(next) {
+                batch.force_connect(last.output("n"), next.input("n"))?;
+            }
+        }
+        Ok::<_, navi::graph::Error>(())
+    })?;
+    Ok(graph)
+}
+
+fn opening(length: i32) -> Outcome<f64> {
+    let text = serde_json::to_string(&chain(length)?.to_document())?;
+    let parse = || serde_json::from_str::<Document>(&text).expect("it has just been saved");
+    let open = nanos(BATCH, || Graph::open(&parse(), &nodes::scope()).expect("it has no cycle"));
+    let floor = nanos(BATCH, || (parse(), chain(length)));
+    row(&format!("Opening {length} nodes over a batch and parsing"), open, floor);
+    Ok(open)
+}
+
+/// The most that the process has held, after a batch of this many items of 1 MiB. Needs Linux.
+fn peak_memory(work: &str) -> Outcome<String> {
+    if let Ok(items) = work.parse::<u32>() {
+        let mut graph = Graph::new();
+        let [count, fill, drain] =
+            [nodes::Count::definition(), nodes::Fill::definition(), nodes::Drain::definition()]
+                .map(|it| graph.add(it));
+        graph.set(count.input("count"), items)?;
+        graph.connect_each(count.output("indices"), fill.input("index"))?;
+        graph.connect_each(fill.output("block"), drain.input("block"))?;
+        assert_eq!(Runner::new().run(&graph).failures().count(), 0);
+    } else {
+        assert!(navi::ty!(list(string)).validate(&vec![0u8; 2_000_000]).is_err());
+    }
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    Ok(peak.ok_or("no memory figures here")?.trim().to_owned())
+}
+
+/// About 10 MB of records, of the last of 50 structs.
+fn validating() -> Outcome<()> {
+    let variants: String =
+        (0..50).map(|it| format!("Kind{it} {{ id: uint, name: string, size: 0..1 }},")).collect();
+    let scope = Scope::standard()
+        .load(format!(r#"#[serde(tag = "type")] enum Record {{ {variants} }}"#))?;
+    let records: Vec<_> = (0..170_000)
+        .map(|id| json!({ "type": "Kind49", "id": id, "name": format!("item {id}"), "size": 0.5 }))
+        .collect();
+    let time = |text: &str| {
+        scope.eval(text).map(|ty| nanos(BATCH, || assert!(ty.validate(&records).is_ok())))
+    };
+    row(
+        "Validating against 50 structs over one",
+        time("list(Record)")?,
+        time("list(Record::Kind49)")?,
+    );
+    Ok(())
+}
