@@ -23,6 +23,18 @@ pub fn nanos<T>(batch: Duration, mut work: impl FnMut() -> T) -> f64 {
     (0..5).map(|_| time(runs)).min().unwrap_or_default().as_nanos() as f64 / f64::from(runs)
 }
 
+/// Prints the ratio of two timings that take turns, since a shared machine's speed drifts. Returns the first.
+pub fn compare(
+    label: &str,
+    mut first: impl FnMut() -> f64,
+    mut second: impl FnMut() -> f64,
+) -> f64 {
+    let round = |best: (f64, f64), _| (best.0.min(first()), best.1.min(second()));
+    let best = (0..3).fold((f64::INFINITY, f64::INFINITY), round);
+    row(label, best.0, best.1);
+    best.0
+}
+
 pub fn show(nanos: f64) -> String {
     let (scale, unit) = [(1e9, "s"), (1e6, "ms"), (1e3, "µs")]
         .into_iter()

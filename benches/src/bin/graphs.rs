@@ -3,14 +3,14 @@
 use std::{env, hint::black_box, process::Command};
 
 use navi::{
-    Scope,
+    Scope, Type,
     graph::{Document, Graph, NodeId},
     run::Runner,
 };
 use navi_benches::{
     reference::Outcome,
     scaling::BATCH,
-    timing::{nanos, row},
+    timing::{compare, nanos, row},
 };
 use serde_json::json;
 
@@ -61,17 +61,15 @@ fn main() -> Outcome<()> {
     row("Opening 100,000 nodes over 10,000", large, small);
 
     let graph = chain(10_000)?;
-    let run = nanos(BATCH, || assert_eq!(Runner::new().run(&graph).failures().count(), 0));
-    row("Running a chain over inferring it in a batch", run, nanos(BATCH, || chain(10_000)));
+    let run = || nanos(BATCH, || assert_eq!(Runner::new().run(&graph).failures().count(), 0));
+    compare("Running a chain over inferring it in a batch", run, || nanos(BATCH, || chain(10_000)));
 
     let mut graph = Graph::new();
     (0..2).for_each(|_| _ = graph.add(nodes::Heavy::definition()));
-    let alone = nanos(BATCH, || Runner::new().single_threaded().run(&graph));
-    row(
-        "Two heavy branches, one thread over two",
-        alone,
-        nanos(BATCH, || Runner::new().run(&graph)),
-    );
+    let alone = || nanos(BATCH, || Runner::new().single_threaded().run(&graph));
+    compare("Two heavy branches, one thread over two", alone, || {
+        nanos(BATCH, || Runner::new().run(&graph))
+    });
 
     for work in ["100", "10000", "violations"] {
         let output = Command::new(env::current_exe()?).arg(work).output()?;
@@ -99,10 +97,9 @@ fn chain(length: i32) -> Outcome<Graph> {
 fn opening(length: i32) -> Outcome<f64> {
     let text = serde_json::to_string(&chain(length)?.to_document())?;
     let parse = || serde_json::from_str::<Document>(&text).expect("it has just been saved");
-    let open = nanos(BATCH, || Graph::open(&parse(), &nodes::scope()).expect("it has no cycle"));
-    let floor = nanos(BATCH, || (parse(), chain(length)));
-    row(&format!("Opening {length} nodes over a batch and parsing"), open, floor);
-    Ok(open)
+    let open = || nanos(BATCH, || Graph::open(&parse(), &nodes::scope()).expect("it has no cycle"));
+    let floor = || nanos(BATCH, || (parse(), chain(length)));
+    Ok(compare(&format!("Opening {length} nodes over a batch and parsing"), open, floor))
 }
 
 /// The most that the process has held, after a batch of this many items of 1 MiB. Needs Linux.
@@ -133,13 +130,8 @@ fn validating() -> Outcome<()> {
     let records: Vec<_> = (0..170_000)
         .map(|id| json!({ "type": "Kind49", "id": id, "name": format!("item {id}"), "size": 0.5 }))
         .collect();
-    let time = |text: &str| {
-        scope.eval(text).map(|ty| nanos(BATCH, || assert!(ty.validate(&records).is_ok())))
-    };
-    row(
-        "Validating against 50 structs over one",
-        time("list(Record)")?,
-        time("list(Record::Kind49)")?,
-    );
+    let time = |ty: &Type| nanos(BATCH, || assert!(ty.validate(&records).is_ok()));
+    let (all, one) = (scope.eval("list(Record)")?, scope.eval("list(Record::Kind49)")?);
+    compare("Validating against 50 structs over one", || time(&all), || time(&one));
     Ok(())
 }

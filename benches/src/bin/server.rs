@@ -6,13 +6,14 @@ use std::{
     env, fs,
     io::BufReader,
     process::{Command, Stdio},
+    thread,
 };
 
 use lsp_server::{Message, Notification, Request};
 use navi_benches::{
     reference::Outcome,
     scaling::BATCH,
-    timing::{nanos, row},
+    timing::{nanos, once, row},
 };
 use serde_json::{Value, json};
 
@@ -20,10 +21,6 @@ fn main() -> Outcome<()> {
     let program = env::args().nth(1).ok_or("give the path of `cargo-navi`")?;
     let (text, path) = (navi_benches::real::module(), env::temp_dir().join("navi-benchmark.navi"));
     fs::write(&path, &text)?;
-    let check = nanos(BATCH, || {
-        let output = Command::new(&program).args(["check", "--format", "json"]).arg(&path).output();
-        assert!(output.is_ok_and(|it| it.status.success()));
-    });
 
     let mut server =
         Command::new(&program).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
@@ -57,7 +54,19 @@ fn main() -> Outcome<()> {
         "textDocument/didChange",
         json!({ "textDocument": document, "contentChanges": [change] }),
     )];
-    let typing = nanos(BATCH, || assert!(exchange(&keystroke)["params"]["diagnostics"].is_array()));
+    // Both are timed one at a time and in turns, with the pause of a fast typist.
+    let (mut typing, mut check) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..50 {
+        let checking = once(|| {
+            let output =
+                Command::new(&program).args(["check", "--format", "json"]).arg(&path).output();
+            assert!(output.is_ok_and(|it| it.status.success()));
+        });
+        let answering = once(|| assert!(exchange(&keystroke)["params"]["diagnostics"].is_array()));
+        check = check.min(checking.as_nanos() as f64);
+        typing = typing.min(answering.as_nanos() as f64);
+        thread::sleep(BATCH);
+    }
     row("Findings after a keystroke, over a check", typing, check);
     row("A hover, over a check", hovering, check);
     server.kill()?;

@@ -46,6 +46,7 @@ pub fn serve() -> Result<bool, Box<dyn Error>> {
             for publication in server.publications() {
                 connection.sender.send(publication.into())?;
             }
+            server.workspace.outdated.clear();
         }
     }
     Ok(false)

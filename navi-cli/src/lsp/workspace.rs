@@ -29,6 +29,8 @@ pub struct Workspace {
     /// The `.navi` files under the roots, and the Rust files that have a block.
     found: Option<Vec<PathBuf>>,
     analyses: Vec<Rc<Analysis>>,
+    /// Freeing these takes time, so it waits until the client has its findings.
+    pub outdated: Vec<Rc<Analysis>>,
     /// The units whose imports are being followed.
     pending: Vec<Unit>,
     pub standard: Option<Rc<Analysis>>,
@@ -36,9 +38,18 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn new(roots: Vec<PathBuf>, encoding: Encoding) -> Self {
-        let (open, on_disk, analyses, pending) = Default::default();
-        let mut workspace =
-            Self { encoding, open, roots, on_disk, found: None, analyses, pending, standard: None };
+        let (open, on_disk, analyses, outdated, pending) = Default::default();
+        let mut workspace = Self {
+            encoding,
+            open,
+            roots,
+            on_disk,
+            found: None,
+            analyses,
+            outdated,
+            pending,
+            standard: None,
+        };
         workspace.standard = Analysis::standard(&mut workspace).map(Rc::new);
         workspace
     }
@@ -55,7 +66,7 @@ impl Workspace {
             self.roots.extend(packages.last().map(Path::to_owned));
             self.found = None;
         }
-        self.analyses.retain(|it| !it.depends_on(&file.path));
+        self.outdated.extend(self.analyses.extract_if(.., |it| it.depends_on(&file.path)));
         let file = Rc::new(file);
         self.open.insert(file.path.clone(), Rc::clone(&file));
         file

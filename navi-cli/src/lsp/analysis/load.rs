@@ -1,6 +1,6 @@
 //! Parses a module, follows its `use`s and `include`s, and checks it.
 
-use std::{path::Path, rc::Rc, sync::Arc};
+use std::{path::Path, rc::Rc, sync::Arc, thread};
 
 use lsp_types::DiagnosticSeverity as Severity;
 use navi_core::{
@@ -183,7 +183,14 @@ impl Loading<'_> {
             is_for_showing: true,
             ..Loader::child_of(&self.analysis.module, Limits::default())
         };
-        let (compiled, checked) = loader.check(&|loader| loader.load(items));
+        let ((compiled, checked), index) = thread::scope(|scope| {
+            let indexing = thread::Builder::new().spawn_scoped(scope, || Index::new(items));
+            let checked = loader.check(&|loader| loader.load(items));
+            (
+                checked,
+                indexing.ok().and_then(|it| it.join().ok()).unwrap_or_else(|| Index::new(items)),
+            )
+        });
         if !self.analysis.is_incomplete && !self.is_mended {
             // In a block, an assertion that needs the host becomes a test.
             let is_block = self.analysis.unit.name.is_some();
@@ -198,11 +205,6 @@ impl Loading<'_> {
                 .for_each(|it| self.report(Severity::WARNING, it.clone()));
         }
         self.analysis.outer.extend(self.workspace.standard.clone());
-        Analysis {
-            module: compiled.module,
-            index: Index::new(items),
-            sights: checked.sights,
-            ..self.analysis
-        }
+        Analysis { module: compiled.module, index, sights: checked.sights, ..self.analysis }
     }
 }

@@ -127,13 +127,31 @@ pub fn readings<'v>(definition: &Definition, value: &'v Value) -> Readings<'v> {
     found
 }
 
-/// Where the value has this tag.
-fn tag_position(value: &Value, tag: &str, name: &str) -> Option<usize> {
+/// Where the value has a tag with this key, and the name in it.
+fn tag_of<'v>(value: &'v Value, tag: &str) -> Option<(usize, &'v str)> {
     let (index, (_, given)) = value.entries().enumerate().find(|it| it.1.0 == Some(tag))?;
     match given.bare() {
-        Value::String(text) => (text == name).then_some(index),
-        Value::Struct(variant) => (variant.is_unit && variant.name == name).then_some(index),
+        Value::String(text) => Some((index, text)),
+        Value::Struct(variant) if variant.is_unit => Some((index, variant.name)),
         _ => None,
+    }
+}
+
+fn tag_position(value: &Value, tag: &str, name: &str) -> Option<usize> {
+    tag_of(value, tag).filter(|it| it.1 == name).map(|it| it.0)
+}
+
+/// A quick test that passes over the variants with another tag. It reads the value's tag only once.
+pub fn tag_filter<'t>(value: &Value) -> impl FnMut(&'t Shape) -> bool {
+    let mut read: Option<(&str, Option<&str>)> = None;
+    move |shape| {
+        let Some(spelling) = &shape.spelling else { return true };
+        let (Tagging::Internal(tag) | Tagging::Adjacent(tag, _)) = &spelling.tagging else {
+            return true;
+        };
+        read.take_if(|read| read.0 != &**tag);
+        let (_, given) = read.get_or_insert_with(|| (tag, tag_of(value, tag).map(|it| it.1)));
+        *given == Some(&*spelling.name) || spelling.family.is_none()
     }
 }
 

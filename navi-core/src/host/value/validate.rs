@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{
     Value, Violation,
-    reading::{Reading, keys, position, readings},
+    reading::{Reading, keys, position, readings, tag_filter},
     violation::Path,
 };
 use crate::{
@@ -81,7 +81,8 @@ fn candidates<'t, 'v>(
     boxes: &'t [StructBox],
     value: &'v Value,
 ) -> impl Iterator<Item = Candidate<'t, 'v>> {
-    boxes.iter().flat_map(move |single| {
+    let mut may_be = tag_filter(value);
+    boxes.iter().filter(move |single| may_be(single.definition().shape())).flat_map(move |single| {
         let definition = single.definition();
         let (is_collection, readings) = match value {
             _ if !definition.is_collection() => (false, readings(definition, value)),
