@@ -2,6 +2,7 @@
 
 use std::{
     any::Any,
+    fmt,
     panic::{self, AssertUnwindSafe},
     sync::Arc,
 };
@@ -51,6 +52,12 @@ pub struct Call {
     function: Option<Bound>,
     states: States,
     canceller: Canceller,
+}
+
+impl fmt::Debug for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Call").field("node", &self.definition.name()).finish_non_exhaustive()
+    }
 }
 
 impl Call {

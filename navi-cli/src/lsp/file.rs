@@ -40,6 +40,8 @@ pub struct File {
     /// Where each line starts.
     lines: Vec<usize>,
     encoding: Encoding,
+    /// Columns are bytes, so a long line need not be read to count them.
+    is_ascii: bool,
     /// The columns of the byte-order mark that the client has and `source` has not.
     mark: usize,
 }
@@ -80,7 +82,15 @@ impl File {
             bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
         };
         let lines = [0].into_iter().chain((0..bytes.len()).filter(ends_line).map(|at| at + 1));
-        Self { uri, path, lines: lines.collect(), source, encoding, mark }
+        Self {
+            uri,
+            path,
+            lines: lines.collect(),
+            is_ascii: bytes.is_ascii(),
+            source,
+            encoding,
+            mark,
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -101,8 +111,12 @@ impl File {
 
     pub fn position(&self, offset: usize) -> Position {
         let line = self.lines.partition_point(|&start| start <= offset) - 1;
-        let before = self.text()[self.lines[line]..offset].chars();
-        let column = before.map(|it| self.encoding.width(it)).sum::<usize>();
+        let before = &self.text()[self.lines[line]..offset];
+        let column = if self.is_ascii {
+            before.len()
+        } else {
+            before.chars().map(|it| self.encoding.width(it)).sum()
+        };
         Position::new(line as u32, (column + if line == 0 { self.mark } else { 0 }) as u32)
     }
 
