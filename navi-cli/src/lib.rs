@@ -5,3 +5,5 @@
 pub mod format;
 #[doc(hidden)]
 pub mod lsp;
+#[doc(hidden)]
+pub mod sources;

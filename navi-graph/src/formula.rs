@@ -4,7 +4,7 @@ use navi_core::{
     Type,
     eval::node::{Offer, Side},
     host::{expression::on_values, node as definition},
-    syntax::token::TokenKind,
+    syntax::lex::is_name,
     unknown::{Namer, Names, Value},
 };
 
@@ -145,10 +145,7 @@ impl Graph {
 }
 
 pub(crate) fn check_word(name: &str) -> Result<(), Error> {
-    let is_word = name.starts_with(|it: char| !it.is_ascii_digit())
-        && name.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-        && matches!(TokenKind::from_word(name), TokenKind::Word(_));
-    if !is_word {
+    if !is_name(name) {
         let rule = "a name is ASCII letters, digits and `_`, and no reserved word";
         return Err(Error::Name(format!("`{}` cannot be a name: {rule}", name.escape_debug())));
     }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use navi_core::{
-    Error, ErrorKind, Limits,
+    Error, Limits,
     base::{source::Origin, span::Span},
-    check::in_source_order,
+    check::{in_source_order, is_undecided},
     host::load::{Import, Loader},
     syntax::{
         Arena, Fault,
@@ -80,7 +80,6 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let warnings =
         rounded.iter().chain(checked.iter().flat_map(|checked| checked.report.warnings()));
     // An assertion that needs the host becomes a test instead.
-    let is_undecided = |it: &&Error| it.kind() == ErrorKind::Assertion && it.found().is_none();
     let warnings = warnings.filter(|it| !is_undecided(it)).map(|it| places.warning(it));
     let tests = assertion_tests(items, checked.as_ref().map_or(&[], |checked| &checked.undecided));
     let errors = errors.iter().map(|error| places.error(error));

@@ -12,3 +12,7 @@ mod text;
 pub use scope::{Scope, ScopeBuilder};
 #[doc(hidden)]
 pub use scope::{limits_of, module_of, scope_of};
+
+/// The text of the standard library, for tools that index it.
+#[doc(hidden)]
+pub static PRELUDE: &str = include_str!("prelude.navi");

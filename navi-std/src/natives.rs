@@ -29,7 +29,7 @@ pub static STANDARD: Lazy<Arc<Module>> = Lazy::new(|| {
         standard: Some(Standard { native, value: structs::builtin }),
         ..Loader::default()
     };
-    let prelude = Source::new("the standard library", include_str!("prelude.navi"));
+    let prelude = Source::new("the standard library", crate::PRELUDE);
     loader.load_sources(&[prelude]).into_module().expect("the prelude is tested to load")
 });
 

@@ -6,7 +6,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use cargo_navi::format;
+use cargo_navi::{
+    format,
+    sources::{is_rust, is_source, walk},
+};
 use navi_core::{Error, Source};
 
 use crate::{Status, frame, io};
@@ -41,26 +44,15 @@ fn package_root() -> PathBuf {
     }
 }
 
-fn is_rust(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "rs")
-}
-
 /// A file itself, or the sources in a folder that are not hidden, ignored by git, or built.
 fn files_under(root: &Path) -> Vec<Result<PathBuf, Error>> {
     if !root.is_dir() {
         return vec![Ok(root.to_owned())];
     }
-    let is_built =
-        |path: &Path| path.ends_with("target") && path.with_file_name("Cargo.toml").is_file();
-    let mut walk = ignore::WalkBuilder::new(root);
-    walk.sort_by_file_name(Ord::cmp).filter_entry(move |entry| !is_built(entry.path()));
-    let is_source = |path: &PathBuf| {
-        path.is_file() && (is_rust(path) || path.extension().is_some_and(|it| it == "navi"))
-    };
-    let paths = walk.build().map(|entry| {
+    let paths = walk(root).sort_by_file_name(Ord::cmp).build().map(|entry| {
         entry.map(ignore::DirEntry::into_path).map_err(|it| io::failure("read", root, it))
     });
-    paths.filter(|path| path.as_ref().map_or(true, is_source)).collect()
+    paths.filter(|path| path.as_deref().map_or(true, is_source)).collect()
 }
 
 fn format_file(path: &Path, only_checks: bool) -> Result<Status, Error> {

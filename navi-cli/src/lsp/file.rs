@@ -98,7 +98,7 @@ impl File {
     }
 
     pub fn is_rust(&self) -> bool {
-        self.path.extension().is_some_and(|it| it == "rs")
+        crate::sources::is_rust(&self.path)
     }
 
     #[must_use]

@@ -15,6 +15,7 @@ use super::{
     file::{Encoding, File, real, uri_of},
     unit::{Unit, units},
 };
+use crate::sources::{is_rust, is_source, walk};
 
 /// A search of the folders looks at no more entries than this.
 const MOST_ENTRIES: usize = 100_000;
@@ -33,25 +34,14 @@ pub struct Workspace {
     pub outdated: Vec<Rc<Analysis>>,
     /// The units whose imports are being followed.
     pending: Vec<Unit>,
-    pub standard: Option<Rc<Analysis>>,
+    pub standard: Rc<Analysis>,
 }
 
 impl Workspace {
     pub fn new(roots: Vec<PathBuf>, encoding: Encoding) -> Self {
         let (open, on_disk, analyses, outdated, pending) = Default::default();
-        let mut workspace = Self {
-            encoding,
-            open,
-            roots,
-            on_disk,
-            found: None,
-            analyses,
-            outdated,
-            pending,
-            standard: None,
-        };
-        workspace.standard = Analysis::standard(&mut workspace).map(Rc::new);
-        workspace
+        let standard = Rc::new(Analysis::standard(encoding));
+        Self { encoding, open, roots, on_disk, found: None, analyses, outdated, pending, standard }
     }
 
     pub fn set(&mut self, file: File) -> Rc<File> {
@@ -199,21 +189,10 @@ fn modified(path: &Path) -> Option<SystemTime> {
 }
 
 fn search(root: &Path) -> Vec<PathBuf> {
-    let is_built =
-        |path: &Path| path.ends_with("target") && path.with_file_name("Cargo.toml").is_file();
-    let walk =
-        ignore::WalkBuilder::new(root).filter_entry(move |entry| !is_built(entry.path())).build();
-    let has_navi = |path: &PathBuf| match path.extension().and_then(|it| it.to_str()) {
-        Some("navi") => path.is_file(),
-        Some("rs") => {
-            path.is_file() && Source::read(path).is_ok_and(|it| it.text().contains("navi!"))
-        }
-        _ => false,
-    };
-    walk.take(MOST_ENTRIES)
-        .flatten()
-        .map(ignore::DirEntry::into_path)
-        .filter(has_navi)
+    let has_block = |path: &Path| Source::read(path).is_ok_and(|it| it.text().contains("navi!"));
+    let paths = walk(root).build().take(MOST_ENTRIES).flatten().map(ignore::DirEntry::into_path);
+    paths
+        .filter(|it| is_source(it) && (!is_rust(it) || has_block(it)))
         .map(|it| real(&it))
         .collect()
 }

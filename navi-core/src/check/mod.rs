@@ -144,6 +144,11 @@ pub fn check(
     }
 }
 
+/// Whether a warning only says that an assertion needs a host function.
+pub fn is_undecided(warning: &Error) -> bool {
+    warning.kind() == ErrorKind::Assertion && warning.found().is_none()
+}
+
 fn subjects(module: &Module, is_expression: bool) -> Vec<Subject> {
     if is_expression {
         return vec![Subject::Expression];

@@ -14,7 +14,7 @@ use navi_core::{
         tree::{Expr, ExprKind, Field, Item, ItemKind, Name},
     },
 };
-use navi_std::{Scope, module_of};
+use navi_std::PRELUDE;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -67,10 +67,8 @@ pub fn standard_declarations() -> TokenStream {
 
 impl Declarations {
     fn standard() -> Self {
-        let (mut all, scope) = (Self::default(), Scope::standard());
-        if let Some((_, Some(location))) = module_of(&scope).describe("any") {
-            all.add_text(location.source().text());
-        }
+        let mut all = Self::default();
+        all.add_text(PRELUDE);
         all
     }
 

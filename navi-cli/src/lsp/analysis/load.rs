@@ -6,7 +6,7 @@ use lsp_types::DiagnosticSeverity as Severity;
 use navi_core::{
     Error, ErrorKind, Limits,
     base::{source::Origin, span::Span},
-    check::sights::Sights,
+    check::{is_undecided, sights::Sights},
     error::raw_span,
     host::load::{Import, Loader},
     syntax::{
@@ -15,11 +15,11 @@ use navi_core::{
         tree::{Item, ItemKind, Name},
     },
 };
-use navi_std::{Scope, module_of};
+use navi_std::{PRELUDE, Scope, module_of};
 
 use super::{Analysis, Finding, Lexeme};
 use crate::lsp::{
-    file::{File, Place, real},
+    file::{Encoding, File, Place, real},
     index::Index,
     tokens::parse,
     unit::Unit,
@@ -53,17 +53,11 @@ impl Analysis {
     }
 
     /// The standard library, which is only indexed.
-    pub fn standard(workspace: &mut Workspace) -> Option<Self> {
-        let location = module_of(&Scope::standard()).describe("any")?.1?;
-        let file =
-            Rc::new(File::new(None, "".into(), location.source().text(), workspace.encoding));
+    pub fn standard(encoding: Encoding) -> Self {
+        let file = Rc::new(File::new(None, "".into(), PRELUDE, encoding));
         let body = Place { range: 0..file.text().len(), file };
         let index = Index::new(parse(&body, 1, &Arena::new()).items);
-        Some(Self {
-            index,
-            parts: vec![(1, body.clone())],
-            ..Self::empty(&Unit { name: None, body })
-        })
+        Self { index, parts: vec![(1, body.clone())], ..Self::empty(&Unit { name: None, body }) }
     }
 
     pub fn new(unit: &Unit, workspace: &mut Workspace) -> Self {
@@ -120,9 +114,9 @@ impl Loading<'_> {
     }
 
     fn import(&mut self, span: Span) {
-        let (own, path) = (&mut self.analysis, span);
+        let own = &mut self.analysis;
         let (unit, label) =
-            (self.workspace.imported(own.text(path), &own.unit), format!("`{}`", own.text(path)));
+            (self.workspace.imported(own.text(span), &own.unit), format!("`{}`", own.text(span)));
         let Some(import) = unit.and_then(|unit| self.workspace.analysis(&unit)) else {
             own.is_incomplete = true;
             let message =
@@ -148,10 +142,8 @@ impl Loading<'_> {
         let path =
             real(&self.analysis.unit.body.file.path.parent().unwrap_or(Path::new("")).join(name));
         self.analysis.files.insert(path.clone());
-        let read = Some(self.workspace.open.contains_key(&path) || path.is_file())
-            .filter(|&it| it)
-            .map(|_| self.workspace.file(&path));
-        match read {
+        let exists = self.workspace.open.contains_key(&path) || path.is_file();
+        match exists.then(|| self.workspace.file(&path)) {
             Some(Ok(file)) => {
                 self.analysis.links.push((span, Place { file: Rc::clone(&file), range: 0..0 }));
                 return Some(Place { range: 0..file.text().len(), file });
@@ -194,8 +186,7 @@ impl Loading<'_> {
         if !self.analysis.is_incomplete && !self.is_mended {
             // In a block, an assertion that needs the host becomes a test.
             let is_block = self.analysis.unit.name.is_some();
-            let is_test =
-                |it: &&Error| is_block && it.kind() == ErrorKind::Assertion && it.found().is_none();
+            let is_test = |it: &&Error| is_block && is_undecided(it);
             checked.report.errors().iter().for_each(|it| self.report(Severity::ERROR, it.clone()));
             checked
                 .report
@@ -204,7 +195,7 @@ impl Loading<'_> {
                 .filter(|it| !is_test(it))
                 .for_each(|it| self.report(Severity::WARNING, it.clone()));
         }
-        self.analysis.outer.extend(self.workspace.standard.clone());
+        self.analysis.outer.push(Rc::clone(&self.workspace.standard));
         Analysis { module: compiled.module, index, sights: checked.sights, ..self.analysis }
     }
 }

@@ -64,19 +64,15 @@ pub fn quick_fixes(
     let touches = |it: Place| it.range.start <= range.end && range.start <= it.range.end;
     let findings =
         analysis.findings.iter().filter(|it| analysis.place_in(file, it.span).is_some_and(touches));
-    let mut actions = Vec::new();
+    let (before, mut actions) = (diagnostics(workspace, file), Vec::new());
     for finding in findings.take(MOST_FIXED) {
         let has_it = |it: &Diagnostic| it.message.starts_with(finding.error.message());
-        let count = |workspace: &mut Workspace, file| {
-            diagnostics(workspace, &file).into_iter().filter(has_it).count()
-        };
-        let before = count(workspace, Rc::clone(file));
+        let count = |all: &[Diagnostic]| all.iter().filter(|it| has_it(it)).count();
         for (title, span, text) in proposals(&analysis, finding) {
             let Some(place) = analysis.place_in(file, span) else { continue };
             let (mut trial, edited) = with_edit(workspace, file, place.range.clone(), &text);
-            let is_no_worse =
-                diagnostics(&mut trial, &edited).len() <= diagnostics(workspace, file).len();
-            if is_no_worse && count(&mut trial, edited) < before {
+            let after = diagnostics(&mut trial, &edited);
+            if after.len() <= before.len() && count(&after) < count(&before) {
                 actions.push(CodeActionOrCommand::CodeAction(CodeAction {
                     title,
                     kind: Some(CodeActionKind::QUICKFIX),

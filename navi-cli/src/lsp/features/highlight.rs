@@ -36,10 +36,10 @@ const SOFT_KEYWORDS: [&str; 10] =
 type Stretches = BTreeMap<usize, (usize, Class)>;
 
 pub fn tokens(workspace: &mut Workspace, file: &Rc<File>) -> Vec<SemanticToken> {
-    let mut stretches = Stretches::new();
-    workspace.analyses(file).iter().for_each(|analysis| classify(analysis, file, &mut stretches));
+    let (analyses, mut stretches) = (workspace.analyses(file), Stretches::new());
+    analyses.iter().for_each(|analysis| classify(analysis, file, &mut stretches));
     if !file.is_rust() {
-        comments(workspace.analyses(file).first(), file, &mut stretches);
+        comments(analyses.first(), file, &mut stretches);
     }
     let (mut tokens, mut last) = (Vec::new(), Position::default());
     for (mut start, (end, class)) in stretches {

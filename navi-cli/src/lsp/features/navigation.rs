@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lsp_types::{Location, TextEdit, WorkspaceEdit};
-use navi_core::{base::span::Span, syntax::token::TokenKind};
+use navi_core::{base::span::Span, syntax::lex::is_name};
 
 use super::workspace_edit;
 use crate::lsp::{
@@ -87,14 +87,9 @@ pub fn rename(
     let (analysis, offset) = workspace.analysis_at(file, at).ok_or_else(nothing)?;
     let target = analysis.segments_at(offset).first().ok_or_else(nothing)?.1;
     let (old, sort) = (target.place(), target.declaration().sort);
-    let is_word = |word: &str| {
-        word.starts_with(|it: char| it.is_ascii_alphabetic() || it == '_')
-            && word.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'_')
-            && matches!(TokenKind::from_word(word), TokenKind::Word(_))
-    };
     let may_be_path =
         matches!(sort, Sort::Let | Sort::Struct | Sort::Enum | Sort::Function | Sort::Node);
-    if !(is_word(new) || (may_be_path && new.split("::").all(is_word))) {
+    if !(is_name(new) || (may_be_path && new.split("::").all(is_name))) {
         return Err(format!("`{new}` is not a Navi name"));
     }
     if old.file.uri.is_none() {

@@ -45,6 +45,13 @@ fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
+/// Whether the text is one word, and no reserved one.
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(|it: char| !it.is_ascii_digit())
+        && text.bytes().all(is_word_byte)
+        && matches!(TokenKind::from_word(text), TokenKind::Word(_))
+}
+
 /// The length of the comment that `text` starts with, if it starts with one that ends.
 pub fn comment_length(text: &str, dialect: Dialect) -> Option<usize> {
     if text.starts_with("//") {
