@@ -8,7 +8,7 @@ use super::{
     NEVER, NUMBERS, Repr, STRINGS, SetOp, Type, inhabit,
     number::{self, Numbers},
     strings::StringSet,
-    structs::{self, StructSet, product},
+    structs::{self, MOST_SCANNED, StructBox, StructSet, product},
 };
 use crate::base::budget::{Budget, Metered, Recursive};
 
@@ -30,42 +30,67 @@ pub fn difference(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Typ
 
 #[inline]
 pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    if op != SetOp::Union && left.kinds() & right.kinds() == 0 {
-        return Ok(if op == SetOp::Difference { left.clone() } else { Type::never() });
-    }
-    match (&left.0, &right.0, op) {
-        (&Repr::Number(value), Repr::Range(..), SetOp::Intersection) => {
-            Ok(kept_if_in(value, right))
-        }
-        (Repr::Range(..), &Repr::Number(value), SetOp::Intersection) => Ok(kept_if_in(value, left)),
-        (Repr::Box(own), Repr::Box(other), SetOp::Intersection)
-            if other.is_whole() && own.definition() == other.definition() =>
-        {
-            Ok(left.clone())
-        }
-        _ => combine_kinds(left, right, op, budget),
-    }
+    apart(left, right, op).map_or_else(|| combine_meeting(left, right, op, budget), Ok)
 }
 
+/// The result for two types that have no kind in common, unless their structs must be merged.
 #[inline]
-fn kept_if_in(value: f64, range: &Type) -> Type {
-    let holds = range.range_parts().is_some_and(|it| it.0.contains(value) || it.1.contains(value));
-    Type(if holds { Repr::Number(value) } else { Repr::Never })
+pub(super) fn apart(left: &Type, right: &Type, op: SetOp) -> Option<Type> {
+    let (own, others) = (left.kinds(), right.kinds());
+    match op {
+        _ if own & others != 0 => None,
+        SetOp::Intersection => Some(Type::never()),
+        SetOp::Difference => Some(left.clone()),
+        SetOp::Union if own.min(others) > NUMBERS | STRINGS => None,
+        SetOp::Union => Some(side_by_side(left, right)),
+    }
 }
 
-fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    if let (Some(left), Some(right)) = (left.range_parts(), right.range_parts())
-        && let Some(result) = number::combine_ranges(left, right, op)
-    {
-        return Ok(result);
+fn side_by_side(left: &Type, right: &Type) -> Type {
+    if left.is_never() || right.is_never() {
+        return if left.is_never() { right } else { left }.clone();
     }
+    let (own, others) = (left.by_kind(), right.by_kind());
+    let present = |kind: usize| if own[kind].is_never() { others[kind] } else { own[kind] }.clone();
+    Type::from_kinds(present(0), present(1), present(2))
+}
+
+pub(super) fn combine_meeting(
+    left: &Type,
+    right: &Type,
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Type> {
+    match (&left.0, &right.0) {
+        (Repr::Mixed(_) | Repr::Deferred(_), _) | (_, Repr::Mixed(_) | Repr::Deferred(_)) => {
+            combine_kinds(left, right, op, budget)
+        }
+        _ => match operand_kept(left, right, op, budget)? {
+            Some(operand) => Ok(operand.clone()),
+            None => merge(left, right, op, budget),
+        },
+    }
+}
+
+#[inline(never)]
+fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
     let (own, others) = (left.by_kind(), right.by_kind());
     let mut kept = [Some(&NEVER); 3];
     for kind in 0..3 {
-        kept[kind] = operand_kept(own[kind], others[kind], op, budget)?;
+        kept[kind] = match (own[kind].is_never(), others[kind].is_never()) {
+            (false, false) => operand_kept(own[kind], others[kind], op, budget)?,
+            (false, true) if op != SetOp::Intersection => Some(own[kind]),
+            (true, false) if op == SetOp::Union => Some(others[kind]),
+            _ => Some(&NEVER),
+        };
     }
     for (operand, kinds) in [(left, own), (right, others)] {
-        if (0..3).all(|kind| kept[kind].is_some_and(|kept| ptr::eq(kept, kinds[kind]))) {
+        let is_same = |kind: usize| {
+            kept[kind].is_some_and(|it| {
+                ptr::eq(it, kinds[kind]) || (it.is_never() && kinds[kind].is_never())
+            })
+        };
+        if is_same(0) && is_same(1) && is_same(2) {
             return Ok(operand.clone());
         }
     }
@@ -77,48 +102,46 @@ fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> M
 }
 
 /// The result for two sets of one kind that are nested or apart, as most are. Nothing is built then.
-#[inline]
+#[inline(always)]
 fn operand_kept<'a>(
     left: &'a Type,
     right: &'a Type,
     op: SetOp,
     budget: &mut Budget,
 ) -> Metered<Option<&'a Type>> {
-    if left.is_never() || right.is_never() {
-        let is_kept = op.keeps(!left.is_never(), !right.is_never());
-        return Ok(Some(if !is_kept {
-            &NEVER
-        } else if left.is_never() {
-            right
-        } else {
-            left
-        }));
-    }
     if left.is_loose() || right.is_loose() {
-        return Ok(None);
+        let is_declared = |it: &Type| it.as_box().is_some_and(StructBox::is_whole);
+        let is_kept =
+            op == SetOp::Intersection && is_declared(right) && is_plainly_subset(left, right);
+        return Ok(is_kept.then_some(left));
     }
+    // For numbers, a full test costs as much as the operation.
+    let is_nested = |inner: &Type, outer: &Type, budget: &mut Budget| match inner.kinds() {
+        NUMBERS => Ok(is_plainly_subset(inner, outer)),
+        kinds => Ok(kinds & !outer.kinds() == 0 && is_subset(inner, outer, budget)?),
+    };
     Ok(match op {
-        SetOp::Union if is_subset(right, left, budget)? => Some(left),
-        SetOp::Union => is_subset(left, right, budget)?.then_some(right),
-        SetOp::Intersection if is_subset(left, right, budget)? => Some(left),
-        SetOp::Intersection if is_subset(right, left, budget)? => Some(right),
-        SetOp::Intersection => None,
-        SetOp::Difference if !overlaps(left, right, budget)? => Some(left),
-        SetOp::Difference => is_subset(left, right, budget)?.then_some(&NEVER),
+        SetOp::Union if is_nested(right, left, budget)? => Some(left),
+        SetOp::Union => is_nested(left, right, budget)?.then_some(right),
+        SetOp::Intersection if is_nested(left, right, budget)? => Some(left),
+        SetOp::Intersection => is_nested(right, left, budget)?.then_some(right),
+        SetOp::Difference if is_nested(left, right, budget)? => Some(&NEVER),
+        SetOp::Difference if left.has_numbers() => None,
+        SetOp::Difference => (!overlaps(left, right, budget)?).then_some(left),
     })
 }
 
 /// Combines two sets of one kind.
 fn merge(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    budget.spend(left.measure().and(right.measure()).size as usize)?;
+    if !left.is_inline() || !right.is_inline() {
+        budget.spend(size(left) + size(right))?;
+    }
     Ok(match left.kinds() {
-        NUMBERS => (left.range_parts().zip(right.range_parts()))
-            .and_then(|(left, right)| number::combine_ranges(left, right, op))
-            .unwrap_or_else(|| number::from_set(left.numbers().combine(&right.numbers(), op))),
+        NUMBERS => number::combine(left, right, op),
         STRINGS => left.strings().combine(right.strings(), op).into_type(),
-        _ => {
-            budget.nested(|budget| left.structs().combine(right.structs(), op, budget))?.into_type()
-        }
+        _ => budget.nested(|budget| {
+            Ok(left.structs().combine(right.structs(), op, budget)?.into_type())
+        })?,
     })
 }
 
@@ -149,15 +172,25 @@ fn union_many(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
 
 #[inline]
 pub fn is_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
+    Ok(is_plainly_subset(inner, outer) || is_set_subset(inner, outer, budget)?)
+}
+
+/// Settles most checks against a declared type at a glance. "No" may be wrong.
+#[inline(always)]
+pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
     match (&inner.0, &outer.0) {
-        (&Repr::Number(value), &Repr::Range(flags, low, high)) => {
-            let (interval, specials) = flags.unpack(low, high);
-            Ok(interval.contains(value) || specials.contains(value))
+        (&Repr::Number(value), &Repr::Range(flags, low, high)) => flags.holds(low, high, value),
+        (&Repr::Range(own, from, to), &Repr::Range(flags, low, high)) => {
+            flags.covers((low, high), own, (from, to))
         }
-        (Repr::Box(inner), Repr::Box(outer)) if outer.is_whole() => {
-            Ok(inner.definition() == outer.definition())
+        (Repr::Box(inner), Repr::Box(outer)) => {
+            outer.is_whole() && inner.definition() == outer.definition()
         }
-        _ => is_set_subset(inner, outer, budget),
+        (Repr::Box(inner), Repr::Structs(outer)) => {
+            let mut boxes = outer.content.boxes.iter().take(MOST_SCANNED);
+            boxes.find(|it| it.definition() == inner.definition()).is_some_and(StructBox::is_whole)
+        }
+        _ => false,
     }
 }
 
@@ -165,13 +198,13 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
     match (&inner.0, &outer.0) {
         (Repr::Never, _) => return Ok(true),
         (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
+        _ if inner.kinds() & !outer.kinds() != 0 => return Ok(false),
         (Repr::Number(_) | Repr::Range(..), _) => {
             return Ok(number::is_subset(inner, outer.by_kind()[0]));
         }
         (Repr::Box(inner), Repr::Box(outer)) => {
             return structs::is_box_subset(inner, outer, budget);
         }
-        _ if inner.kinds() & !outer.kinds() != 0 => return Ok(false),
         (Repr::String(text), _) => return Ok(outer.strings().contains(text)),
         (Repr::Structs(inner), Repr::Structs(outer)) if Arc::ptr_eq(inner, outer) => {
             return Ok(true);
@@ -190,9 +223,12 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
         }
         _ => {
             budget.spend(inner.measure().size as usize / 4)?;
-            return Ok(inner.strings().is_subset_of(outer.strings())
-                && number::is_subset(inner.by_kind()[0], outer.by_kind()[0])
-                && inner.structs().is_subset_of(outer.structs(), budget)?);
+            let kinds = inner.kinds();
+            return Ok((kinds & STRINGS == 0 || inner.strings().is_subset_of(outer.strings()))
+                && (kinds & NUMBERS == 0
+                    || number::is_subset(inner.by_kind()[0], outer.by_kind()[0]))
+                && (kinds <= NUMBERS | STRINGS
+                    || inner.structs().is_subset_of(outer.structs(), budget)?));
         }
     }
     Ok(!inhabit::has_value(&[inner], &[outer], budget)?)

@@ -5,8 +5,9 @@ use std::ops::{Bound, RangeBounds};
 use once_cell::sync::Lazy;
 
 use super::{
-    Repr, Type, algebra,
+    Repr, SetOp, Type, algebra,
     number::{self, Class, End, Interval, Specials},
+    recursion::is_knot,
     strings::StringSet,
     structs::{BUILTINS, StructSet},
     widen,
@@ -104,7 +105,14 @@ impl Type {
     #[must_use]
     #[inline]
     pub fn without(&self, other: &Self) -> Self {
-        Budget::unlimited(|budget| algebra::difference(self, other, budget))
+        self.combined(other, SetOp::Difference)
+    }
+
+    #[inline]
+    pub(super) fn combined(&self, other: &Self, op: SetOp) -> Self {
+        algebra::apart(self, other, op).unwrap_or_else(|| {
+            Budget::unlimited(|budget| algebra::combine_meeting(self, other, op, budget))
+        })
     }
 
     /// The same type with one enclosing box for each struct.
@@ -123,7 +131,8 @@ impl Type {
     /// Whether every value of this type is in `other`.
     #[inline]
     pub fn is_subset_of(&self, other: &Self) -> bool {
-        Budget::unlimited(|budget| algebra::is_subset(self, other, budget))
+        let has_own_kind = self.kinds() & !other.kinds() != 0 && !is_knot(self);
+        !has_own_kind && Budget::unlimited(|budget| algebra::is_subset(self, other, budget))
     }
 
     /// Whether some value is in both types.

@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
 
 use super::{
-    Repr, Type, algebra,
+    Repr, SetOp, Type, algebra,
     number::integer::enclosing,
     structs::{ordered, truth},
 };
@@ -130,11 +130,11 @@ macro_rules! set_operator {
 
             #[inline]
             fn $method(self, other: $right) -> Type {
-                Budget::unlimited(|budget| algebra::$operation(&self, &other, budget))
+                Type::combined(&self, &other, SetOp::$operation)
             }
         }
     };
 }
 
-set_operator!(BitOr bitor, BitOrAssign bitor_assign, union);
-set_operator!(BitAnd bitand, BitAndAssign bitand_assign, intersection);
+set_operator!(BitOr bitor, BitOrAssign bitor_assign, Union);
+set_operator!(BitAnd bitand, BitAndAssign bitand_assign, Intersection);

@@ -43,8 +43,7 @@ impl Type {
         if own.content.boxes.len() <= 1 {
             *self = Self::from_box(own.content.boxes.pop());
         } else {
-            own.kinds = own.content.boxes.iter().fold(0, |kinds, single| kinds | single.kind());
-            own.measure = own.content.view().measure();
+            (own.measure, own.kinds) = own.content.summary();
         }
         Some(true)
     }

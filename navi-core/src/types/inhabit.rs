@@ -130,7 +130,7 @@ impl Search<'_> {
         let (mut numbers, mut strings) = (Type::number().numbers().into_owned(), StringSet::ALL);
         let mut has_unnamed_structs = true;
         for (ty, op) in operations {
-            numbers = numbers.combine(&ty.numbers(), op);
+            numbers = numbers.lines().combine(ty.numbers().lines(), op);
             strings = strings.view().combine(ty.strings(), op);
             has_unnamed_structs = op.keeps(has_unnamed_structs, ty.structs().except.is_some());
         }

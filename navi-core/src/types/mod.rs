@@ -141,13 +141,22 @@ impl Type {
         }
     }
 
+    /// Whether it owns no memory, so that there is nothing to do when it is dropped.
+    #[inline]
+    pub(crate) fn is_inline(&self) -> bool {
+        matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..))
+    }
+
     fn measure_of_shared(&self) -> Measure {
         match &self.0 {
-            Repr::String(_) | Repr::Strings(_) => Measure::flat(self.strings().size()),
+            Repr::String(text) => Measure::flat(strings::size_of(text)),
+            Repr::Strings(strings) => Measure::flat(strings.view().size()),
+            Repr::Numbers(numbers) => Measure::flat(numbers.size()),
             Repr::Structs(structs) => structs.measure,
             Repr::Mixed(mixed) => mixed.measure,
             Repr::Deferred(deferred) => deferred.measure(),
-            _ => Measure::flat(self.numbers().size()),
+            Repr::Box(single) => single.measure(),
+            Repr::Never | Repr::Number(_) | Repr::Range(..) => Measure::ONE,
         }
     }
 
@@ -195,18 +204,22 @@ impl Type {
     }
 
     /// The reverse of [`by_kind`](Self::by_kind).
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_kinds(numbers: Self, strings: Self, structs: Self) -> Self {
-        let (mut measure, mut kinds) = (Measure::default(), 0);
         match (numbers.is_never(), strings.is_never(), structs.is_never()) {
             (_, true, true) => return numbers,
             (true, _, true) => return strings,
             (true, true, _) => return structs,
             _ => {}
         }
-        for kind in [&numbers, &strings, &structs] {
-            if !kind.is_never() {
-                (measure, kinds) = (measure.and(kind.measure()), kinds | kind.kinds());
+        let (mut measure, mut kinds) = (Measure::default(), 0);
+        if !structs.is_never() {
+            (measure, kinds) = (structs.measure(), structs.kinds());
+        }
+        for (set, kind) in [(&numbers, NUMBERS), (&strings, STRINGS)] {
+            if !set.is_never() {
+                (measure.size, kinds) =
+                    (measure.size.saturating_add(set.measure().size), kinds | kind);
             }
         }
         let content = [numbers, strings, structs];

@@ -112,7 +112,8 @@ impl Printed<'_> {
         if self.ty.is_never() || self.ty.is_any() {
             return out.write_str(if self.ty.is_never() { "never" } else { "any" });
         }
-        let has_all_numbers = Type::number().numbers().is_subset_of(&self.ty.numbers());
+        let has_all_numbers =
+            Type::number().numbers().lines().is_subset_of(self.ty.numbers().lines());
         let has_bool = self.short && self.ty.structs().except.is_none() && {
             let boxes = self.ty.structs().boxes;
             let has =

@@ -18,6 +18,11 @@ impl Cut {
         Self { at, after: false }
     }
 
+    #[inline]
+    fn precedes(self, other: Self) -> bool {
+        self.at < other.at || (self.at == other.at && other.after && !self.after)
+    }
+
     pub fn order(&self, other: &Self) -> Ordering {
         self.at.total_cmp(&other.at).then(self.after.cmp(&other.after))
     }
@@ -30,21 +35,24 @@ pub fn runs(cuts: &[Cut]) -> &[[Cut; 2]] {
     cuts.as_chunks().0
 }
 
-pub fn combine(left: &[Cut], right: &[Cut], op: SetOp) -> Cuts {
-    let mut result = Cuts::new();
-    let (mut passed_left, mut passed_right, mut inside) = (0, 0, false);
-    loop {
-        let cut = match (left.get(passed_left), right.get(passed_right)) {
-            (Some(a), Some(b)) => *if a < b { a } else { b },
-            (Some(only), None) | (None, Some(only)) => *only,
-            (None, None) => return result,
-        };
-        passed_left += usize::from(left.get(passed_left) == Some(&cut));
-        passed_right += usize::from(right.get(passed_right) == Some(&cut));
-        if op.keeps(passed_left % 2 == 1, passed_right % 2 == 1) != inside {
-            inside = !inside;
-            result.push(cut);
+pub fn combine(mut left: &[Cut], mut right: &[Cut], op: SetOp, result: &mut Cuts) {
+    let (mut in_left, mut in_right, mut inside) = (false, false, false);
+    while let ([a, rest_left @ ..], [b, rest_right @ ..]) = (left, right) {
+        let (is_left, is_right) = (!b.precedes(*a), !a.precedes(*b));
+        if is_left {
+            (left, in_left) = (rest_left, !in_left);
         }
+        if is_right {
+            (right, in_right) = (rest_right, !in_right);
+        }
+        if op.keeps(in_left, in_right) != inside {
+            inside = !inside;
+            result.push(*if is_left { a } else { b });
+        }
+    }
+    // One side has ended, so the other's runs are all kept or all dropped.
+    if op.keeps(!left.is_empty(), !right.is_empty()) {
+        left.iter().chain(right).for_each(|&cut| result.push(cut));
     }
 }
 
@@ -70,7 +78,11 @@ pub fn from_runs(runs: &mut [[Cut; 2]]) -> Cuts {
 /// How many cuts lie at or before `place`. An odd count means that `place` starts a member.
 #[inline]
 fn passed(cuts: &[Cut], place: Cut) -> usize {
-    cuts.partition_point(|cut| *cut <= place)
+    if cuts.len() <= 8 {
+        cuts.iter().take_while(|&&cut| !place.precedes(cut)).count()
+    } else {
+        cuts.partition_point(|&cut| !place.precedes(cut))
+    }
 }
 
 #[inline]
@@ -81,7 +93,7 @@ pub fn contains(cuts: &[Cut], value: f64) -> bool {
 pub fn is_subset(inner: &[Cut], outer: &[Cut]) -> bool {
     runs(inner).iter().all(|&[start, end]| {
         let next = passed(outer, start);
-        next % 2 == 1 && end <= outer[next]
+        next % 2 == 1 && !outer[next].precedes(end)
     })
 }
 
@@ -89,6 +101,6 @@ pub fn overlap(left: &[Cut], right: &[Cut]) -> bool {
     let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
     runs(few).iter().any(|&[start, end]| {
         let next = passed(many, start);
-        next % 2 == 1 || many.get(next).is_some_and(|cut| *cut < end)
+        next % 2 == 1 || many.get(next).is_some_and(|cut| cut.precedes(end))
     })
 }

@@ -8,8 +8,9 @@ const WHOLE_FROM: f64 = 4_503_599_627_370_496.0;
 
 #[inline]
 pub fn is_whole(value: f64) -> bool {
-    // The cast is cheaper than `trunc`, which is a library call on baseline x86.
-    if value.abs() < WHOLE_FROM { value as i64 as f64 == value } else { value.is_finite() }
+    // The sum has no room for a fraction. That is cheaper than `trunc`, a library call on baseline x86.
+    let size = value.abs();
+    if size < WHOLE_FROM { size + WHOLE_FROM - WHOLE_FROM == size } else { size < f64::INFINITY }
 }
 
 /// The next whole number. Adding 1 stops working at 2^53.
@@ -94,7 +95,7 @@ impl Interval {
     #[inline(always)]
     pub fn new(mut low: End, mut high: End, class: Class) -> Option<Self> {
         let is_tidy = |end: End| {
-            if end.open { end.at.is_infinite() } else { end.at as i32 as f64 == end.at }
+            end.at.is_infinite() || (!end.open && end.at.abs() < WHOLE_FROM && is_whole(end.at))
         };
         if class == Class::Int && !(is_tidy(low) && is_tidy(high)) {
             (low, high) = whole_ends(low, high);
@@ -277,6 +278,40 @@ impl PartialEq for RangeFlags {
 }
 
 impl RangeFlags {
+    const LOW_OPEN: u16 = 1;
+    const HIGH_OPEN: u16 = 2;
+    const INT: u16 = (Class::Int as u16) << 2;
+    const CLASS: u16 = 3 << 2;
+    const SPECIALS: u16 = 7 << 4;
+
+    /// Whether the range with these ends holds a number.
+    #[inline]
+    pub fn holds(self, low: f64, high: f64, value: f64) -> bool {
+        let is_between = (low < value || (low == value && self.bits & Self::LOW_OPEN == 0))
+            && (value < high || (value == high && self.bits & Self::HIGH_OPEN == 0));
+        if is_between {
+            self.bits & Self::CLASS == 0 || is_whole(value) == (self.bits & Self::INT != 0)
+        } else {
+            !value.is_finite() && Specials((self.bits >> 4) as u8).contains(value)
+        }
+    }
+
+    /// Whether the range with the first ends holds all of the other. As in [`Interval::covers`], "no"
+    /// may be wrong.
+    #[inline]
+    pub fn covers(self, (low, high): (f64, f64), inner: Self, (from, to): (f64, f64)) -> bool {
+        let stricter = self.bits & !inner.bits;
+        (stricter & Self::CLASS | inner.bits & !self.bits & Self::SPECIALS) == 0
+            && (low < from || (low == from && stricter & Self::LOW_OPEN == 0))
+            && (to < high || (to == high && stricter & Self::HIGH_OPEN == 0))
+    }
+
+    /// Whether the range holds integers and nothing else.
+    #[inline]
+    pub fn is_run(self) -> bool {
+        self.bits & (Self::CLASS | Self::SPECIALS) == Self::INT
+    }
+
     #[inline]
     pub fn new(Interval { low_open, high_open, class, .. }: Interval, specials: Specials) -> Self {
         let ends = u16::from(low_open) | u16::from(high_open) << 1;

@@ -13,6 +13,7 @@ pub(crate) use interval::RangeFlags;
 pub use interval::{Class, End, Interval, Specials, is_whole};
 use interval::{whole_after, whole_before};
 pub(crate) use set::Numbers;
+use set::with_lines;
 
 use super::{Repr, SetOp, Type};
 
@@ -53,10 +54,17 @@ pub fn ends(ty: &Type) -> Option<(End, End)> {
 /// The ends of a type that holds integers and nothing else. An end that is missing is infinite.
 #[inline]
 pub fn integer_ends(ty: &Type) -> Option<(f64, f64)> {
-    if let Repr::Numbers(set) = &ty.0 {
-        return set.integer_ends();
+    if let Repr::Numbers(set) = &ty.0 { set.integer_ends() } else { as_run(ty) }
+}
+
+/// The same, if no integer between them is left out.
+#[inline]
+pub fn as_run(ty: &Type) -> Option<(f64, f64)> {
+    match ty.0 {
+        Repr::Number(value) => is_whole(value).then_some((value, value)),
+        Repr::Range(flags, low, high) => flags.is_run().then_some((low, high)),
+        _ => None,
     }
-    as_interval(ty).filter(|it| it.class == Class::Int).map(|it| (it.low, it.high))
 }
 
 /// The integers between two ends, unless a finite one is so large that it may have been rounded.
@@ -81,6 +89,11 @@ pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Type {
 
 /// The numbers of `class` between two ends. A closed infinite end of a real range is a member.
 pub fn range(low: End, high: End, class: Class) -> Type {
+    if class == Class::Int
+        && let Some(run) = Interval::new(low, high, class)
+    {
+        return inline(run, Specials::NONE);
+    }
     let special = |end: End| {
         let is_member = class == Class::Real && !end.open && low.at <= high.at;
         if is_member { Specials::of(end.at) } else { Specials::NONE }
@@ -88,6 +101,7 @@ pub fn range(low: End, high: End, class: Class) -> Type {
     from_intervals(Interval::new(low, high, class).as_slice(), special(low).with(special(high)))
 }
 
+#[inline]
 pub(crate) fn from_set(numbers: Numbers) -> Type {
     if numbers.is_empty() {
         return Type::never();
@@ -122,9 +136,8 @@ pub fn contains(ty: &Type, value: f64) -> bool {
     match &ty.0 {
         Repr::Number(only) => *only == value || (only.is_nan() && value.is_nan()),
         Repr::Numbers(set) => set.contains(value),
-        _ => ty.range_parts().is_some_and(|(interval, specials)| {
-            interval.contains(value) || specials.contains(value)
-        }),
+        &Repr::Range(flags, low, high) => flags.holds(low, high, value),
+        _ => false,
     }
 }
 
@@ -146,7 +159,34 @@ pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
 
 #[inline(never)]
 fn are_sets_nested(inner: &Type, outer: &Type) -> bool {
-    !inner.has_numbers() || (outer.has_numbers() && inner.numbers().is_subset_of(&outer.numbers()))
+    !inner.has_numbers()
+        || (outer.has_numbers() && with_lines([inner, outer], |a, b| a.is_subset_of(b)))
+}
+
+/// Combines two sets of numbers.
+pub(super) fn combine(left: &Type, right: &Type, op: SetOp) -> Type {
+    match (&left.0, &right.0, op) {
+        (&Repr::Number(value), _, SetOp::Intersection | SetOp::Difference) => {
+            let is_kept = op.keeps(true, contains(right, value));
+            return Type(if is_kept { Repr::Number(value) } else { Repr::Never });
+        }
+        (_, &Repr::Number(value), SetOp::Intersection) => {
+            return Type(if contains(left, value) { Repr::Number(value) } else { Repr::Never });
+        }
+        (_, &Repr::Number(value), _) if contains(left, value) == (op == SetOp::Union) => {
+            return left.clone();
+        }
+        _ => {}
+    }
+    let ranges = left.range_parts().zip(right.range_parts());
+    ranges.and_then(|(left, right)| combine_ranges(left, right, op)).unwrap_or_else(|| {
+        with_lines([left, right], |own, others| match op {
+            SetOp::Union if own.is_subset_of(others) => right.clone(),
+            SetOp::Intersection if own.is_subset_of(others) => left.clone(),
+            SetOp::Difference if own.is_subset_of(others) => Type::never(),
+            _ => from_set(own.combine(others, op)),
+        })
+    })
 }
 
 #[inline]
@@ -164,12 +204,17 @@ pub(super) fn overlaps(left: &Type, right: &Type) -> bool {
     match (&left.0, &right.0) {
         (&Repr::Number(value), _) => contains(right, value),
         (_, &Repr::Number(value)) => contains(left, value),
-        _ => left.has_numbers() && right.has_numbers() && left.numbers().overlaps(&right.numbers()),
+        _ => {
+            left.has_numbers()
+                && right.has_numbers()
+                && with_lines([left, right], |a, b| a.overlaps(b))
+        }
     }
 }
 
 /// Combines two single ranges where that needs no merge.
-pub(super) fn combine_ranges(
+#[inline]
+fn combine_ranges(
     (left, left_specials): (Interval, Specials),
     (right, right_specials): (Interval, Specials),
     op: SetOp,
@@ -183,23 +228,21 @@ pub(super) fn combine_ranges(
             left.clip_as(right.low_end(), right.high_end(), left.class.max(right.class))
         }
 
-        SetOp::Union => return Some(from_intervals(&[left, right], specials)),
+        SetOp::Union => Some(left.join(right)?),
         SetOp::Difference if right.covers(left) => None,
         SetOp::Difference if left.high < right.low || right.high < left.low => Some(left),
         SetOp::Difference if right.class == Class::Real || left.class == Class::Int => {
             let beyond = |end: End| End { open: !end.open, ..end };
             let below = left.clip(Interval::ALL.low_end(), beyond(right.low_end()));
             match (below, left.clip(beyond(right.high_end()), Interval::ALL.high_end())) {
-                (Some(below), Some(above)) => {
-                    return Some(from_intervals(&[below, above], specials));
-                }
+                (Some(_), Some(_)) => return None,
                 (below, above) => below.or(above),
             }
         }
         SetOp::Difference => return None,
     };
-    Some(match result {
-        None if specials.is_empty() => Type::never(),
-        _ => from_intervals(result.as_slice(), specials),
-    })
+    match result {
+        None => specials.is_empty().then(Type::never),
+        Some(only) => is_canonical(only).then(|| inline(only, specials)),
+    }
 }

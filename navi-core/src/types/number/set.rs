@@ -33,6 +33,12 @@ fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
 }
 
 #[inline]
+fn as_interval(&[start, end]: &[Cut; 2]) -> Option<Interval> {
+    let high = if end.at == f64::INFINITY { end.at } else { whole_before(end.at) };
+    Interval::new(End::closed(start.at), End::closed(high), Class::Int)
+}
+
+#[inline]
 fn fraction_run(interval: Interval) -> Option<[Cut; 2]> {
     if interval.class == Class::Int {
         return None;
@@ -42,7 +48,65 @@ fn fraction_run(interval: Interval) -> Option<[Cut; 2]> {
     (run[0] < run[1]).then_some(run)
 }
 
+/// A set of numbers whose cuts are kept elsewhere.
+#[derive(Clone, Copy)]
+pub struct Lines<'a> {
+    integers: &'a [Cut],
+    fractions: &'a [Cut],
+    specials: Specials,
+}
+
+/// Lends out the numbers of two types. Those of a single range are cut on the stack.
+#[inline]
+pub(super) fn with_lines<T>(types: [&Type; 2], work: impl FnOnce(Lines<'_>, Lines<'_>) -> T) -> T {
+    let (mut left, mut right) = ([None; 2], [None; 2]);
+    work(Lines::of(types[0], &mut left), Lines::of(types[1], &mut right))
+}
+
+impl<'a> Lines<'a> {
+    fn of(ty: &'a Type, runs: &'a mut [Option<[Cut; 2]>; 2]) -> Self {
+        let numbers = ty.by_kind()[0];
+        let specials = match (&numbers.0, numbers.range_parts()) {
+            (Repr::Numbers(set), _) => return set.lines(),
+            (_, Some((interval, specials))) => {
+                *runs = [integer_run(interval), fraction_run(interval)];
+                specials
+            }
+            _ => numbers.as_number().map_or(Specials::NONE, Specials::of),
+        };
+        let [integers, fractions] = runs.each_ref().map(|run| run.as_slice().as_flattened());
+        Self { integers, fractions, specials }
+    }
+
+    #[inline]
+    pub(in crate::types) fn combine(self, other: Self, op: SetOp) -> Numbers {
+        let specials = self.specials.combine(other.specials, op);
+        let mut result = Numbers { specials, ..Numbers::default() };
+        cuts::combine(self.integers, other.integers, op, &mut result.integers);
+        cuts::combine(self.fractions, other.fractions, op, &mut result.fractions);
+        result
+    }
+
+    #[inline]
+    pub fn is_subset_of(self, other: Self) -> bool {
+        self.specials.combine(other.specials, SetOp::Difference).is_empty()
+            && cuts::is_subset(self.fractions, other.fractions)
+            && cuts::is_subset(self.integers, other.integers)
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        !self.specials.combine(other.specials, SetOp::Intersection).is_empty()
+            || cuts::overlap(self.integers, other.integers)
+            || cuts::overlap(self.fractions, other.fractions)
+    }
+}
+
 impl Numbers {
+    #[inline]
+    pub fn lines(&self) -> Lines<'_> {
+        Lines { integers: &self.integers, fractions: &self.fractions, specials: self.specials }
+    }
+
     #[inline]
     pub fn new(interval: Option<Interval>, specials: Specials) -> Self {
         let line = |run: Option<[Cut; 2]>| {
@@ -107,26 +171,6 @@ impl Numbers {
         }
     }
 
-    pub(in crate::types) fn combine(&self, other: &Self, op: SetOp) -> Self {
-        Self {
-            integers: cuts::combine(&self.integers, &other.integers, op),
-            fractions: cuts::combine(&self.fractions, &other.fractions, op),
-            specials: self.specials.combine(other.specials, op),
-        }
-    }
-
-    pub fn is_subset_of(&self, other: &Self) -> bool {
-        self.specials.combine(other.specials, SetOp::Difference).is_empty()
-            && cuts::is_subset(&self.integers, &other.integers)
-            && cuts::is_subset(&self.fractions, &other.fractions)
-    }
-
-    pub fn overlaps(&self, other: &Self) -> bool {
-        !self.specials.combine(other.specials, SetOp::Intersection).is_empty()
-            || cuts::overlap(&self.integers, &other.integers)
-            || cuts::overlap(&self.fractions, &other.fractions)
-    }
-
     pub(super) fn integer_ends(&self) -> Option<(f64, f64)> {
         let (first, after_last) = (self.integers.first()?.at, self.integers.last()?.at);
         let last = if after_last.is_finite() { whole_before(after_last) } else { after_last };
@@ -160,9 +204,14 @@ impl Numbers {
     }
 
     /// The set as a type that needs no allocation, if it can be one.
+    #[inline]
     pub(in crate::types) fn inline(&self) -> Option<Type> {
-        if self.integers.len() > 2 || self.fractions.len() > 2 {
-            return None;
+        (self.integers.len() <= 2 && self.fractions.len() <= 2).then(|| self.as_one_interval())?
+    }
+
+    fn as_one_interval(&self) -> Option<Type> {
+        if let (&[first, after_last], []) = (&self.integers[..], &self.fractions[..]) {
+            return Some(super::inline(as_interval(&[first, after_last])?, self.specials));
         }
         // The fractions around a missing integer, or apart from the integers, make several intervals.
         if let (&[first, after_last], &[start, end]) = (&self.integers[..], &self.fractions[..])
@@ -182,10 +231,6 @@ impl Numbers {
     /// The finite members as they are printed: the longest unbroken stretches, then runs of the
     /// lone integers and of the bare gaps between integers, all sorted by lower end.
     pub fn intervals(&self) -> Intervals {
-        let as_interval = |&[start, end]: &[Cut; 2]| {
-            let high = if end.at == f64::INFINITY { end.at } else { whole_before(end.at) };
-            Interval::new(End::closed(start.at), End::closed(high), Class::Int)
-        };
         let mut integers = cuts::runs(&self.integers).iter().filter_map(as_interval);
         if self.fractions.is_empty() {
             return integers.collect();

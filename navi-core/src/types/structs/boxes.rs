@@ -30,24 +30,52 @@ struct Inner {
     fields: Fields,
 }
 
-impl StructBox {
-    #[inline]
-    pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
-        let own = Measure { traits: definition.traits(), ..Measure::ONE };
-        let mut measure = fields.iter().fold(own, |sum, field| sum.and(field.measure()));
-        measure.depth = measure.depth.saturating_add(1);
+/// What a box notes about its fields.
+struct Summary {
+    measure: Measure,
+    is_single: bool,
+    is_whole: bool,
+    is_ordered: bool,
+}
+
+impl Summary {
+    fn of(definition: &Definition, fields: &[Type]) -> Self {
         // Other boxes that hold only the empty list have `never` for their item.
         let is_ordered = definition.is_list()
             && (fields.len() > FIRST_POSITION
                 || (fields[LENGTH].as_number() == Some(0.0) && !fields[0].is_never()));
-        let is_single = if is_ordered {
-            fields[FIRST_POSITION..].iter().all(Type::is_single)
-        } else if definition.is_collection() {
-            fields[0].is_never() || (definition.is_list() && fields.iter().all(Type::is_single))
-        } else {
-            fields.iter().all(Type::is_single)
+        let (mut measure, mut singles) =
+            (Measure { traits: definition.traits(), ..Measure::ONE }, 0);
+        for field in fields {
+            match field.0 {
+                Repr::Number(_) => {
+                    (measure.size, singles) = (measure.size.saturating_add(1), singles + 1)
+                }
+                Repr::Range(..) => measure.size = measure.size.saturating_add(1),
+                _ => {
+                    (measure, singles) =
+                        (measure.and(field.measure()), singles + usize::from(field.is_single()))
+                }
+            }
+        }
+        measure.depth = measure.depth.saturating_add(1);
+        let is_single = match definition.is_collection() {
+            // Its item is `any`.
+            true if is_ordered => singles + 1 == fields.len(),
+            true => fields[0].is_never() || (definition.is_list() && singles == fields.len()),
+            false => singles == fields.len(),
         };
-        let is_whole = fields.iter().zip(definition.bounds()).all(|(field, bound)| field.is(bound));
+        let is_whole = !is_ordered
+            && fields.iter().zip(definition.bounds()).all(|(field, bound)| field.is(bound));
+        Self { measure, is_single, is_whole, is_ordered }
+    }
+}
+
+impl StructBox {
+    #[inline(always)]
+    pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
+        let Summary { measure, is_single, is_whole, is_ordered } =
+            Summary::of(&definition, &fields);
         let kind = definition.kind();
         Self(Arc::new(Inner { definition, measure, kind, is_single, is_whole, is_ordered, fields }))
     }

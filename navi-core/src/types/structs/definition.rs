@@ -72,6 +72,8 @@ struct Inner {
     bounds: Box<[Type]>,
     traits: u8,
     kind: u8,
+    /// The number of fields and the start of the name, which settle most of the order.
+    rank: u128,
 }
 
 impl Definition {
@@ -79,7 +81,11 @@ impl Definition {
     pub(crate) fn new(id: u64, shape: Arc<Shape>, bounds: Box<[Type]>) -> Self {
         let own = if id <= DICT_ID { Measure::LOOSE } else { 0 };
         let traits = bounds.iter().fold(own, |traits, bound| traits | bound.measure().traits);
-        Self(Arc::new(Inner { id, shape, bounds, traits, kind: 2 + (id % 62) as u8 }))
+        let mut rank = [0; 16];
+        rank[..4].copy_from_slice(&(bounds.len() as u32).to_be_bytes());
+        rank[4..].iter_mut().zip(shape.name.bytes()).for_each(|(place, byte)| *place = byte);
+        let (kind, rank) = (2 + (id % 62) as u8, u128::from_be_bytes(rank));
+        Self(Arc::new(Inner { id, shape, bounds, traits, kind, rank }))
     }
 
     #[inline]
@@ -141,10 +147,8 @@ impl Definition {
         if self == other {
             return Ordering::Equal;
         }
-        let key = |it: &'_ Self| it.bounds().len();
-        (key(self).cmp(&key(other)))
-            .then_with(|| self.name().bytes().cmp(other.name().bytes()))
-            .then(self.id().cmp(&other.id()))
+        (self.0.rank.cmp(&other.0.rank))
+            .then_with(|| (self.name(), self.id()).cmp(&(other.name(), other.id())))
     }
 }
 

@@ -23,6 +23,9 @@ pub(super) use boxes::{boxes_overlap, is_box_subset};
 pub use definition::{BUILTINS, Definition, Shape, Spelling, Tagging, builtin, family_of, truth};
 pub use ordered::{FIRST_POSITION, LENGTH, common_length, ordered};
 
+/// Up to this many boxes, looking at each one's id is quicker than a search by name.
+pub(super) const MOST_SCANNED: usize = 64;
+
 pub(crate) type Boxes = SmallVec<[StructBox; 4]>;
 
 #[derive(Clone, Default)]
@@ -70,14 +73,25 @@ impl StructSet {
         Structs { boxes: &self.boxes, except: self.except.as_deref() }
     }
 
+    #[inline]
     pub fn into_type(mut self) -> Type {
         if self.except.is_none() && self.boxes.len() <= 1 {
             return Type::from_box(self.boxes.pop());
         }
-        let unnamed = if self.except.is_some() { !(NUMBERS | STRINGS) } else { 0 };
-        let kinds = self.boxes.iter().fold(unnamed, |kinds, single| kinds | single.kind());
-        let measure = self.view().measure();
+        let (measure, kinds) = self.summary();
         Type(Repr::Structs(Arc::new(Summarized { content: self, measure, kinds })))
+    }
+
+    #[inline]
+    pub(super) fn summary(&self) -> (Measure, u64) {
+        let (mut measure, mut kinds) = (Measure::default(), 0);
+        if let Some(except) = &self.except {
+            let named = except.iter().map(|it| Measure { traits: it.traits(), ..Measure::ONE });
+            (measure, kinds) = (named.fold(measure, Measure::and), !(NUMBERS | STRINGS));
+        }
+        self.boxes
+            .iter()
+            .fold((measure, kinds), |sum, it| (sum.0.and(it.measure()), sum.1 | it.kind()))
     }
 
     pub(super) fn union_all(types: &[&Type], budget: &mut Budget) -> Metered<Self> {
@@ -119,7 +133,7 @@ impl<'a> Structs<'a> {
             return None;
         }
         let is_own = |single: &StructBox| single.definition() == definition;
-        let start = if self.boxes.len() <= 16 {
+        let start = if self.boxes.len() <= MOST_SCANNED {
             self.boxes.iter().position(is_own).unwrap_or(self.boxes.len())
         } else {
             self.boxes.partition_point(|single| single.definition().order(definition).is_lt())
@@ -138,19 +152,6 @@ impl<'a> Structs<'a> {
             Some(except) => except.iter().collect(),
             None => self.groups().map(|group| group[0].definition()).collect(),
         }
-    }
-
-    #[inline]
-    pub(super) fn measure(self) -> Measure {
-        let named = self
-            .except
-            .unwrap_or_default()
-            .iter()
-            .map(|it| Measure { traits: it.traits(), ..Measure::ONE });
-        self.boxes
-            .iter()
-            .map(StructBox::measure)
-            .fold(named.fold(Measure::default(), Measure::and), Measure::and)
     }
 
     pub(super) fn order(self, other: Self) -> Ordering {
