@@ -66,6 +66,7 @@ impl Budget {
     }
 
     /// Runs `work` on at most `steps` of the steps that are left, for work that has a fallback.
+    #[inline(always)]
     pub fn attempt<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         let reserved = self.steps_left.saturating_sub(steps);
         self.steps_left -= reserved;
@@ -74,8 +75,14 @@ impl Budget {
         result
     }
 
+    #[inline]
     pub fn steps_left(&self) -> u64 {
         self.steps_left
+    }
+
+    /// Takes back what has been spent since this many steps were left.
+    pub fn refund_to(&mut self, steps_left: u64) {
+        self.steps_left = steps_left;
     }
 }
 

@@ -1,6 +1,7 @@
 //! Spans, sources, limits and the budget. Nothing here knows Navi.
 
 pub mod budget;
+pub mod few;
 pub mod id;
 pub mod limits;
 pub mod sort;

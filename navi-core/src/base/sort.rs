@@ -26,6 +26,9 @@ pub fn by_rank<T: Clone>(
         }
         return;
     }
+    if items.is_sorted_by(|a, b| order(a, b).is_le()) {
+        return;
+    }
     let mut sources = Vec::with_capacity(items.len());
     for item in &*items {
         sources.push((rank(item), sources.len()));

@@ -36,17 +36,23 @@ impl Type {
     /// If some value of the type has no such field, or `value` is outside the field's declared type.
     pub fn with_field(&self, name: &str, value: impl Into<Self>) -> Result<Self, Error> {
         let (value, budget) = (value.into(), &mut Budget::new(Limits::default()));
-        only_boxes(self, name)?;
-        let mut changed = Vec::new();
-        for single in self.structs().boxes {
+        let mut change = |single: &StructBox| {
             let definition = single.definition();
             let position = position(definition.shape(), name)?;
             check_field(definition, position, &value, budget)?;
             let mut fields = single.named_fields(budget)?;
             fields[position] = value.clone();
-            changed.push(Self::from_box(StructBox::checked(definition, fields)));
-        }
-        let result = algebra::union_all(&changed, budget)?;
+            Ok::<_, Error>(Self::from_box(StructBox::checked(definition, fields)))
+        };
+        let result = match self.as_box() {
+            Some(only) => change(only)?,
+            None => {
+                only_boxes(self, name)?;
+                let changed: Vec<_> =
+                    self.structs().boxes.iter().map(change).collect::<Result<_, _>>()?;
+                algebra::union_all(&changed, budget)?
+            }
+        };
         budget.admit(&result)?;
         Ok(result)
     }

@@ -81,25 +81,29 @@ impl<T: Into<Type>> From<Option<T>> for Type {
     }
 }
 
+fn list_of(items: impl ExactSizeIterator<Item: Into<Type>>) -> Type {
+    let fits = |item: &Type| usize::from(item.measure().depth) < Limits::default().type_depth;
+    ordered(items.map(|it| Some(it.into()).filter(fits).unwrap_or_else(Type::any)))
+}
+
 /// The ordered list of the items. One that is too deep for the default [`Limits`] becomes `any`.
 impl<T: Into<Type>> From<Vec<T>> for Type {
     fn from(items: Vec<T>) -> Self {
-        let fits = |item: &Self| usize::from(item.measure().depth) < Limits::default().type_depth;
-        ordered(items.into_iter().map(|it| Some(it.into()).filter(fits).unwrap_or_else(Self::any)))
+        list_of(items.into_iter())
     }
 }
 
 /// The ordered list of the items.
 impl<T: Into<Type>, const N: usize> From<[T; N]> for Type {
     fn from(items: [T; N]) -> Self {
-        Vec::from(items).into()
+        list_of(items.into_iter())
     }
 }
 
 /// The ordered list of the items.
 impl<T: Clone + Into<Type>> From<&[T]> for Type {
     fn from(items: &[T]) -> Self {
-        items.to_vec().into()
+        list_of(items.iter().cloned())
     }
 }
 

@@ -31,6 +31,7 @@ impl Type {
             (Repr::Never | Repr::Number(_) | Repr::Range(..), _) => {
                 self.is_never() && other.is_never()
             }
+            (Repr::Mixed(a), Repr::Mixed(b)) if Arc::ptr_eq(a, b) => true,
             _ => self.is_same_shared(other),
         }
     }

@@ -36,9 +36,13 @@ pub fn hull(ty: &Type, budget: &mut Budget) -> Metered<Type> {
 /// It gives up one thing after another until it fits. `None` if the type fits as it is.
 #[inline]
 pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Metered<Option<Type>> {
+    (!is_within(ty, size, depth)).then(|| shrink(ty.clone(), size, depth, budget)).transpose()
+}
+
+#[inline]
+pub fn is_within(ty: &Type, size: usize, depth: usize) -> bool {
     let measure = ty.measure();
-    let fits = measure.size as usize <= size && usize::from(measure.depth) <= depth;
-    (!fits).then(|| shrink(ty.clone(), size, depth, budget)).transpose()
+    measure.size as usize <= size && usize::from(measure.depth) <= depth
 }
 
 #[cold]

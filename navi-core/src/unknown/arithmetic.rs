@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::{
     Context, Relation, Term, Traits, Value,
-    formula::Formula,
-    polynomial::{Compound, Core, MOST_ATOMS},
+    formula::{Formula, exact_integer},
+    polynomial::{Compound, Core, MOST_ATOMS, Polynomial},
 };
 use crate::{
     base::budget::Metered,
@@ -33,6 +33,32 @@ pub enum Arithmetic {
     Round,
 }
 
+impl Arithmetic {
+    /// The operation that gives the same with its operands swapped.
+    fn swapped(self) -> Option<Self> {
+        matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max).then_some(self)
+    }
+}
+
+/// The integer `own`, if the sets show that the operation leaves it as it is.
+#[inline]
+fn unchanged<'v>(operation: Arithmetic, own: &'v Value, other: &Value) -> Option<&'v Value> {
+    let has_formula = match &own.about.term {
+        Term::Formula(formula) => formula.is_whole(),
+        term => matches!(term, Term::Unknown(_)),
+    };
+    let ((low, high), others) =
+        (number::as_run(&own.set).filter(|_| has_formula)?, number::as_run(&other.set)?);
+    let is_kept = match operation {
+        Arithmetic::Add | Arithmetic::Subtract => others == (0.0, 0.0),
+        Arithmetic::Multiply | Arithmetic::Divide => others == (1.0, 1.0),
+        Arithmetic::Min => high <= others.0,
+        Arithmetic::Max => low >= others.1,
+        _ => false,
+    };
+    is_kept.then_some(own)
+}
+
 impl Context {
     /// `set` and `traits` are what the operands' sets and traits give.
     pub fn calculate(
@@ -44,6 +70,13 @@ impl Context {
     ) -> Metered<Value> {
         if set.is_single() || !traits.has(Traits::SINGLE | Traits::VARIES) {
             return Ok(self.settle(set, Term::None, traits));
+        }
+        if let &[left, right] = operands
+            && let Some(kept) = unchanged(operation, left, right)
+                .or_else(|| unchanged(operation.swapped()?, right, left))
+            && !self.has_facts()
+        {
+            return Ok(self.settle(set, kept.about.term.clone(), traits));
         }
         let formula = if self.can_afford(4) { self.formula(operation, operands) } else { None };
         let Some((formula, is_related)) = formula.filter(|it| it.0.numerator.size() <= MOST_ATOMS)
@@ -74,6 +107,17 @@ impl Context {
     /// The formula, and whether the operands have an unknown in common.
     fn formula(&mut self, operation: Arithmetic, operands: &[&Value]) -> Option<(Formula, bool)> {
         let left = Formula::of(operands[0])?;
+        if let (&[_, right], true) = (operands, left.is_whole())
+            && let Some(constant) = right.set.as_number().and_then(exact_integer)
+        {
+            let whole = |result: Option<Polynomial>| Some((result?.into(), false));
+            match operation {
+                Arithmetic::Add => return whole(left.numerator.shifted(constant)),
+                Arithmetic::Subtract => return whole(left.numerator.shifted(-constant)),
+                Arithmetic::Multiply => return whole(left.numerator.scaled(constant)),
+                _ => {}
+            }
+        }
         let right = match (operation, operands) {
             (Arithmetic::Negate, _) => return Some((left.negated()?, false)),
             (Arithmetic::Floor, _) => return Some((left.floor()?, false)),

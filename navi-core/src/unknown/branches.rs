@@ -13,8 +13,14 @@ use crate::{
 /// The union of more boxes than this may be too large to work out, and is then widened.
 const FEW_BOXES: usize = 24;
 
-fn has_many_boxes(sets: &[&Type]) -> bool {
-    sets.iter().map(|it| it.structs().boxes.len()).sum::<usize>() > FEW_BOXES
+fn has_many_boxes<'t>(sets: impl Iterator<Item = &'t Type>) -> bool {
+    sets.map(|it| it.structs().boxes.len()).sum::<usize>() > FEW_BOXES
+}
+
+/// Whether every run takes some way of a choice with these traits, so that a lone result is the result.
+#[inline]
+pub fn is_sure(choice: Traits) -> bool {
+    choice == Traits::EXACT || (choice.has(Traits::INHABITED) && !choice.has(Traits::SPOILED))
 }
 
 impl Context {
@@ -23,7 +29,7 @@ impl Context {
         let unite = |budget: &mut Budget| {
             algebra::union_all(sets, budget).and_then(|union| budget.admit(&union).map(|()| union))
         };
-        if !has_many_boxes(sets) {
+        if !has_many_boxes(sets.iter().copied()) {
             return Ok((unite(&mut self.budget)?, true));
         }
         match self.budget.attempt(self.budget.steps_left() / 3, unite) {
@@ -34,13 +40,20 @@ impl Context {
 
     /// The value of a choice between `results`. `choice` has the traits of what decides it.
     pub fn either(&mut self, results: &[Value], choice: Traits) -> Metered<Value> {
-        let sets: SmallVec<[&Type; 4]> = results.iter().map(|it| &it.set).collect();
-        if has_many_boxes(&sets)
-            && let (hull, false) = self.union_or_hull(&sets)?
-        {
-            return Ok(
-                self.within(hull, Value::traits_from(results).inherited() | choice.inherited())
-            );
+        let sets = results.iter().map(|it| &it.set);
+        if has_many_boxes(sets.clone()) {
+            match self.union_or_hull(&sets.collect::<Vec<_>>())? {
+                (hull, false) => {
+                    return Ok(self.within(
+                        hull,
+                        Value::traits_from(results).inherited() | choice.inherited(),
+                    ));
+                }
+                (union, true) if choice == Traits::EXACT && results.iter().all(Value::is_exact) => {
+                    return Ok(union.into());
+                }
+                _ => {}
+            }
         }
         if choice == Traits::EXACT {
             return self.union(results);

@@ -9,6 +9,7 @@ use crate::{
         Type,
         fields::identified,
         fit,
+        recursion::is_knot,
         structs::{self, StructBox},
     },
 };
@@ -42,6 +43,24 @@ impl Context {
     }
 
     fn unknown_field(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
+        // What is on a wire is one value, and so are its fields.
+        if let (Some(only), Some(at), Traits::ONE) = (of.set.as_box(), position, of.about.traits)
+            && !only.definition().is_collection()
+            && !set.is_single()
+        {
+            let term = match &of.about.term {
+                Term::Unknown(unknown) => unknown.field(at).map(Term::Unknown),
+                Term::Fields(fields) => fields
+                    .items
+                    .get(at)
+                    .filter(|it| it.traits == Traits::ONE && !it.term.is_none())
+                    .map(|it| it.term.clone()),
+                _ => None,
+            };
+            if let Some(term) = term.filter(|_| !set.is_never()) {
+                return Value { set, about: About { traits: Traits::ONE, term } };
+            }
+        }
         let boxes = of.set.structs().boxes;
         let is_collection = boxes.iter().any(|single| single.definition().is_collection());
         let is_items = is_collection && position.is_none_or(|it| it == 0);
@@ -71,7 +90,12 @@ impl Context {
     }
 
     /// The struct `set` with these fields, of which some are not exact.
-    pub fn compose(&mut self, set: Type, fields: SmallVec<[About; 3]>, traits: Traits) -> Value {
+    pub fn compose(
+        &mut self,
+        set: Type,
+        mut fields: SmallVec<[About; 3]>,
+        traits: Traits,
+    ) -> Value {
         let traits = traits.without(Traits::SINGLE);
         let Some(boxes) = set.as_one_struct().filter(|it| identified(it).end == fields.len())
         else {
@@ -84,7 +108,10 @@ impl Context {
                     && boxes[1..].iter().all(|it| it.fields()[position].is(first)))
         };
         let is_single = is_determined_by_fields(boxes) && identified(boxes).all(is_single);
-        let term = Term::fields(fields.into_iter().map(About::storable).collect());
+        for field in fields.iter_mut().filter(|it| matches!(it.term, Term::Condition(_))) {
+            *field = field.clone().storable();
+        }
+        let term = Term::fields(fields);
         self.settle(set, term, traits | Traits::FAITHFUL | Traits::SINGLE.only_if(is_single))
     }
 
@@ -97,7 +124,7 @@ impl Context {
         if value.set.is_never() {
             return Ok(value);
         }
-        let about = self.about_one(&value)?.unwrap_or(value.about);
+        let about = self.about_one(&value.set, &value.about)?.unwrap_or(value.about);
         Ok(Value { set: value.set, about })
     }
 
@@ -110,26 +137,34 @@ impl Context {
     }
 
     /// `None` if the value is one already.
-    fn about_one(&mut self, value: &Value) -> Metered<Option<About>> {
-        let Value { set, about } = value;
+    fn about_one(&mut self, set: &Type, about: &About) -> Metered<Option<About>> {
         let is_generic = about.traits.has(Traits::UNDECIDED)
             && (!fit::is_one_kind(set) || !set.structs().is_empty());
         let traits = Traits::ONE | Traits::UNDECIDED.only_if(is_generic);
         let term = match (&about.term, set.as_one_struct()) {
-            _ if set.is_single() => return Ok((!value.is_exact()).then_some(About::EXACT)),
+            _ if set.is_single() => {
+                return Ok((about.traits != Traits::EXACT).then_some(About::EXACT));
+            }
             (Term::Unknown(_), _) => None,
             (Term::Formula(formula), _) if formula.precision < Precision::Drifted => None,
             (Term::Fields(fields), Some(boxes)) if is_described_by(&fields.items, boxes) => {
                 let mut changed: Option<SmallVec<_>> = None;
                 for position in identified(boxes) {
                     let own = &fields.items[position];
-                    let set = structs::project(boxes, position, &mut self.budget)?;
-                    let is_plain =
-                        !matches!(own.term, Term::Fields(_)) && own.traits == Traits::ONE;
-                    if is_plain && matches!(own.term, Term::Unknown(_)) && !set.is_single() {
-                        continue;
-                    }
-                    if let Some(one) = self.about_one(&Value { set, about: own.clone() })? {
+                    let projected;
+                    let set = match boxes {
+                        [only] if !is_knot(&only.fields()[position]) => &only.fields()[position],
+                        _ => {
+                            projected = structs::project(boxes, position, &mut self.budget)?;
+                            &projected
+                        }
+                    };
+                    let is_one = match own.term {
+                        Term::None => own.traits == Traits::EXACT && set.is_single(),
+                        Term::Unknown(_) => own.traits == Traits::ONE && !set.is_single(),
+                        _ => false,
+                    };
+                    if !is_one && let Some(one) = self.about_one(set, own)? {
                         changed.get_or_insert_with(|| fields.items.clone())[position] = one;
                     }
                 }
@@ -138,8 +173,8 @@ impl Context {
             (Term::Parts(parts), _) => {
                 let common = self.common_term(&parts.items, Traits::ONE)?;
                 let term = if matches!(common, Term::Parts(_)) { Term::None } else { common };
-                let merged = Value { set: set.clone(), about: About { traits, term } };
-                return Ok(Some(self.about_one(&merged)?.unwrap_or(merged.about)));
+                let merged = About { traits, term };
+                return Ok(Some(self.about_one(set, &merged)?.unwrap_or(merged)));
             }
             _ => Some(self.namer.fresh().map_or(Term::None, Term::Unknown)),
         };

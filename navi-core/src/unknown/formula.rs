@@ -30,6 +30,12 @@ pub enum Precision {
     Drifted,
 }
 
+/// The number, if it is an integer that formulas can hold.
+#[inline]
+pub fn exact_integer(number: f64) -> Option<i64> {
+    (number.abs() < LARGEST_EXACT as f64 && number::is_whole(number)).then_some(number as i64)
+}
+
 impl From<Polynomial> for Formula {
     #[inline]
     fn from(numerator: Polynomial) -> Self {
@@ -52,10 +58,13 @@ impl Formula {
     }
 
     fn constant(number: f64) -> Option<Self> {
-        let denominator = if number::is_whole(number) { 1 } else { FINEST_FRACTION };
-        let scaled = number * denominator as f64;
-        let fits = number::is_whole(scaled) && scaled.abs() < LARGEST_EXACT as f64;
-        fits.then(|| Self::new((scaled as i64).into(), denominator))
+        match exact_integer(number) {
+            Some(integer) => Some(Polynomial::from(integer).into()),
+            None => Some(Self::new(
+                exact_integer(number * FINEST_FRACTION as f64)?.into(),
+                FINEST_FRACTION,
+            )),
+        }
     }
 
     /// The result of one division, with a positive denominator.

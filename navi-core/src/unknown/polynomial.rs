@@ -10,19 +10,19 @@ use super::{
     Unknown,
     extent::{Extent, LARGEST_EXACT},
 };
-use crate::base::sort;
+use crate::base::{few, sort};
 
 /// The most atoms in a formula, counting those inside others.
 pub const MOST_ATOMS: usize = 32;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Polynomial {
     /// Sorted by degree and then by factors, with no coefficient of zero.
     pub terms: SmallVec<[Monomial; 1]>,
     pub constant: i64,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Monomial {
     pub coefficient: i64,
     /// Sorted, and not empty.
@@ -102,6 +102,20 @@ impl Monomial {
             rest.remove(rest.iter().position(|own| own.order(atom).is_eq())?);
         }
         Some(rest)
+    }
+}
+
+impl Clone for Monomial {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { factors: few::cloned(&self.factors), ..*self }
+    }
+}
+
+impl Clone for Polynomial {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { terms: few::cloned(&self.terms), ..*self }
     }
 }
 
@@ -185,8 +199,8 @@ impl Polynomial {
     }
 
     pub fn scaled(mut self, factor: i64) -> Option<Self> {
-        if factor == 0 {
-            return Some(0.into());
+        if factor == 0 || factor == 1 {
+            return Some(if factor == 0 { 0.into() } else { self });
         }
         for term in &mut self.terms {
             term.coefficient = exact(term.coefficient.checked_mul(factor))?;
@@ -227,7 +241,7 @@ impl Polynomial {
             Err(_) if self.terms.len() >= 2 * MOST_ATOMS => return None,
             Err(at) => {
                 let coefficient = exact(Some(coefficient))?;
-                self.terms.insert(at, Monomial { coefficient, factors: factors.into() });
+                self.terms.insert(at, Monomial { coefficient, factors: few::cloned(factors) });
             }
         }
         Some(())

@@ -47,6 +47,12 @@ impl Relation {
         }
     }
 
+    /// Whether it holds between two numbers, unless it is about kinds.
+    #[inline]
+    pub fn holds_for(self, left: f64, right: f64) -> Option<bool> {
+        (self != Self::AKIN).then(|| self.meets(Self::between(left, right)))
+    }
+
     #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0

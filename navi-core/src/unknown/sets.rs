@@ -60,8 +60,7 @@ impl Context {
     }
 
     pub(super) fn union_of_sets(&mut self, values: &[Value]) -> Metered<Type> {
-        let sets: SmallVec<[&Type; 4]> = values.iter().map(|it| &it.set).collect();
-        let set = algebra::union_all(&sets, &mut self.budget)?;
+        let set = algebra::union_all(values, &mut self.budget)?;
         self.budget.admit(&set)?;
         Ok(set)
     }

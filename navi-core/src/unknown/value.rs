@@ -1,6 +1,6 @@
 //! What the evaluator computes with: a set, and what else is known of it.
 
-use std::{ops::BitOr, sync::Arc};
+use std::{borrow::Borrow, ops::BitOr, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -12,6 +12,7 @@ const MOST_LEVELS: u8 = 24;
 
 /// `set` holds every value that the expression has in any run.
 #[derive(Debug)]
+#[repr(C)] // A reference to the value is one to its set.
 pub struct Value {
     pub set: Type,
     pub about: About,
@@ -81,6 +82,12 @@ impl Traits {
     #[inline]
     pub fn inherited(self) -> Self {
         Self(self.0 & Self::INHERITED.0)
+    }
+
+    /// What [`Value::traits_from`] gives for two rows of operands, given what it does for each.
+    #[inline]
+    pub fn and(self, other: Self) -> Self {
+        Self((self | other).inherited().0 | self.0 & other.0)
     }
 
     #[inline]
@@ -197,6 +204,13 @@ impl From<Type> for Value {
     #[inline]
     fn from(set: Type) -> Self {
         Self { set, about: About::EXACT }
+    }
+}
+
+impl Borrow<Type> for Value {
+    #[inline]
+    fn borrow(&self) -> &Type {
+        &self.set
     }
 }
 

@@ -6,7 +6,10 @@ use smallvec::SmallVec;
 
 use super::{BUILTINS, Definition, FIRST_POSITION, LENGTH, collection};
 use crate::{
-    base::budget::{Budget, Metered},
+    base::{
+        budget::{Budget, Metered},
+        few,
+    },
     types::{Measure, Repr, Type, algebra, recursion},
 };
 
@@ -81,7 +84,7 @@ impl StructBox {
     }
 
     /// The box of these fields, unless it is empty. Each field must lie within its bound.
-    #[inline]
+    #[inline(always)]
     pub fn checked(definition: &Definition, fields: Fields) -> Option<Self> {
         if definition.is_collection() && fields.len() <= FIRST_POSITION {
             let lengths = fields.get(1).unwrap_or(&BUILTINS.uint);
@@ -103,10 +106,8 @@ impl StructBox {
 
     #[inline]
     pub(crate) fn copy_fields(&self) -> Fields {
-        match self.fields() {
-            [a, b, c] => Fields::from_buf([a.clone(), b.clone(), c.clone()]),
-            fields => fields.iter().cloned().collect(),
-        }
+        let fields = self.fields();
+        few::from_fn(fields.len(), |at| fields[at].clone())
     }
 
     /// A copy of the fields that the struct's definition names.

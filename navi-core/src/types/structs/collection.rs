@@ -12,7 +12,10 @@ use crate::{
     },
     types::{
         Measure, SetOp, Type,
-        algebra::{difference, equals, intersection, is_subset, overlaps, union, union_all},
+        algebra::{
+            difference, equals, intersection, is_plainly_subset, is_subset, overlaps, union,
+            union_all,
+        },
         number, recursion,
     },
 };
@@ -48,6 +51,14 @@ pub fn is_box_subset(inner: &StructBox, outer: &StructBox, budget: &mut Budget) 
     if inner.is(outer) {
         return Ok(true);
     }
+    // The usual test: a list with positions, against a declared type without.
+    if let (Some(items), [item, lengths]) = (inner.positions(), outer.fields())
+        && outer.positions().is_none()
+        && is_plainly_subset(inner.lengths(), lengths)
+        && items.iter().all(|it| is_plainly_subset(it, item))
+    {
+        return budget.spend(items.len()).map(|()| true);
+    }
     Ok(inner.definition() == outer.definition()
         && is_subset(inner.lengths(), outer.lengths(), budget)?
         && all_items(inner, outer, budget, is_subset)?)
@@ -62,11 +73,12 @@ pub fn boxes_overlap(left: &StructBox, right: &StructBox, budget: &mut Budget) -
 }
 
 /// Tests each position of two boxes that have a length in common, or else their items.
+#[inline]
 fn all_items(
     left: &StructBox,
     right: &StructBox,
     budget: &mut Budget,
-    test: fn(&Type, &Type, &mut Budget) -> Metered<bool>,
+    test: impl Fn(&Type, &Type, &mut Budget) -> Metered<bool>,
 ) -> Metered<bool> {
     let count = left.positions().or(right.positions()).map_or(1, <[_]>::len);
     budget.spend(count)?;

@@ -25,10 +25,16 @@ pub fn ordered(items: impl ExactSizeIterator<Item = Type>) -> Type {
 }
 
 fn new_box(items: impl ExactSizeIterator<Item = Type>) -> Option<StructBox> {
-    let mut fields = Fields::with_capacity(FIRST_POSITION + items.len());
-    fields.push(Type::any());
-    fields.push(Type::from(items.len() as f64));
-    fields.extend(items);
+    let head = [Type::any(), Type::from(items.len() as f64)];
+    let fields: Fields = match items.len() {
+        0 | 1 => head.into_iter().chain(items).collect(),
+        count => {
+            let mut fields = Vec::with_capacity(FIRST_POSITION + count);
+            fields.extend(head);
+            fields.extend(items);
+            Fields::from_vec(fields)
+        }
+    };
     (!fields.iter().any(Type::is_never)).then(|| StructBox::new(BUILTINS.list.clone(), fields))
 }
 

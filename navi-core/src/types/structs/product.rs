@@ -55,11 +55,45 @@ pub fn combine(
         result.extend(if own.order(other).is_lt() { [a, b] } else { [b, a] }.map(StructBox::clone));
         return Ok(());
     }
+    if op == SetOp::Union
+        && let Some(sorted) = as_table(left, right, budget)?
+    {
+        result.extend(sorted.into_iter().cloned());
+        return Ok(());
+    }
     for mut fields in sweep(&rows(left, right), 0, op, budget)? {
         fields.reverse();
         result.push(StructBox::new(definition.clone(), fields));
     }
     Ok(())
+}
+
+/// The boxes in order, if each starts with a number of its own and goes on in a way of its own. They
+/// are canonical then, as in a table of presets.
+fn as_table<'a>(
+    left: &'a [StructBox],
+    right: &'a [StructBox],
+    budget: &mut Budget,
+) -> Metered<Option<Vec<&'a StructBox>>> {
+    let is_row = |single: &StructBox| matches!(single.fields(), [first, _, ..] if first.as_number().is_some());
+    if !left.iter().chain(right).all(is_row) {
+        return Ok(None);
+    }
+    let mut boxes: Vec<_> = left.iter().chain(right).collect();
+    budget.spend(boxes.len() * boxes[0].fields().len())?;
+    for part in [1..boxes[0].fields().len(), 0..1] {
+        let order = |a: &&StructBox, b: &&StructBox| {
+            Type::order_all(&a.fields()[part.clone()], &b.fields()[part.clone()])
+        };
+        if boxes.is_sorted_by(|a, b| order(a, b).is_lt()) {
+            continue;
+        }
+        sort::by_rank(&mut boxes, |it| it.fields()[part.start].rank(), order);
+        if boxes.windows(2).any(|pair| order(&pair[0], &pair[1]).is_eq()) {
+            return Ok(None);
+        }
+    }
+    Ok(Some(boxes))
 }
 
 pub fn is_subset(inner: &[StructBox], outer: &[StructBox], budget: &mut Budget) -> Metered<bool> {
