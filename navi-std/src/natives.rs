@@ -38,7 +38,7 @@ macro_rules! natives {
     ($($names:pat => $apply:expr, $role:expr, $fidelity:ident;)*) => {
         fn native(name: &str) -> Option<&'static Native> {
             use Arithmetic::*;
-            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Equals, IsSubset, Not, Plain, Without};
+            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Count, Equals, IsSubset, Not, Plain, Without};
             Some(match name {
                 $($names => &Native { apply: $apply, role: $role, fidelity: fidelity::$fidelity },)*
                 _ => return None,
@@ -98,5 +98,5 @@ natives! {
     "dict" => Unary(|value, _| Ok(structs::dict(value.clone()))), Collect, collection;
     "list::concat" => OnValues(Context::concat), Plain, exact;
     "list::slice" => OnValues(|context, it| context.slice(it[0], it[1], it[2])), Plain, exact;
-    "list::range" => OnValues(|context, it| context.range(it[0])), Plain, exact;
+    "list::range" => OnValues(|context, it| context.range(it[0])), Count, exact;
 }

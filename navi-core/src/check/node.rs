@@ -26,6 +26,7 @@ struct NodeChecker<'m, 'a> {
 impl NodeChecker<'_, '_> {
     fn run(&mut self) -> Result<(), Error> {
         let node = self.node;
+        self.inference.open();
         for position in node.input_order.iter().map(|&it| it as usize) {
             let outcome = self.input(position);
             let value = self.or_spoiled(outcome)?;

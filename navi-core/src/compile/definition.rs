@@ -90,6 +90,7 @@ fn new_function(Name(name, span): Name<'_>, implementation: Implementation) -> F
         entry: 0,
         body: 0,
         slots: 0,
+        routine: Default::default(),
     }
 }
 
@@ -213,6 +214,7 @@ impl<'a> Compiler<'a> {
             facts,
             sort,
             is_constant: false,
+            routine: Default::default(),
         });
         self.code.locals.len() as u32 - 1
     }

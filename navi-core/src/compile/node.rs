@@ -66,6 +66,8 @@ impl<'a> Compiler<'a> {
         node.slots = slots;
         node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
         self.relate_ports(&mut node, &vertices);
+        node.is_plain =
+            !node.has_slots && node.tied == Inputs::NONE && node.requirements.is_empty();
         let inputs = definitions.iter().copied().filter(is_input);
         self.seat(&mut node.input_ports, inputs);
         self.seat(&mut node.output_ports, items.iter().filter(is_output));
@@ -133,7 +135,13 @@ impl<'a> Compiler<'a> {
             let (text, condition) = (condition.to_string().into(), self.snippet(condition));
             vertices.texts.push(self.dependencies.start_new());
             let otherwise = otherwise.map(|text| self.snippet(text));
-            node.requirements.push(Requirement { condition, otherwise, text, inputs: Vec::new() });
+            node.requirements.push(Requirement {
+                condition,
+                otherwise,
+                text,
+                inputs: Vec::new(),
+                routine: Default::default(),
+            });
         }
         vertices
     }

@@ -1,75 +1,44 @@
 //! `match` and `if`. Each arm that some run takes leaves a result, and the results are joined.
 
-use std::mem;
-
 use super::{
     Machine, Outcome,
-    ledger::{Ledger, subtract, without_deferred},
+    branching::{Branching, Verdict},
 };
 use crate::{
     error::{ErrorKind, misfit},
     program::instruction::Operand,
-    types::{Type, algebra, structs::BUILTINS},
-    unknown::{About, FactsMark, Term, Traits, Value},
+    types::{Type, structs::BUILTINS},
+    unknown::{Traits, Value, is_sure},
 };
 
-/// A `match` or an `if` that is under way.
-pub struct Branching {
-    /// What is left of the subject, or the last condition if it can be false.
-    pub rest: Value,
-    /// The traits of what decides between the arms.
-    pub choice: Traits,
+/// A branching on the machine.
+pub struct Open {
+    pub branching: Branching,
     /// The height of the stack without the results.
     floor: usize,
-    /// The facts around it, and those that hold for the arms still to come.
-    outer_facts: FactsMark,
-    rest_facts: FactsMark,
     is_match: bool,
-    pub ledger: Option<Box<Ledger>>,
-}
-
-impl Branching {
-    #[inline]
-    fn decide_by(&mut self, value: &Value, is_first: bool) {
-        if value.is_exact() && (self.choice == Traits::EXACT || value.set.is_single()) {
-            return;
-        }
-        let traits = Value::traits_from([value]);
-        let earlier = match self.choice {
-            Traits::EXACT => Traits::INHABITED | Traits::SINGLE.only_if(is_first),
-            choice => choice,
-        };
-        let lost = [Traits::SINGLE, Traits::INHABITED].map(|it| it.only_if(!traits.has(it)));
-        self.choice = (earlier | traits.inherited()).without(lost[0] | lost[1]);
-    }
 }
 
 impl Machine<'_> {
     #[inline]
-    fn open(&mut self, rest: Value, is_match: bool) -> &mut Branching {
-        let (floor, facts) = (self.stack.values.len(), self.context.facts());
-        let choice = if rest.is_exact() { Traits::EXACT } else { Value::traits_from([&rest]) };
-        let branching = Branching {
-            rest,
-            choice,
-            floor,
-            outer_facts: facts,
-            rest_facts: facts,
-            is_match,
-            ledger: None,
-        };
-        self.stack.branchings.push_mut(branching)
+    fn open(&mut self, rest: Value, is_match: bool) {
+        let (branching, floor) = (Branching::new(rest, &self.context), self.stack.values.len());
+        self.stack.branchings.push(Open { branching, floor, is_match });
+    }
+
+    /// A subject or a pattern.
+    fn take_whole(&mut self, operand: Operand) -> Outcome<Value> {
+        let value = self.take(operand);
+        let Err(error) = misfit::require_whole(&value.set) else { return Ok(value) };
+        self.object(error).map(|()| Value::missing(Traits::SPOILED))
     }
 
     pub(super) fn start_match(&mut self, subject: Operand, skip: u32) -> Outcome {
-        let mut subject = self.take(subject);
-        if let Err(error) = misfit::require_whole(&subject.set) {
-            self.object(error)?;
-            subject = Value::missing(Traits::SPOILED);
-        }
-        if self.open(subject, true).rest.set.is_never() {
+        let subject = self.take_whole(subject)?;
+        if subject.set.is_never() {
             self.frame.pc += skip;
         }
+        self.open(subject, true);
         Ok(())
     }
 
@@ -80,106 +49,26 @@ impl Machine<'_> {
         slot: Option<u32>,
         skip: u32,
     ) -> Outcome {
-        let Some(Branching { rest, ledger, .. }) = self.stack.branchings.last() else {
-            return Ok(());
+        let Some(open) = self.stack.branchings.last_mut() else { return Ok(()) };
+        let known = pattern.and_then(|it| self.frame.module.code.known(it));
+        let cut = match known.is_some() == pattern.is_some() {
+            true => open.branching.cut(&mut self.context, known, slot.is_some())?,
+            false => None,
         };
-        let takes_all = match pattern.map(|it| self.frame.module.code.known(it)) {
-            _ if ledger.is_some() || matches!(rest.about.term, Term::Condition(_)) => false,
-            None => true,
-            Some(Some(known)) if known.is_exact() && known.set.kinds() & rest.set.kinds() == 0 => {
-                self.frame.pc += skip;
-                return Ok(());
-            }
-            Some(Some(known)) => {
-                known.is_exact()
-                    && !known.set.is_untied()
-                    && algebra::is_subset(&rest.set, &known.set, &mut self.context.budget)?
-            }
-            Some(None) => false,
-        };
-        let part = if takes_all {
-            self.stack.branchings.last_mut().map(|it| mem::take(&mut it.rest))
-        } else if let Some(is_taken) =
-            pattern.filter(|_| slot.is_none()).and_then(|it| self.take_variant(it))
-        {
-            is_taken.then(Value::default)
-        } else {
-            self.split_rest(pattern, slot.is_some())?
-        };
+        let part = cut.map_or_else(|| self.split_rest(pattern, slot.is_some()), Ok)?;
         match (part, slot) {
             (None, _) => self.frame.pc += skip,
             (Some(part), Some(slot)) => *self.slot_mut(slot) = self.context.assume_inhabited(part),
             (Some(_), None) => {}
         }
-        Ok(self.context.budget.spend(1)?)
+        Ok(())
     }
 
-    /// Cuts a variant out of an enum without copying the others, and returns whether it was there.
-    #[inline]
-    fn take_variant(&mut self, pattern: Operand) -> Option<bool> {
-        let pattern = self.frame.module.code.known(pattern).filter(|it| it.is_exact())?;
-        let branching = self.stack.branchings.last_mut().filter(|it| it.ledger.is_none())?;
-        // A truth value also has facts to give.
-        let is_plain = matches!(branching.rest.about.term, Term::None | Term::Unknown(_))
-            && pattern.set.as_bool().is_none();
-        is_plain.then(|| branching.rest.set.remove_struct(&pattern.set))?
-    }
-
-    /// Takes what can lie in the pattern, if anything can, and leaves what can lie outside it.
     fn split_rest(&mut self, pattern: Option<Operand>, is_read: bool) -> Outcome<Option<Value>> {
-        let mut pattern = pattern.map_or_else(|| Type::any().into(), |it| self.take(it));
-        if let Err(error) = misfit::require_whole(&pattern.set) {
-            self.object(error)?;
-            pattern = Value::missing(Traits::SPOILED);
-        }
-        let (context, height) = (&mut self.context, self.stack.values.len());
-        let Some(branching) = self.stack.branchings.last_mut() else { return Ok(None) };
-        let rest = mem::take(&mut branching.rest);
-        if !pattern.is_exact() {
-            if branching.choice == Traits::EXACT {
-                branching.choice = Traits::INHABITED
-                    | Traits::SINGLE.only_if(height == branching.floor && rest.is_single());
-            }
-            branching.choice = branching.choice | pattern.about.traits.inherited();
-        }
-        if pattern.has(Traits::SPOILED) {
-            return Ok(Some(pattern));
-        }
-        if pattern.is_exact() && !algebra::overlaps(&rest.set, &pattern.set, &mut context.budget)? {
-            branching.rest = rest;
-            return Ok(None);
-        }
-        let is_plain = pattern.is_exact() && !pattern.set.is_loose() && !rest.set.is_loose();
-        let is_needed = is_read || !is_plain || branching.ledger.is_some() || !rest.is_exact();
-        let part = if is_needed { context.intersection(&pattern, &rest)? } else { rest.clone() };
-        let part = without_deferred(context, branching, part, is_read)?;
-        if part.set.is_never() {
-            branching.rest = rest;
-            return Ok(None);
-        }
-        branching.rest = subtract(context, branching, &rest, &pattern, is_plain)?;
-        if self.trusts_sets {
-            branching.rest.about = About::EXACT;
-        }
-        if !branching.rest.is_exact() && rest.is_exact() && branching.choice == Traits::EXACT {
-            branching.choice = Traits::INHABITED;
-        }
-
-        let facts = context.facts();
-        match part.set.as_bool() {
-            Some(truth) if rest.set.is(&BUILTINS.bool) && pattern.is_exact() => {
-                context.assume(&rest, !truth)
-            }
-            _ if !pattern.is_exact() => context.assume_apart(&rest, &pattern),
-            _ => {}
-        }
-        branching.rest_facts = context.facts();
-        context.return_to(facts);
-        match part.set.as_bool() {
-            Some(truth) if pattern.is_exact() => context.assume(&rest, truth),
-            _ => context.assume_within(&rest, &pattern)?,
-        }
-        Ok(Some(part))
+        self.context.budget.spend(1)?;
+        let pattern = pattern.map_or_else(|| Ok(Type::any().into()), |it| self.take_whole(it))?;
+        let Some(open) = self.stack.branchings.last_mut() else { return Ok(None) };
+        open.branching.split(&mut self.context, &pattern, is_read, self.trusts_sets)
     }
 
     #[inline]
@@ -204,26 +93,13 @@ impl Machine<'_> {
             self.object(error)?;
             condition = Value::missing(Traits::SPOILED);
         }
-        let height = self.stack.values.len();
-        let Some(branching) = self.stack.branchings.last_mut() else { return Ok(()) };
-        branching.decide_by(&condition, height == branching.floor);
-        branching.rest = Value::default();
-        match condition.set.as_bool() {
-            Some(true) => {}
-            Some(false) => self.frame.pc += skip,
-            // The checker goes into both branches of a condition that has failed.
-            None if condition.has(Traits::SPOILED) => branching.rest = Type::bool().into(),
-            None if condition.set.is_never() => {
+        let Some(open) = self.stack.branchings.last_mut() else { return Ok(()) };
+        match open.branching.test(&mut self.context, condition) {
+            Verdict::Taken => {}
+            Verdict::Skipped => self.frame.pc += skip,
+            Verdict::Void => {
                 self.stack.push(Value::default());
                 self.frame.pc += skip - 1;
-            }
-            None => {
-                let facts = self.context.facts();
-                self.context.assume(&condition, false);
-                branching.rest_facts = self.context.facts();
-                self.context.return_to(facts);
-                self.context.assume(&condition, true);
-                branching.rest = condition;
             }
         }
         Ok(self.context.budget.spend(1)?)
@@ -235,31 +111,27 @@ impl Machine<'_> {
             let result = self.stack.pop();
             self.stack.push(self.context.tighten(result)?);
         }
-        let Some(branching) = self.stack.branchings.last() else { return Ok(()) };
-        if branching.rest.set.is_never() {
+        let Some(open) = self.stack.branchings.last_mut() else { return Ok(()) };
+        if open.branching.leave(&mut self.context) {
             self.frame.pc += skip;
-            self.context.return_to(branching.outer_facts);
-        } else {
-            self.context.return_to(branching.rest_facts);
         }
-        Ok(())
+        Ok(self.context.budget.spend(usize::from(open.is_match))?)
     }
 
     #[inline]
     pub(super) fn join(&mut self) -> Outcome {
-        let Some(mut branching) = self.stack.branchings.pop() else { return Ok(()) };
-        let count = self.stack.values.len() - branching.floor;
-        self.context.return_to(branching.outer_facts);
-        if branching.is_match && !branching.rest.set.is_never() {
+        let Some(Open { mut branching, floor, is_match }) = self.stack.branchings.pop() else {
+            return Ok(());
+        };
+        let count = self.stack.values.len() - floor;
+        branching.close(&mut self.context);
+        if is_match && !branching.rest.set.is_never() {
             self.require_exhausted(&mut branching)?;
         }
-        let is_sure = branching.choice == Traits::EXACT
-            || (branching.choice.has(Traits::INHABITED) && !branching.choice.has(Traits::SPOILED));
-        if count == 1 && is_sure {
-            return Ok(());
+        if count != 1 || !is_sure(branching.choice) {
+            let joined = self.context.either(self.stack.last(count), branching.choice)?;
+            self.stack.replace(count, joined);
         }
-        let joined = self.context.either(self.stack.last(count), branching.choice)?;
-        self.stack.replace(count, joined);
         Ok(())
     }
 }

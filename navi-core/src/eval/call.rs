@@ -32,6 +32,7 @@ impl<'a> Machine<'a> {
         callee: Callee,
         arguments: impl IntoIterator<Item = Value>,
     ) -> Outcome<Value> {
+        self.stack.reclaim();
         let floor = self.stack.values.len();
         self.stack.values.extend(arguments);
         let entered = self.call(callee, self.stack.values.len() - floor, Mode::Run);
@@ -42,6 +43,7 @@ impl<'a> Machine<'a> {
     #[inline]
     pub fn expression(&mut self, arguments: impl Iterator<Item = Value>) -> Outcome<Value> {
         let (module, function) = (self.frame.module, &self.frame.module.code.functions[0]);
+        self.stack.reclaim();
         let entered = self.push_frame(module, Purpose::Result, function.entry);
         for argument in arguments {
             self.stack.push(argument);

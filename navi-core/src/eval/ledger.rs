@@ -1,6 +1,6 @@
 //! What is left of a `match` subject, where that cannot be written down exactly.
 
-use super::{Machine, Outcome, branch::Branching};
+use super::{Machine, Outcome, branching::Branching};
 use crate::{
     base::budget::Budget,
     error::{Error, ErrorKind},

@@ -4,6 +4,7 @@
 //! checker and the trace follow it through [`Observer`], and the instructions know nothing of them.
 
 mod branch;
+mod branching;
 mod call;
 mod frame;
 mod lazy;
@@ -13,6 +14,7 @@ mod narrow;
 mod native;
 pub mod node;
 mod observe;
+pub mod routine;
 mod spread;
 mod stack;
 mod structs;
@@ -64,7 +66,7 @@ impl<'a> Machine<'a> {
         context.budget.ignores_rounding = module.is_without_guards;
         Self {
             context,
-            stack: Stack::new(),
+            stack: Stack::default(),
             frame: Frame::of_host(module),
             callers: SmallVec::new(),
             loops: Vec::new(),

@@ -1,13 +1,15 @@
 //! Narrows a name to the values for which a guard can hold.
 
+use std::borrow::Cow;
+
 use smallvec::SmallVec;
 
-use super::{Machine, Outcome, frame::Frame, stack::Stack};
+use super::{Machine, Outcome};
 use crate::{
     base::budget::{Budget, Metered},
     program::instruction::{Guard, Operand},
     types::{Type, algebra, fields::restrict, structs::StructBox},
-    unknown::{Relation, Traits, Value},
+    unknown::{Context, Relation, Traits, Value},
 };
 
 impl Machine<'_> {
@@ -15,48 +17,54 @@ impl Machine<'_> {
     pub(super) fn narrow(&mut self, subject: Operand, slot: u32, guard: &Guard) -> Outcome {
         let mut value = self.take(subject);
         if !value.set.is_single() && !value.set.is_untied() {
-            value = self.narrowed(value, guard)?;
+            let read = |operand| Cow::Borrowed(self.stack.read(&self.frame, operand));
+            value = narrowed(&mut self.context, &value, guard, &read)?;
         }
         *self.slot_mut(slot) = value;
         Ok(())
     }
-
-    fn narrowed(&mut self, value: Value, guard: &Guard) -> Outcome<Value> {
-        let budget = &mut self.context.budget;
-        let mut narrowing =
-            Narrowing { stack: &self.stack, frame: &self.frame, budget, traits: Traits::EXACT };
-        let set = narrowing.apply(&value.set, guard)?;
-        let is_changed = !set.is(&value.set);
-        // A difference of collections may leave too much.
-        let traits = narrowing.traits | Traits::WIDE.only_if(is_changed && set.is_loose());
-        if traits.has(Traits::SPOILED) {
-            return Ok(Value::missing(Traits::SPOILED));
-        }
-        let part = if is_changed { self.context.restrict(&value, set)? } else { value.clone() };
-        Ok(if value.is_single() && value.is_inhabited() {
-            self.context.assume_inhabited(part)
-        } else if traits == Traits::EXACT {
-            part
-        } else {
-            self.context.settle(part.set, part.about.term, traits | part.about.traits.inherited())
-        })
-    }
 }
 
-struct Narrowing<'s> {
-    stack: &'s Stack,
-    frame: &'s Frame<'s>,
+/// Gives the values that a guard compares with.
+type Reader<'r, 'v> = &'r dyn Fn(Operand) -> Cow<'v, Value>;
+
+pub(super) fn narrowed(
+    context: &mut Context,
+    value: &Value,
+    guard: &Guard,
+    read: Reader<'_, '_>,
+) -> Metered<Value> {
+    let mut narrowing = Narrowing { read, budget: &mut context.budget, traits: Traits::EXACT };
+    let set = narrowing.apply(&value.set, guard)?;
+    let is_changed = !set.is(&value.set);
+    // A difference of collections may leave too much.
+    let traits = narrowing.traits | Traits::WIDE.only_if(is_changed && set.is_loose());
+    if traits.has(Traits::SPOILED) {
+        return Ok(Value::missing(Traits::SPOILED));
+    }
+    let part = if is_changed { context.restrict(value, set)? } else { value.clone() };
+    Ok(if value.is_single() && value.is_inhabited() {
+        context.assume_inhabited(part)
+    } else if traits == Traits::EXACT {
+        part
+    } else {
+        context.settle(part.set, part.about.term, traits | part.about.traits.inherited())
+    })
+}
+
+struct Narrowing<'s, 'v> {
+    read: Reader<'s, 'v>,
     budget: &'s mut Budget,
     /// What passes on from the values that the name is compared with.
     traits: Traits,
 }
 
-impl Narrowing<'_> {
+impl Narrowing<'_, '_> {
     fn apply(&mut self, set: &Type, guard: &Guard) -> Metered<Type> {
         self.budget.spend(1)?;
         match guard {
             Guard::Compare { path, relation, other } => {
-                let other = self.stack.read(self.frame, *other);
+                let other = (self.read)(*other);
                 self.traits = self.traits | other.about.traits.inherited();
                 self.at_path(set, path, *relation, &other.set)
             }

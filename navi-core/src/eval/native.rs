@@ -11,9 +11,8 @@ use crate::{
         instruction::{Callee, Operand, Target},
         native::{Apply, Fidelity, Native, Role},
     },
-    types::number::Class,
-    types::{NEVER, Type, number, structs::BUILTINS, widen},
-    unknown::{Arithmetic, Context, Relation, Traits, Value},
+    types::{Type, number, structs::BUILTINS, widen},
+    unknown::{Arithmetic, Context, Traits, Value},
 };
 
 /// A function may always take this many steps before its operands are widened.
@@ -21,39 +20,29 @@ const FEW_STEPS: u64 = 2000;
 
 /// The result for two plain numbers, where that needs no more than an instruction or two.
 #[inline]
-fn on_numbers(role: Role, a: f64, b: f64) -> Option<Type> {
-    Some(Type::from(match role {
-        Role::Arithmetic(Arithmetic::Add) => a + b,
-        Role::Arithmetic(Arithmetic::Subtract) => a - b,
-        Role::Arithmetic(Arithmetic::Multiply) => a * b,
-        Role::Arithmetic(Arithmetic::Divide) if b != 0.0 => a / b,
-        Role::Arithmetic(Arithmetic::Min) if a <= b || b < a => {
-            if a <= b {
-                a
-            } else {
-                b
-            }
-        }
-        Role::Arithmetic(Arithmetic::Max) if a <= b || b < a => {
-            if a <= b {
-                b
-            } else {
-                a
-            }
-        }
-        Role::Compare(relation) if relation != Relation::AKIN => {
-            return Some(relation.meets(Relation::between(a, b)).into());
+pub(super) fn on_numbers(operation: Arithmetic, a: f64, b: f64) -> Option<f64> {
+    Some(match operation {
+        Arithmetic::Add => a + b,
+        Arithmetic::Subtract => a - b,
+        Arithmetic::Multiply => a * b,
+        Arithmetic::Divide if b != 0.0 => a / b,
+        Arithmetic::Min | Arithmetic::Max if a <= b || b < a => {
+            if (a <= b) == (operation == Arithmetic::Min) { a } else { b }
         }
         _ => return None,
-    }))
+    })
 }
 
-/// The exact result for two runs of integers, where that is a run again. Most sizes are such runs.
+/// Whether a function leaves every integer as it is.
 #[inline]
-fn on_integer_runs(operation: Arithmetic, left: &Type, right: &Type) -> Option<Type> {
-    let run = |ty| number::as_interval(ty).filter(|it| it.class == Class::Int);
-    let (a, b) = (run(left)?, run(right)?);
-    let (low, high) = operation.on_runs((a.low, a.high), (b.low, b.high))?;
+pub(super) fn rounds(role: Role) -> bool {
+    matches!(role, Role::Arithmetic(Arithmetic::Floor | Arithmetic::Ceil | Arithmetic::Round))
+}
+
+/// The result for two runs of integers, where that is a run again. Most sizes are such runs.
+#[inline]
+pub(super) fn on_integer_runs(operation: Arithmetic, left: &Type, right: &Type) -> Option<Type> {
+    let (low, high) = operation.on_runs(number::as_run(left)?, number::as_run(right)?)?;
     number::small_run(low, high)
 }
 
@@ -61,11 +50,7 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn unary(&mut self, role: Role, function: Target, operand: Operand) -> Outcome {
         let value = self.stack.read(&self.frame, operand);
-        let rounds = matches!(
-            role,
-            Role::Arithmetic(Arithmetic::Floor | Arithmetic::Ceil | Arithmetic::Round)
-        );
-        if rounds && number::integer_ends(&value.set).is_some() {
+        if rounds(role) && number::integer_ends(&value.set).is_some() {
             let same = self.take(operand);
             self.stack.push(same);
             return Ok(self.context.budget.spend(1)?);
@@ -85,7 +70,11 @@ impl Machine<'_> {
         if let (Some(x), Some(y)) = (a.set.as_number(), b.set.as_number())
             && a.is_exact()
             && b.is_exact()
-            && let Some(result) = on_numbers(role, x, y)
+            && let Some(result) = match role {
+                Role::Arithmetic(operation) => on_numbers(operation, x, y).map(Type::from),
+                Role::Compare(relation) => relation.holds_for(x, y).map(Type::from),
+                _ => None,
+            }
         {
             self.stack.replace(left.on_stack() + right.on_stack(), result.into());
             return Ok(self.context.budget.spend(1)?);
@@ -152,7 +141,7 @@ impl Machine<'_> {
 }
 
 #[inline]
-fn are_accepted(
+pub(super) fn are_accepted(
     native: &Native,
     function: &Function,
     code: &Code,
@@ -190,17 +179,32 @@ pub(super) fn apply(
     arguments: &[&Value],
     trusts_sets: bool,
 ) -> Outcome<Value> {
-    if let (Apply::Fold(..), [first, rest @ ..]) = (native.apply, arguments)
-        && rest.len() != 1
-    {
-        return rest.iter().try_fold((*first).clone(), |left, right| {
-            apply(context, native, &[&left, right], trusts_sets)
-        });
+    match (native.apply, arguments) {
+        (_, &[left, right]) => {
+            apply_to(context, native, &[left, right], &[&left.set, &right.set], trusts_sets)
+        }
+        (Apply::Fold(..), [first, rest @ ..]) => {
+            rest.iter().try_fold((*first).clone(), |left, right| {
+                apply(context, native, &[&left, right], trusts_sets)
+            })
+        }
+        _ => {
+            let mut sets = SmallVec::<[_; 8]>::new();
+            arguments.iter().for_each(|it| sets.push(&it.set));
+            apply_to(context, native, arguments, &sets, trusts_sets)
+        }
     }
-    let pair = [0, 1].map(|at| arguments.get(at).map_or(&NEVER, |it| &it.set));
-    let many: Vec<_> =
-        if arguments.len() > 2 { arguments.iter().map(|it| &it.set).collect() } else { Vec::new() };
-    let sets = pair.get(..arguments.len()).unwrap_or(&many);
+}
+
+/// There is a copy of this for two arguments, without any loop.
+#[inline(always)]
+fn apply_to(
+    context: &mut Context,
+    native: &Native,
+    arguments: &[&Value],
+    sets: &[&Type],
+    trusts_sets: bool,
+) -> Outcome<Value> {
     if !matches!(native.role, Role::Collect | Role::Arithmetic(_)) {
         sets.iter().try_for_each(|set| misfit::require_whole(set))?;
     }
@@ -249,7 +253,7 @@ pub(super) fn apply(
 }
 
 /// Where the operands have too many values, the function is given supersets with fewer parts.
-#[inline]
+#[inline(always)]
 fn on_sets_or_wider(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<(Type, bool)> {
     budget.spend(1)?;
     let apply = |sets: &[&Type], budget: &mut Budget| {

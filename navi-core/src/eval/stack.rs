@@ -2,7 +2,7 @@
 
 use std::{cell::Cell, mem};
 
-use super::{branch::Branching, frame::Frame};
+use super::{branch::Open, frame::Frame};
 use crate::{
     program::instruction::Operand,
     unknown::{Traits, Value},
@@ -15,19 +15,22 @@ const LONGEST_KEPT: usize = 1024;
 static ABSENT: Value = Value::missing(Traits::EXACT);
 
 thread_local! {
-    static SPARE: Cell<(Vec<Value>, Vec<Branching>)> = const { Cell::new((Vec::new(), Vec::new())) };
+    static SPARE: Cell<(Vec<Value>, Vec<Open>)> = const { Cell::new((Vec::new(), Vec::new())) };
 }
 
+#[derive(Default)]
 pub struct Stack {
     pub values: Vec<Value>,
-    pub branchings: Vec<Branching>,
+    pub branchings: Vec<Open>,
 }
 
 impl Stack {
+    /// Takes over the memory of the thread's last run. Many machines never get that far.
     #[inline]
-    pub fn new() -> Self {
-        let (values, branchings) = SPARE.try_with(Cell::take).unwrap_or_default();
-        Self { values, branchings }
+    pub fn reclaim(&mut self) {
+        if self.values.capacity() == 0 {
+            (self.values, self.branchings) = SPARE.try_with(Cell::take).unwrap_or_default();
+        }
     }
 
     #[inline]
@@ -102,6 +105,15 @@ impl Stack {
 impl Drop for Stack {
     #[inline]
     fn drop(&mut self) {
+        if self.values.capacity() > 0 {
+            self.give_back();
+        }
+    }
+}
+
+impl Stack {
+    #[inline(never)]
+    fn give_back(&mut self) {
         if self.values.capacity().max(self.branchings.capacity()) <= LONGEST_KEPT {
             self.values.clear();
             self.branchings.clear();

@@ -24,11 +24,17 @@ const POSITION_BITS: u32 = 16;
 
 /// The position of a field in a struct. Most places in the code only ever see one struct.
 #[inline]
-fn position_in(definition: &Definition, field: &FieldName) -> Option<usize> {
+pub(super) fn position_in(definition: &Definition, field: &FieldName) -> Option<usize> {
     let last = field.last.load(Relaxed);
     if last >> POSITION_BITS == definition.id() {
-        return Some(usize::from(last as u16));
+        Some(usize::from(last as u16))
+    } else {
+        look_up(definition, field)
     }
+}
+
+#[cold]
+fn look_up(definition: &Definition, field: &FieldName) -> Option<usize> {
     let position = definition.shape().position(&field.name)?;
     if position >> POSITION_BITS == 0 {
         field.last.store(definition.id() << POSITION_BITS | position as u64, Relaxed);
@@ -84,53 +90,10 @@ impl Machine<'_> {
     }
 
     pub(super) fn build(&mut self, build: &Build) -> Outcome {
-        self.context.budget.spend(1)?;
         let (whole, count) =
             (self.stack.read(&self.frame, build.whole), build.spreads + build.positions.len());
-        let (spreads, given) = self.stack.last(count).split_at(build.spreads);
-        let own = whole.set.as_box();
-        let base = match spreads {
-            [] => own,
-            [only] => only
-                .set
-                .as_box()
-                .filter(|it| Some(it.definition()) == own.map(StructBox::definition)),
-            _ => None,
-        };
-        let fill = |mut row: Fields, definition| {
-            for (&position, value) in build.positions.iter().zip(given) {
-                row[position as usize] = value.set.clone();
-            }
-            Type::from_box(StructBox::checked(definition, row))
-        };
-        let set = match (base, own) {
-            (Some(base), _) => {
-                fill(base.named_fields(&mut self.context.budget)?, base.definition())
-            }
-            (None, Some(own)) => {
-                // One row for each way to pick a box from every spread, so that fields stay related.
-                let mut rows = vec![own.copy_fields()];
-                for (position, spread) in spreads.iter().enumerate() {
-                    rows = spread_over(
-                        rows,
-                        own.definition(),
-                        build,
-                        &spread.set,
-                        &mut self.context.budget,
-                    )
-                    .map_err(|error| self.frame.at_part(error, position))?;
-                }
-                let boxes: Vec<_> =
-                    rows.into_iter().map(|row| fill(row, own.definition())).collect();
-                algebra::union_all(&boxes, &mut self.context.budget)?
-            }
-            (None, None) => Type::never(),
-        };
-        self.context.budget.admit(&set)?;
-        let value = match whole.is_exact() && self.stack.last(count).iter().all(Value::is_exact) {
-            true => set.into(),
-            false => with_terms(&mut self.context, set, whole, build, self.stack.last(count))?,
-        };
+        let at_part = |error, position| self.frame.at_part(error, position);
+        let value = built(&mut self.context, whole, build, self.stack.last(count), &at_part)?;
         self.stack.replace(count, value);
         Ok(())
     }
@@ -171,7 +134,52 @@ impl Machine<'_> {
     }
 }
 
-fn field_of_any(context: &mut Context, of: &Value, name: &str) -> Outcome<Value> {
+/// A value of the struct `whole`. `at_part` says in which of the parts an error lies.
+pub(super) fn built(
+    context: &mut Context,
+    whole: &Value,
+    build: &Build,
+    parts: &[Value],
+    at_part: &dyn Fn(Error, usize) -> Error,
+) -> Outcome<Value> {
+    let (budget, (spreads, given)) = (&mut context.budget, parts.split_at(build.spreads));
+    budget.spend(1)?;
+    let own = whole.set.as_box();
+    let base = match spreads {
+        [] => own,
+        [only] => {
+            only.set.as_box().filter(|it| Some(it.definition()) == own.map(StructBox::definition))
+        }
+        _ => None,
+    };
+    let fill = |mut row: Fields, definition| {
+        for (&position, value) in build.positions.iter().zip(given) {
+            row[position as usize] = value.set.clone();
+        }
+        Type::from_box(StructBox::checked(definition, row))
+    };
+    let set = match (base, own) {
+        (Some(base), _) => fill(base.named_fields(budget)?, base.definition()),
+        (None, Some(own)) => {
+            // One row for each way to pick a box from every spread, so that fields stay related.
+            let mut rows = vec![own.copy_fields()];
+            for (position, spread) in spreads.iter().enumerate() {
+                rows = spread_over(rows, own.definition(), build, &spread.set, budget)
+                    .map_err(|error| at_part(error, position))?;
+            }
+            let boxes: Vec<_> = rows.into_iter().map(|row| fill(row, own.definition())).collect();
+            algebra::union_all(&boxes, budget)?
+        }
+        (None, None) => Type::never(),
+    };
+    budget.admit(&set)?;
+    if whole.is_exact() && parts.iter().all(Value::is_exact) {
+        return Ok(set.into());
+    }
+    with_terms(context, set, whole, build, parts)
+}
+
+pub(super) fn field_of_any(context: &mut Context, of: &Value, name: &str) -> Outcome<Value> {
     misfit::require_whole(&of.set)?;
     let set = read_field(&of.set, name, &mut context.budget).or_else(|_| {
         let tighter = context.tighten(of.clone())?;

@@ -7,14 +7,14 @@ use crate::{
     base::{limits::Limits, source::Source},
     check::trace::Trace,
     error::Error,
-    eval::Machine,
+    eval::{Machine, routine},
     program::{
         Module,
         instruction::{Instruction, Operand},
     },
     syntax::{self, Arena, mentions, parse::Parser, tree::Expr},
     types::Type,
-    unknown::{Namer, Value},
+    unknown::{Context, Namer, Value},
 };
 
 /// A compiled expression with named parameters. It is cheap to clone.
@@ -60,6 +60,11 @@ impl Expression {
         if let Instruction::Return(Operand::Slot(slot)) = code.instructions[function.entry as usize]
         {
             return Ok(arguments[slot as usize].clone());
+        }
+        if let Some(result) =
+            routine::expression(&mut Context::new(self.limits), &self.module, arguments)
+        {
+            return Ok(result);
         }
         let arguments = arguments.iter().zip(&function.parameters);
         let read = arguments

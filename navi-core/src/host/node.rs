@@ -79,6 +79,7 @@ impl NodeDefinition {
         module.meta_in(module.code.notes.get(&*self.code().name)?, key, self.0.limits)
     }
 
+    #[inline(always)]
     fn infer<T>(&self, index: u32, work: impl FnOnce(&mut Inference<'_, '_>) -> T) -> T {
         let mut machine = Machine::new(&self.0.module, self.0.limits);
         work(&mut Inference::new(&mut machine, self.code(), index))
@@ -151,7 +152,7 @@ impl Placed<'_> {
         let resting = self.kept_resting()?;
         Some(NodeState {
             ports: resting.ports.iter().map(place).collect(),
-            slots: resting.slots.clone(),
+            slots: if resting.slots.is_empty() { Box::default() } else { resting.slots.clone() },
         })
     }
 
@@ -175,17 +176,15 @@ impl Placed<'_> {
     pub fn update(
         self,
         around: &impl Surroundings,
-        mut edited: Edited,
+        edited: Edited,
         is_lenient: bool,
         state: &mut NodeState,
     ) -> Update {
-        let is_first = state.ports.is_empty();
-        if is_first {
+        if state.ports.is_empty() {
             self.kept_resting();
-            (*state, edited) = (self.blank(), Edited::ALL);
         }
         self.definition.infer(self.index, |inference| {
-            (inference.is_lenient, inference.is_first) = (is_lenient, is_first);
+            inference.is_lenient = is_lenient;
             inference.run(around, edited.inputs, edited.narrowings, state);
             mem::take(&mut inference.update)
         })
@@ -281,6 +280,11 @@ pub fn guise(definition: &NodeDefinition) -> Option<&Guise> {
 #[inline]
 pub fn port_counts(definition: &NodeDefinition) -> (usize, usize) {
     (definition.code().inputs.len(), definition.code().outputs.len())
+}
+
+#[inline]
+pub fn has_slots(definition: &NodeDefinition) -> bool {
+    definition.code().has_slots
 }
 
 pub fn binding(definition: &NodeDefinition) -> Option<&Binding> {

@@ -11,6 +11,7 @@ use super::{
     native::HostFunction,
     node::NodeCode,
     notes::Notes,
+    routine::RoutineCell,
 };
 use crate::{base::span::Span, program::native::Native, unknown::Value};
 
@@ -67,6 +68,7 @@ pub struct Local {
     pub sort: LocalSort,
     /// Whether its value is a set that is written down.
     pub is_constant: bool,
+    pub routine: RoutineCell,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,6 +94,7 @@ pub struct Function {
     pub body: u32,
     /// The parameters are the first slots.
     pub slots: u32,
+    pub routine: RoutineCell,
 }
 
 pub struct Parameter {

@@ -210,6 +210,7 @@ pub struct FieldName {
 }
 
 /// The stack holds the spreads, and then the fields.
+#[derive(Clone)]
 pub struct Build {
     pub whole: Operand,
     pub spreads: usize,
@@ -225,6 +226,12 @@ pub struct Wildcard {
     pub path: Vec<Option<usize>>,
     /// Stands for the lists of those items instead.
     pub is_list: bool,
+}
+
+impl FieldName {
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), last: u64::MAX.into() }
+    }
 }
 
 impl Wildcard {
@@ -250,6 +257,7 @@ pub struct Tie {
 }
 
 /// What a condition says about one name.
+#[derive(Clone)]
 pub enum Guard {
     Compare { path: Box<[Box<str>]>, relation: Relation, other: Operand },
     All(Box<[Guard]>),

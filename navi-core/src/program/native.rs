@@ -42,6 +42,8 @@ pub enum Role {
     IsSubset,
     Equals,
     Without,
+    /// `list::range`.
+    Count,
     /// Makes a collection, and so may be given a recursive type that is not whole yet.
     Collect,
 }

@@ -13,6 +13,7 @@ use super::{
     Module,
     instruction::{Callee, Operand},
     notes::Notes,
+    routine::RoutineCell,
 };
 use crate::{
     base::span::Span,
@@ -41,7 +42,11 @@ pub struct NodeCode {
     /// The inputs that a requirement or a dependent input ties together. They are judged as one.
     pub tied: Inputs,
     pub has_slots: bool,
+    /// Each input is one port, and is judged on its own.
+    pub is_plain: bool,
     pub binding: Option<Binding>,
+    /// Only says whether the routines of its outputs are worth trying.
+    pub routine: RoutineCell,
     pub needs_items: OnceCell<bool>,
     /// The state with nothing on any input, unless that has a fault.
     pub resting: OnceCell<Option<NodeState>>,
@@ -133,6 +138,7 @@ pub struct Requirement {
     pub text: Box<str>,
     /// The positions of the inputs that the condition mentions, in order.
     pub inputs: Vec<u32>,
+    pub routine: RoutineCell,
 }
 
 /// A set of the inputs of a node. Those from the 64th on count as one.
@@ -166,6 +172,16 @@ impl Inputs {
     #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+
+    /// The positions in it, out of this many.
+    #[inline]
+    pub fn positions(self, count: usize) -> impl Iterator<Item = usize> {
+        let from = move |start: usize| {
+            let next = start + (self.0 >> start.min(63)).trailing_zeros() as usize;
+            (self.0 >> start.min(63) != 0 && next < count).then_some(next)
+        };
+        iter::successors(from(0), move |&last| from(last + 1))
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use super::{Fault, Inference, Side};
 use crate::{
     base::{budget::Metered, span::Span},
     error::{ErrorKind, chain::extend_cycle, misfit},
-    eval::Outcome,
+    eval::{Machine, Outcome, routine},
     program::{
         code::Implementation,
         instruction::Callee,
@@ -38,8 +38,63 @@ pub enum Offer<'v> {
 
 impl<'a> Inference<'_, 'a> {
     /// What the node sees of an input. One that does not fit is taken for anything that would.
-    #[inline]
+    #[inline(always)]
     pub(super) fn receive(&mut self, position: usize, offer: Offer<'_>) -> PortState {
+        let input = &self.node.inputs[position];
+        // Most inputs have nothing on them, or something that certainly fits.
+        match offer {
+            Offer::Nothing
+                if !self.node.tied.has(position)
+                    && let Some(Some(resting)) = self.node.resting.get() =>
+            {
+                return resting.ports[position].value.on_node(self.index).into();
+            }
+            Offer::Set(set) if set.is_single() => {
+                if self.passes(input, set) {
+                    return PortState::fed(set.clone().into(), Fit::Certain);
+                }
+                if let Some(made) = self.converted_to_fit(input, set) {
+                    return PortState::fed(made, Fit::Certain);
+                }
+            }
+            Offer::Wire(value) if input.conversion.is_none() && self.takes(input, &value.set) => {
+                return PortState::fed(value.clone(), Fit::Certain);
+            }
+            _ => {}
+        }
+        self.receive_any(position, offer)
+    }
+
+    /// Whether an input's declared type is fixed, and holds all of a set.
+    #[inline]
+    fn takes(&mut self, input: &InputCode, set: &Type) -> bool {
+        let declared = self.machine.frame.module.code.known(input.bound.result);
+        declared.is_some_and(|it| {
+            it.is_exact()
+                && algebra::is_subset(set, &it.set, &mut self.machine.context.budget) == Ok(true)
+        })
+    }
+
+    /// Whether a value fits as it is.
+    #[inline]
+    fn passes(&mut self, input: &InputCode, one: &Type) -> bool {
+        let is_spared =
+            |(callee, _)| self.fixed_domain(callee).is_some_and(|it| it.kinds() & one.kinds() == 0);
+        input.conversion.is_none_or(is_spared) && self.takes(input, one)
+    }
+
+    /// What a routine makes of one value, if that is one value again and fits.
+    fn converted_to_fit(&mut self, input: &InputCode, one: &Type) -> Option<Value> {
+        let (callee, _) = input.conversion.filter(|_| self.allows_routines())?;
+        let (domain, Machine { context, frame, .. }) =
+            (self.fixed_domain(callee)?, &mut *self.machine);
+        algebra::is_subset(one, domain, &mut context.budget).ok()?.then_some(())?;
+        let made = routine::apply(context, frame.module, callee, one)?;
+        (made.is_exact() && made.set.is_single() && self.takes(input, &made.set)).then_some(made)
+    }
+
+    #[inline(never)]
+    fn receive_any(&mut self, position: usize, offer: Offer<'_>) -> PortState {
         let input = &self.node.inputs[position];
         if let Offer::Unwired(unknown) = offer {
             let mut state = self.receive(position, Offer::Nothing);
@@ -47,30 +102,6 @@ impl<'a> Inference<'_, 'a> {
                 *own = unknown;
             }
             return state;
-        }
-        if let Offer::Nothing = offer
-            && !self.node.tied.has(position)
-            && let Some(Some(resting)) = self.node.resting.get()
-        {
-            return resting.ports[position].value.on_node(self.index).into();
-        }
-        // Most of what is on inputs fits as it is.
-        if let Some(declared) = self.machine.frame.module.code.known(input.bound.result)
-            && input.conversion.is_none()
-            && declared.is_exact()
-        {
-            let mut fits = |set| {
-                algebra::is_subset(set, &declared.set, &mut self.machine.context.budget) == Ok(true)
-            };
-            match offer {
-                Offer::Set(set) if set.is_single() && fits(set) => {
-                    return PortState::fed(set.clone().into(), Fit::Certain);
-                }
-                Offer::Wire(value) if fits(&value.set) => {
-                    return PortState::fed(value.clone(), Fit::Certain);
-                }
-                _ => {}
-            }
         }
         self.start_cell(input.slot);
         let received = self.declared(input).and_then(|declared| match offer {
@@ -136,6 +167,7 @@ impl<'a> Inference<'_, 'a> {
         if input.bound.result.is_constant() {
             return self.snippet(input.bound);
         }
+        self.open();
         let outer =
             mem::replace(self.machine.slot_mut(input.slot), Value::missing(Traits::FORCING));
         let declared = self.snippet(input.bound);
@@ -195,14 +227,19 @@ impl<'a> Inference<'_, 'a> {
         Ok(if can_fit { Fit::Possible } else { Fit::Impossible })
     }
 
-    /// The values that a conversion takes.
     #[inline]
-    pub fn domain(&mut self, conversion: Callee) -> Outcome<Cow<'a, Type>> {
+    fn fixed_domain(&self, conversion: Callee) -> Option<&'a Type> {
         let (module, function) = self.machine.callee(conversion);
-        Ok(match module.code.known(function.parameter(0).bound) {
-            Some(known) => Cow::Borrowed(&known.set),
-            None => Cow::Owned(self.machine.signature(conversion)?.0.swap_remove(0).set),
-        })
+        module.code.known(function.parameter(0).bound).map(|known| &known.set)
+    }
+
+    /// The values that a conversion takes.
+    pub fn domain(&mut self, conversion: Callee) -> Outcome<Cow<'a, Type>> {
+        if let Some(fixed) = self.fixed_domain(conversion) {
+            return Ok(Cow::Borrowed(fixed));
+        }
+        self.open();
+        Ok(Cow::Owned(self.machine.signature(conversion)?.0.swap_remove(0).set))
     }
 
     #[inline]
@@ -214,7 +251,20 @@ impl<'a> Inference<'_, 'a> {
                 &[&value],
                 self.machine.trusts_sets,
             ),
-            _ => self.machine.apply(callee, [value]),
+            _ if self.allows_routines()
+                && let Some(result) = routine::apply(
+                    &mut self.machine.context,
+                    self.machine.frame.module,
+                    callee,
+                    &value,
+                ) =>
+            {
+                Ok(result)
+            }
+            _ => {
+                self.open();
+                self.machine.apply(callee, [value])
+            }
         };
         result.map_err(|error| self.at(error, span))
     }

@@ -10,7 +10,7 @@ mod slots;
 
 pub use input::Offer;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, mem};
 
 use smallvec::SmallVec;
 
@@ -81,7 +81,7 @@ pub enum Fault {
 #[derive(Default)]
 pub struct Update {
     /// The ports whose state changed, each with whether its type or its fit did.
-    pub changed: SmallVec<[(Side, bool); 8]>,
+    pub changed: SmallVec<[(Side, bool); 4]>,
     pub faults: Vec<(Side, Fault)>,
     /// Whether the node may fail for some of the values that it can be given.
     pub is_doubtful: bool,
@@ -99,7 +99,7 @@ pub struct Inference<'m, 'a> {
     is_unmet: bool,
     tries_without_items: bool,
     /// The node has no state yet, so there is nothing to compare with and no change to list.
-    pub is_first: bool,
+    is_first: bool,
     /// Whether one kind that fits is enough for any wire.
     pub is_lenient: bool,
     pub update: Update,
@@ -109,7 +109,6 @@ impl<'m, 'a> Inference<'m, 'a> {
     /// `index` tells the unknowns of this node from those of others.
     #[inline]
     pub fn new(machine: &'m mut Machine<'a>, node: &'a NodeCode, index: u32) -> Self {
-        machine.stack.grow_to(node.slots as usize);
         machine.context.namer = Namer::for_node(index);
         let (loaded, assumed, update) = (Inputs::NONE, Vec::new(), Update::default());
         Self {
@@ -126,7 +125,17 @@ impl<'m, 'a> Inference<'m, 'a> {
         }
     }
 
-    /// Brings `state` up to date, after what is on the `edited` inputs has changed.
+    /// Gives the node its slots on the machine, which routines do without.
+    #[inline]
+    pub fn open(&mut self) {
+        if self.machine.stack.values.len() < self.node.slots as usize {
+            self.machine.stack.reclaim();
+            self.machine.stack.grow_to(self.node.slots as usize);
+        }
+    }
+
+    /// Brings `state` up to date, after what is on the `edited` inputs has changed. An empty one is filled.
+    #[inline]
     pub fn run(
         &mut self,
         around: &impl Surroundings,
@@ -135,18 +144,58 @@ impl<'m, 'a> Inference<'m, 'a> {
         state: &mut NodeState,
     ) {
         let node = self.node;
-        let mut changed = Inputs::ALL.only_if(edited == Inputs::ALL);
-        let is_reached = |output: &OutputCode| is_narrowed || output.reads.meets(edited);
-        let tied =
-            node.tied.only_if(node.tied.meets(edited) || node.outputs.iter().any(is_reached));
-        changed |= self.run_inputs(around, edited | tied, state) | edited.within(node.tied);
-        let (inputs, outputs) = state.ports.split_at_mut(node.inputs.len());
-        for (position, output) in node.outputs.iter().enumerate() {
-            if is_narrowed || changed == Inputs::ALL || output.reads.meets(changed) {
-                self.load(output.reads, inputs);
-                let new = self.output(position, around.narrowing(position));
-                self.record(Side::Output(position), &mut outputs[position], new);
+        self.is_first = state.ports.is_empty();
+        let mut changed = Inputs::ALL.only_if(self.is_first || edited == Inputs::ALL);
+        if node.is_plain && self.is_first {
+            let mut ports = Vec::with_capacity(node.inputs.len() + node.outputs.len());
+            ports.extend((0..node.inputs.len()).map(|it| self.receive(it, around.offer(it))));
+            ports.extend(node.outputs.iter().map(|_| PortState::default()));
+            state.ports = ports.into();
+        } else if node.is_plain {
+            for position in edited.positions(node.inputs.len()) {
+                let new = self.receive(position, around.offer(position));
+                changed |= Inputs::only(position).only_if(self.record(
+                    Side::Input(position),
+                    &mut state.ports[position],
+                    new,
+                ));
             }
+        } else {
+            if self.is_first {
+                *state = NodeState::blank(node);
+            }
+            let edited = edited | changed;
+            let is_reached = |output: &OutputCode| is_narrowed || output.reads.meets(edited);
+            let tied =
+                node.tied.only_if(node.tied.meets(edited) || node.outputs.iter().any(is_reached));
+            changed |= self.run_inputs(around, edited | tied, state) | edited.within(node.tied);
+        }
+        let is_all = is_narrowed || changed == Inputs::ALL;
+        let is_due = |output: &OutputCode| is_all || output.reads.meets(changed);
+        if node.outputs.iter().any(is_due) {
+            self.run_outputs(around, is_due, state);
+        }
+    }
+
+    fn run_outputs(
+        &mut self,
+        around: &impl Surroundings,
+        is_due: impl Fn(&OutputCode) -> bool,
+        state: &mut NodeState,
+    ) {
+        let (node, mut values) = (self.node, SmallVec::new());
+        let (inputs, outputs) = state.ports.split_at_mut(node.inputs.len());
+        if self.compute_outputs(&is_due, inputs, &mut values).is_none() {
+            values.clear();
+        }
+        let mut values = values.iter_mut();
+        for (position, output) in node.outputs.iter().enumerate().filter(|it| is_due(it.1)) {
+            let value = values.next().map(mem::take);
+            if value.is_none() {
+                self.load(output.reads, inputs);
+            }
+            let new = self.output(position, value, around.narrowing(position));
+            self.record(Side::Output(position), &mut outputs[position], new);
         }
     }
 
@@ -178,6 +227,7 @@ impl<'m, 'a> Inference<'m, 'a> {
             }
         }
         if !tied.is_empty() || (wanted == Inputs::ALL && !node.requirements.is_empty()) {
+            self.open();
             self.loaded |= node.tied;
             self.assume_requirements(&mut tied);
             let mut tied_slots = tied_slots.into_iter();
@@ -215,7 +265,7 @@ impl<'m, 'a> Inference<'m, 'a> {
     }
 
     /// Stores the new state of a port, and returns whether its value changed.
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
         let is_changed = self.is_first || self.note_change(side, state, &new);
         if is_changed || state.fit != new.fit {
@@ -238,6 +288,7 @@ impl<'m, 'a> Inference<'m, 'a> {
     /// An input that failed has no value. Its slot stays empty, so what reads it meets the error.
     #[inline]
     pub fn fill(&mut self, input: usize, value: &Value) {
+        self.open();
         if !value.set.is_never() || !value.is_exact() {
             *self.machine.slot_mut(self.node.inputs[input].slot) = value.clone();
         }
@@ -252,6 +303,12 @@ impl<'m, 'a> Inference<'m, 'a> {
             }
             self.loaded |= missing;
         }
+    }
+
+    /// Whether the machine has nothing to say that a routine would not.
+    #[inline]
+    fn allows_routines(&self) -> bool {
+        self.machine.observing.is_none() && !self.machine.frame.module.is_for_checking
     }
 
     /// The unknowns that arise from here on belong to the port in this slot.
@@ -269,12 +326,14 @@ impl<'m, 'a> Inference<'m, 'a> {
         {
             return Ok(Cow::Borrowed(known));
         }
+        self.open();
         let entered = self.machine.push_frame(module, Purpose::Result, snippet.entry);
         self.machine.finish(entered).map(Cow::Owned)
     }
 
     /// The value of a `let` or an output of the node.
     pub fn local(&mut self, local: u32) -> Outcome<&mut Value> {
+        self.open();
         let slot = self.machine.frame.module.code.locals[local as usize].slot;
         if self.machine.slot_mut(slot).has(Traits::PENDING) {
             let entered = self.machine.enter_local(0, local);

@@ -2,19 +2,46 @@
 
 use std::mem;
 
+use smallvec::SmallVec;
+
 use super::{Fault, Inference, Side};
 use crate::{
     base::limits::Limits,
-    eval::Outcome,
-    program::node::PortState,
+    eval::{Machine, Outcome, routine},
+    program::node::{OutputCode, PortState},
     types::widen,
     unknown::{About, Traits, Value},
 };
 
 impl Inference<'_, '_> {
+    /// Has routines compute the outputs that are due, if they can compute them all.
     #[inline]
-    pub(super) fn output(&mut self, position: usize, narrowing: Option<&Value>) -> PortState {
-        self.try_output(position, narrowing).unwrap_or_else(|error| {
+    pub(super) fn compute_outputs(
+        &mut self,
+        is_due: impl Fn(&OutputCode) -> bool,
+        inputs: &[PortState],
+        values: &mut SmallVec<[Value; 3]>,
+    ) -> Option<()> {
+        self.allows_routines().then_some(())?;
+        let Machine { context, stack, frame, .. } = &mut *self.machine;
+        routine::outputs(
+            context,
+            (frame.module, self.node),
+            (inputs, &stack.values),
+            is_due,
+            values,
+        )
+    }
+
+    /// `value` is that of the output's code, if it has been computed.
+    #[inline]
+    pub(super) fn output(
+        &mut self,
+        position: usize,
+        value: Option<Value>,
+        narrowing: Option<&Value>,
+    ) -> PortState {
+        self.try_output(position, value, narrowing).unwrap_or_else(|error| {
             // The definition may count on a requirement that does not hold, which is the real fault.
             if !self.is_unmet {
                 self.fail(Side::Output(position), error);
@@ -23,12 +50,36 @@ impl Inference<'_, '_> {
         })
     }
 
-    fn try_output(&mut self, position: usize, narrowing: Option<&Value>) -> Outcome<PortState> {
+    #[inline]
+    fn is_small(&self, value: &Value) -> bool {
+        let Limits { output_size, output_depth, .. } = self.machine.context.budget.limits;
+        widen::is_within(&value.set, output_size, output_depth)
+    }
+
+    #[inline(always)]
+    fn try_output(
+        &mut self,
+        position: usize,
+        value: Option<Value>,
+        narrowing: Option<&Value>,
+    ) -> Outcome<PortState> {
         let (output, side) = (&self.node.outputs[position], Side::Output(position));
-        let value = self.local(output.local)?.clone();
+        let value = match value {
+            Some(fixed)
+                if fixed.is_exact()
+                    && fixed.set.is_single()
+                    && narrowing.is_none()
+                    && self.is_small(&fixed) =>
+            {
+                return Ok(fixed.into());
+            }
+            Some(value) => value,
+            None => self.local(output.local)?.clone(),
+        };
         self.start_cell(output.messages);
         let mut value = self.machine.context.tighten(value)?;
         if value.set.is_never() {
+            self.open();
             let mut reasons = mem::take(self.machine.slot_mut(output.messages)).set;
             if let Some(otherwise) = output.otherwise.filter(|_| reasons.is_never()) {
                 reasons = self.texts(otherwise)?;

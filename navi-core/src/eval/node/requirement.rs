@@ -1,12 +1,14 @@
 //! Judges the requirements of a node, and lets all that comes after assume them.
 
+use std::borrow::Cow;
+
 use super::{Fault, Inference, Side};
 use crate::{
     error::{ErrorKind, misfit},
-    eval::Outcome,
+    eval::{Machine, Outcome, routine},
     program::node::Requirement,
     types::{Type, algebra, fit::Fit, structs::BUILTINS},
-    unknown::Traits,
+    unknown::{Traits, Value},
 };
 
 impl Inference<'_, '_> {
@@ -64,7 +66,10 @@ impl Inference<'_, '_> {
 
     /// Whether a requirement holds. If it may, it is assumed from here on.
     pub fn requirement(&mut self, requirement: &Requirement) -> Outcome<Fit> {
-        let condition = self.snippet(requirement.condition)?;
+        let condition = match self.condition_by_routine(requirement) {
+            Some(condition) => Cow::Owned(condition),
+            None => self.snippet(requirement.condition)?,
+        };
         let context = &mut self.machine.context;
         if !algebra::is_subset(&condition.set, &BUILTINS.bool, &mut context.budget)? {
             let error = misfit::error(
@@ -92,6 +97,15 @@ impl Inference<'_, '_> {
         }
         self.machine.context.return_to(facts);
         Ok(Fit::Impossible)
+    }
+
+    fn condition_by_routine(&mut self, requirement: &Requirement) -> Option<Value> {
+        self.allows_routines().then_some(())?;
+        let Machine { context, stack, frame, .. } = &mut *self.machine;
+        let (condition, computed) =
+            routine::condition(context, (frame.module, self.node), &stack.values, requirement)?;
+        computed.into_iter().for_each(|(slot, value)| *self.machine.slot_mut(slot) = value);
+        Some(condition)
     }
 
     /// Tightens the tied inputs by the facts, unless that would leave one without a value.

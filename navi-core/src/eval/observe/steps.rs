@@ -37,7 +37,7 @@ impl Machine<'_> {
                 sets(&[self.stack.read(&self.frame, operand)])
             }
             Instruction::Arm { pattern, .. } => {
-                let rest = self.stack.branchings.last().map(|it| &it.rest);
+                let rest = self.stack.branchings.last().map(|it| &it.branching.rest);
                 sets(
                     &rest
                         .into_iter()

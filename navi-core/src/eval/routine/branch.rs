@@ -1,0 +1,261 @@
+//! `match` and `if`. Most are decided, and need no account of what is left.
+
+use smallvec::SmallVec;
+
+use super::{Frame, Held, Run};
+use crate::{
+    eval::{
+        branching::{Branching, Verdict},
+        fits,
+    },
+    program::routine::{Arm, If, Match, Op},
+    types::{
+        Repr, Type, algebra,
+        structs::{BUILTINS, StructBox, StructSet},
+    },
+    unknown::{Term, Traits, Value, is_sure},
+};
+
+type Results<'v> = SmallVec<[Held<'v>; 4]>;
+
+impl<'v> Run<'_, 'v> {
+    #[inline(always)]
+    fn branch(&mut self, result: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
+        let result = self.eval(result, frame)?;
+        self.tighten(result)
+    }
+
+    #[inline(never)]
+    fn either(&mut self, results: &[Held<'v>], choice: Traits) -> Option<Held<'v>> {
+        match results {
+            &[only] if is_sure(choice) => Some(only),
+            &[a, b] => self.make(|context| context.either(&[a.to_value(), b.to_value()], choice)),
+            _ => self.make(|context| {
+                context.either(
+                    &results.iter().map(|it| it.to_value()).collect::<SmallVec<[_; 5]>>(),
+                    choice,
+                )
+            }),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn if_branches(&mut self, all: &'v If, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
+        for (at, [condition, result]) in all.branches.iter().enumerate() {
+            let condition = self.eval(condition, frame)?;
+            match condition.as_truth() {
+                Some(true) => return self.branch(result, frame),
+                Some(false) => {}
+                None => return self.open_branches(all, at, condition, frame),
+            }
+        }
+        self.branch(&all.otherwise, frame)
+    }
+
+    /// Goes on from the first condition that is not decided.
+    #[inline(never)]
+    pub(super) fn open_branches(
+        &mut self,
+        all: &'v If,
+        first: usize,
+        open: Held<'v>,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let (mut branching, mut results) =
+            (Branching::new(Value::default(), self.context), Results::new());
+        'branches: {
+            for (at, [condition, result]) in all.branches.iter().enumerate().skip(first) {
+                let mut condition =
+                    if at == first { open } else { self.eval(condition, frame)? }.to_value();
+                if !algebra::is_subset(&condition.set, &BUILTINS.bool, &mut self.context.budget)
+                    .ok()?
+                {
+                    fits(self.context, &mut condition, &Type::bool().into()).ok()?.then_some(())?;
+                }
+                results.push(match branching.test(self.context, condition) {
+                    Verdict::Taken => self.branch(result, frame)?,
+                    Verdict::Skipped => continue,
+                    Verdict::Void => self.keep(Value::default())?,
+                });
+                if branching.leave(self.context) {
+                    break 'branches;
+                }
+            }
+            results.push(self.branch(&all.otherwise, frame)?);
+        }
+        branching.close(self.context);
+        self.either(&results, branching.choice)
+    }
+
+    #[inline(never)]
+    pub(super) fn match_arms(&mut self, all: &'v Match, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
+        let subject = self.eval(&all.subject, frame)?;
+        let is_plain = |value: &Value| {
+            value.has(Traits::INHABITED)
+                && !value.has(Traits::SPOILED)
+                && !value.set.is_single()
+                && !matches!(value.about.term, Term::Condition(_))
+        };
+        if subject.stored().is_some_and(|it| it.is_never() || it.is_untied())
+            || !subject.inexact().is_none_or(is_plain)
+        {
+            return self.open_arms(subject, &all.arms, frame);
+        }
+        let (kinds, is_one) = (subject.stored().map_or(u64::MAX, Type::kinds), subject.is_one());
+        for (at, arm) in all.arms.iter().enumerate() {
+            let takes_all = match &arm.pattern {
+                None => true,
+                Some(op) if let Some(pattern) = fixed(op, frame) => {
+                    if pattern.kinds() & kinds == 0 {
+                        continue;
+                    }
+                    subject.is_plainly_in(pattern)
+                        || subject.is_in(pattern, &mut self.context.budget)?
+                }
+                Some(Op::Number(pattern)) if is_one => {
+                    subject.is_in(&Type::from(*pattern), &mut self.context.budget)?
+                }
+                _ => return self.open_arms(subject, &all.arms[at..], frame),
+            };
+            if takes_all {
+                arm.part.inspect(|&slot| frame.set(slot, subject));
+                return self.branch(&arm.result, frame);
+            }
+            if !is_one {
+                return match variants(subject, &all.arms[at..], frame) {
+                    Some(boxes) => self.by_struct(subject, boxes, &all.arms[at..], frame),
+                    None => self.open_arms(subject, &all.arms[at..], frame),
+                };
+            }
+        }
+        None
+    }
+
+    /// Each pattern takes some of the subject's boxes, so a bit for each says what is left.
+    #[inline(never)]
+    fn by_struct(
+        &mut self,
+        subject: Held<'v>,
+        boxes: &[StructBox],
+        arms: &'v [Arm],
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let (mut left, mut results) = (u64::MAX >> (64 - boxes.len()), Results::new());
+        for arm in arms {
+            let mut taken = left;
+            if let Some(pattern) = &arm.pattern {
+                let wholes = fixed(pattern, frame)?.structs().boxes;
+                let is_taken = |single: &StructBox| {
+                    wholes.iter().any(|it| it.definition() == single.definition())
+                };
+                taken &= boxes
+                    .iter()
+                    .rev()
+                    .fold(0, |bits, single| bits << 1 | u64::from(is_taken(single)));
+            }
+            if taken == 0 {
+                continue;
+            }
+            if let Some(slot) = arm.part {
+                let mut part = StructSet::default();
+                (0..boxes.len())
+                    .filter(|at| taken >> at & 1 == 1)
+                    .for_each(|at| part.boxes.push(boxes[at].clone()));
+                frame.set(slot, self.keep(part.into_type().into())?);
+            }
+            results.push(self.branch(&arm.result, frame)?);
+            left &= !taken;
+            if left == 0 {
+                return self.either(
+                    &results,
+                    subject.inexact().map_or(Traits::EXACT, |it| Value::traits_from([it])),
+                );
+            }
+        }
+        None
+    }
+
+    #[inline(never)]
+    fn open_arms(
+        &mut self,
+        subject: Held<'v>,
+        arms: &'v [Arm],
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let (mut branching, mut results) =
+            (Branching::new(subject.to_value(), self.context), Results::new());
+        (!branching.rest.set.is_untied()).then_some(())?;
+        for arm in arms.iter().take_while(|_| !subject.is_never()) {
+            let (pattern, is_constant) = match &arm.pattern {
+                Some(op) => (
+                    Some(self.eval(op, frame)?.value()),
+                    matches!(op, Op::Number(_) | Op::Fixed(_) | Op::Constant(_)),
+                ),
+                None => (None, true),
+            };
+            let (context, is_read) = (&mut *self.context, arm.part.is_some());
+            let cut = if is_constant {
+                branching.cut(context, pattern.as_deref(), is_read).ok()?
+            } else {
+                None
+            };
+            let part = match (cut, pattern) {
+                (Some(part), _) => part,
+                (_, Some(pattern)) if pattern.set.is_untied() => return None,
+                (_, Some(pattern)) => branching.split(context, &pattern, is_read, false).ok()?,
+                (_, None) => branching.split(context, &Type::any().into(), is_read, false).ok()?,
+            };
+            let Some(part) = part else { continue };
+            if let Some(slot) = arm.part {
+                let part = context.assume_inhabited(part);
+                frame.set(slot, self.keep(part)?);
+            }
+            results.push(self.branch(&arm.result, frame)?);
+            if branching.leave(self.context) {
+                break;
+            }
+        }
+        branching.close(self.context);
+        branching.rest.set.is_never().then(|| self.either(&results, branching.choice))?
+    }
+}
+
+/// A pattern that is a constant, exact and whole.
+#[inline(always)]
+fn fixed<'v>(pattern: &'v Op, frame: &Frame<'_, 'v>) -> Option<&'v Type> {
+    let value = match *pattern {
+        Op::Fixed(ref value) => &**value,
+        Op::Constant(index) => frame.module.code.constants[index as usize].get()?,
+        _ => return None,
+    };
+    (value.is_exact() && !value.set.is_untied()).then_some(&value.set)
+}
+
+/// The boxes of a type that has nothing else, and no collection.
+#[inline]
+fn only_boxes(set: &Type) -> Option<&[StructBox]> {
+    let is_structs = matches!(set.0, Repr::Box(_) | Repr::Structs(_)) && !set.is_loose();
+    Some(set.structs()).filter(|it| is_structs && it.except.is_none()).map(|it| it.boxes)
+}
+
+/// The boxes of the subject, if each arm takes whole structs and makes nothing else known.
+fn variants<'v>(
+    subject: Held<'v>,
+    arms: &'v [Arm],
+    frame: &Frame<'_, 'v>,
+) -> Option<&'v [StructBox]> {
+    let boxes = only_boxes(subject.stored()?).filter(|it| it.len() <= 64)?;
+    let takes_wholes = |pattern| {
+        fixed(pattern, frame)
+            .and_then(only_boxes)
+            .is_some_and(|it| it.iter().all(StructBox::is_whole))
+    };
+    let is_silent = |value: &Value| {
+        matches!(value.about.term, Term::Unknown(_))
+            && arms.iter().all(|arm| arm.part.is_none())
+            && boxes.iter().all(|it| it.definition().as_bool().is_none())
+    };
+    (arms.iter().flat_map(|arm| &arm.pattern).all(takes_wholes)
+        && subject.inexact().is_none_or(is_silent))
+    .then_some(boxes)
+}

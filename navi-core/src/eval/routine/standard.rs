@@ -1,0 +1,204 @@
+//! Calls of the standard library's functions.
+
+use smallvec::SmallVec;
+
+use super::{Frame, Held, Operands, Run};
+use crate::{
+    eval::native::{apply, are_accepted, on_numbers, rounds},
+    program::{
+        native::{Apply, Role},
+        routine::{Connective, Op, Standard},
+    },
+    types::{number, structs::BUILTINS},
+    unknown::{Arithmetic, Layout, Relation, Traits, Value, choice_among, is_sure},
+};
+
+impl<'v> Run<'_, 'v> {
+    #[inline(never)]
+    pub(super) fn unary(
+        &mut self,
+        (function, operand): &'v (Standard, Op),
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let operand = self.eval(operand, frame)?;
+        self.on_one(function, operand, frame)
+    }
+
+    #[inline(always)]
+    pub(super) fn on_one(
+        &mut self,
+        function: &Standard,
+        operand: Held<'v>,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let role = function.native.role;
+        match (role, operand.as_number()) {
+            (_, Some(number)) if rounds(role) && number::is_whole(number) => Some(operand),
+            _ if rounds(role) && operand.stored().and_then(number::integer_ends).is_some() => {
+                Some(operand)
+            }
+            (Role::Arithmetic(Arithmetic::Negate), Some(number)) => Some((-number).into()),
+            (Role::Not, _) if let Some(truth) = operand.as_truth() => Some((!truth).into()),
+            _ => self.apply_to_one(function, operand, frame),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn apply_to_one(
+        &mut self,
+        function: &Standard,
+        operand: Held<'v>,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        if let (Role::Arithmetic(_), Apply::Unary(apply), Some(number)) =
+            (function.native.role, function.native.apply, operand.as_number())
+        {
+            // These have one result for each number.
+            return self
+                .make(|context| apply(&number.into(), &mut context.budget).map(Value::from));
+        }
+        self.apply(function, &[&operand.value()], frame)
+    }
+
+    #[inline(never)]
+    pub(super) fn binary(
+        &mut self,
+        (function, [left, right]): &'v (Standard, [Op; 2]),
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let (left, right) = (self.eval(left, frame)?, self.eval(right, frame)?);
+        let quick = match (function.native.role, left.as_number(), right.as_number()) {
+            (Role::Arithmetic(operation), Some(a), Some(b)) => {
+                on_numbers(operation, a, b).map(Held::from)
+            }
+            (Role::Compare(relation), Some(a), Some(b)) => relation.holds_for(a, b).map(Held::from),
+            _ => None,
+        };
+        quick.or_else(|| self.on_sets(function, left, right, frame))
+    }
+
+    #[inline(never)]
+    fn on_sets(
+        &mut self,
+        function: &Standard,
+        left: Held<'v>,
+        right: Held<'v>,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let is_exact = left.is_exact() && right.is_exact();
+        match function.native.role {
+            Role::Arithmetic(operation) => {
+                let run =
+                    left.as_run().zip(right.as_run()).and_then(|(a, b)| operation.on_runs(a, b));
+                if let Some(set) = run.and_then(|(low, high)| number::small_run(low, high)) {
+                    if is_exact {
+                        return self.keep(set.into());
+                    }
+                    let traits = left.traits().and(right.traits());
+                    return self.make(|context| {
+                        context.calculate(operation, &[&left.value(), &right.value()], set, traits)
+                    });
+                }
+            }
+            Role::Compare(relation @ (Relation::EQUAL | Relation::UNEQUAL))
+                if is_exact && left.is_one() && right.is_one() =>
+            {
+                if let Some((a, b)) = left
+                    .stored()
+                    .zip(right.stored())
+                    .filter(|it| !it.0.is_untied() && !it.1.is_untied())
+                {
+                    let is_equal =
+                        crate::types::algebra::overlaps(a, b, &mut self.context.budget).ok()?;
+                    return Some(Held::from(is_equal == (relation == Relation::EQUAL)));
+                }
+            }
+            _ => {}
+        }
+        self.apply(function, &[&left.value(), &right.value()], frame)
+    }
+
+    #[inline(never)]
+    pub(super) fn standard(
+        &mut self,
+        (function, arguments): &'v (Standard, Box<[Op]>),
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let mut operands = Operands::new();
+        self.eval_all(arguments, frame, &mut operands)?;
+        let values: SmallVec<[_; 4]> = operands.iter().map(|it| it.value()).collect();
+        self.apply(function, &values.iter().map(|it| &**it).collect::<SmallVec<[_; 4]>>(), frame)
+    }
+
+    #[inline(never)]
+    pub(super) fn spread(
+        &mut self,
+        (function, list): &'v (Standard, Op),
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let mut items = Operands::new();
+        let list = match self.row(list, frame, &mut items)? {
+            Some(list) => list.value(),
+            None => match function.native.role {
+                Role::Connective(decisive) => {
+                    let decides = |so_far: bool, item: &Held<'_>| {
+                        Some(so_far | (item.as_truth()? == decisive))
+                    };
+                    return Some(Held::from(items.iter().try_fold(false, decides)? == decisive));
+                }
+                _ => self.list_of(&items)?.value(),
+            },
+        };
+        list.set
+            .as_box()
+            .filter(|it| it.positions().is_some() && is_sure(choice_among([&*list])))?;
+        let [Layout::Ordered(items)] = &self.context.layouts(&list, true).ok()?[..] else {
+            return None;
+        };
+        self.apply(function, &items.iter().collect::<SmallVec<[_; 8]>>(), frame)
+    }
+
+    #[inline(never)]
+    fn apply(
+        &mut self,
+        Standard { native, target }: &Standard,
+        arguments: &[&Value],
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let code = &frame.module.used(target.module).code;
+        let function = &code.functions[target.index as usize];
+        are_accepted(native, function, code, arguments, &mut self.context.budget)
+            .ok()?
+            .then_some(())?;
+        self.make(|context| apply(context, native, arguments, false))
+    }
+
+    #[inline(never)]
+    pub(super) fn connect(
+        &mut self,
+        connective: &'v Connective,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let Connective { function, decisive, operands: [left, right] } = connective;
+        let left = self.eval(left, frame)?;
+        if let Some(truth) = left.as_truth() {
+            let right = if truth == *decisive { left } else { self.eval(right, frame)? };
+            return right
+                .as_truth()
+                .map(Held::from)
+                .or_else(|| self.apply(function, &[&left.value(), &right.value()], frame));
+        }
+        let value = left.value();
+        if value.set.as_bool() == Some(*decisive) || (value.set.is_never() && value.is_exact()) {
+            return Some(left);
+        }
+        let facts = self.context.facts();
+        self.context.assume(&value, !decisive);
+        let right = self.eval(right, frame)?.value();
+        self.context.return_to(facts);
+        if right.set.is_never() && !right.has(Traits::SPOILED) && value.set.is(&BUILTINS.bool) {
+            return self.make(|context| context.restrict(&value, (*decisive).into()));
+        }
+        self.apply(function, &[&value, &right], frame)
+    }
+}
