@@ -1,0 +1,243 @@
+//! Code that has run before takes a shorter way, which gives what the machine gives.
+
+mod expect;
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use navi::{
+    Limits, Scope, Type,
+    graph::{Graph, NodeId},
+};
+use proptest::prelude::*;
+
+const SHARED: &str = r#"
+    struct P { p: int, q: number }
+    struct Wide { a: any, b: any, c: any, d: any, e: any, f: any, g: any }
+    enum E { A, B, C, D { depth: int(0..3) } }
+    let Small = int(-3..9);
+    def whole(value: number) = int & round(value);
+    def twice(value: number): number = value * 2;
+    def gap(a: int, b: int): uint = if a > b { a - b } else { b - a };
+    def sum(n: int(0..3)): uint = match n { 0 => 0, _ => n + sum(n - 1) };
+    def widthOf(of: P | null) = match of { P => of.p, _ => 0 };
+    node Source {
+        output a = int(-4..12); output b = int(1..); output x = 0..8; output flag = bool;
+        output e = E; output s = P { p: int(1..) } | null; output l = [int(1..5), 2, int(0..)];
+    }"#;
+
+/// Each parameter, its declared type, and some arguments.
+const PARAMETERS: [(&str, &str, &[&str]); 7] = [
+    ("a", "int", &["3", "-2", "int(0..9)", "1 | 5"]),
+    ("b", "int via whole", &["3", "0", "int(1..)", "2.5"]),
+    ("x", "number", &["2.5", "0..1", "4", "nan"]),
+    ("flag", "bool", &["true", "false", "bool"]),
+    ("e", "E", &["E::A", "E::B | E::C", "E", "E::D { depth: 2 }"]),
+    ("s", "P | null", &["null", "P { p: 1, q: 2 }", "P | null", "P { p: 1 } | P { q: 0 }"]),
+    ("l", "list(int)", &["[1, 2, 3]", "[]", "[int(0..3), 4]", "list(int(1..4))"]),
+];
+
+/// For each sort of hole, what ends an expression and what goes on with further holes.
+const SORTS: [(char, &[&str], &[&str]); 5] = [
+    (
+        'I',
+        &["a", "a", "b", "b", "0", "1", "2", "Small", "l.length", "widthOf(s)"],
+        &[
+            "(#I + #I)",
+            "(#I - #I)",
+            "(#I * #I)",
+            "min(#I, #I)",
+            "max(#I, #I, #I)",
+            "(-#I)",
+            "whole(#N)",
+            "floor(#I / 2)",
+            "(#I & int(1..))",
+            "(Small & #I)",
+            "(#I | #I)",
+            "gap(#I, #I)",
+            "#P.p",
+            "#L[#I]",
+            "sum(#I & int(0..3))",
+            "#L[-1]",
+            "number::add(...#L)",
+            "#L.length",
+            "max(0, ...#L)",
+            "(if #B { #I } else { #I })",
+            "(if #B { #I } else if #B { #I } else { #I })",
+            "(match e { E::A => #I, E::B | E::C => #I, _ => #I })",
+            "(match e { E::D => e.depth, _ => #I })",
+            "(match e { E::D { depth: 0 } => #I, E::A | E::D => #I, E::B => 0, E::C => 1 })",
+            "(match s { null => #I, P as it => it.p + #I })",
+            "(match flag { true => #I, false => #I })",
+            "(match #B { true => #I, _ => #I })",
+            "(match a { 0 => #I, Small => a * #I, b => #I, _ => #I })",
+            "(match #P { P { p: int(..0) } => #I, _ as it => it.p })",
+            "(match #L { [] => #I, _ as it => it[0] })",
+            "(if s != null { s.p } else { #I })",
+            "{ let a: int = #I + b; let unused = #I; a * a - #I }",
+            "{ let v = #I; def near(n: int) = if n > v { n - v } else { #I }; near(#I) + near(a) }",
+            "{ struct Q { v: int } def of(v: int) = Q { v }; of(#I).v }",
+            "(Wide { a: #I, g: #N }.a & int)",
+        ],
+    ),
+    (
+        'N',
+        &["x", "x", "0.5", "a"],
+        &[
+            "#I",
+            "(#N + #N)",
+            "(#N / #I)",
+            "twice(#N)",
+            "#P.q",
+            "abs(#N)",
+            "number::mod(#N, 3)",
+            "min(#N, #N)",
+            "(if #B { #N } else { never })",
+            "string::len(string::concat(toString(#I), \"-\", \"x\" | \"yz\"))",
+        ],
+    ),
+    (
+        'B',
+        &["flag", "a > b", "a == 3", "e == E::A", "x < 1", "s == null", "true"],
+        &[
+            "(#I < #I)",
+            "(#N >= #N)",
+            "(#I == #I)",
+            "(#L != #L)",
+            "(#P == #P)",
+            "(#B and #B)",
+            "(#B or #B or #B)",
+            "(not #B)",
+            "(a > #I and a < #I)",
+            "bool::and(...[for v in #L => v > #I])",
+            "bool::or(...[#B, #B])",
+        ],
+    ),
+    (
+        'P',
+        &["P { p: a, q: x }", "(s & P)", "P"],
+        &[
+            "P { p: #I, q: #N }",
+            "P { ...#P, p: #I }",
+            "P { q: #N }",
+            "(#P & P)",
+            "(#P | #P)",
+            "P { p: #I, p: #I }",
+            "(if #B { #P } else { #P })",
+            "(P { p: #I } & #P)",
+        ],
+    ),
+    (
+        'L',
+        &["l", "[a, b]", "[1, 2]", "[]"],
+        &[
+            "[#I, #I]",
+            "[...#L, #I, ...#L]",
+            "list::range(number::mod(#I, 4))",
+            "list::slice(#L, 1, 2)",
+            "[for v in #L => v + #I]",
+            "[for v in #L if #B => v]",
+            "[for v in #L if v > #I => { let w = v * #I; w }]",
+            "[for at in list::range(3) if at != #I => #I]",
+            "(if #B { #L } else { #L })",
+        ],
+    ),
+];
+
+/// Fills the holes in a form by a row of choices, which then is what shrinks.
+fn fill(form: &str, depth: usize, choices: &mut impl Iterator<Item = usize>) -> String {
+    let mut parts = form.split('#');
+    let mut text = parts.next().unwrap().to_owned();
+    for part in parts {
+        let (_, ends, forms) = SORTS.iter().find(|it| part.starts_with(it.0)).unwrap();
+        let choice = choices.next().unwrap_or(0);
+        let among = if depth == 0 || choice % 4 == 0 { ends } else { forms };
+        text += &fill(among[choice / 4 % among.len()], depth.saturating_sub(1), choices);
+        text += &part[1..];
+    }
+    text
+}
+
+/// The usual scope, and one whose limits leave no room for routines.
+fn scopes(text: &str) -> [Scope; 2] {
+    let mut shallow = Limits::default();
+    shallow.call_depth = shallow.nesting;
+    [Limits::default(), shallow].map(|it| Scope::standard().with_limits(it).load(text).unwrap())
+}
+
+/// All that can be seen of a node.
+fn describe(graph: &Graph, node: NodeId) -> Vec<String> {
+    let definition = graph.definition(node).unwrap();
+    let inputs = definition.inputs().iter().map(|it| node.input(it.name()));
+    let inputs = inputs.map(|it| format!("{:?} {:?}", graph.formula(it), graph.fit(it)));
+    let outputs = definition.outputs().iter().map(|it| node.output(it.name()));
+    let outputs = outputs.map(|it| format!("{:?} {:?}", graph.formula(it), graph.type_of(it)));
+    inputs.chain(outputs).chain(graph.problems().map(ToString::to_string)).collect()
+}
+
+fn choices() -> impl Strategy<Value = Vec<usize>> {
+    prop::collection::vec(0..4000_usize, 120)
+}
+
+proptest! {
+    #![proptest_config(expect::seeded(200))]
+
+    #[test]
+    fn on_sets(form in choices(), runs in prop::collection::vec([(); 7].map(|()| 0..12_usize), 8)) {
+        let text = fill("[#I, #N, #B] | #P | #L", 3, &mut form.into_iter());
+        let answers = scopes(SHARED).map(|scope| {
+            let expression = scope.compile(&text, &PARAMETERS.map(|it| it.0)).unwrap();
+            let answer = |run: &[usize; 7]| {
+                let arguments = PARAMETERS.iter().zip(run).map(|(it, at)| scope.eval(it.2[at % it.2.len()]).unwrap());
+                let answer = expression.eval(&arguments.collect::<Vec<Type>>());
+                answer.map(|it| it.to_string()).map_err(|it| it.to_string())
+            };
+            runs.iter().map(answer).collect::<Vec<_>>()
+        });
+        prop_assert_eq!(&answers[0], &answers[1], "{}", text);
+    }
+
+    #[test]
+    fn in_a_graph(form in choices(), edits in prop::collection::vec((0..7_usize, 0..8_usize), 14)) {
+        let requirement = ["", "", "require #B;", "require shared > #I; require #B else toString(#I);"][form[0] % 4];
+        let body = format!("let shared = #I; let pair = #P; {requirement} output n = shared + #I; output own = pair;
+            output items = if #B {{ [n, ...#L] }} else {{ error(\"no\") }};");
+        let inputs = PARAMETERS.map(|it| format!("input {}: {};", it.0, it.1)).concat();
+        let text = format!("{SHARED} node Made {{ {inputs} {} }}", fill(&body, 2, &mut form.into_iter()));
+        let seen = scopes(&text).map(|scope| {
+            let mut graph = Graph::new();
+            let [source, node] = ["Source", "Made"].map(|name| graph.add(scope.node(name).unwrap()));
+            PARAMETERS.iter().for_each(|it| _ = graph.name(source.output(it.0), &format!("the_{}", it.0)).unwrap());
+            let edit = |&(port, choice): &(usize, usize)| {
+                let (name, _, arguments) = PARAMETERS[port];
+                match arguments.get(choice) {
+                    Some(&text) => graph.force_set(node.input(name), scope.eval(text).unwrap()).unwrap(),
+                    None => graph.force_connect(source.output(name), node.input(name)).unwrap(),
+                };
+                describe(&graph, node)
+            };
+            edits.iter().map(edit).collect::<Vec<_>>()
+        });
+        for (short, long) in seen[0].iter().zip(&seen[1]) {
+            prop_assert_eq!(short, long, "{}", &text[SHARED.len()..]);
+        }
+    }
+}
+
+static CALLS: AtomicUsize = AtomicUsize::new(0);
+
+#[test]
+fn an_intrinsic_is_called_once_for_each_evaluation() {
+    navi::navi! {
+        mod counting {
+            intrinsic def counted(n: int): int = |n: f64| {
+                crate::CALLS.fetch_add(1, crate::Relaxed);
+                n
+            };
+        }
+    }
+    let expression = counting::scope().compile("counted(n + 1).size", &["n"]).unwrap();
+    for n in 1..=4 {
+        assert!(expression.eval(&[Type::from(n)]).is_err());
+        assert_eq!(CALLS.load(Relaxed), n);
+    }
+}
