@@ -1,19 +1,50 @@
 //! What an edit changed.
 
-use navi_core::{NodeDefinition, eval::node::Side};
+use navi_core::{NodeDefinition, eval::node::Side, host::node::has_slots};
+use smallvec::SmallVec;
 
 use crate::{Graph, NodeId, Port, node::Node, port::port_of};
 
 /// The ports that an editor must draw again after an edit.
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
-    nodes: Vec<(NodeId, NodeDefinition)>,
-    /// Each with the position of its node in `nodes`.
-    ports: Vec<(usize, Side)>,
+    nodes: SmallVec<[Changed; 1]>,
+    port_count: usize,
     nodes_evaluated: usize,
 }
 
+#[derive(Clone, Debug)]
+struct Changed {
+    id: NodeId,
+    definition: NodeDefinition,
+    /// If there are none, all its inputs and outputs have changed.
+    sides: SmallVec<[Side; 2]>,
+}
+
+impl Changed {
+    fn count(&self) -> usize {
+        if self.sides.is_empty() {
+            self.definition.inputs().len() + self.definition.outputs().len()
+        } else {
+            self.sides.len()
+        }
+    }
+
+    fn side(&self, position: usize) -> Side {
+        let output = position.checked_sub(self.definition.inputs().len());
+        self.sides
+            .get(position)
+            .copied()
+            .unwrap_or(output.map_or(Side::Input(position), Side::Output))
+    }
+}
+
 impl Changes {
+    /// Makes room for this many nodes.
+    pub(crate) fn for_nodes(count: usize) -> Self {
+        Self { nodes: SmallVec::with_capacity(count), ..Self::default() }
+    }
+
     #[inline]
     pub(crate) fn add(
         &mut self,
@@ -22,35 +53,51 @@ impl Changes {
         sides: impl Iterator<Item = Side>,
         is_new: bool,
     ) {
-        let first = self.ports.len();
-        if is_new {
-            self.list(node, node.sides())
-        } else {
-            self.list(node, sides)
+        let own = self.nodes.len();
+        match is_new {
+            true if has_slots(&node.definition) || node.is_irregular => {
+                self.list(node, node.sides())
+            }
+            true => self.push(node, SmallVec::new()),
+            false => self.list(node, sides),
         }
         self.nodes_evaluated += usize::from(node.group().is_none());
-        let last = self.ports.len();
-        for group in graph.ancestors(node.id.index) {
-            let aliases = self.ports[first..last]
-                .iter()
-                .filter_map(|it| graph.border(group).alias_of(node.id.index, it.1));
-            self.list(graph.at(group), aliases.collect::<Vec<_>>().into_iter());
+        if node.parent().is_some() && own < self.nodes.len() {
+            self.add_aliases(graph, node.id.index, own);
+        }
+    }
+
+    fn add_aliases(&mut self, graph: &Graph, index: u32, own: usize) {
+        let own = self.nodes[own].clone();
+        for group in graph.ancestors(index) {
+            let alias = |position| graph.border(group).alias_of(index, own.side(position));
+            self.list(graph.at(group), (0..own.count()).filter_map(alias));
         }
     }
 
     #[inline]
     fn list(&mut self, node: &Node, sides: impl Iterator<Item = Side>) {
-        let (at, count) = (self.nodes.len(), self.ports.len());
-        self.ports.extend(sides.map(|side| (at, side)));
-        if self.ports.len() > count {
-            self.nodes.push((node.id, node.definition.clone()));
+        let mut listed = SmallVec::new();
+        sides.for_each(|side| listed.push(side));
+        if !listed.is_empty() {
+            self.push(node, listed);
         }
+    }
+
+    #[inline]
+    fn push(&mut self, node: &Node, sides: SmallVec<[Side; 2]>) {
+        let changed = Changed { id: node.id, definition: node.definition.clone(), sides };
+        self.port_count += changed.count();
+        self.nodes.push(changed);
     }
 
     /// Each port whose type, formula, fit or problem changed, upstream ones first. All ports of a
     /// node that a batch added count, and a group's port comes after the one that it stands for.
     pub fn ports(&self) -> impl ExactSizeIterator<Item = Port<'_>> {
-        self.ports.iter().map(|&(at, side)| port_of(self.nodes[at].0, &self.nodes[at].1, side))
+        let mut ports = self.nodes.iter().flat_map(|node| {
+            (0..node.count()).map(|at| port_of(node.id, &node.definition, node.side(at)))
+        });
+        (0..self.port_count).map(move |_| ports.next().expect("they have been counted"))
     }
 
     /// How many nodes the edit reached.

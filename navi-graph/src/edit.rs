@@ -173,13 +173,15 @@ impl Graph {
     #[inline]
     pub(crate) fn put(&mut self, input: Pin, feed: Feed) {
         let source = feed.source();
-        self.perform(Step::Feed(input, feed));
+        let earlier = self.replace_feed(input, feed);
+        self.history.note(Step::Feed(input, earlier));
         if let Some(source) = source.filter(|_| self.group_count > 0) {
             self.mend_borders_for(source, input);
         }
     }
 
     /// A node for the next free place. It has no state yet.
+    #[inline]
     pub(crate) fn new_node(&mut self, id: NodeId, definition: NodeDefinition) -> Node {
         let index = self.free_slots.last().copied().unwrap_or(self.slots.len() as u32);
         let unfed = |port: &PortDefinition| match port.is_variadic() {
@@ -203,6 +205,7 @@ impl Graph {
     }
 
     /// Adds a node as a part of the edit under way. It is inferred unless it has a state.
+    #[inline]
     pub(crate) fn insert(&mut self, node: Node) -> NodeId {
         let (id, has_state) = (node.id, !node.state.ports.is_empty());
         self.place(node);
@@ -219,10 +222,12 @@ impl Graph {
     }
 
     pub(crate) fn insert_any(&mut self, definition: NodeDefinition) -> NodeId {
-        self.insert_copy(&definition).unwrap_or_else(|| {
-            let id = self.issuer.issue();
-            self.insert_plain(id, definition)
-        })
+        definition::guise(&definition).and_then(|_| self.insert_copy(&definition)).unwrap_or_else(
+            || {
+                let id = self.issuer.issue();
+                self.insert_plain(id, definition)
+            },
+        )
     }
 
     fn insert_resting(&mut self, definition: NodeDefinition) -> NodeId {

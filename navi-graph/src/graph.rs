@@ -10,9 +10,9 @@ use crate::{
     Error, Input, NodeId, Output, Port, Problem,
     formula::Named,
     history::History,
-    id::{Issuer, Key},
+    id::{Issuer, Key, usual_index},
     infer::Front,
-    node::{Feed, Node, Pin},
+    node::{Feed, Node, Pin, position_of},
     problem,
 };
 
@@ -40,6 +40,7 @@ use crate::{
 pub struct Graph {
     pub(crate) slots: Vec<Option<Node>>,
     pub(crate) free_slots: Vec<u32>,
+    /// The nodes that are not at the [`usual_index`] of their ids.
     pub(crate) positions: HashMap<Key, u32>,
     pub(crate) issuer: Issuer,
     pub(crate) group_count: usize,
@@ -83,9 +84,17 @@ impl Graph {
 
     #[inline]
     pub(crate) fn node(&self, id: NodeId) -> Result<&Node, Error> {
-        let guess = self.slots.get(id.index as usize).and_then(Option::as_ref);
-        let looked_up = || Some(self.at(*self.positions.get(&id.key)?));
-        guess.filter(|node| node.id == id).or_else(looked_up).ok_or(Error::StaleNode(id))
+        self.guess(id.index, id).or_else(|| self.look_up(id)).ok_or(Error::StaleNode(id))
+    }
+
+    #[inline]
+    fn guess(&self, index: u32, id: NodeId) -> Option<&Node> {
+        self.slots.get(index as usize)?.as_ref().filter(|node| node.id == id)
+    }
+
+    #[inline(never)]
+    fn look_up(&self, id: NodeId) -> Option<&Node> {
+        self.guess(self.positions.get(&id.key).copied().unwrap_or(usual_index(id)), id)
     }
 
     #[inline]
@@ -109,6 +118,19 @@ impl Graph {
     /// Where a wire or a value for this input goes.
     #[inline]
     pub(crate) fn pin_to_feed(&self, input: Input<'_>) -> Result<Pin, Error> {
+        let node = self.guess(input.node().index, input.node());
+        if let Some(node) =
+            node.filter(|it| !it.is_irregular && it.extra.is_none() && input.slot().is_none())
+            && let Some(port) = position_of(node.definition.inputs(), input.name())
+            && !matches!(node.feeds[port], Feed::Slots(_))
+        {
+            return Ok(Pin::of(node.id.index, Side::Input(port)));
+        }
+        self.any_pin_to_feed(input)
+    }
+
+    #[inline(never)]
+    fn any_pin_to_feed(&self, input: Input<'_>) -> Result<Pin, Error> {
         let pin = self.input_pin(input)?;
         self.require_defined(pin.node, pin.side())?;
         match self.at(pin.node).feed(pin) {
@@ -117,6 +139,7 @@ impl Graph {
         }
     }
 
+    #[inline]
     pub(crate) fn output_pin(&self, output: Output<'_>) -> Result<Pin, Error> {
         let node = self.node(output.node())?;
         let pin = node.pin(node.definition.outputs(), "output", output.name())?;

@@ -6,6 +6,9 @@ use navi_core::{host::node::Edited, program::node::NodeState};
 
 use crate::{Changes, Graph, id::unique, step::Step};
 
+/// What opening a small graph takes.
+const FIRST_STEPS: usize = 24;
+
 #[derive(Clone, Debug)]
 pub(crate) struct History {
     /// Those of the finished edits, and then those of the one under way.
@@ -36,6 +39,9 @@ impl Default for History {
 impl History {
     #[inline]
     pub fn note(&mut self, inverse: Step) {
+        if self.steps.capacity() == 0 {
+            self.steps.reserve(FIRST_STEPS);
+        }
         self.steps.push_back(inverse);
         self.unfinished += 1;
     }

@@ -26,6 +26,12 @@ pub struct NodeId {
 /// A serial number within a graph, and the two halves of that graph's salt.
 pub(crate) type Key = [u32; 3];
 
+/// Where a node is in a graph that has never lost one.
+#[inline]
+pub(crate) fn usual_index(id: NodeId) -> u32 {
+    id.key[0].wrapping_sub(1)
+}
+
 /// Makes the ids of one graph. A clone has another salt, so the two never make the same id.
 #[derive(Debug)]
 pub(crate) struct Issuer {

@@ -16,8 +16,6 @@ use navi_core::{
 };
 use once_cell::sync::Lazy;
 
-use smallvec::SmallVec;
-
 use crate::{
     Changes, Graph, Problem,
     node::{Feed, Node, Pin},
@@ -105,7 +103,7 @@ impl<'a> Around<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer_of(&self, side: Side, feed: &'a Feed) -> Offer<'a> {
         match feed {
             Feed::Nothing | Feed::Slots(_) => Offer::Nothing,
@@ -131,7 +129,7 @@ pub(crate) fn carried(value: &Value) -> Offer<'_> {
 }
 
 impl Surroundings for Around<'_> {
-    #[inline]
+    #[inline(always)]
     fn offer(&self, input: usize) -> Offer<'_> {
         match self.replaced {
             Some((pin, offer)) if pin.side() == Side::Input(input) => offer,
@@ -217,7 +215,8 @@ impl Graph {
 
     /// Brings the graph up to date, evaluating each node that the edits reach once.
     pub(crate) fn refresh(&mut self) -> Changes {
-        let (mut front, mut changes) = (mem::take(&mut self.front), Changes::default());
+        let (mut front, mut changes) =
+            (mem::take(&mut self.front), Changes::for_nodes(self.touched.len()));
         let touched =
             self.touched.drain(..).filter_map(|index| self.slots[index as usize].as_ref());
         front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
@@ -233,14 +232,24 @@ impl Graph {
                 continue;
             }
             let update = self.infer(index, &mut changes);
-            for consumer in self.at(index).reached(&update).collect::<SmallVec<[_; 8]>>() {
-                if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
-                    front.push(Reverse((self.at(consumer.node).rank, consumer.node)));
+            for &(side, _) in &update.changed {
+                if let Side::Output(port) = side {
+                    self.mark_consumers(index, port, &mut front);
                 }
             }
         }
         self.front = front;
         changes
+    }
+
+    #[inline]
+    fn mark_consumers(&mut self, index: u32, port: usize, front: &mut Front) {
+        for at in 0..self.at(index).outlets[port].consumers.len() {
+            let consumer = self.at(index).outlets[port].consumers[at];
+            if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
+                front.push(Reverse((self.at(consumer.node).rank, consumer.node)));
+            }
+        }
     }
 
     fn infer_new(&mut self, index: u32, twins: &mut Twins, changes: &mut Changes) {

@@ -192,10 +192,14 @@ impl Node {
     pub fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
         self.is_irregular |=
             matches!(&feed, Feed::Each(_)) || matches!(&feed, Feed::Given(it) if it.value.is_err());
-        let (slots, slot) = match (&mut self.feeds[input.port as usize], input.slot) {
-            (Feed::Slots(slots), Some(slot)) => (slots, usize::from(slot)),
-            (whole, _) => return mem::replace(whole, feed),
-        };
+        match (&mut self.feeds[input.port as usize], input.slot) {
+            (Feed::Slots(slots), Some(slot)) => Self::replace_slot(slots, slot.into(), feed),
+            (whole, _) => mem::replace(whole, feed),
+        }
+    }
+
+    #[inline(never)]
+    fn replace_slot(slots: &mut Box<[Feed]>, slot: usize, feed: Feed) -> Feed {
         if slot >= slots.len() && matches!(feed, Feed::Nothing) {
             return feed;
         }
@@ -276,15 +280,20 @@ impl Node {
 
     #[inline]
     pub fn pin(&self, ports: &[PortDefinition], side: &str, name: &str) -> Result<Pin, Error> {
-        // Names are short, so comparing them in place beats a call of `memcmp`.
-        let is_named = |port: &PortDefinition| {
-            port.name().len() == name.len() && port.name().bytes().eq(name.bytes())
-        };
-        let position = ports.iter().position(is_named).ok_or_else(|| {
-            let help = did_you_mean(name, ports.iter().map(PortDefinition::name));
-            let help = help.map(|help| format!("; {help}")).unwrap_or_default();
-            Error::UnknownPort(format!("`{}` has no {side} `{name}`{help}", self.definition.name()))
-        })?;
+        let position =
+            position_of(ports, name).ok_or_else(|| self.unknown_port(ports, side, name))?;
         Ok(Pin { node: self.id.index, port: position as u32, slot: None })
     }
+
+    #[cold]
+    fn unknown_port(&self, ports: &[PortDefinition], side: &str, name: &str) -> Error {
+        let help = did_you_mean(name, ports.iter().map(PortDefinition::name));
+        let help = help.map(|help| format!("; {help}")).unwrap_or_default();
+        Error::UnknownPort(format!("`{}` has no {side} `{name}`{help}", self.definition.name()))
+    }
+}
+
+#[inline]
+pub(crate) fn position_of(ports: &[PortDefinition], name: &str) -> Option<usize> {
+    ports.iter().position(|port| port.name() == name)
 }

@@ -5,12 +5,18 @@ use std::mem;
 
 use navi_core::{host::node::Edited, program::node::Inputs};
 
+use smallvec::SmallVec;
+
 use crate::{
     Graph,
     formula::Named,
     group::Border,
+    id::usual_index,
     node::{Feed, Given, Node, Pin},
 };
+
+/// Most graphs are small, and never need more room than this.
+const FIRST_PLACES: usize = 8;
 
 pub(crate) const NARROWED: Edited = Edited { inputs: Inputs::NONE, narrowings: true };
 
@@ -95,12 +101,21 @@ impl Graph {
         if let Some(position) = self.free_slots.iter().rposition(|&free| free == index) {
             self.free_slots.remove(position);
         }
-        self.positions.insert(node.id.key, index);
-        self.troubled.extend((!node.problems.is_empty()).then_some(node.id));
+        if index != usual_index(node.id) {
+            self.positions.insert(node.id.key, index);
+        }
+        if !node.problems.is_empty() {
+            self.troubled.insert(node.id);
+        }
         self.group_count += usize::from(node.group().is_some());
         match self.slots.get_mut(index as usize) {
             Some(slot) => *slot = Some(node),
-            None => self.slots.push(Some(node)),
+            None => {
+                if self.slots.is_empty() {
+                    self.slots.reserve(FIRST_PLACES);
+                }
+                self.slots.push(Some(node))
+            }
         }
     }
 
@@ -126,26 +141,30 @@ impl Graph {
     }
 
     #[inline]
-    fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
-        let (old, new) = (self.at(input.node).feed(input).source(), feed.source());
-        if let Some(old) = old {
-            let consumers = &mut self.at_mut(old.node).outlets[old.port as usize].consumers;
+    pub(crate) fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
+        let new = feed.source();
+        let earlier = self.edited_node(input.node).replace_feed(input, feed);
+        if let Some(old) = earlier.source() {
+            let consumers = self.consumers_to_edit(old);
             consumers
                 .iter()
                 .rposition(|&consumer| consumer == input)
                 .map(|at| consumers.swap_remove(at));
         }
         if let Some(new) = new {
-            self.at_mut(new.node).outlets[new.port as usize].consumers.push(input);
-        }
-        // An output that is missing, or has nothing to pass on, is only a problem while it is used.
-        for source in old.into_iter().chain(new) {
-            if self.at(source.node).is_irregular {
-                self.touch(source.node, NARROWED);
-            }
+            self.consumers_to_edit(new).push(input);
         }
         self.touch(input.node, Edited::input(input.port as usize));
-        self.edited_node(input.node).replace_feed(input, feed)
+        earlier
+    }
+
+    #[inline]
+    fn consumers_to_edit(&mut self, output: Pin) -> &mut SmallVec<[Pin; 2]> {
+        // An output that is missing, or has nothing to pass on, is only a problem while it is used.
+        if self.at(output.node).is_irregular {
+            self.touch(output.node, NARROWED);
+        }
+        &mut self.at_mut(output.node).outlets[output.port as usize].consumers
     }
 
     fn replace_parent(&mut self, index: u32, parent: Option<u32>) -> Option<u32> {

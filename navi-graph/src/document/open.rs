@@ -113,7 +113,8 @@ impl Graph {
         graph.rank_all()?;
         graph.restore_groups(&document.groups, borders)?;
         graph.renamed = reader.renames.kept;
-        graph.issuer.last_serial = graph.positions.keys().map(|key| key[0]).max().unwrap_or(0);
+        graph.issuer.last_serial =
+            graph.slots.iter().flatten().map(|node| node.id.key[0]).max().unwrap_or(0);
         graph.history = Default::default();
         graph.commit();
         Ok(graph)
