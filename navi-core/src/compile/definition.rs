@@ -117,10 +117,7 @@ impl<'a> Compiler<'a> {
         noun: &str,
         names: impl Iterator<Item = Name<'a>> + Clone,
     ) {
-        let mut seen = HashSet::default();
-        for (position, Name(name, span)) in names.clone().enumerate() {
-            let is_early = names.clone().take(position.min(FEW_NAMES)).any(|it| it.0 == name);
-            if is_early || (position >= FEW_NAMES && !seen.insert(name)) {
+        let mut seen = None; for (position, Name(name, span)) in names.clone().enumerate() { let is_early = names.clone().take(position.min(FEW_NAMES)).any(|it| it.0 == name); if is_early || (position >= FEW_NAMES && !seen.get_or_insert_with(HashSet::default).insert(name)) {
                 let message = format!("there are two {noun} named `{name}`");
                 self.refuse(Error::new(ErrorKind::Duplicate, message), span);
             }

@@ -29,12 +29,20 @@ pub struct Buffer {
     pub depth: usize,
 }
 
+impl Buffer {
+    pub fn with_room(instructions: usize) -> Self {
+        Self { constant_code: Vec::with_capacity(instructions), constant_written: Vec::with_capacity(instructions), ..Self::default() }
+    }
+}
+
 impl Compiler<'_> {
+    #[inline]
     pub(super) fn here(&self) -> u32 {
         self.code.instructions.len() as u32
     }
 
     /// Returns the instruction's position.
+    #[inline]
     pub(super) fn emit(&mut self, instruction: Instruction, span: Span) -> u32 {
         self.code.instructions.push(instruction);
         self.code.written.push(Written {
@@ -47,12 +55,14 @@ impl Compiler<'_> {
     }
 
     /// Emits an instruction that leaves a result.
+    #[inline]
     pub(super) fn compute(&mut self, instruction: Instruction, span: Span) -> Operand {
         self.emit(instruction, span);
         Operand::Stack
     }
 
     /// Lets a text editor see the value, as that of `span`.
+    #[inline]
     pub(super) fn show(&mut self, operand: Operand, span: Span) -> Operand {
         if self.module.is_for_showing {
             self.emit(Instruction::Show(operand), span);
@@ -71,6 +81,7 @@ impl Compiler<'_> {
     }
 
     /// Makes the instruction at `jump` skip to here.
+    #[inline]
     pub(super) fn land(&mut self, jump: u32) {
         let distance = self.here() - jump - 1;
         self.code.instructions[jump as usize]
@@ -79,6 +90,7 @@ impl Compiler<'_> {
             .for_each(|skip| *skip = distance);
     }
 
+    #[inline]
     pub(super) fn push(&mut self, operand: Operand, span: Span) {
         if operand != Operand::Stack {
             self.emit(Instruction::Push(operand), span);
@@ -86,6 +98,7 @@ impl Compiler<'_> {
     }
 
     /// An operand that can be read again later.
+    #[inline]
     pub(super) fn kept(&mut self, operand: Operand, span: Span) -> Operand {
         if operand != Operand::Stack {
             return operand;
@@ -95,24 +108,29 @@ impl Compiler<'_> {
         Operand::Slot(slot)
     }
 
+    #[inline]
     pub(super) fn new_constant(&mut self, value: Option<Type>) -> u32 {
         self.code.constants.push(value.map_or_else(OnceCell::new, |it| Value::from(it).into()));
         self.code.constants.len() as u32 - 1
     }
 
+    #[inline]
     pub(super) fn literal(&mut self, value: Type) -> Operand {
         Operand::Constant(self.new_constant(Some(value)))
     }
 
     /// The result of the code from `start` on. If that reads no local, it is made to run only once.
+    #[inline]
     pub(super) fn result_from(&mut self, start: u32, is_closed: bool, span: Span) -> Operand {
-        if !is_closed {
-            return Operand::Stack;
-        }
+        if is_closed { self.constant_from(start, span) } else { Operand::Stack }
+    }
+
+    fn constant_from(&mut self, start: u32, span: Span) -> Operand {
         self.emit(Instruction::Return(Operand::Stack), span);
         let (entry, constant) = (self.buffer.constant_code.len() as u32, self.new_constant(None));
         self.buffer.constant_code.extend(self.code.instructions.drain(start as usize..));
-        self.buffer.constant_written.extend(self.code.written.drain(start as usize..));
+        self.buffer.constant_written.extend_from_slice(&self.code.written[start as usize..]);
+ self.code.written.truncate(start as usize);
         self.emit(Instruction::Need { constant, entry }, span);
         Operand::Constant(constant)
     }

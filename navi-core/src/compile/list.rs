@@ -7,7 +7,7 @@ use crate::{
         Symbol,
         instruction::{Instruction, Operand, Wildcard},
     },
-    syntax::tree::{Each, Expr, ExprKind, Operator},
+    syntax::tree::{Each, Expr, ExprKind, Name, Operator},
 };
 
 pub fn is_spread(expr: &Expr<'_>) -> bool {
@@ -39,8 +39,16 @@ impl<'a> Compiler<'a> {
     }
 
     /// In a list that is written into a field, an item that is left open is as the field declares it.
-    pub(super) fn in_field(&mut self, expr: &'a Expr<'a>, place: Option<&Wildcard>) -> Operand {
-        let Some(place) = place else { return self.expr(expr) };
+    #[inline]
+ pub(super) fn in_field(&mut self, expr: &'a Expr<'a>, place: Option<&Wildcard>) -> Operand {
+        let is_open = matches!(expr.0, ExprKind::Name("any") | ExprKind::List(_) | ExprKind::Struct(&Name("List", _), ..) | ExprKind::Chain(_, [(Operator::Union, _), ..]));
+        match place {
+            Some(place) if is_open => self.at_place(expr, place),
+            _ => self.expr(expr),
+        }
+    }
+
+    fn at_place(&mut self, expr: &'a Expr<'a>, place: &Wildcard) -> Operand {
         let compile = |compiler: &mut Self| match expr.0 {
             ExprKind::Name(name @ "any")
                 if !place.path.is_empty() && compiler.is_standard(name) =>

@@ -111,9 +111,7 @@ pub fn compile(
     module.names.reserve(definitions.len());
     // Growing these step by step would copy them again and again. A span counts bytes or tokens.
     let length: usize = items.iter().map(|it| (it.span.end - it.span.start) as usize).sum();
-    code.instructions.reserve(length / 8);
-    code.written.reserve(length / 8);
-    code.constants.reserve(length / 24);
+    code.instructions.reserve(length / 6); code.written.reserve(length / 6); code.constants.reserve(length / 20); code.part_spans.reserve(length / 32);
     code.globals.reserve(definitions.len());
     let mut nodes = 0..;
     for item in &definitions {
@@ -132,7 +130,7 @@ pub fn compile(
         module: &module,
         options,
         code,
-        buffer: emit::Buffer::default(),
+        buffer: emit::Buffer::with_room(length / 12),
         names: names::Scopes::default(),
         uses: Vec::new(),
         recursion: recursion::Plan::default(),

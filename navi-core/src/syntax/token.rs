@@ -13,6 +13,7 @@ macro_rules! symbols {
         }
 
         impl Symbol {
+            #[inline]
             pub fn text(self) -> &'static str {
                 match self {
                     $(Self::$word => $word_text,)*
@@ -20,6 +21,7 @@ macro_rules! symbols {
                 }
             }
 
+            #[inline(always)]
             fn from_word(word: &str) -> Option<Self> {
                 match word {
                     $($word_text => Some(Self::$word),)*
@@ -56,7 +58,8 @@ symbols! {
 
 impl Symbol {
     /// The longest punctuation mark that `bytes` starts with.
-    pub fn from_prefix(bytes: &[u8]) -> Option<Self> {
+    #[inline(always)]
+ pub const fn from_prefix(bytes: &[u8]) -> Option<Self> {
         Some(match bytes {
             [b'.', b'.', b'.', ..] => Self::Spread,
             [b'.', b'.', b'=', b'=' | b'>', ..] => Self::Dots,
@@ -102,7 +105,8 @@ impl Symbol {
     }
 
     /// The mark that closes this one.
-    pub fn closer(self) -> Option<Self> {
+    #[inline]
+ pub fn closer(self) -> Option<Self> {
         match self {
             Self::OpenParen => Some(Self::CloseParen),
             Self::OpenBrace => Some(Self::CloseBrace),
@@ -111,7 +115,8 @@ impl Symbol {
         }
     }
 
-    pub fn is_closer(self) -> bool {
+    #[inline]
+ pub fn is_closer(self) -> bool {
         matches!(self, Self::CloseParen | Self::CloseBrace | Self::CloseBracket)
     }
 }
@@ -129,7 +134,8 @@ pub enum TokenKind<'a> {
 }
 
 impl<'a> TokenKind<'a> {
-    pub fn from_word(word: &'a str) -> Self {
+    #[inline(always)]
+ pub fn from_word(word: &'a str) -> Self {
         match word {
             "inf" => Self::Number(f64::INFINITY),
             "nan" => Self::Number(f64::NAN),

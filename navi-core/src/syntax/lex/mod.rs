@@ -5,7 +5,7 @@ mod string;
 
 use super::{
     Arena, Fault,
-    token::{Symbol, TokenKind, Tokens},
+    token::{Symbol, Token, TokenKind, Tokens},
 };
 use crate::{base::span::Span, error::ErrorKind};
 
@@ -33,7 +33,11 @@ struct Lexer<'a> {
 pub fn lex<'a>(text: &'a str, offset: u32, dialect: Dialect, arena: &'a Arena) -> Tokens<'a> {
     let output = Tokens { tokens: Vec::with_capacity(text.len() / 3 + 2), ..Tokens::default() };
     let mut lexer = Lexer { text, at: 0, offset, dialect, arena, output };
-    while lexer.at < text.len() && lexer.output.faults.len() < MOST_FAULTS {
+    while lexer.output.faults.len() < MOST_FAULTS {
+        lexer.plain_tokens();
+        if lexer.at == text.len() {
+            break;
+        }
         lexer.token();
     }
     let end = lexer.output.tokens.last().map_or(offset, |last| last.span.end);
@@ -41,8 +45,50 @@ pub fn lex<'a>(text: &'a str, offset: u32, dialect: Dialect, arena: &'a Arena) -
     lexer.output
 }
 
+/// What a byte is at the start of a token.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sort {
+    Letter,
+    Digit,
+    Space,
+    /// The start of a mark, and of no comment.
+    Mark,
+    Other,
+}
+
+static SORTS: [Sort; 256] = {
+    let (mut sorts, mut byte) = ([Sort::Other; 256], 0_u8);
+    while byte.is_ascii() {
+        sorts[byte as usize] = match byte {
+            b'a'..=b'z' | b'A'..=b'Z' | b'_' => Sort::Letter,
+            b'0'..=b'9' => Sort::Digit,
+            _ if byte.is_ascii_whitespace() => Sort::Space,
+            _ if byte != b'/' && Symbol::from_prefix(&[byte]).is_some() => Sort::Mark,
+            _ => Sort::Other,
+        };
+        byte += 1;
+    }
+    sorts
+};
+
+#[inline]
 fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
+    matches!(SORTS[usize::from(byte)], Sort::Letter | Sort::Digit)
+}
+
+/// The length and the value of a short whole number, unless more of a literal may follow.
+#[inline]
+fn small_integer(bytes: &[u8]) -> Option<(usize, u32)> {
+    let (mut length, mut value) = (0, 0);
+    while let Some(digit @ b'0'..=b'9') = bytes.get(length).filter(|_| length < 9) {
+        (length, value) = (length + 1, value * 10 + u32::from(digit - b'0'));
+    }
+    let goes_on = match bytes[length..] {
+        [b'.', b'0'..=b'9', ..] => true,
+        [next, ..] => is_word_byte(next),
+        [] => false,
+    };
+    (!goes_on && (length == 1 || bytes[0] != b'0')).then_some((length, value))
 }
 
 /// Whether the text is one word, and no reserved one.
@@ -116,13 +162,41 @@ impl<'a> Lexer<'a> {
         self.at += self.rest().iter().take_while(|&&byte| test(byte)).count();
     }
 
+    /// Reads the spaces, words, marks and small integers that come next, which make up most texts.
+    fn plain_tokens(&mut self) {
+        let (text, bytes, mut at) = (self.text, self.text.as_bytes(), self.at);
+        let (tokens, offset, is_rust) = (&mut self.output.tokens, self.offset, self.dialect == Dialect::Rust);
+        while let Some(&first) = bytes.get(at) {
+            let (start, sort) = (at, SORTS[usize::from(first)]);
+            let mut push = |kind, end: usize| {
+                tokens.push(Token { kind, span: Span { start: offset + start as u32, end: offset + end as u32 } });
+            };
+            if sort == Sort::Space {
+                at += 1;
+            } else if sort == Sort::Letter && !(is_rust && first == b'r') {
+                at += 1;
+                while bytes.get(at).is_some_and(|&byte| is_word_byte(byte)) {
+                    at += 1;
+                }
+                push(TokenKind::from_word(&text[start..at]), at);
+            } else if sort == Sort::Mark && let Some(symbol) = Symbol::from_prefix(&bytes[at..]) {
+                at += symbol.text().len();
+                push(TokenKind::Symbol(symbol), at);
+            } else if sort == Sort::Digit && let Some((length, value)) = small_integer(&bytes[at..]) {
+                at += length;
+                push(TokenKind::Number(value.into()), at);
+            } else {
+                break;
+            }
+        }
+        self.at = at;
+    }
+
     fn token(&mut self) {
         let start = self.at;
         let is_rust = self.dialect == Dialect::Rust;
         let kind = match self.rest() {
-            [b' ' | b'\t' | b'\n' | b'\r' | b'\x0c', ..] => {
-                return self.skip_while(|byte| byte.is_ascii_whitespace());
-            }
+            
             [b'/', b'/' | b'*', ..] => return self.comment(),
             [b'"', ..] => self.string(),
             [b'r', b'"' | b'#', b'"' | b'#', ..] | [b'r', b'"', ..] if is_rust => self.raw_string(),

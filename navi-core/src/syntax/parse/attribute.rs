@@ -40,7 +40,15 @@ fn serde_keys(owner: Owner) -> &'static [&'static str] {
 }
 
 impl<'a> Parser<'a> {
+    #[inline]
     pub(super) fn front(&mut self) -> Parsed<Front<'a>> {
+        if !self.peek().is(Symbol::Hash) && self.docs.binary_search_by_key(&self.at, |doc| doc.0).is_err() {
+            return Ok(Front { docs: "", unchecked: None, attributes: &[] });
+        }
+        self.written_front()
+    }
+
+    fn written_front(&mut self) -> Parsed<Front<'a>> {
         let (mut lines, mut unchecked, mut attributes) = (Vec::new(), None, Vec::new());
         loop {
             let from = self.docs.partition_point(|doc| doc.0 < self.at);
@@ -88,7 +96,14 @@ impl<'a> Parser<'a> {
     }
 
     /// Reports the attributes that mean nothing where they stand.
+    #[inline]
     pub(super) fn check_front(&mut self, front: &Front<'a>, owner: Owner, is_local: bool) {
+        if front.unchecked.is_some() || !front.attributes.is_empty() {
+            self.check_attributes(front, owner, is_local);
+        }
+    }
+
+    fn check_attributes(&mut self, front: &Front<'a>, owner: Owner, is_local: bool) {
         if let Some(span) =
             front.unchecked.filter(|_| !matches!(owner, Owner::Function | Owner::Node))
         {

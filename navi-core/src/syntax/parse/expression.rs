@@ -1,14 +1,25 @@
 //! Operators, calls and struct values.
 
-use super::{Before, Parsed, Parser};
+use super::{Before, Growing, Parsed, Parser, Stopped};
 use crate::syntax::{
     Fault,
     token::{Symbol, TokenKind},
     tree::{Expr, ExprKind, Field, Name, Operator, Precedence},
 };
 
+#[inline]
+fn leaf(token: TokenKind<'_>) -> Option<ExprKind<'_>> {
+    match token {
+        TokenKind::Word(name) => Some(ExprKind::Name(name)),
+        TokenKind::Number(value) => Some(ExprKind::Number(value)),
+        TokenKind::String(text) => Some(ExprKind::String(text)),
+        _ => None,
+    }
+}
+
 impl<'a> Parser<'a> {
-    pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
+    #[inline(always)]
+ pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
         self.operand(Precedence::Or)
     }
 
@@ -20,9 +31,23 @@ impl<'a> Parser<'a> {
     }
 
     /// An expression whose operators bind at least as tightly as `loosest`.
+    #[inline(always)]
     fn operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
-        self.nested(|parser| {
-            let mut left = parser.prefixed(loosest)?;
+        // Most are one token in front of a comma or the like.
+        if let Some([token, next]) = self.tokens.get(self.at..self.at + 2)
+            && let TokenKind::Symbol(Symbol::Comma | Symbol::Semicolon | Symbol::CloseParen | Symbol::CloseBrace | Symbol::CloseBracket | Symbol::Arrow) = next.kind
+            && self.depth < self.most_nesting
+            && let Some(kind) = leaf(token.kind)
+        {
+            let leaf = Expr(kind, token.span);
+            (self.at, self.height) = (self.at + 1, self.height.max(1));
+            return Ok(leaf);
+        }
+        self.any_operand(loosest)
+    }
+
+    fn any_operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> { self.nested(|parser| {
+        let mut left = if let TokenKind::Word(_) = parser.peek() { parser.accessed()? } else { parser.prefixed(loosest)? };
             while let Some(operator) = parser.infix().filter(|it| it.precedence() >= loosest) {
                 parser.wrap()?;
                 left = parser.chain(left, operator.precedence())?;
@@ -31,12 +56,13 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn infix(&self) -> Option<Operator> {
+    #[inline]
+ fn infix(&self) -> Option<Operator> {
         if let TokenKind::Symbol(symbol) = self.peek() { Operator::infix(symbol) } else { None }
     }
 
     fn chain(&mut self, first: Expr<'a>, precedence: Precedence) -> Parsed<Expr<'a>> {
-        let mut rest = Vec::new();
+        let mut rest = Growing::with_capacity_in(1, self.arena);
         let faults = self.faults.len();
         while let Some(operator) = self.infix().filter(|it| it.precedence() == precedence) {
             self.infix_symbol(precedence, !rest.is_empty());
@@ -50,7 +76,7 @@ impl<'a> Parser<'a> {
         if self.faults.len() > faults {
             return Ok(self.invalid(first.1));
         }
-        Ok(Expr(ExprKind::Chain(self.keep(first), self.slice(&rest)), first.1.to(self.last_span())))
+        Ok(Expr(ExprKind::Chain(self.keep(first), rest.into_bump_slice()), first.1.to(self.last_span())))
     }
 
     fn infix_symbol(&mut self, precedence: Precedence, is_repeated: bool) {
@@ -174,11 +200,12 @@ impl<'a> Parser<'a> {
     }
 
     /// Tells `name { fields }` from a name in front of the block that is due.
-    fn braces_are_fields(&self) -> bool {
+    #[inline]
+ fn braces_are_fields(&self) -> bool {
         if matches!(self.before, Before::Anything | Before::Assign) {
             return true;
         }
-        let after = self.closers[self.at] as usize + 1;
+        let after = self.closer_of(self.at) + 1;
         let (first, second, next) = (self.ahead(1), self.ahead(2), self.kind_at(after));
         let is_word = matches!(first, TokenKind::Word(_));
         if first.is(Symbol::Spread)
@@ -200,7 +227,7 @@ impl<'a> Parser<'a> {
         match self.before {
             Before::MatchArms if !is_empty => true,
             Before::FunctionBody { needs_result: true } if next.is(Symbol::OpenBrace) => {
-                !self.ends_group(self.closers[after] as usize + 1)
+                !self.ends_group(self.closer_of(after) + 1)
             }
             Before::FunctionBody { .. } => {
                 next.is(Symbol::Assign) || (goes_on && !next.is(Symbol::Minus))
@@ -210,8 +237,7 @@ impl<'a> Parser<'a> {
     }
 
     fn struct_value(&mut self, name: Name<'a>) -> Parsed<ExprKind<'a>> {
-        let (mut spreads, mut fields) = (Vec::new(), Vec::new());
-        self.whole_list(Symbol::OpenBrace, |parser| {
+        let (mut spreads, mut fields) = (Growing::new_in(self.arena), self.room()); let is_whole = self.elements(Symbol::OpenBrace, |parser| {
             if parser.peek().is(Symbol::Dots) {
                 parser.slip("a spread has three dots", "write `...`, in front of the fields");
             } else if !parser.eat(Symbol::Spread) {
@@ -224,10 +250,11 @@ impl<'a> Parser<'a> {
             spreads.push(parser.expression()?);
             Ok(())
         })?;
-        Ok(ExprKind::Struct(self.keep(name), self.slice(&spreads), self.slice(&fields)))
+        is_whole.then(|| ExprKind::Struct(self.keep(name), spreads.into_bump_slice(), fields.into_bump_slice())).ok_or(Stopped)
     }
 
-    fn field_value(&mut self) -> Parsed<Field<'a>> {
+    #[inline]
+ fn field_value(&mut self) -> Parsed<Field<'a>> {
         let name = self.word("a field name")?;
         if self.peek().is(Symbol::Assign) {
             self.slip("expected `:`, found `=`", &format!("write `{}: value`", name.0));

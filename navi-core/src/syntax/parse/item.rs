@@ -218,7 +218,8 @@ impl<'a> Parser<'a> {
         self.whole_list(Symbol::OpenBrace, |parser| parser.typed_name("a field name", Owner::Field))
     }
 
-    fn typed_name(&mut self, wanted: &str, owner: Owner) -> Parsed<Field<'a>> {
+    #[inline]
+ fn typed_name(&mut self, wanted: &str, owner: Owner) -> Parsed<Field<'a>> {
         let front = self.front()?;
         self.check_front(&front, owner, false);
         if self.peek() == TokenKind::Word("pub") && matches!(self.ahead(1), TokenKind::Word(_)) {
@@ -270,7 +271,7 @@ impl<'a> Parser<'a> {
                 span,
             })
         })?;
-        Ok(ItemKind::Enum(self.slice(&variants.0)))
+        Ok(ItemKind::Enum(variants.0))
     }
 
     fn signature(&mut self, before: Before) -> Parsed<&'a Signature<'a>> {

@@ -22,6 +22,9 @@ use crate::{
     types::NumberText,
 };
 
+/// A row of bare commas must not take up memory.
+const MOST_RESERVED: usize = 64;
+
 /// The rule gave up, and has said why.
 struct Stopped;
 
@@ -40,11 +43,22 @@ enum Before {
     },
 }
 
+#[derive(Clone, Copy, Default)]
+struct Group {
+    /// The position of the closing bracket.
+    end: u32,
+    /// The number of those that stand directly in it.
+    commas: u32,
+}
+
+/// A list that grows in the arena.
+type Growing<'a, T> = bumpalo::collections::Vec<'a, T>;
+
 pub struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     docs: Vec<(usize, &'a str)>,
-    /// For an opening bracket, the position of its closing one.
-    closers: Vec<u32>,
+    /// For an opening bracket, what it opens.
+    groups: Vec<Group>,
     at: usize,
     arena: &'a Arena,
     faults: Vec<Fault>,
@@ -56,12 +70,14 @@ pub struct Parser<'a> {
     depth: usize,
     height: usize,
     most_nesting: usize,
+ /// Kept for its memory.
+ spare_text: String,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(lexed: Tokens<'a>, arena: &'a Arena, limits: &Limits) -> Self {
         let mut parser = Self {
-            closers: vec![0; lexed.tokens.len()],
+            groups: vec![Group::default(); lexed.tokens.len()],
             tokens: lexed.tokens,
             docs: lexed.docs,
             at: 0,
@@ -72,7 +88,7 @@ impl<'a> Parser<'a> {
             before: Before::Anything,
             depth: 0,
             height: 0,
-            most_nesting: limits.nesting,
+            most_nesting: limits.nesting, spare_text: String::new(),
         };
         if let Err(fault) = parser.pair_brackets() {
             // A string that never ends swallows brackets, and is the real mistake.
@@ -106,25 +122,16 @@ impl<'a> Parser<'a> {
     }
 
     fn pair_brackets(&mut self) -> Result<(), Fault> {
-        let mut open: Vec<(usize, Symbol)> = Vec::new();
+        let (mut open, mut commas) = (Vec::new(), 0);
         for (position, token) in self.tokens.iter().enumerate() {
             let TokenKind::Symbol(symbol) = token.kind else { continue };
-            if let Some(closer) = symbol.closer() {
-                open.push((position, closer));
-            } else if symbol.is_closer() {
-                let found = symbol.text();
-                let message = match open.pop() {
-                    Some((opener, closer)) if closer == symbol => {
-                        self.closers[opener] = position as u32;
-                        continue;
-                    }
-                    Some((_, closer)) => format!("expected `{}`, found `{found}`", closer.text()),
-                    None => format!("this `{found}` closes nothing"),
+            if symbol == Symbol::Comma { commas += 1; } else if let Some(closer) = symbol.closer() { open.push((position, closer, std::mem::take(&mut commas))); } else if symbol.is_closer() {
+                let message = match open.pop() { Some((opener, closer, outer)) if closer == symbol => { self.groups[opener] = Group { end: position as u32, commas }; commas = outer; continue; } Some((_, closer, _)) => format!("expected `{}`, found `{}`", closer.text(), symbol.text()), None => format!("this `{}` closes nothing", symbol.text()),
                 };
                 return Err(Fault::new(token.span, message));
             }
         }
-        open.pop().map_or(Ok(()), |(opener, closer)| {
+        open.pop().map_or(Ok(()), |(opener, closer, _)| {
             let fault = Fault::new(self.tokens[opener].span, "this bracket is never closed");
             Err(fault.help(format!("add the missing `{}`", closer.text())))
         })
@@ -145,11 +152,24 @@ impl<'a> Parser<'a> {
         self.kind_at(self.at + distance)
     }
 
+    #[inline]
+    fn closer_of(&self, opener: usize) -> usize {
+        self.groups[opener].end as usize
+    }
+
+    /// Room for the elements in the brackets that come next.
+    #[inline]
+    fn room<T>(&self) -> Growing<'a, T> {
+        Growing::with_capacity_in((self.groups[self.at].commas as usize + 1).min(MOST_RESERVED), self.arena)
+    }
+
+    #[inline]
     fn span(&self) -> Span {
         self.tokens[self.at].span
     }
 
-    fn last_span(&self) -> Span {
+    #[inline]
+ fn last_span(&self) -> Span {
         self.tokens[self.at.saturating_sub(1)].span
     }
 
@@ -166,14 +186,21 @@ impl<'a> Parser<'a> {
         is_there
     }
 
+#[inline]
     fn expect(&mut self, symbol: Symbol) -> Parsed<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{}`", symbol.text()))) }
+        if self.eat(symbol) { Ok(()) } else { Err(self.expected_symbol(symbol)) }
     }
 
-    fn ends_group(&self, position: usize) -> bool {
+    #[cold]
+    fn expected_symbol(&mut self, symbol: Symbol) -> Stopped {
+        self.expected(&format!("`{}`", symbol.text()))
+    }
+
+    #[inline]
+ fn ends_group(&self, position: usize) -> bool {
         match self.kind_at(position) {
             TokenKind::Symbol(symbol) => symbol.is_closer(),
-            other => other == TokenKind::End,
+            other => matches!(other, TokenKind::End),
         }
     }
 
@@ -221,13 +248,13 @@ impl<'a> Parser<'a> {
     /// Skips whole tokens and bracket groups, until `stop` or the end of the enclosing group.
     fn skip_until(&mut self, stop: impl Fn(&Self) -> bool) {
         while !self.at_group_end() && !stop(self) {
-            self.at = self.at.max(self.closers[self.at] as usize) + 1;
+            self.at = self.at.max(self.closer_of(self.at)) + 1;
         }
     }
 
     /// Parses what is between `opener` and its closer, and goes on after the closer.
     fn group<T>(&mut self, opener: Symbol, content: impl FnOnce(&mut Self) -> T) -> Parsed<T> {
-        let closer = self.closers[self.at] as usize;
+        let closer = self.closer_of(self.at);
         self.expect(opener)?;
         let before = std::mem::replace(&mut self.before, Before::Anything);
         let parsed = content(self);
@@ -236,33 +263,39 @@ impl<'a> Parser<'a> {
         Ok(parsed)
     }
 
-    /// A bracketed list with commas: the elements that parsed, and whether that is all of them.
-    fn list<T>(
-        &mut self,
-        opener: Symbol,
-        mut element: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<(Vec<T>, bool)> {
+/// Runs `element` for each one in a bracketed list with commas, and says whether they all parsed.
+    #[inline]
+    fn elements(&mut self, opener: Symbol, mut element: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<bool> {
         self.group(opener, |parser| {
-            let (mut elements, mut is_whole) = (Vec::new(), true);
+            let mut is_whole = true;
             while !parser.at_group_end() {
-                let parsed = element(parser).ok();
-                if parsed.is_some() && parser.peek().is(Symbol::Semicolon) {
-                    parser.slip("expected `,`, found `;`", "separate these with commas");
-                } else if parsed.is_some()
-                    && !parser.at_group_end()
-                    && !parser.peek().is(Symbol::Comma)
-                {
-                    parser.expected("`,`");
-                    is_whole = false;
-                    parser.skip_until(|parser| parser.peek().is(Symbol::Comma));
-                } else {
-                    parser.skip_until(|parser| parser.peek().is(Symbol::Comma));
-                }
-                parser.eat(Symbol::Comma);
-                is_whole &= parsed.map(|parsed| elements.push(parsed)).is_some();
+                let is_parsed = element(parser).is_ok();
+                is_whole &= (is_parsed && (parser.eat(Symbol::Comma) || parser.at_group_end())) || parser.find_next_element(is_parsed);
             }
-            (elements, is_whole)
+            is_whole
         })
+    }
+
+    /// Goes on after a mistake in a list, and says whether nothing was lost.
+    #[cold]
+    fn find_next_element(&mut self, is_parsed: bool) -> bool {
+        let is_slip = is_parsed && self.peek().is(Symbol::Semicolon);
+        if is_slip {
+            self.slip("expected `,`, found `;`", "separate these with commas");
+        } else {
+            is_parsed.then(|| self.expected("`,`"));
+            self.skip_until(|parser| parser.peek().is(Symbol::Comma));
+        }
+        self.eat(Symbol::Comma);
+        is_slip
+    }
+
+    /// The elements of a list that parsed, and whether that is all of them.
+    #[inline]
+    fn list<T>(&mut self, opener: Symbol, mut element: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<(&'a [T], bool)> {
+        let mut all = self.room();
+        let is_whole = self.elements(opener, |parser| element(parser).map(|it| all.push(it)))?;
+        Ok((all.into_bump_slice(), is_whole))
     }
 
     /// A list that fails as a whole, after all its elements had their say.
@@ -272,7 +305,7 @@ impl<'a> Parser<'a> {
         element: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<&'a [T]> {
         let (elements, is_whole) = self.list(opener, element)?;
-        if is_whole { Ok(self.slice(&elements)) } else { Err(Stopped) }
+        if is_whole { Ok(elements) } else { Err(Stopped) }
     }
 
     fn slice<T: Copy>(&self, elements: &[T]) -> &'a [T] {
@@ -299,33 +332,40 @@ impl<'a> Parser<'a> {
         self.check_nesting()
     }
 
+#[inline]
     fn check_nesting(&mut self) -> Parsed<()> {
-        if self.depth + self.height <= self.most_nesting {
-            return Ok(());
-        }
+        if self.depth + self.height <= self.most_nesting { Ok(()) } else { Err(self.too_deep()) }
+    }
+
+    #[cold]
+    fn too_deep(&mut self) -> Stopped {
         let message = format!("this is nested more than {} levels deep", self.most_nesting);
         self.report(Fault { kind: ErrorKind::Limit, ..Fault::new(self.span(), message) });
         self.is_muted = true;
-        Err(Stopped)
+        Stopped
     }
 
     fn invalid(&self, start: Span) -> Expr<'a> {
         Expr(ExprKind::Invalid, start.to(self.last_span()))
     }
 
-    fn word(&mut self, wanted: &str) -> Parsed<Name<'a>> {
+    #[inline]
+ fn word(&mut self, wanted: &str) -> Parsed<Name<'a>> {
         let TokenKind::Word(word) = self.peek() else { return Err(self.expected(wanted)) };
         self.at += 1;
         Ok(Name(word, self.last_span()))
     }
 
     /// A name with any number of `::`.
+    #[inline]
     fn path(&mut self, wanted: &str) -> Parsed<Name<'a>> {
         let first = self.word(wanted)?;
-        if !self.peek().is(Symbol::PathSeparator) {
-            return Ok(first);
-        }
-        let mut path = String::with_capacity(32);
+        if self.peek().is(Symbol::PathSeparator) { self.rest_of_path(first) } else { Ok(first) }
+    }
+
+    fn rest_of_path(&mut self, first: Name<'a>) -> Parsed<Name<'a>> {
+        let mut path = std::mem::take(&mut self.spare_text);
+        path.clear();
         path.push_str(first.0);
         while self.eat(Symbol::PathSeparator) {
             path.push_str("::");
@@ -336,6 +376,8 @@ impl<'a> Parser<'a> {
             });
             self.at += 1;
         }
-        Ok(Name(self.arena.alloc_str(&path), first.1.to(self.last_span())))
+        let name = Name(self.arena.alloc_str(&path), first.1.to(self.last_span()));
+ self.spare_text = path;
+ Ok(name)
     }
 }
