@@ -23,7 +23,7 @@ pub enum Size {
     Unknown(String),
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Debug, Deserialize, PartialEq, Eq, Hash)]
 #[serde(deny_unknown_fields)]
 pub struct Constant {
     pub shape: Vec<u32>,
@@ -48,7 +48,7 @@ pub enum Attribute {
     Many(Vec<Integer>),
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, Hash)]
 pub struct Integer(i64);
 
 impl Model {

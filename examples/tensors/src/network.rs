@@ -1,6 +1,6 @@
 //! Turns a model into a graph, with one node for each operator.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, hash_map::Entry};
 
 use ahash::HashMap;
 use navi::{
@@ -11,7 +11,7 @@ use once_cell::sync::Lazy;
 
 use crate::{
     Model,
-    model::{Node, Size},
+    model::{Constant, Node, Size},
     operators::onnx,
     shapes::tensor,
 };
@@ -43,6 +43,11 @@ static OPERATORS: Lazy<HashMap<String, NodeDefinition>> = Lazy::new(|| {
 
 fn mistake(message: String) -> Error {
     Error::new(ErrorKind::Input, message)
+}
+
+fn type_of(constant: &Constant) -> Result<Type, Error> {
+    let tensor = tensor::Tensor::builder().shape(&constant.shape[..]);
+    Ok(tensor.values(constant.values.as_deref()).build()?.into())
 }
 
 impl<'m> Network<'m> {
@@ -87,14 +92,16 @@ impl<'m> Wiring<'m, '_, '_> {
         for (name, sizes) in &model.inputs {
             self.input(name, sizes).map_err(|error| named(name, error))?;
         }
+        // Most weights have one of a few shapes.
+        let mut types = HashMap::<_, Type>::default();
         for (name, constant) in &model.constants {
-            let tensor = tensor::Tensor::builder()
-                .shape(&constant.shape[..])
-                .values(constant.values.as_deref());
-            self.define(
-                name,
-                Origin::Constant(tensor.build().map_err(|error| named(name, error))?.into()),
-            )?;
+            let tensor = match types.entry(constant) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(place) => {
+                    place.insert(type_of(constant).map_err(|error| named(name, error))?)
+                }
+            };
+            self.define(name, Origin::Constant(tensor.clone()))?;
         }
         let add = |node: &'m Node| {
             Ok((node, self.node(node).map_err(|error| named(&node.output, error))?))
