@@ -40,8 +40,12 @@ pub fn lex<'a>(
     allows_splices: bool,
     arena: &'a Arena,
 ) -> (Tokens<'a>, Positions) {
-    let mut lexer =
-        Lexer { arena, allows_splices, output: Tokens::default(), positions: Positions::default() };
+    let mut lexer = Lexer {
+        arena,
+        allows_splices,
+        output: Tokens::with_room(0, arena),
+        positions: Positions::default(),
+    };
     lexer.trees(trees, 0);
     lexer.push(TokenKind::End, end);
     (lexer.output, lexer.positions)

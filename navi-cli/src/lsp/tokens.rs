@@ -40,7 +40,7 @@ pub fn parse<'a>(body: &'a Place, offset: u32, arena: &'a Arena) -> Parsed<'a> {
         errors = Some(Parser::new(read(), arena, &limits).finish());
         mend(&mut lexed, text, offset);
     }
-    let tokens = lexed.tokens.clone();
+    let tokens = lexed.tokens.to_vec();
     let mut parser = Parser::new(lexed, arena, &limits);
     let (items, mut warnings) = (parser.module(), parser.take_warnings());
     let mut errors = errors.unwrap_or_else(|| parser.finish());
@@ -137,5 +137,6 @@ fn mend(lexed: &mut Tokens<'_>, text: &str, offset: u32) {
         }
     }
     lexed.docs.iter_mut().for_each(|doc| doc.0 = positions[doc.0]);
-    lexed.tokens = mended;
+    lexed.tokens.clear();
+    lexed.tokens.extend(mended);
 }

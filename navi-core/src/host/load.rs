@@ -28,11 +28,13 @@ use crate::{
     },
 };
 
-/// About how large the tree for a byte of text is, and the most text that gets its room at once.
-const TREE_BYTES: usize = 8;
+/// The room that the tokens and the tree of a byte of text may take, and the most text that gets its
+/// room at once. An allocator keeps one block for the next load, but hands several back to the system.
+const TREE_BYTES: usize = 24;
 const MOST_RESERVED: usize = 1 << 20;
 
-#[derive(Clone, Default)] pub struct Loader {
+#[derive(Clone, Default)]
+pub struct Loader {
     pub parent: Option<Arc<Module>>,
     pub imports: Vec<Import>,
     pub intrinsics: Vec<(String, Arc<dyn HostFunction>)>,
@@ -61,7 +63,15 @@ impl Loader {
 
     /// Loads texts as one module, so that each sees the definitions of all.
     pub fn load_sources(mut self, sources: &[Source]) -> Compiled {
-        let arena = Arena::with_capacity(sources.iter().map(|it| it.text().len().min(self.limits.source_size)).sum::<usize>().min(MOST_RESERVED) * TREE_BYTES); let (mut items, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let arena = Arena::with_capacity(
+            sources
+                .iter()
+                .map(|it| it.text().len().min(self.limits.source_size))
+                .sum::<usize>()
+                .min(MOST_RESERVED)
+                * TREE_BYTES,
+        );
+        let (mut items, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
         for source in sources {
             match syntax::parse_source(source, &mut self.origin, &self.limits, &arena, |parser| {
                 warnings.extend(parser.take_warnings());

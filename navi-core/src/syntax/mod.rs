@@ -19,6 +19,9 @@ use crate::{
 };
 use parse::Parser;
 
+/// A list that grows in an arena.
+pub type Growing<'a, T> = bumpalo::collections::Vec<'a, T>;
+
 /// A mistake found by a lexer or the parser, which know no sources.
 #[derive(Clone, Debug)]
 pub struct Fault {

@@ -1,6 +1,6 @@
 //! The flat token sequence that both lexers make.
 
-use super::Fault;
+use super::{Arena, Fault, Growing};
 use crate::base::span::Span;
 
 macro_rules! symbols {
@@ -59,7 +59,7 @@ symbols! {
 impl Symbol {
     /// The longest punctuation mark that `bytes` starts with.
     #[inline(always)]
- pub const fn from_prefix(bytes: &[u8]) -> Option<Self> {
+    pub const fn from_prefix(bytes: &[u8]) -> Option<Self> {
         Some(match bytes {
             [b'.', b'.', b'.', ..] => Self::Spread,
             [b'.', b'.', b'=', b'=' | b'>', ..] => Self::Dots,
@@ -106,7 +106,7 @@ impl Symbol {
 
     /// The mark that closes this one.
     #[inline]
- pub fn closer(self) -> Option<Self> {
+    pub fn closer(self) -> Option<Self> {
         match self {
             Self::OpenParen => Some(Self::CloseParen),
             Self::OpenBrace => Some(Self::CloseBrace),
@@ -116,7 +116,7 @@ impl Symbol {
     }
 
     #[inline]
- pub fn is_closer(self) -> bool {
+    pub fn is_closer(self) -> bool {
         matches!(self, Self::CloseParen | Self::CloseBrace | Self::CloseBracket)
     }
 }
@@ -135,7 +135,7 @@ pub enum TokenKind<'a> {
 
 impl<'a> TokenKind<'a> {
     #[inline(always)]
- pub fn from_word(word: &'a str) -> Self {
+    pub fn from_word(word: &'a str) -> Self {
         match word {
             "inf" => Self::Number(f64::INFINITY),
             "nan" => Self::Number(f64::NAN),
@@ -155,10 +155,9 @@ pub struct Token<'a> {
     pub span: Span,
 }
 
-#[derive(Default)]
 pub struct Tokens<'a> {
     /// The last one is `End`.
-    pub tokens: Vec<Token<'a>>,
+    pub tokens: Growing<'a, Token<'a>>,
     /// Each line of documentation, with the position of the token that follows it.
     pub docs: Vec<(usize, &'a str)>,
     pub faults: Vec<Fault>,
@@ -166,6 +165,15 @@ pub struct Tokens<'a> {
 }
 
 impl<'a> Tokens<'a> {
+    pub fn with_room(count: usize, arena: &'a Arena) -> Self {
+        Self {
+            tokens: Growing::with_capacity_in(count, arena),
+            docs: Vec::new(),
+            faults: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     #[inline]
     pub fn push(&mut self, kind: TokenKind<'a>, span: Span) {
         self.tokens.push(Token { kind, span });

@@ -244,7 +244,7 @@ operators! {
 impl Operator {
     /// The operator that a symbol is between two operands. Likely slips count as what they mean.
     #[inline]
- pub fn infix(symbol: Symbol) -> Option<Self> {
+    pub fn infix(symbol: Symbol) -> Option<Self> {
         Some(match symbol {
             Symbol::Or | Symbol::DoublePipe => Self::Or,
             Symbol::And | Symbol::DoubleAmpersand => Self::And,

@@ -31,7 +31,7 @@ struct Lexer<'a> {
 
 /// Spans count bytes from `offset`.
 pub fn lex<'a>(text: &'a str, offset: u32, dialect: Dialect, arena: &'a Arena) -> Tokens<'a> {
-    let output = Tokens { tokens: Vec::with_capacity(text.len() / 3 + 2), ..Tokens::default() };
+    let output = Tokens::with_room(text.len() / 3 + 2, arena);
     let mut lexer = Lexer { text, at: 0, offset, dialect, arena, output };
     while lexer.output.faults.len() < MOST_FAULTS {
         lexer.plain_tokens();
@@ -74,6 +74,25 @@ static SORTS: [Sort; 256] = {
 #[inline]
 fn is_word_byte(byte: u8) -> bool {
     matches!(SORTS[usize::from(byte)], Sort::Letter | Sort::Digit)
+}
+
+/// The number of word bytes in a row. Eight are tested at once, since a loop would guess its end wrong.
+#[inline]
+fn word_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 0xff;
+    let (chunks, rest) = bytes.as_chunks();
+    for (count, chunk) in chunks.iter().enumerate() {
+        let chunk = u64::from_le_bytes(*chunk);
+        let from = |first: u8| (chunk & (ONES * 0x7f)) + ONES * u64::from(0x80 - first);
+        let within = |first: u8, last: u8| from(first) & !from(last + 1);
+        let words =
+            within(b'a', b'z') | within(b'A', b'Z') | within(b'0', b'9') | within(b'_', b'_');
+        let others = (!words | chunk) & (ONES * 0x80);
+        if others != 0 {
+            return 8 * count + others.trailing_zeros() as usize / 8;
+        }
+    }
+    bytes.len() - rest.len() + rest.iter().take_while(|&&byte| is_word_byte(byte)).count()
 }
 
 /// The length and the value of a short whole number, unless more of a literal may follow.
@@ -163,26 +182,33 @@ impl<'a> Lexer<'a> {
     }
 
     /// Reads the spaces, words, marks and small integers that come next, which make up most texts.
+    #[inline(never)]
     fn plain_tokens(&mut self) {
         let (text, bytes, mut at) = (self.text, self.text.as_bytes(), self.at);
-        let (tokens, offset, is_rust) = (&mut self.output.tokens, self.offset, self.dialect == Dialect::Rust);
+        let (tokens, offset, is_rust) =
+            (&mut self.output.tokens, self.offset, self.dialect == Dialect::Rust);
         while let Some(&first) = bytes.get(at) {
             let (start, sort) = (at, SORTS[usize::from(first)]);
             let mut push = |kind, end: usize| {
-                tokens.push(Token { kind, span: Span { start: offset + start as u32, end: offset + end as u32 } });
+                tokens.push(Token {
+                    kind,
+                    span: Span { start: offset + start as u32, end: offset + end as u32 },
+                });
             };
             if sort == Sort::Space {
                 at += 1;
             } else if sort == Sort::Letter && !(is_rust && first == b'r') {
                 at += 1;
-                while bytes.get(at).is_some_and(|&byte| is_word_byte(byte)) {
-                    at += 1;
-                }
+                at += word_length(&bytes[at..]);
                 push(TokenKind::from_word(&text[start..at]), at);
-            } else if sort == Sort::Mark && let Some(symbol) = Symbol::from_prefix(&bytes[at..]) {
+            } else if sort == Sort::Mark
+                && let Some(symbol) = Symbol::from_prefix(&bytes[at..])
+            {
                 at += symbol.text().len();
                 push(TokenKind::Symbol(symbol), at);
-            } else if sort == Sort::Digit && let Some((length, value)) = small_integer(&bytes[at..]) {
+            } else if sort == Sort::Digit
+                && let Some((length, value)) = small_integer(&bytes[at..])
+            {
                 at += length;
                 push(TokenKind::Number(value.into()), at);
             } else {
@@ -196,7 +222,6 @@ impl<'a> Lexer<'a> {
         let start = self.at;
         let is_rust = self.dialect == Dialect::Rust;
         let kind = match self.rest() {
-            
             [b'/', b'/' | b'*', ..] => return self.comment(),
             [b'"', ..] => self.string(),
             [b'r', b'"' | b'#', b'"' | b'#', ..] | [b'r', b'"', ..] if is_rust => self.raw_string(),

@@ -42,7 +42,9 @@ fn serde_keys(owner: Owner) -> &'static [&'static str] {
 impl<'a> Parser<'a> {
     #[inline]
     pub(super) fn front(&mut self) -> Parsed<Front<'a>> {
-        if !self.peek().is(Symbol::Hash) && self.docs.binary_search_by_key(&self.at, |doc| doc.0).is_err() {
+        if !self.peek().is(Symbol::Hash)
+            && self.docs.binary_search_by_key(&self.at, |doc| doc.0).is_err()
+        {
             return Ok(Front { docs: "", unchecked: None, attributes: &[] });
         }
         self.written_front()

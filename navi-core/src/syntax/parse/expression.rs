@@ -19,7 +19,7 @@ fn leaf(token: TokenKind<'_>) -> Option<ExprKind<'_>> {
 
 impl<'a> Parser<'a> {
     #[inline(always)]
- pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
+    pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
         self.operand(Precedence::Or)
     }
 
@@ -35,7 +35,14 @@ impl<'a> Parser<'a> {
     fn operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
         // Most are one token in front of a comma or the like.
         if let Some([token, next]) = self.tokens.get(self.at..self.at + 2)
-            && let TokenKind::Symbol(Symbol::Comma | Symbol::Semicolon | Symbol::CloseParen | Symbol::CloseBrace | Symbol::CloseBracket | Symbol::Arrow) = next.kind
+            && let TokenKind::Symbol(
+                Symbol::Comma
+                | Symbol::Semicolon
+                | Symbol::CloseParen
+                | Symbol::CloseBrace
+                | Symbol::CloseBracket
+                | Symbol::Arrow,
+            ) = next.kind
             && self.depth < self.most_nesting
             && let Some(kind) = leaf(token.kind)
         {
@@ -46,8 +53,13 @@ impl<'a> Parser<'a> {
         self.any_operand(loosest)
     }
 
-    fn any_operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> { self.nested(|parser| {
-        let mut left = if let TokenKind::Word(_) = parser.peek() { parser.accessed()? } else { parser.prefixed(loosest)? };
+    fn any_operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
+        self.nested(|parser| {
+            let mut left = if let TokenKind::Word(_) = parser.peek() {
+                parser.accessed()?
+            } else {
+                parser.prefixed(loosest)?
+            };
             while let Some(operator) = parser.infix().filter(|it| it.precedence() >= loosest) {
                 parser.wrap()?;
                 left = parser.chain(left, operator.precedence())?;
@@ -57,7 +69,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
- fn infix(&self) -> Option<Operator> {
+    fn infix(&self) -> Option<Operator> {
         if let TokenKind::Symbol(symbol) = self.peek() { Operator::infix(symbol) } else { None }
     }
 
@@ -76,7 +88,10 @@ impl<'a> Parser<'a> {
         if self.faults.len() > faults {
             return Ok(self.invalid(first.1));
         }
-        Ok(Expr(ExprKind::Chain(self.keep(first), rest.into_bump_slice()), first.1.to(self.last_span())))
+        Ok(Expr(
+            ExprKind::Chain(self.keep(first), rest.into_bump_slice()),
+            first.1.to(self.last_span()),
+        ))
     }
 
     fn infix_symbol(&mut self, precedence: Precedence, is_repeated: bool) {
@@ -201,7 +216,7 @@ impl<'a> Parser<'a> {
 
     /// Tells `name { fields }` from a name in front of the block that is due.
     #[inline]
- fn braces_are_fields(&self) -> bool {
+    fn braces_are_fields(&self) -> bool {
         if matches!(self.before, Before::Anything | Before::Assign) {
             return true;
         }
@@ -237,7 +252,8 @@ impl<'a> Parser<'a> {
     }
 
     fn struct_value(&mut self, name: Name<'a>) -> Parsed<ExprKind<'a>> {
-        let (mut spreads, mut fields) = (Growing::new_in(self.arena), self.room()); let is_whole = self.elements(Symbol::OpenBrace, |parser| {
+        let (mut spreads, mut fields) = (Growing::new_in(self.arena), self.room());
+        let is_whole = self.elements(Symbol::OpenBrace, |parser| {
             if parser.peek().is(Symbol::Dots) {
                 parser.slip("a spread has three dots", "write `...`, in front of the fields");
             } else if !parser.eat(Symbol::Spread) {
@@ -250,11 +266,19 @@ impl<'a> Parser<'a> {
             spreads.push(parser.expression()?);
             Ok(())
         })?;
-        is_whole.then(|| ExprKind::Struct(self.keep(name), spreads.into_bump_slice(), fields.into_bump_slice())).ok_or(Stopped)
+        is_whole
+            .then(|| {
+                ExprKind::Struct(
+                    self.keep(name),
+                    spreads.into_bump_slice(),
+                    fields.into_bump_slice(),
+                )
+            })
+            .ok_or(Stopped)
     }
 
     #[inline]
- fn field_value(&mut self) -> Parsed<Field<'a>> {
+    fn field_value(&mut self) -> Parsed<Field<'a>> {
         let name = self.word("a field name")?;
         if self.peek().is(Symbol::Assign) {
             self.slip("expected `:`, found `=`", &format!("write `{}: value`", name.0));

@@ -219,7 +219,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
- fn typed_name(&mut self, wanted: &str, owner: Owner) -> Parsed<Field<'a>> {
+    fn typed_name(&mut self, wanted: &str, owner: Owner) -> Parsed<Field<'a>> {
         let front = self.front()?;
         self.check_front(&front, owner, false);
         if self.peek() == TokenKind::Word("pub") && matches!(self.ahead(1), TokenKind::Word(_)) {

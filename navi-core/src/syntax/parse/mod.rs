@@ -12,7 +12,7 @@ mod literal;
 mod node;
 
 use super::{
-    Arena, Fault,
+    Arena, Fault, Growing,
     token::{Symbol, Token, TokenKind, Tokens},
     tree::{Expr, ExprKind, Item, Name},
 };
@@ -51,14 +51,11 @@ struct Group {
     commas: u32,
 }
 
-/// A list that grows in the arena.
-type Growing<'a, T> = bumpalo::collections::Vec<'a, T>;
-
 pub struct Parser<'a> {
-    tokens: Vec<Token<'a>>,
+    tokens: &'a [Token<'a>],
     docs: Vec<(usize, &'a str)>,
     /// For an opening bracket, what it opens.
-    groups: Vec<Group>,
+    groups: &'a mut [Group],
     at: usize,
     arena: &'a Arena,
     faults: Vec<Fault>,
@@ -70,15 +67,15 @@ pub struct Parser<'a> {
     depth: usize,
     height: usize,
     most_nesting: usize,
- /// Kept for its memory.
- spare_text: String,
+    /// Kept for its memory.
+    spare_text: String,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(lexed: Tokens<'a>, arena: &'a Arena, limits: &Limits) -> Self {
         let mut parser = Self {
-            groups: vec![Group::default(); lexed.tokens.len()],
-            tokens: lexed.tokens,
+            groups: arena.alloc_slice_fill_default(lexed.tokens.len()),
+            tokens: lexed.tokens.into_bump_slice(),
             docs: lexed.docs,
             at: 0,
             arena,
@@ -88,7 +85,8 @@ impl<'a> Parser<'a> {
             before: Before::Anything,
             depth: 0,
             height: 0,
-            most_nesting: limits.nesting, spare_text: String::new(),
+            most_nesting: limits.nesting,
+            spare_text: String::new(),
         };
         if let Err(fault) = parser.pair_brackets() {
             // A string that never ends swallows brackets, and is the real mistake.
@@ -125,8 +123,21 @@ impl<'a> Parser<'a> {
         let (mut open, mut commas) = (Vec::new(), 0);
         for (position, token) in self.tokens.iter().enumerate() {
             let TokenKind::Symbol(symbol) = token.kind else { continue };
-            if symbol == Symbol::Comma { commas += 1; } else if let Some(closer) = symbol.closer() { open.push((position, closer, std::mem::take(&mut commas))); } else if symbol.is_closer() {
-                let message = match open.pop() { Some((opener, closer, outer)) if closer == symbol => { self.groups[opener] = Group { end: position as u32, commas }; commas = outer; continue; } Some((_, closer, _)) => format!("expected `{}`, found `{}`", closer.text(), symbol.text()), None => format!("this `{}` closes nothing", symbol.text()),
+            if symbol == Symbol::Comma {
+                commas += 1;
+            } else if let Some(closer) = symbol.closer() {
+                open.push((position, closer, std::mem::take(&mut commas)));
+            } else if symbol.is_closer() {
+                let message = match open.pop() {
+                    Some((opener, closer, outer)) if closer == symbol => {
+                        self.groups[opener] = Group { end: position as u32, commas };
+                        commas = outer;
+                        continue;
+                    }
+                    Some((_, closer, _)) => {
+                        format!("expected `{}`, found `{}`", closer.text(), symbol.text())
+                    }
+                    None => format!("this `{}` closes nothing", symbol.text()),
                 };
                 return Err(Fault::new(token.span, message));
             }
@@ -160,7 +171,10 @@ impl<'a> Parser<'a> {
     /// Room for the elements in the brackets that come next.
     #[inline]
     fn room<T>(&self) -> Growing<'a, T> {
-        Growing::with_capacity_in((self.groups[self.at].commas as usize + 1).min(MOST_RESERVED), self.arena)
+        Growing::with_capacity_in(
+            (self.groups[self.at].commas as usize + 1).min(MOST_RESERVED),
+            self.arena,
+        )
     }
 
     #[inline]
@@ -169,7 +183,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
- fn last_span(&self) -> Span {
+    fn last_span(&self) -> Span {
         self.tokens[self.at.saturating_sub(1)].span
     }
 
@@ -186,7 +200,7 @@ impl<'a> Parser<'a> {
         is_there
     }
 
-#[inline]
+    #[inline]
     fn expect(&mut self, symbol: Symbol) -> Parsed<()> {
         if self.eat(symbol) { Ok(()) } else { Err(self.expected_symbol(symbol)) }
     }
@@ -197,7 +211,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
- fn ends_group(&self, position: usize) -> bool {
+    fn ends_group(&self, position: usize) -> bool {
         match self.kind_at(position) {
             TokenKind::Symbol(symbol) => symbol.is_closer(),
             other => matches!(other, TokenKind::End),
@@ -263,14 +277,19 @@ impl<'a> Parser<'a> {
         Ok(parsed)
     }
 
-/// Runs `element` for each one in a bracketed list with commas, and says whether they all parsed.
+    /// Runs `element` for each one in a bracketed list with commas, and says whether they all parsed.
     #[inline]
-    fn elements(&mut self, opener: Symbol, mut element: impl FnMut(&mut Self) -> Parsed<()>) -> Parsed<bool> {
+    fn elements(
+        &mut self,
+        opener: Symbol,
+        mut element: impl FnMut(&mut Self) -> Parsed<()>,
+    ) -> Parsed<bool> {
         self.group(opener, |parser| {
             let mut is_whole = true;
             while !parser.at_group_end() {
                 let is_parsed = element(parser).is_ok();
-                is_whole &= (is_parsed && (parser.eat(Symbol::Comma) || parser.at_group_end())) || parser.find_next_element(is_parsed);
+                is_whole &= (is_parsed && (parser.eat(Symbol::Comma) || parser.at_group_end()))
+                    || parser.find_next_element(is_parsed);
             }
             is_whole
         })
@@ -292,7 +311,11 @@ impl<'a> Parser<'a> {
 
     /// The elements of a list that parsed, and whether that is all of them.
     #[inline]
-    fn list<T>(&mut self, opener: Symbol, mut element: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<(&'a [T], bool)> {
+    fn list<T>(
+        &mut self,
+        opener: Symbol,
+        mut element: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<(&'a [T], bool)> {
         let mut all = self.room();
         let is_whole = self.elements(opener, |parser| element(parser).map(|it| all.push(it)))?;
         Ok((all.into_bump_slice(), is_whole))
@@ -332,7 +355,7 @@ impl<'a> Parser<'a> {
         self.check_nesting()
     }
 
-#[inline]
+    #[inline]
     fn check_nesting(&mut self) -> Parsed<()> {
         if self.depth + self.height <= self.most_nesting { Ok(()) } else { Err(self.too_deep()) }
     }
@@ -350,7 +373,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
- fn word(&mut self, wanted: &str) -> Parsed<Name<'a>> {
+    fn word(&mut self, wanted: &str) -> Parsed<Name<'a>> {
         let TokenKind::Word(word) = self.peek() else { return Err(self.expected(wanted)) };
         self.at += 1;
         Ok(Name(word, self.last_span()))
@@ -377,7 +400,7 @@ impl<'a> Parser<'a> {
             self.at += 1;
         }
         let name = Name(self.arena.alloc_str(&path), first.1.to(self.last_span()));
- self.spare_text = path;
- Ok(name)
+        self.spare_text = path;
+        Ok(name)
     }
 }
