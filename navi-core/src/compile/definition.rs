@@ -117,7 +117,13 @@ impl<'a> Compiler<'a> {
         noun: &str,
         names: impl Iterator<Item = Name<'a>> + Clone,
     ) {
-        let mut seen = None; for (position, Name(name, span)) in names.clone().enumerate() { let is_early = names.clone().take(position.min(FEW_NAMES)).any(|it| it.0 == name); if is_early || (position >= FEW_NAMES && !seen.get_or_insert_with(HashSet::default).insert(name)) {
+        let mut seen = None;
+        for (position, Name(name, span)) in names.clone().enumerate() {
+            let is_early = names.clone().take(position.min(FEW_NAMES)).any(|it| it.0 == name);
+            if is_early
+                || (position >= FEW_NAMES
+                    && !seen.get_or_insert_with(HashSet::default).insert(name))
+            {
                 let message = format!("there are two {noun} named `{name}`");
                 self.refuse(Error::new(ErrorKind::Duplicate, message), span);
             }
@@ -197,11 +203,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn new_local(&mut self, item: &Item<'_>, facts: u32, sort: LocalSort) -> u32 {
-        let sort = match item.kind {
-            ItemKind::Struct(_) => LocalSort::Struct,
-            ItemKind::Input { .. } => LocalSort::Input,
-            _ => sort,
-        };
+        let sort = if let ItemKind::Struct(_) = item.kind { LocalSort::Struct } else { sort };
         let (Name(name, span), slot) = (item.name, self.new_slot());
         self.code.locals.push(Local {
             name: name.into(),

@@ -31,7 +31,11 @@ pub struct Buffer {
 
 impl Buffer {
     pub fn with_room(instructions: usize) -> Self {
-        Self { constant_code: Vec::with_capacity(instructions), constant_written: Vec::with_capacity(instructions), ..Self::default() }
+        Self {
+            constant_code: Vec::with_capacity(instructions),
+            constant_written: Vec::with_capacity(instructions),
+            ..Self::default()
+        }
     }
 }
 
@@ -130,7 +134,7 @@ impl Compiler<'_> {
         let (entry, constant) = (self.buffer.constant_code.len() as u32, self.new_constant(None));
         self.buffer.constant_code.extend(self.code.instructions.drain(start as usize..));
         self.buffer.constant_written.extend_from_slice(&self.code.written[start as usize..]);
- self.code.written.truncate(start as usize);
+        self.code.written.truncate(start as usize);
         self.emit(Instruction::Need { constant, entry }, span);
         Operand::Constant(constant)
     }

@@ -40,8 +40,14 @@ impl<'a> Compiler<'a> {
 
     /// In a list that is written into a field, an item that is left open is as the field declares it.
     #[inline]
- pub(super) fn in_field(&mut self, expr: &'a Expr<'a>, place: Option<&Wildcard>) -> Operand {
-        let is_open = matches!(expr.0, ExprKind::Name("any") | ExprKind::List(_) | ExprKind::Struct(&Name("List", _), ..) | ExprKind::Chain(_, [(Operator::Union, _), ..]));
+    pub(super) fn in_field(&mut self, expr: &'a Expr<'a>, place: Option<&Wildcard>) -> Operand {
+        let is_open = matches!(
+            expr.0,
+            ExprKind::Name("any")
+                | ExprKind::List(_)
+                | ExprKind::Struct(&Name("List", _), ..)
+                | ExprKind::Chain(_, [(Operator::Union, _), ..])
+        );
         match place {
             Some(place) if is_open => self.at_place(expr, place),
             _ => self.expr(expr),

@@ -111,7 +111,10 @@ pub fn compile(
     module.names.reserve(definitions.len());
     // Growing these step by step would copy them again and again. A span counts bytes or tokens.
     let length: usize = items.iter().map(|it| (it.span.end - it.span.start) as usize).sum();
-    code.instructions.reserve(length / 6); code.written.reserve(length / 6); code.constants.reserve(length / 20); code.part_spans.reserve(length / 32);
+    code.instructions.reserve(length / 6);
+    code.written.reserve(length / 6);
+    code.constants.reserve(length / 20);
+    code.part_spans.reserve(length / 32);
     code.globals.reserve(definitions.len());
     let mut nodes = 0..;
     for item in &definitions {

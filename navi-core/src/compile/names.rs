@@ -70,7 +70,10 @@ pub struct Found {
 impl<'a> Compiler<'a> {
     pub(super) fn in_scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.names.bindings.len();
-        let result = work(self); while self.names.bindings.len() > outer && let Some(binding) = self.names.bindings.pop() {
+        let result = work(self);
+        while self.names.bindings.len() > outer
+            && let Some(binding) = self.names.bindings.pop()
+        {
             match binding.hides {
                 Some(hidden) => self.names.innermost.insert(binding.name, hidden),
                 None => self.names.innermost.remove(binding.name),
@@ -135,15 +138,16 @@ impl<'a> Compiler<'a> {
     }
 
     #[inline]
- fn find_global(&mut self, name: &'a str) -> Option<(Home<'a>, &'a Symbol)> {
+    fn find_global(&mut self, name: &'a str) -> Option<(Home<'a>, &'a Symbol)> {
         if let Some(&known) = self.names.globals.get(name) {
-            return Some(known); }
+            return Some(known);
+        }
         self.find_new_global(name)
     }
 
     #[inline(never)]
     fn find_new_global(&mut self, name: &'a str) -> Option<(Home<'a>, &'a Symbol)> {
- let own = self.module.names.get(name).map(|entry| (Home::Own, &entry.symbol));
+        let own = self.module.names.get(name).map(|entry| (Home::Own, &entry.symbol));
         let outer = || self.module.outer.find(name).map(|it| (Home::Other(it.0), &it.1.symbol));
         own.or_else(outer).inspect(|&found| _ = self.names.globals.insert(name, found))
     }
@@ -205,10 +209,17 @@ impl<'a> Compiler<'a> {
         let known =
             global.value.get().filter(|it| is_standard || (global.is_struct && it.is_exact()));
         let is_known = known.is_some();
- let target = self.target(home, index); let constant = match self.names.constants.get(&target) { Some(&constant) => constant, None => {
- let module = if let Home::Other(module) = home { &module.code } else { &self.code };
- let known = module.globals[index as usize].value.get().filter(|_| is_known).map(|it| it.set.clone());
- let constant = self.new_constant(known);
+        let target = self.target(home, index);
+        let constant = match self.names.constants.get(&target) {
+            Some(&constant) => constant,
+            None => {
+                let module = if let Home::Other(module) = home { &module.code } else { &self.code };
+                let known = module.globals[index as usize]
+                    .value
+                    .get()
+                    .filter(|_| is_known)
+                    .map(|it| it.set.clone());
+                let constant = self.new_constant(known);
                 self.names.constants.insert(target, constant);
                 constant
             }

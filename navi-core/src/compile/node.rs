@@ -103,6 +103,8 @@ impl<'a> Compiler<'a> {
             self.dependencies.start(vertex);
             match (item.kind, symbol.1) {
                 (ItemKind::Input { .. }, Some(local)) => {
+                    let position = node.inputs.len() as u32;
+                    self.code.locals[local as usize].sort = LocalSort::Input { position };
                     // A port is no recursive definition, so in `input string: string` the type is meant.
                     node.inputs
                         .extend(self.without_binding(item.name.0, |it| it.input(item, local)));

@@ -152,7 +152,7 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 impl<'a> Compiler<'a> {
     /// Compiles an argument or a field of the function or struct named `of`, if it closes a cycle.
     #[inline]
- pub(super) fn knot_in(&mut self, of: &'a str, operand: &'a Expr<'a>) -> Option<Operand> {
+    pub(super) fn knot_in(&mut self, of: &'a str, operand: &'a Expr<'a>) -> Option<Operand> {
         (!self.recursion.items.is_empty() && self.is_standard(of)).then(|| self.knot(operand))?
     }
 

@@ -165,7 +165,7 @@ impl<'a> Machine<'a> {
         self.context.return_to(self.frame.facts);
         match self.frame.purpose {
             Purpose::Global(_)
-            | Purpose::Local(Local { sort: LocalSort::InNode | LocalSort::Input, .. }) => {
+            | Purpose::Local(Local { sort: LocalSort::InNode | LocalSort::Input { .. }, .. }) => {
                 self.context.namer = self.frame.namer;
             }
             Purpose::Call(_, Mode::Retry | Mode::Probe) => {
@@ -197,7 +197,7 @@ impl<'a> Machine<'a> {
             Purpose::Constant(constant) => _ = code.constants[constant as usize].set(value),
             Purpose::Global(global) => _ = global.value.set(value),
             Purpose::Local(local) => {
-                if local.sort == LocalSort::Input {
+                if let LocalSort::Input { .. } = local.sort {
                     value = self.context.one_of(value)?;
                 }
                 *self.slot_mut(local.slot) = value;

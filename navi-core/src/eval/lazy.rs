@@ -110,7 +110,7 @@ impl<'a> Machine<'a> {
         (self.frame.base, self.frame.parent) = (base, parent);
         self.stack.values[position].about.traits = Traits::FORCING;
         self.return_to_kept_facts(local.facts);
-        if matches!(local.sort, LocalSort::InNode | LocalSort::Input) {
+        if matches!(local.sort, LocalSort::InNode | LocalSort::Input { .. }) {
             self.context.namer = self.context.namer.for_cell(2 * local.slot);
         }
         Ok(())

@@ -78,7 +78,9 @@ pub enum LocalSort {
     /// It stands directly in a node, and names its own unknowns.
     InNode,
     /// Its code is its declared type. That only runs as a definition if inputs need each other.
-    Input,
+    Input {
+        position: u32,
+    },
 }
 
 pub struct Function {

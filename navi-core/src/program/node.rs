@@ -206,6 +206,24 @@ impl BitOrAssign for Inputs {
     }
 }
 
+/// Some of the first 32 inputs of a node. In that size, they take up no room in a [`PortState`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Unread(u32);
+
+impl Unread {
+    #[inline]
+    pub fn all_but(read: Inputs) -> Self {
+        Self(!read.0 as u32)
+    }
+}
+
+impl From<Unread> for Inputs {
+    #[inline]
+    fn from(unread: Unread) -> Self {
+        Self(unread.0.into())
+    }
+}
+
 /// What each port of one node has. It is empty before inference.
 #[derive(Clone, Debug, Default)]
 pub struct NodeState {
@@ -229,13 +247,15 @@ impl NodeState {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct PortState {
     pub value: Value,
     /// For an input with something on it.
     pub fit: Option<Fit>,
     /// For an output whose type was too large to keep.
     pub is_widened: bool,
+    /// For an output, the inputs that its value was computed without.
+    pub unread: Unread,
 }
 
 impl PortState {
@@ -248,7 +268,7 @@ impl PortState {
 impl From<Value> for PortState {
     #[inline]
     fn from(value: Value) -> Self {
-        Self { value, fit: None, is_widened: false }
+        Self { value, fit: None, is_widened: false, unread: Unread::default() }
     }
 }
 

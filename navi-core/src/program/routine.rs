@@ -68,6 +68,12 @@ pub enum Op {
         hops: u32,
         slot: u32,
     },
+    /// An input of the node, which is then known to have been read.
+    Input {
+        hops: u32,
+        slot: u32,
+        position: u32,
+    },
     /// Also leaves the value in a slot, for a guard.
     Keep(u32, Box<Op>),
     After(Box<(Box<[Statement]>, Op)>),

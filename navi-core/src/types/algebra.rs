@@ -197,6 +197,9 @@ pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
 fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&inner.0, &outer.0) {
         (Repr::Never, _) => return Ok(true),
+        (Repr::Box(_), Repr::Mixed(mixed)) if is_plainly_subset(inner, &mixed.content[2]) => {
+            return Ok(true);
+        }
         (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {}
         _ if inner.kinds() & !outer.kinds() != 0 => return Ok(false),
         (Repr::Number(_) | Repr::Range(..), _) => {

@@ -31,6 +31,7 @@ impl Type {
             (Repr::Never | Repr::Number(_) | Repr::Range(..), _) => {
                 self.is_never() && other.is_never()
             }
+            (Repr::Box(a), Repr::Box(b)) if a.is(b) => true,
             (Repr::Mixed(a), Repr::Mixed(b)) if Arc::ptr_eq(a, b) => true,
             _ => self.is_same_shared(other),
         }
@@ -39,10 +40,9 @@ impl Type {
     fn is_same_shared(&self, other: &Self) -> bool {
         if let (Repr::Box(a), Repr::Box(b)) = (&self.0, &other.0) {
             let (own, others) = (a.fields(), b.fields());
-            return a.is(b)
-                || (a.definition() == b.definition()
-                    && own.len() == others.len()
-                    && own.iter().zip(others).all(|(a, b)| a.is(b)));
+            return a.definition() == b.definition()
+                && own.len() == others.len()
+                && own.iter().zip(others).all(|(a, b)| a.is(b));
         }
         mem::discriminant(&self.0) == mem::discriminant(&other.0) && self.order_sets(other).is_eq()
     }

@@ -18,7 +18,7 @@ use super::{Machine, Outcome, frame::Purpose};
 use crate::{
     base::span::Span,
     error::{Error, ErrorKind, misfit},
-    program::node::{Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet},
+    program::node::{Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet, Unread},
     types::{Type, algebra, fit::Fit},
     unknown::{Namer, Term, Traits, Value},
 };
@@ -171,31 +171,33 @@ impl<'m, 'a> Inference<'m, 'a> {
             changed |= self.run_inputs(around, edited | tied, state) | edited.within(node.tied);
         }
         let is_all = is_narrowed || changed == Inputs::ALL;
-        let is_due = |output: &OutputCode| is_all || output.reads.meets(changed);
-        if node.outputs.iter().any(is_due) {
-            self.run_outputs(around, is_due, state);
+        let mut due = SmallVec::<[usize; 4]>::new();
+        for (position, (output, port)) in
+            node.outputs.iter().zip(&state.ports[node.inputs.len()..]).enumerate()
+        {
+            if is_all || output.reads.without(port.unread.into()).meets(changed) {
+                due.push(position);
+            }
+        }
+        if !due.is_empty() {
+            self.run_outputs(around, &due, state);
         }
     }
 
-    fn run_outputs(
-        &mut self,
-        around: &impl Surroundings,
-        is_due: impl Fn(&OutputCode) -> bool,
-        state: &mut NodeState,
-    ) {
+    fn run_outputs(&mut self, around: &impl Surroundings, due: &[usize], state: &mut NodeState) {
         let (node, mut values) = (self.node, SmallVec::new());
         let (inputs, outputs) = state.ports.split_at_mut(node.inputs.len());
-        if self.compute_outputs(&is_due, inputs, &mut values).is_none() {
-            values.clear();
-        }
-        let mut values = values.iter_mut();
-        for (position, output) in node.outputs.iter().enumerate().filter(|it| is_due(it.1)) {
-            let value = values.next().map(mem::take);
+        let read = self.compute_outputs(due, inputs, &mut values);
+        // What is assumed of tied inputs can tell on an output that does not read them.
+        let unread = read.filter(|_| node.is_plain).map(Unread::all_but).unwrap_or_default();
+        for (at, &position) in due.iter().enumerate() {
+            let value = read.map(|_| mem::take(&mut values[at]));
             if value.is_none() {
-                self.load(output.reads, inputs);
+                self.load(node.outputs[position].reads, inputs);
             }
             let new = self.output(position, value, around.narrowing(position));
             self.record(Side::Output(position), &mut outputs[position], new);
+            outputs[position].unread = unread;
         }
     }
 

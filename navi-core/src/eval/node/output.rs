@@ -8,7 +8,7 @@ use super::{Fault, Inference, Side};
 use crate::{
     base::limits::Limits,
     eval::{Machine, Outcome, routine},
-    program::node::{OutputCode, PortState},
+    program::node::{Inputs, PortState},
     types::widen,
     unknown::{About, Traits, Value},
 };
@@ -18,19 +18,13 @@ impl Inference<'_, '_> {
     #[inline]
     pub(super) fn compute_outputs(
         &mut self,
-        is_due: impl Fn(&OutputCode) -> bool,
+        due: &[usize],
         inputs: &[PortState],
         values: &mut SmallVec<[Value; 3]>,
-    ) -> Option<()> {
+    ) -> Option<Inputs> {
         self.allows_routines().then_some(())?;
         let Machine { context, stack, frame, .. } = &mut *self.machine;
-        routine::outputs(
-            context,
-            (frame.module, self.node),
-            (inputs, &stack.values),
-            is_due,
-            values,
-        )
+        routine::outputs(context, (frame.module, self.node), (inputs, &stack.values), due, values)
     }
 
     /// `value` is that of the output's code, if it has been computed.

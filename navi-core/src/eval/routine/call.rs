@@ -73,9 +73,7 @@ impl<'v> Run<'_, 'v> {
     #[inline(never)]
     pub(super) fn force(&mut self, home: &Frame<'_, 'v>, local: u32) -> Option<Held<'v>> {
         let (module, local) = (home.module, &home.module.code.locals[local as usize]);
-        if local.sort == LocalSort::Input {
-            return None;
-        }
+
         let routine = self.routine(&local.routine, || translate::of_code(module, local.entry))?;
         let (facts, namer) = (self.context.facts(), self.context.namer);
         let kept = home.get(local.facts).and_then(Held::as_number).map_or(0, |mark| mark as u32);

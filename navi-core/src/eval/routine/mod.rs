@@ -28,7 +28,7 @@ use crate::{
         Module,
         code::{Function, Implementation},
         instruction::{Callee, Operand},
-        node::{NodeCode, OutputCode, PortState, Requirement},
+        node::{Inputs, NodeCode, PortState, Requirement},
         routine::{Op, Routine, RoutineCell, Standard, Statement},
     },
     types::{Type, fields::split_errors},
@@ -58,6 +58,8 @@ struct Run<'c, 'v> {
     places: slice::IterMut<'v, Option<Value>>,
     instructions_left: usize,
     levels_left: usize,
+    /// The inputs of the node that have had a say so far.
+    read: Inputs,
     /// The running functions that declare a result.
     declaring: SmallVec<[&'v Function; 4]>,
     /// It has met something that no routine will ever do.
@@ -147,6 +149,7 @@ fn attempt<'a, T>(
             instructions_left,
             levels_left: MOST_LEVELS,
             declaring: SmallVec::new(),
+            read: Inputs::NONE,
             is_futile: false,
         };
         let result = work(&mut run, &module);
@@ -155,7 +158,7 @@ fn attempt<'a, T>(
         }
         let used = MOST_VALUES - run.places.len();
         drop(run);
-        made[..used].iter_mut().for_each(|place| *place = None);
+        made[..used].fill_with(|| None);
         result
     });
     let result = result.ok().flatten();
@@ -204,16 +207,16 @@ pub fn apply<'a>(
     })
 }
 
-/// Adds the values of the outputs that are due to `results`. What the machine has in the node's
-/// slots counts before the states of the inputs.
+/// Adds the values of the outputs that are due to `results`, and returns the inputs that they have read.
+/// What the machine has in the node's slots counts before the states of the inputs.
 #[inline]
 pub fn outputs(
     context: &mut Context,
     (module, node): (&Module, &NodeCode),
     (inputs, known): (&[PortState], &[Value]),
-    is_due: impl Fn(&OutputCode) -> bool,
+    due: &[usize],
     results: &mut SmallVec<[Value; 3]>,
-) -> Option<()> {
+) -> Option<Inputs> {
     attempt(context, module, &node.routine, |run, module| {
         with_slots(node.slots, |slots| {
             let frame = Frame::new(module, slots);
@@ -224,13 +227,13 @@ pub fn outputs(
                 }
             }
             frame.take_over(known);
-            for output in node.outputs.iter().filter(|it| is_due(it)) {
+            for output in due.iter().map(|&position| &node.outputs[position]) {
                 let slot = module.code.locals[output.local as usize].slot;
                 let held = frame.get(slot).or_else(|| run.force(&frame, output.local))?;
                 // Only the machine keeps the reasons why an output has no value.
                 results.push(Some(held).filter(|it| !it.is_never())?.to_value());
             }
-            Some(())
+            Some(run.read)
         })
     })
 }
@@ -314,6 +317,10 @@ impl<'v> Run<'_, 'v> {
                 let home = frame.outwards(hops)?;
                 home.get(slot).or_else(|| self.force(home, local))
             }
+            Op::Input { hops, slot, position } => {
+                self.read |= Inputs::only(position as usize);
+                frame.outwards(hops)?.get(slot)
+            }
             Op::Outer { hops, slot } => frame.outwards(hops)?.get(slot),
             Op::Keep(slot, ref op) => self.store(slot, op, frame),
             Op::After(ref it) => self.after(&it.0, &it.1, frame),
@@ -379,6 +386,8 @@ impl<'v> Run<'_, 'v> {
                                 .map(Cow::Borrowed)
                                 .unwrap_or_default(),
                         };
+                        // A guard may compare with an input that its condition has not got to.
+                        self.read = Inputs::ALL;
                         held =
                             self.make(|context| narrowed(context, &held.value(), guard, &read))?;
                     }

@@ -6,7 +6,7 @@ use super::MOST_LEVELS;
 use crate::{
     program::{
         Module,
-        code::{Code, Function, Implementation},
+        code::{Code, Function, Implementation, LocalSort},
         instruction::{Callee, Define, FieldName, Instruction, Operand, Target},
         routine::{Arm, Connective, Each, If, Instance, Match, Op, Routine, Standard, Statement},
     },
@@ -172,7 +172,7 @@ impl<'a> Translator<'a> {
                     let (op, depth) = self.kept.swap_remove(at).1;
                     (Op::Keep(slot, Box::new(op)), depth + 1)
                 } else if let Some(&(_, local)) = self.lazy.iter().rfind(|it| it.0 == slot) {
-                    (Op::Lazy { hops: 0, slot, local }, 1)
+                    (self.local(0, slot, local), 1)
                 } else {
                     (Op::Slot(slot), 0)
                 }
@@ -180,6 +180,13 @@ impl<'a> Translator<'a> {
         };
         self.deepest = self.deepest.max(depth);
         op
+    }
+
+    fn local(&self, hops: u32, slot: u32, local: u32) -> Op {
+        match self.code.locals[local as usize].sort {
+            LocalSort::Input { position } => Op::Input { hops, slot, position },
+            _ => Op::Lazy { hops, slot, local },
+        }
     }
 
     fn take_pair(&mut self, left: Operand, right: Operand) -> [Op; 2] {
@@ -205,7 +212,7 @@ impl<'a> Translator<'a> {
     fn operation(&mut self, instruction: &Instruction) -> Translated<Op> {
         Ok(match *instruction {
             Instruction::Push(operand) => self.take(operand),
-            Instruction::Outer { hops, slot, local: Some(local) } => Op::Lazy { hops, slot, local },
+            Instruction::Outer { hops, slot, local: Some(local) } => self.local(hops, slot, local),
             Instruction::Outer { hops, slot, local: None } => Op::Outer { hops, slot },
             Instruction::Union(count) => Op::Union(self.take_last(count as usize)),
             Instruction::Intersect(left, right) => {
