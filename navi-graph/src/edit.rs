@@ -6,7 +6,7 @@ use navi_core::{
     host::node as definition,
     host::node::Edited,
     program::node::NodeState,
-    unknown::Term,
+    unknown::{Term, Value},
 };
 
 use crate::{
@@ -138,16 +138,28 @@ impl Graph {
     }
 
     pub(crate) fn narrow_to(&mut self, output: Pin, known: Given) -> Result<Changes, Error> {
+        self.check_narrowing(output, known.evaluated()?)?;
+        self.put_narrowing(output, known);
+        Ok(self.commit())
+    }
+
+    fn check_narrowing(&self, output: Pin, known: &Value) -> Result<(), Error> {
         let (node, side) = (self.at(output.node), Side::Output(output.port as usize));
-        let value = known.evaluated()?;
+        let now = node.port(side);
+        if known.is_exact()
+            && !now.is_widened
+            && !node.is_irregular
+            && now.value.set.overlaps(&known.set)
+        {
+            return Ok(());
+        }
         let (around, mut state) =
-            (Around::new(self, node).narrowed(output.port as usize, value), node.state.clone());
+            (Around::new(self, node).narrowed(output.port as usize, known), node.state.clone());
         let update = node.update(&around, NARROWED, false, &mut state);
         if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
             return Err(Error::Contradiction(node.port_in(&state, side).value.set.clone()));
         }
-        self.put_narrowing(output, known);
-        Ok(self.commit())
+        Ok(())
     }
 
     pub(crate) fn put_narrowing(&mut self, output: Pin, known: Given) {

@@ -7,7 +7,8 @@ use crate::{
     base::budget::{Budget, Exceeded, Metered},
     error::misfit,
     program::{
-        code::{Code, Function, Implementation},
+        Module,
+        code::Implementation,
         instruction::{Callee, Operand, Target},
         native::{Apply, Fidelity, Native, Role},
     },
@@ -95,7 +96,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn call_native(&mut self, target: Target, operands: &[Operand]) -> Outcome {
-        let (module, function) = self.callee(Callee::Global(target));
+        let function = self.callee(Callee::Global(target)).1;
         let pair = match *operands {
             [left, right] => self.stack.read_pair(&self.frame, left, right),
             _ => [self.stack.read(&self.frame, operands[0]); 2],
@@ -103,7 +104,7 @@ impl Machine<'_> {
         let (arguments, on_stack) =
             (&pair[..operands.len()], operands.iter().map(|it| it.on_stack()).sum());
         if let Implementation::Native(native) = function.implementation
-            && are_accepted(native, function, &module.code, arguments, &mut self.context.budget)?
+            && are_accepted(native, self.frame.module, target, arguments, &mut self.context.budget)?
         {
             let result = apply(&mut self.context, native, arguments, self.trusts_sets)?;
             self.stack.replace(on_stack, result);
@@ -143,14 +144,16 @@ impl Machine<'_> {
 #[inline]
 pub(super) fn are_accepted(
     native: &Native,
-    function: &Function,
-    code: &Code,
+    module: &Module,
+    target: Target,
     arguments: &[&Value],
     budget: &mut Budget,
 ) -> Metered<bool> {
     if let Role::Arithmetic(_) = native.role {
         return Ok(arguments.iter().all(|it| it.set.is_only_numbers()));
     }
+    let code = &module.used(target.module).code;
+    let function = &code.functions[target.index as usize];
     for (position, argument) in arguments.iter().enumerate() {
         let Some(bound) = code.known(function.parameter(position).bound) else { return Ok(false) };
         if !misfit::fits(&argument.set, &bound.set, budget)? {

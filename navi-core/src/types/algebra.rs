@@ -190,6 +190,7 @@ pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
             let mut boxes = outer.content.boxes.iter().take(MOST_SCANNED);
             boxes.find(|it| it.definition() == inner.definition()).is_some_and(StructBox::is_whole)
         }
+        (Repr::String(_), Repr::Strings(outer)) => outer.inverted && outer.listed.is_empty(),
         _ => false,
     }
 }

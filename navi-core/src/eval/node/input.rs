@@ -6,7 +6,7 @@ use super::{Fault, Inference, Side};
 use crate::{
     base::{budget::Metered, span::Span},
     error::{ErrorKind, chain::extend_cycle, misfit},
-    eval::{Machine, Outcome, routine},
+    eval::{Outcome, routine},
     program::{
         code::Implementation,
         instruction::Callee,
@@ -86,10 +86,8 @@ impl<'a> Inference<'_, 'a> {
     /// What a routine makes of one value, if that is one value again and fits.
     fn converted_to_fit(&mut self, input: &InputCode, one: &Type) -> Option<Value> {
         let (callee, _) = input.conversion.filter(|_| self.allows_routines())?;
-        let (domain, Machine { context, frame, .. }) =
-            (self.fixed_domain(callee)?, &mut *self.machine);
-        algebra::is_subset(one, domain, &mut context.budget).ok()?.then_some(())?;
-        let made = routine::apply(context, frame.module, callee, one)?;
+        let made =
+            routine::apply(&mut self.machine.context, self.machine.frame.module, callee, one)?;
         (made.is_exact() && made.set.is_single() && self.takes(input, &made.set)).then_some(made)
     }
 

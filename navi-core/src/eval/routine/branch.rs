@@ -113,7 +113,7 @@ impl<'v> Run<'_, 'v> {
                         || subject.is_in(pattern, &mut self.context.budget)?
                 }
                 Some(Op::Number(pattern)) if is_one => {
-                    subject.is_in(&Type::from(*pattern), &mut self.context.budget)?
+                    subject.as_number().is_some_and(|it| Type::from(it).is(&Type::from(*pattern)))
                 }
                 _ => return self.open_arms(subject, &all.arms[at..], frame),
             };
@@ -142,17 +142,10 @@ impl<'v> Run<'_, 'v> {
     ) -> Option<Held<'v>> {
         let (mut left, mut results) = (u64::MAX >> (64 - boxes.len()), Results::new());
         for arm in arms {
-            let mut taken = left;
-            if let Some(pattern) = &arm.pattern {
-                let wholes = fixed(pattern, frame)?.structs().boxes;
-                let is_taken = |single: &StructBox| {
-                    wholes.iter().any(|it| it.definition() == single.definition())
-                };
-                taken &= boxes
-                    .iter()
-                    .rev()
-                    .fold(0, |bits, single| bits << 1 | u64::from(is_taken(single)));
-            }
+            let taken = match &arm.pattern {
+                Some(pattern) => among(boxes, left, fixed(pattern, frame)?),
+                None => left,
+            };
             if taken == 0 {
                 continue;
             }
@@ -258,4 +251,21 @@ fn variants<'v>(
     (arms.iter().flat_map(|arm| &arm.pattern).all(takes_wholes)
         && subject.inexact().is_none_or(is_silent))
     .then_some(boxes)
+}
+
+/// Those of the `left` boxes whose struct is in a pattern.
+#[inline]
+fn among(boxes: &[StructBox], mut left: u64, pattern: &Type) -> u64 {
+    let (wholes, mut taken) = (pattern.structs().boxes, 0_u64);
+    while left != 0 {
+        let at = left.trailing_zeros();
+        if wholes.iter().any(|it| it.definition() == boxes[at as usize].definition()) {
+            taken |= 1 << at;
+        } else if taken != 0 && wholes.len() == 1 {
+            // The boxes of one struct stand together.
+            break;
+        }
+        left &= left - 1;
+    }
+    taken
 }

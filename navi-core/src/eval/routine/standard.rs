@@ -165,9 +165,7 @@ impl<'v> Run<'_, 'v> {
         arguments: &[&Value],
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
-        let code = &frame.module.used(target.module).code;
-        let function = &code.functions[target.index as usize];
-        are_accepted(native, function, code, arguments, &mut self.context.budget)
+        are_accepted(native, frame.module, *target, arguments, &mut self.context.budget)
             .ok()?
             .then_some(())?;
         self.make(|context| apply(context, native, arguments, false))
