@@ -2,7 +2,10 @@
 
 mod expect;
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::{
+    sync::atomic::{AtomicUsize, Ordering::Relaxed},
+    thread,
+};
 
 use navi::{
     Limits, Scope, Type,
@@ -240,4 +243,18 @@ fn an_intrinsic_is_called_once_for_each_evaluation() {
         assert!(expression.eval(&[Type::from(n)]).is_err());
         assert_eq!(CALLS.load(Relaxed), n);
     }
+}
+
+#[test]
+fn depth_needs_little_stack() {
+    let run = || {
+        let text = "def down(n: uint): uint = match n { 0 => 0, _ => [for m in [n] => 1 + down(m - 1)][0] };";
+        let scope = Scope::standard().load(text).unwrap();
+        let nested = format!("{}n{}", "abs(1 + ".repeat(22), ")".repeat(22));
+        for (text, n, expected) in [("down(n)", 4, 4), ("down(n)", 900, 900), (&nested, 1, 23)] {
+            let expression = scope.compile(text, &["n"]).unwrap();
+            (0..3).for_each(|_| assert_eq!(expression.eval(&[n.into()]).unwrap(), expected.into()));
+        }
+    };
+    thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
 }
