@@ -70,8 +70,14 @@ impl<'m> Network<'m> {
     }
 
     fn first_problem(&self) -> Option<Error> {
-        let problem = self.graph.problems().next()?;
-        let (node, _) = self.nodes.iter().find(|it| it.1 == problem.port().node())?;
+        let missing = self
+            .graph
+            .missing_inputs()
+            .map(|it| (it.node(), format!("`{}` is missing", it.name())));
+        let (id, problem) = missing
+            .chain(self.graph.problems().map(|it| (it.port().node(), it.to_string())))
+            .next()?;
+        let (node, _) = self.nodes.iter().find(|it| it.1 == id)?;
         Some(mistake(format!("`{}` ({}): {problem}", node.output, node.op)))
     }
 

@@ -41,6 +41,8 @@ fn a_wrong_model_gets_a_clear_error() {
         (one_node("Frobnicate", &["a"]), "the operator `Frobnicate` is unknown"),
         (one_node("Relu", &["c"]), "no tensor before it is named `c`"),
         (one_node("Relu", &["a", "b"]), "Relu has too many inputs"),
+        (one_node("Add", &["a"]), "`out` (Add): `b` is missing"),
+        (one_node("Concat", &["a"]), "`axis` is missing"),
         (one_node("MatMul", &["a", "b"]), "The inner sizes differ"),
     ] {
         let (is_fine, shown) = run(Some(("wrong.json", text)));
