@@ -4,6 +4,8 @@
 use ahash::HashMap;
 use navi_core::{host::node::identity, program::node::NodeState, types::algebra, unknown::Value};
 
+use smallvec::SmallVec;
+
 use crate::{
     Graph,
     node::{Feed, Node, Pin},
@@ -17,7 +19,7 @@ const MOST_KEPT: usize = 32;
 
 /// Nodes that have been inferred in this batch, and whose states hold for any twin.
 #[derive(Default)]
-pub(crate) struct Twins(HashMap<usize, Vec<u32>>);
+pub(crate) struct Twins(HashMap<usize, SmallVec<[u32; 4]>>);
 
 impl Twins {
     pub fn state_for(&self, graph: &Graph, node: &Node) -> Option<NodeState> {
@@ -31,10 +33,12 @@ impl Twins {
         let mut ports = node.state.ports.iter().chain(node.state.slots.iter().flatten());
         if is_plain(node)
             && node.problems.is_empty()
-            && ports.all(|port| port.value.about.term.is_free_of(node.origin))
+            && ports.all(|it| it.value.is_exact() || it.value.about.term.is_free_of(node.origin))
         {
             let kept = self.0.entry(identity(&node.definition)).or_default();
-            kept.drain(..usize::from(kept.len() == MOST_KEPT));
+            if kept.len() == MOST_KEPT {
+                kept.remove(0);
+            }
             kept.push(node.id.index);
         }
     }
