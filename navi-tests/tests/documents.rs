@@ -281,3 +281,25 @@ assert_alike(&observe(&back), &observe(&graph));
         prop_assert_eq!(through_json(&graph, &newer).problems().count(), graph.problems().count());
     }
 }
+
+#[test]
+fn integers_of_64_bits_are_kept_inside_lists_and_structs() -> Result<(), navi::Error> {
+    let scope = scope("struct Job { seeds: list(int) } node N { input job: Job; }");
+    let seeds = Type::from([Type::from(u64::MAX - 5), Type::from(i64::MIN + 3), Type::from(7)]);
+    let job = scope.eval("Job")?.with_field("seeds", seeds)?;
+    let mut graph = Graph::new();
+    let node = graph.add(scope.node("N")?);
+    graph.set(node.input("job"), &job)?;
+
+    // The value is saved from the type that was read, and not from the text that it came as.
+    let mut graph = through_json(&graph, &scope);
+    let read = graph.value(node.input("job"))?.unwrap();
+    assert_eq!(read, job);
+    graph.set(node.input("job"), read)?;
+    let saved = serde_json::to_value(graph.to_document()).unwrap();
+    assert_eq!(
+        saved["nodes"][0]["inputs"]["job"]["value"],
+        "Job { seeds: [integer_18446744073709551610, integer_minus_9223372036854775805, 7] }"
+    );
+    Ok(())
+}

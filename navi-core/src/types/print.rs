@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter, Write};
 
 use super::{
     Part, Repr, Type,
-    number::{Class, Interval, is_whole},
+    number::{Class, Interval, integer::name_of_enclosed, is_whole},
     structs::{BUILTINS, StructBox},
 };
 
@@ -15,7 +15,7 @@ const BRIEF_LENGTH: usize = 200;
 
 impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        Printed { ty: self, short: false, rounds: false }.fmt(f)
+        Printed { ty: self, short: false, digits: Digits::All }.fmt(f)
     }
 }
 
@@ -36,13 +36,19 @@ impl Type {
     /// # Ok::<(), navi::Error>(())
     /// ```
     pub fn short(&self) -> impl Display {
-        Printed { ty: self, short: true, rounds: true }
+        Printed { ty: self, short: true, digits: Digits::Few }
     }
 
     /// The short form with exact numbers, which evaluates back to the set.
     #[doc(hidden)]
     pub fn concise(&self) -> impl Display {
-        Printed { ty: self, short: true, rounds: false }
+        Printed { ty: self, short: true, digits: Digits::All }
+    }
+
+    /// The concise form, with a name for each integer that a range was made to enclose.
+    #[doc(hidden)]
+    pub fn for_document(&self) -> impl Display {
+        Printed { ty: self, short: true, digits: Digits::Enclosed }
     }
 }
 
@@ -57,7 +63,8 @@ pub fn brief(ty: &Type) -> String {
         }
     }
     let mut capped = Capped(String::new());
-    if (Printed { ty, short: true, rounds: ty.as_number().is_none() }).write(&mut capped).is_err() {
+    let digits = if ty.as_number().is_some() { Digits::All } else { Digits::Few };
+    if (Printed { ty, short: true, digits }).write(&mut capped).is_err() {
         capped.0.push_str("...");
     }
     capped.0
@@ -67,7 +74,15 @@ pub fn brief(ty: &Type) -> String {
 struct Printed<'a> {
     ty: &'a Type,
     short: bool,
-    rounds: bool,
+    digits: Digits,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Digits {
+    Few,
+    All,
+    /// Also those that `f64` cannot hold.
+    Enclosed,
 }
 
 impl Display for Printed<'_> {
@@ -96,7 +111,7 @@ fn separated<T>(
 
 impl Printed<'_> {
     fn of(self, ty: &Type) -> Printed<'_> {
-        Printed { ty, short: self.short, rounds: self.rounds }
+        Printed { ty, short: self.short, digits: self.digits }
     }
 
     fn write(self, out: &mut dyn Write) -> fmt::Result {
@@ -108,6 +123,11 @@ impl Printed<'_> {
                 let needs_group = operands.len() > 1 && operand.contains(' ');
                 if needs_group { write!(out, "({operand})") } else { out.write_str(operand) }
             });
+        }
+        if let Some(name) =
+            (self.digits == Digits::Enclosed).then(|| name_of_enclosed(self.ty)).flatten()
+        {
+            return out.write_str(&name);
         }
         if self.ty.is_never() || self.ty.is_any() {
             return out.write_str(if self.ty.is_never() { "never" } else { "any" });
@@ -151,7 +171,7 @@ impl Printed<'_> {
     }
 
     fn number(self, value: f64) -> NumberText {
-        if !self.rounds || is_whole(value) {
+        if self.digits != Digits::Few || is_whole(value) {
             return NumberText(value);
         }
         NumberText(format!("{value:.*e}", SHORT_DIGITS - 1).parse().unwrap_or(value))

@@ -12,7 +12,7 @@ use navi_core::{
         lex::{Dialect, lex},
         token::{Symbol, TokenKind},
     },
-    types::number::integer::{as_integer, enclosing},
+    types::number::integer::{as_integer, enclosed_named, enclosing},
     unknown::{Namer, Value},
 };
 
@@ -26,7 +26,7 @@ const STEPS_PER_BYTE: u64 = 64;
 pub fn text_of(value: &Type) -> String {
     as_integer(value)
         .filter(|it| it.unsigned_abs() <= u64::MAX.into())
-        .map_or_else(|| value.concise().to_string(), |it| it.to_string())
+        .map_or_else(|| value.for_document().to_string(), |it| it.to_string())
 }
 
 /// A number or a string that needs no parser.
@@ -42,6 +42,10 @@ fn plain(text: &str) -> Option<Type> {
     };
     (is_digits(whole) && is_digits(fraction))
         .then(|| integer().or_else(|| text.parse::<f64>().ok().map(Type::from)))?
+}
+
+fn words(text: &str) -> HashSet<&str> {
+    text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').collect()
 }
 
 pub struct Reader<'d> {
@@ -81,7 +85,13 @@ impl<'d> Reader<'d> {
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let (value, text) = self.read(text, node, local_variants(node, text), Namer::default());
+        let mut bound = local_variants(node, text);
+        bound.extend(
+            words(text)
+                .into_iter()
+                .filter_map(|it| Some((it.to_owned(), enclosed_named(it)?.into()))),
+        );
+        let (value, text) = self.read(text, node, bound, Namer::default());
         let value = value.map(|it| Value::from(it.set));
         let is_as_printed = value.as_ref().is_ok_and(|it| text_of(&it.set) == text);
         let given = Given { value, text: (!is_as_printed).then(|| text.into()), is_formula: false };
@@ -90,8 +100,7 @@ impl<'d> Reader<'d> {
 
     pub fn formula(&mut self, text: &str, node: &NodeDefinition, graph: &mut Graph) -> Given {
         let namer = Namer::for_node(graph.new_origin());
-        let words: HashSet<_> =
-            text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').collect();
+        let words = words(text);
         let unknowns = graph
             .unknowns()
             .filter(|it| words.contains(it.0))

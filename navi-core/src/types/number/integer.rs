@@ -53,3 +53,15 @@ pub fn as_integer(set: &Type) -> Option<i128> {
         _ => None,
     }
 }
+
+/// A word for the integer that a range was made to enclose. As a literal, it would be rounded.
+pub fn name_of_enclosed(set: &Type) -> Option<String> {
+    let value = as_integer(set).filter(|_| set.as_number().is_none())?;
+    Some(format!("integer_{}{}", if value < 0 { "minus_" } else { "" }, value.unsigned_abs()))
+}
+
+/// The reverse of [`name_of_enclosed`].
+pub fn enclosed_named(word: &str) -> Option<Type> {
+    let value = word.strip_prefix("integer_")?.replacen("minus_", "-", 1).parse().ok()?;
+    Some(enclosing(value)).filter(|set| name_of_enclosed(set).is_some_and(|name| name == word))
+}
