@@ -153,7 +153,7 @@ fn fill(form: &str, depth: usize, choices: &mut impl Iterator<Item = usize>) -> 
     for part in parts {
         let (_, ends, forms) = SORTS.iter().find(|it| part.starts_with(it.0)).unwrap();
         let choice = choices.next().unwrap_or(0);
-        let among = if depth == 0 || choice % 4 == 0 { ends } else { forms };
+        let among = if depth == 0 || choice.is_multiple_of(4) { ends } else { forms };
         text += &fill(among[choice / 4 % among.len()], depth.saturating_sub(1), choices);
         text += &part[1..];
     }
@@ -209,7 +209,9 @@ proptest! {
         let seen = scopes(&text).map(|scope| {
             let mut graph = Graph::new();
             let [source, node] = ["Source", "Made"].map(|name| graph.add(scope.node(name).unwrap()));
-            PARAMETERS.iter().for_each(|it| _ = graph.name(source.output(it.0), &format!("the_{}", it.0)).unwrap());
+            for it in PARAMETERS {
+                graph.name(source.output(it.0), &format!("the_{}", it.0)).unwrap();
+            }
             let edit = |&(port, choice): &(usize, usize)| {
                 let (name, _, arguments) = PARAMETERS[port];
                 match arguments.get(choice) {

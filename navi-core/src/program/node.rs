@@ -45,7 +45,7 @@ pub struct NodeCode {
     /// Each input is one port, and is judged on its own.
     pub is_plain: bool,
     pub binding: Option<Binding>,
-    /// Only says whether the routines of its outputs are worth trying.
+    /// It stays empty, and says whether the routines of the outputs are worth trying.
     pub routine: RoutineCell,
     pub needs_items: OnceCell<bool>,
     /// The state with nothing on any input, unless that has a fault.

@@ -4,20 +4,15 @@ use std::{borrow::Cow, mem};
 
 use super::{Fault, Inference, Side};
 use crate::{
-    base::{budget::Metered, span::Span},
+    base::budget::Metered,
     error::{ErrorKind, chain::extend_cycle, misfit},
-    eval::{Outcome, routine},
-    program::{
-        code::Implementation,
-        instruction::Callee,
-        node::{InputCode, PortState, Wanted},
-    },
+    eval::Outcome,
+    program::node::{InputCode, PortState, Wanted},
     types::{
         Type, algebra,
         fit::{self, Fit},
     },
-    unknown::{Relation, Traits, Value},
-    unknown::{Term, Unknown},
+    unknown::{Relation, Term, Traits, Unknown, Value},
 };
 
 /// What is on an input.
@@ -67,7 +62,7 @@ impl<'a> Inference<'_, 'a> {
 
     /// Whether an input's declared type is fixed, and holds all of a set.
     #[inline]
-    fn takes(&mut self, input: &InputCode, set: &Type) -> bool {
+    pub(super) fn takes(&mut self, input: &InputCode, set: &Type) -> bool {
         let declared = self.machine.frame.module.code.known(input.bound.result);
         declared.is_some_and(|it| {
             it.is_exact()
@@ -81,14 +76,6 @@ impl<'a> Inference<'_, 'a> {
         let is_spared =
             |(callee, _)| self.fixed_domain(callee).is_some_and(|it| it.kinds() & one.kinds() == 0);
         input.conversion.is_none_or(is_spared) && self.takes(input, one)
-    }
-
-    /// What a routine makes of one value, if that is one value again and fits.
-    fn converted_to_fit(&mut self, input: &InputCode, one: &Type) -> Option<Value> {
-        let (callee, _) = input.conversion.filter(|_| self.allows_routines())?;
-        let made =
-            routine::apply(&mut self.machine.context, self.machine.frame.module, callee, one)?;
-        (made.is_exact() && made.set.is_single() && self.takes(input, &made.set)).then_some(made)
     }
 
     #[inline(never)]
@@ -213,7 +200,12 @@ impl<'a> Inference<'_, 'a> {
 
     /// The connection rule, and what terms add to it. If `is_lenient`, one kind that fits is enough.
     #[inline]
-    fn judge(&mut self, value: &Value, declared: &Value, is_lenient: bool) -> Metered<Fit> {
+    pub(super) fn judge(
+        &mut self,
+        value: &Value,
+        declared: &Value,
+        is_lenient: bool,
+    ) -> Metered<Fit> {
         let context = &mut self.machine.context;
         if value.is_inhabited() && context.covers(declared, value)? {
             return Ok(Fit::Certain);
@@ -223,87 +215,5 @@ impl<'a> Inference<'_, 'a> {
         let can_fit = test(&value.set, &declared.set, &mut context.budget)?
             && (declared.is_exact() || context.relation(value, declared)?.meets(Relation::EQUAL));
         Ok(if can_fit { Fit::Possible } else { Fit::Impossible })
-    }
-
-    #[inline]
-    fn fixed_domain(&self, conversion: Callee) -> Option<&'a Type> {
-        let (module, function) = self.machine.callee(conversion);
-        module.code.known(function.parameter(0).bound).map(|known| &known.set)
-    }
-
-    /// The values that a conversion takes.
-    pub fn domain(&mut self, conversion: Callee) -> Outcome<Cow<'a, Type>> {
-        if let Some(fixed) = self.fixed_domain(conversion) {
-            return Ok(Cow::Borrowed(fixed));
-        }
-        self.open();
-        Ok(Cow::Owned(self.machine.signature(conversion)?.0.swap_remove(0).set))
-    }
-
-    #[inline]
-    pub fn converted(&mut self, (callee, span): (Callee, Span), value: Value) -> Outcome<Value> {
-        let result = match self.machine.callee(callee).1.implementation {
-            Implementation::Native(native) => crate::eval::native::apply(
-                &mut self.machine.context,
-                native,
-                &[&value],
-                self.machine.trusts_sets,
-            ),
-            _ if self.allows_routines()
-                && let Some(result) = routine::apply(
-                    &mut self.machine.context,
-                    self.machine.frame.module,
-                    callee,
-                    &value,
-                ) =>
-            {
-                Ok(result)
-            }
-            _ => {
-                self.open();
-                self.machine.apply(callee, [value])
-            }
-        };
-        result.map_err(|error| self.at(error, span))
-    }
-
-    /// Converts the values that the conversion takes and passes on the others, kind by kind.
-    fn convert(
-        &mut self,
-        offered: Value,
-        conversion: (Callee, Span),
-        declared: &Value,
-    ) -> Outcome<(Fit, Value)> {
-        let domain = self.domain(conversion.0)?;
-        if fit::is_one_kind(&offered.set)
-            && !offered.set.is_never()
-            && algebra::is_subset(&offered.set, &domain, &mut self.machine.context.budget)?
-        {
-            let made = self.converted(conversion, offered)?;
-            // One kind may convert to several, and it is enough that some of them fit.
-            return Ok((self.judge(&made, declared, true)?, made));
-        }
-        let (mut worst, mut best, mut results) = (Fit::Certain, Fit::Impossible, Vec::new());
-        for kind in fit::kinds(&offered.set) {
-            let context = &mut self.machine.context;
-            let taken = algebra::intersection(&kind, &domain, &mut context.budget)?;
-            let passed = algebra::difference(&kind, &domain, &mut context.budget)?;
-            let mut parts = Vec::new();
-            for (set, is_taken) in
-                [(taken, true), (passed, false)].into_iter().filter(|it| !it.0.is_never())
-            {
-                let part = self.machine.context.restrict(&offered, set)?;
-                let part = self.machine.context.assume_inhabited(part);
-                parts.push(if is_taken { self.converted(conversion, part)? } else { part });
-            }
-            let result = self.machine.context.either(&parts, Value::traits_from([&offered]))?;
-            let fit = self.judge(&result, declared, true)?;
-            (worst, best) = (worst.min(fit), best.max(fit));
-            results.push(result);
-        }
-        let is_lenient = self.is_lenient || offered.has(Traits::UNDECIDED);
-        let fit =
-            if is_lenient && worst == Fit::Impossible { best.min(Fit::Possible) } else { worst };
-        Ok((fit, self.machine.context.either(&results, Value::traits_from([&offered]))?))
     }
 }

@@ -3,6 +3,7 @@
 //! The inputs come first, then the requirements, and then the outputs, which may assume that those
 //! hold. Only the ports that depend on a changed input are evaluated.
 
+mod conversion;
 mod input;
 mod output;
 mod requirement;

@@ -27,9 +27,9 @@ impl<'v> Run<'_, 'v> {
 
     #[inline(never)]
     fn either(&mut self, results: &[Held<'v>], choice: Traits) -> Option<Held<'v>> {
-        match results {
-            &[only] if is_sure(choice) => Some(only),
-            &[a, b] => self.make(|context| context.either(&[a.to_value(), b.to_value()], choice)),
+        match *results {
+            [only] if is_sure(choice) => Some(only),
+            [a, b] => self.make(|context| context.either(&[a.to_value(), b.to_value()], choice)),
             _ => self.make(|context| {
                 context.either(
                     &results.iter().map(|it| it.to_value()).collect::<SmallVec<[_; 5]>>(),
