@@ -308,5 +308,6 @@ fn graph_prints_types_and_problems_from_any_encoding() {
     for (document, reason) in [(&br#"{ "version": 9 }"#[..], "newer release"), (b"{", "not JSON")] {
         let (status, output) = run(document, &[]);
         assert!(status == 2 && output.contains(reason), "{output}");
+        assert_eq!(output.matches(".json").count(), 1, "{output}");
     }
 }

@@ -33,7 +33,7 @@ pub fn run(options: &Options) -> Result<Status, Error> {
     let document: Document =
         serde_json::from_str(source.text()).map_err(|cause| match cause.is_data() {
             true => unreadable(cause.to_string()),
-            false => unreadable(not_json(&source, &cause).to_string()),
+            false => Error::new(ErrorKind::Input, not_json(&source, &cause).to_string()),
         })?;
     let graph = Graph::open(&document, &scope).map_err(|error| unreadable(error.to_string()))?;
     let mut lines = Vec::new();
