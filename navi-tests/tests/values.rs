@@ -127,6 +127,59 @@ fn violations_past_a_thousand_are_counted() {
     assert_eq!(found[999..], ["at `[999].opacity`: expected 0..1, found 2", "and 1500 more"]);
 }
 
+/// From some length on, a list's items are tried against their likely structs first.
+#[test]
+fn an_item_of_a_long_list_is_judged_as_it_is_alone() {
+    let each = |text: &str| (0..9).map(|it| text.replace('@', &it.to_string())).collect::<String>();
+    let definitions = format!(
+        r#"{} enum Plain {{ {} }} #[serde(tag = "kind")] enum Tagged {{ {} }}"#,
+        each(
+            r#"struct K@ { kind: "k@", n: int(0..@) } struct N@ { n: @..@.5 } struct F@ { f@: bool | null }"#
+        ),
+        each("k@, P@ { n: @ },"),
+        each("k@ { m: @ },"),
+    );
+    // These hold values whose keys and tags point elsewhere.
+    let wide = r#"struct Wide { kind: string, n: int(7..) | null }
+        #[serde(untagged)] enum Loose { Word { text: "f3" } }"#;
+    let scope = navi::Scope::standard().load(definitions + wide).unwrap();
+    let item = scope.eval(each("K@ | N@ | F@ | ") + "Plain | Tagged | Wide | Loose").unwrap();
+    let values: Vec<_> = (0..10)
+        .flat_map(|a| (0..10).map(move |b| (format!("k{a}"), a, b)))
+        .flat_map(|(kind, a, b)| {
+            [
+                json!({ "kind": kind, "n": b }),
+                json!({ "m": b, "kind": kind }),
+                json!({ "n": f64::from(a) + f64::from(b) / 10.0 }),
+                json!({ format!("f{a}"): json!([true, null, 1]).get(b as usize % 3) }),
+                json!({ format!("P{a}"): { "n": b } }),
+                json!(kind),
+                json!(format!("f{b}")),
+            ]
+        })
+        .collect();
+    let alone: Vec<_> = (values.iter().enumerate())
+        .filter_map(|(at, value)| Some((at, item.validate(value).err()?)))
+        .flat_map(|(at, found)| found.into_iter().map(move |_| format!("at `[{at}]")))
+        .collect();
+    assert!((100..500).contains(&alone.len()), "{}", alone.len());
+
+    let list = scope.compile("list(item)", &["item"]).unwrap().eval(&[item]).unwrap();
+    let together = list.validate(&values).unwrap_err();
+    assert_eq!(together.len(), alone.len());
+    for (found, place) in together.iter().zip(alone) {
+        assert!(found.to_string().starts_with(&place), "{found}, not {place}");
+    }
+}
+
+#[test]
+fn many_values_of_a_large_union_stay_within_the_limits() {
+    let variants: String = (0..8_000).map(|it| format!("V{it},")).collect();
+    let scope = navi::Scope::standard().load(format!("enum Large {{ {variants} }}")).unwrap();
+    let values: Vec<_> = (0..16_000).map(|it| format!("V{}", it / 2)).collect();
+    assert!(scope.eval("list(Large)").unwrap().validate(&values).is_ok());
+}
+
 #[test]
 fn collections_have_their_items_and_length() {
     let exact = config::scope().type_of(&BTreeMap::from([(1, vec![Some(2), None])])).unwrap();

@@ -12,7 +12,7 @@ use navi_benches::{
     scaling::BATCH,
     timing::{compare, nanos, row},
 };
-use serde_json::json;
+use serde_json::Value;
 
 navi::navi! {
     mod nodes {
@@ -121,17 +121,34 @@ fn peak_memory(work: &str) -> Outcome<String> {
     Ok(peak.ok_or("no memory figures here")?.trim().to_owned())
 }
 
-/// About 10 MB of records, of the last of 50 structs.
+/// About 10 MB of records. `@` is the number of a record's struct.
 fn validating() -> Outcome<()> {
-    let variants: String =
-        (0..50).map(|it| format!("Kind{it} {{ id: uint, name: string, size: 0..1 }},")).collect();
-    let scope = Scope::standard()
-        .load(format!(r#"#[serde(tag = "type")] enum Record {{ {variants} }}"#))?;
-    let records: Vec<_> = (0..170_000)
-        .map(|id| json!({ "type": "Kind49", "id": id, "name": format!("item {id}"), "size": 0.5 }))
-        .collect();
-    let time = |ty: &Type| nanos(BATCH, || assert!(ty.validate(&records).is_ok()));
-    let (all, one) = (scope.eval("list(Record)")?, scope.eval("list(Record::Kind49)")?);
-    compare("Validating against 50 structs over one", || time(&all), || time(&one));
+    const RECORDS: usize = 170_000;
+    for (told_by, attribute, own_field, own_entry) in [
+        ("serde's tag", r#"tag = "type""#, "", r#""type": "Kind@""#),
+        ("a text", "untagged", r#"type: "Kind@""#, r#""type": "Kind@""#),
+        ("a range", "untagged", "type: @..@.5", r#""type": @.25"#),
+        ("a key", "untagged", "type@: bool", r#""type@": true"#),
+    ] {
+        let numbered = |text: &str, kind: usize| text.replace('@', &kind.to_string());
+        let variant = format!("Kind@ {{ id: uint, name: string, size: 0..1, {own_field} }},");
+        let variants: String = (0..50).map(|kind| numbered(&variant, kind)).collect();
+        let scope = Scope::standard()
+            .load(format!("#[serde({attribute})] enum Record {{ {variants} }}"))?;
+        let records = |kind_of: fn(usize) -> usize| {
+            let record = |id| {
+                let entry = numbered(own_entry, kind_of(id));
+                serde_json::from_str(&format!(
+                    r#"{{ "id": {id}, "name": "item {id}", "size": 0.5, {entry} }}"#
+                ))
+            };
+            (0..RECORDS).map(record).collect::<Result<Vec<Value>, _>>()
+        };
+        let (mixed, alike) = (records(|id| id * 37 % 50)?, records(|_| 49)?);
+        let (all, one) = (scope.eval("list(Record)")?, scope.eval("list(Record::Kind49)")?);
+        let time = |ty: &Type, records| nanos(BATCH, || assert!(ty.validate(records).is_ok()));
+        let label = format!("Validating 50 structs over one, told by {told_by}");
+        compare(&label, || time(&all, &mixed), || time(&one, &alike));
+    }
     Ok(())
 }

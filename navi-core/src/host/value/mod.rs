@@ -1,6 +1,7 @@
 //! Real values: anything `Serialize` is captured as a tree, and then checked or given its type.
 
 mod capture;
+mod clues;
 mod exact;
 pub mod json;
 mod reading;

@@ -61,18 +61,23 @@ pub fn position(shape: &Shape, index: usize, key: Option<&str>) -> Option<usize>
     }
 }
 
-/// `definition` is no collection, and `value` has no hint.
-pub fn readings<'v>(definition: &Definition, value: &'v Value) -> Readings<'v> {
-    let (shape, mut found) = (definition.shape(), Readings::new());
-    let is_unit = shape.fields.is_empty();
-    let (family, name, tagging) = match &shape.spelling {
-        Some(spelling) => (spelling.family.as_deref(), &*spelling.name, &spelling.tagging),
+/// How real values name a struct: its enum if it has one, its own name, and where that stands.
+pub fn naming(shape: &Shape) -> (Option<&str>, &str, &Tagging) {
+    match &shape.spelling {
+        Some(spelling) => (spelling.family.as_deref(), &spelling.name, &spelling.tagging),
         None => {
             let colon = shape.name.bytes().rposition(|it| it == b':');
             let name = &shape.name[colon.map_or(0, |at| at + 1)..];
             (colon.map(|at| &shape.name[..at - 1]), name, &Tagging::External)
         }
-    };
+    }
+}
+
+/// `definition` is no collection, and `value` has no hint.
+pub fn readings<'v>(definition: &Definition, value: &'v Value) -> Readings<'v> {
+    let (shape, mut found) = (definition.shape(), Readings::new());
+    let is_unit = shape.fields.is_empty();
+    let (family, name, tagging) = naming(shape);
     let is_result = family.is_none() && matches!(name, "Ok" | "Err");
     match (value, tagging) {
         _ if family.is_none() && is_unit && matches!(name, "null" | "true" | "false") => {

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{
     Value, Violation,
+    clues::Searches,
     reading::{Reading, keys, position, readings, tag_filter},
     violation::Path,
 };
@@ -42,6 +43,7 @@ pub struct Validator {
     budget: Budget,
     /// Each recursive item that was met, unfolded. A large value meets the same few again and again.
     unfolded: Vec<(Type, SmallVec<[Type; 1]>)>,
+    searches: Searches,
     findings: Findings,
 }
 
@@ -78,23 +80,25 @@ fn parts(value: &Value) -> u64 {
 }
 
 fn candidates<'t, 'v>(
-    boxes: &'t [StructBox],
+    boxes: impl IntoIterator<Item = &'t StructBox>,
     value: &'v Value,
 ) -> impl Iterator<Item = Candidate<'t, 'v>> {
     let mut may_be = tag_filter(value);
-    boxes.iter().filter(move |single| may_be(single.definition().shape())).flat_map(move |single| {
-        let definition = single.definition();
-        let (is_collection, readings) = match value {
-            _ if !definition.is_collection() => (false, readings(definition, value)),
-            Value::List(_) => (definition.is_list(), SmallVec::new()),
-            _ => (matches!(value, Value::Map(_)) && !definition.is_list(), SmallVec::new()),
-        };
-        readings
-            .into_iter()
-            .map(Some)
-            .chain(is_collection.then_some(None))
-            .map(move |it| (single, it))
-    })
+    boxes.into_iter().filter(move |single| may_be(single.definition().shape())).flat_map(
+        move |single| {
+            let definition = single.definition();
+            let (is_collection, readings) = match value {
+                _ if !definition.is_collection() => (false, readings(definition, value)),
+                Value::List(_) => (definition.is_list(), SmallVec::new()),
+                _ => (matches!(value, Value::Map(_)) && !definition.is_list(), SmallVec::new()),
+            };
+            readings
+                .into_iter()
+                .map(Some)
+                .chain(is_collection.then_some(None))
+                .map(move |it| (single, it))
+        },
+    )
 }
 
 /// Whether an entry is wrong at a glance.
@@ -125,6 +129,7 @@ impl Validator {
         Self {
             budget: Budget::new(Limits { steps, ..limits }),
             unfolded: Vec::new(),
+            searches: Searches::default(),
             findings: Findings::default(),
         }
     }
@@ -162,12 +167,12 @@ impl Validator {
     /// The first of the boxes that holds the value.
     pub fn find<'t, 'v>(
         &mut self,
-        boxes: &'t [StructBox],
+        boxes: impl IntoIterator<Item = &'t StructBox>,
         value: &'v Value,
     ) -> Metered<Option<Candidate<'t, 'v>>> {
         // The entry that rules one box out, as a tag does, is likely to rule out the next.
-        let mut telling = 0;
-        self.budget.spend(boxes.len() / 16)?;
+        let (mut telling, boxes) = (0, boxes.into_iter());
+        self.budget.spend(boxes.size_hint().1.unwrap_or(0) / 16)?;
         for candidate in candidates(boxes, value) {
             if is_misfit(&candidate, telling) == Some(true) {
                 continue;
@@ -181,6 +186,20 @@ impl Validator {
             }
         }
         Ok(None)
+    }
+
+    /// Whether one of the type's boxes holds the value. None is tried twice, since that would compound
+    /// from level to level.
+    fn is_in_a_box(&mut self, ty: &Type, value: &Value) -> Metered<bool> {
+        let boxes = ty.structs().boxes;
+        let clues = (boxes.len() > FEW_BOXES).then(|| self.searches.clues_for(ty));
+        let Some(clues) = clues.flatten() else { return Ok(self.find(boxes, value)?.is_some()) };
+        let likely = clues.likely(value);
+        if self.find(likely.iter().map(|&at| &boxes[at]), value)?.is_some() {
+            return Ok(true);
+        }
+        let others = boxes.iter().enumerate().filter(|it| likely.binary_search(&it.0).is_err());
+        Ok(self.find(others.map(|it| it.1), value)?.is_some())
     }
 
     fn check(&mut self, ty: &Type, value: &Value, path: Path<'_>) -> Metered<()> {
@@ -217,7 +236,7 @@ impl Validator {
         {
             return self.check_as(&only, value, path);
         }
-        if self.find(structs.boxes, value)?.is_some() {
+        if self.is_in_a_box(ty, value)? {
             return Ok(());
         }
         let mut closest = None;
