@@ -13,7 +13,7 @@ thread_local! {
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(value) = serde_json::from_str::<serde_json::Value>(text) else { return };
     RECORD.with(|ty| {
-        let fits = |text: &str| json::validate(ty, text, Limits::default(), 1).0.is_empty();
+        let fits = |text: &str| json::validator(ty, Limits::default())(text, 1).0.is_empty();
         // As written, it may repeat a key, which serde_json drops.
         fits(text);
         assert_eq!(fits(&value.to_string()), ty.validate(&value).is_ok());

@@ -145,6 +145,18 @@ fn validate_never_rounds_an_integer() {
 }
 
 #[test]
+fn validate_judges_each_line_of_a_large_union_by_itself() {
+    let structs: String = (0..9).map(|it| format!("S{it} {{ f{it}: {it} }},")).collect();
+    let line = |at: usize| format!("{{\"f{}\": {}}}\n", at % 9, if at == 70 { 0 } else { at % 9 });
+    let folder = Folder::with(&[("a.navi", format!("enum All {{ {structs} }}").as_bytes())]);
+    let lines: String = (1..100).map(line).collect();
+    assert_eq!(
+        folder.run(&["validate", "--with", "a.navi", "--type", "All", "-"], lines.as_bytes()),
+        (1, "<stdin>:70: at `f7`: expected 7, found 0\n".into())
+    );
+}
+
+#[test]
 fn validate_reads_json_lines_and_names_real_causes() {
     let run = |json: &str| {
         Folder::with(&[]).run(&["validate", "--type", "dict(int)", "-"], json.as_bytes())

@@ -38,8 +38,9 @@ fn validate(ty: &Type, path: &Path) -> Result<Status, Error> {
     let (source, name) = (io::read_source(path)?, io::name_of(path));
     let records = records(&source)?;
     let (mut room, mut unlisted) = (MOST_VIOLATIONS, 0);
+    let mut violations_of = json::validator(ty, Limits::default());
     for &(line, record) in &records {
-        let (violations, rest) = json::validate(ty, record, Limits::default(), room);
+        let (violations, rest) = violations_of(record, room);
         let line = if records.len() > 1 { format!(":{line}") } else { String::new() };
         violations
             .iter()

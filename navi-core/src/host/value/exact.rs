@@ -116,7 +116,7 @@ impl Typing<'_> {
         if matches!(value, Value::List(_)) {
             own.splice(0..0, collections);
         }
-        match Validator::new(value, self.budget.limits).find(&own, value)? {
+        match Validator::new(self.budget.limits).first_holding(&own, value)? {
             Some((single, Some(reading))) => self.instance(single, &reading, path).map(Some),
             _ => Ok(None),
         }

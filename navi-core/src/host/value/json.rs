@@ -3,12 +3,14 @@
 //! A JSON library would round long integers, drop repeated keys and refuse `1e400`. Depending on
 //! `serde_json` would also change type inference in users' crates.
 
-use super::{Value, Violation, validate::violations};
+use super::{Value, Violation, validate::Validator};
 use crate::{base::limits::Limits, types::Type};
 
-/// Up to `room` of the places where a JSON text is outside a type, and the number of the others.
-pub fn validate(ty: &Type, json: &str, limits: Limits, room: usize) -> (Vec<Violation>, usize) {
-    violations(ty, &read(json, limits.type_depth), limits, room)
+/// Checks JSON texts against a type, one after another. For each, it gives up to so many of the places
+/// where the text is outside the type, and the number of the others.
+pub fn validator(ty: &Type, limits: Limits) -> impl FnMut(&str, usize) -> (Vec<Violation>, usize) {
+    let mut validator = Validator::new(limits);
+    move |json, room| validator.violations(ty, &read(json, limits.type_depth), room)
 }
 
 pub(super) fn read(mut json: &str, levels: usize) -> Value {

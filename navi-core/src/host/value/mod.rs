@@ -163,7 +163,8 @@ pub fn validate<T: Serialize + ?Sized>(
     limits: Limits,
 ) -> Result<(), Vec<Violation>> {
     let value = capture::capture(value, limits.type_depth, None);
-    let (mut violations, rest) = validate::violations(ty, &value, limits, MOST_VIOLATIONS);
+    let (mut violations, rest) =
+        validate::Validator::new(limits).violations(ty, &value, MOST_VIOLATIONS);
     violations.extend((rest > 0).then(|| Violation::more(rest)));
     if violations.is_empty() { Ok(()) } else { Err(violations) }
 }

@@ -39,7 +39,9 @@ struct Findings {
     stops_at_first: bool,
 }
 
+/// What it learns about a type from one value speeds up the next.
 pub struct Validator {
+    limits: Limits,
     budget: Budget,
     /// Each recursive item that was met, unfolded. A large value meets the same few again and again.
     unfolded: Vec<(Type, SmallVec<[Type; 1]>)>,
@@ -53,26 +55,10 @@ impl Recursive for Validator {
     }
 }
 
-/// Up to `room` violations, and the number of the others.
-pub fn violations(
-    ty: &Type,
-    value: &Value,
-    limits: Limits,
-    room: usize,
-) -> (Vec<Violation>, usize) {
-    let mut validator = Validator::new(value, limits);
-    validator.findings.room = room;
-    if let Err(exceeded) = validator.check(ty, value, Path::Root) {
-        let reason = limit_error(exceeded, &validator.budget.limits);
-        validator.note(
-            Path::Root,
-            ty,
-            format_args!("a value that cannot be checked: {}", reason.message()),
-        );
-    }
-    let Findings { count, listed, .. } = validator.findings;
-    let rest = count - listed.len();
-    (listed, rest)
+/// The usual budget, and more for each part of the value.
+fn budget_for(value: &Value, limits: Limits) -> Budget {
+    let steps = limits.steps.saturating_add(STEPS_PER_PART * parts(value));
+    Budget::new(Limits { steps, ..limits })
 }
 
 fn parts(value: &Value) -> u64 {
@@ -123,15 +109,56 @@ fn misfits(candidate: &Candidate<'_, '_>) -> impl Iterator<Item = usize> {
         .map(|it| it.0)
 }
 
+fn with_fewest_misfits<'t, 'v>(
+    candidates: impl Iterator<Item = Candidate<'t, 'v>>,
+) -> Vec<Candidate<'t, 'v>> {
+    let (mut fewest, mut best) = (usize::MAX, Vec::new());
+    for candidate in candidates {
+        let count = misfits(&candidate).take(fewest.saturating_add(1)).count();
+        if count < fewest {
+            fewest = count;
+            best.clear();
+        }
+        best.extend((count == fewest).then_some(candidate));
+    }
+    best
+}
+
 impl Validator {
-    pub fn new(value: &Value, limits: Limits) -> Self {
-        let steps = limits.steps.saturating_add(STEPS_PER_PART * parts(value));
+    pub fn new(limits: Limits) -> Self {
         Self {
-            budget: Budget::new(Limits { steps, ..limits }),
+            limits,
+            budget: Budget::new(limits),
             unfolded: Vec::new(),
             searches: Searches::default(),
             findings: Findings::default(),
         }
+    }
+
+    /// Up to `room` violations, and the number of the others.
+    pub fn violations(&mut self, ty: &Type, value: &Value, room: usize) -> (Vec<Violation>, usize) {
+        (self.budget, self.findings.room) = (budget_for(value, self.limits), room);
+        if let Err(exceeded) = self.check(ty, value, Path::Root) {
+            let reason = limit_error(exceeded, &self.budget.limits);
+            self.note(
+                Path::Root,
+                ty,
+                format_args!("a value that cannot be checked: {}", reason.message()),
+            );
+        }
+        let Findings { count, listed, .. } = mem::take(&mut self.findings);
+        let rest = count - listed.len();
+        (listed, rest)
+    }
+
+    /// The first of the boxes that holds the value.
+    pub fn first_holding<'t, 'v>(
+        &mut self,
+        boxes: &'t [StructBox],
+        value: &'v Value,
+    ) -> Metered<Option<Candidate<'t, 'v>>> {
+        self.budget = budget_for(value, self.limits);
+        self.find(boxes, value)
     }
 
     fn note(
@@ -164,8 +191,7 @@ impl Validator {
         outcome.map(|()| count)
     }
 
-    /// The first of the boxes that holds the value.
-    pub fn find<'t, 'v>(
+    fn find<'t, 'v>(
         &mut self,
         boxes: impl IntoIterator<Item = &'t StructBox>,
         value: &'v Value,
@@ -241,8 +267,7 @@ impl Validator {
         }
         let mut closest = None;
         if !self.findings.stops_at_first {
-            let fewest = meant().map(|it| misfits(&it).count()).min();
-            for candidate in meant().filter(|it| Some(misfits(it).count()) == fewest) {
+            for candidate in with_fewest_misfits(meant()) {
                 let count = self.count(&candidate, value, false)?;
                 if closest.as_ref().is_none_or(|&(least, _)| count < least) {
                     closest = Some((count, candidate));
