@@ -15,11 +15,20 @@ pub(crate) struct History {
     steps: VecDeque<Step>,
     lengths: VecDeque<usize>,
     pub unfinished: usize,
-    pub undone: Vec<Vec<Step>>,
+    pub undone: Vec<Undone>,
     pub limit: usize,
     /// The graph before it was reloaded, whose history goes on where this one starts.
     #[cfg(feature = "serde")]
     pub earlier: Option<Box<crate::document::Earlier>>,
+}
+
+/// An edit that can be made again.
+#[derive(Clone, Debug)]
+pub(crate) enum Undone {
+    Steps(Vec<Step>),
+    /// The graph from before the last reload has its steps.
+    #[cfg(feature = "serde")]
+    BeforeReload,
 }
 
 impl Default for History {
@@ -81,25 +90,28 @@ impl Graph {
     /// ```
     pub fn undo(&mut self) -> Option<Changes> {
         let history = &mut self.history;
-        let steps = match history.lengths.pop_back() {
-            Some(length) => history.steps.split_off(history.steps.len() - length).into(),
-            #[cfg(feature = "serde")]
-            None => vec![Step::Whole(Box::new(self.undo_before_reload()?))],
-            #[cfg(not(feature = "serde"))]
-            None => return None,
-        };
-        let (inverses, changes) = self.replay(steps);
-        self.history.undone.push(inverses);
+        #[cfg(feature = "serde")]
+        if !history.has_own_edits() {
+            return self.undo_before_reload();
+        }
+        let steps = history.steps.split_off(history.steps.len() - history.lengths.pop_back()?);
+        let (inverses, changes) = self.replay(steps.into());
+        self.history.undone.push(Undone::Steps(inverses));
         Some(changes)
     }
 
     /// Makes the last undone edit again, if there has been no other since.
     pub fn redo(&mut self) -> Option<Changes> {
-        let steps = self.history.undone.pop()?;
-        let (inverses, changes) = self.replay(steps);
-        inverses.into_iter().for_each(|step| self.history.note(step));
-        self.history.finish();
-        Some(changes)
+        match self.history.undone.pop()? {
+            Undone::Steps(steps) => {
+                let (inverses, changes) = self.replay(steps);
+                inverses.into_iter().for_each(|step| self.history.note(step));
+                self.history.finish();
+                Some(changes)
+            }
+            #[cfg(feature = "serde")]
+            Undone::BeforeReload => self.step_before_reload(Self::redo).map(|it| it.1),
+        }
     }
 
     /// Whether [`undo`](Self::undo) would do anything.
@@ -138,7 +150,9 @@ impl Graph {
         self.history.limit = edits;
         self.history.trim();
         #[cfg(feature = "serde")]
-        self.history.earlier.take_if(|_| edits == 0);
+        if self.history.earlier.take_if(|_| edits == 0).is_some() {
+            self.history.undone.retain(|it| matches!(it, Undone::Steps(_)));
+        }
     }
 
     /// Applies a step as a part of the edit under way.

@@ -3,8 +3,8 @@
 mod editing;
 mod expect;
 
-use editing::{DEFINITIONS, assert_alike, edit, edits, observe};
-use navi::{graph::Graph, ty};
+use editing::{DEFINITIONS, Edit, assert_alike, edit, edits, observe};
+use navi::{Scope, graph::Graph, ty};
 use proptest::prelude::*;
 
 #[test]
@@ -56,6 +56,30 @@ fn edits_before_a_reload_are_undone_under_the_new_definitions() -> Result<(), na
     Ok(())
 }
 
+/// The last definitions do not know the first name, so that graph cannot be made again from the old one.
+#[test]
+fn redoing_returns_to_the_graph_that_several_reloads_made() -> Result<(), navi::Error> {
+    let named = |head: &str| expect::scope(&format!("{head} {{ input n: int; output n = n; }}"));
+    let mut graph = Graph::new();
+    let node = graph.add(named("node A").node("A")?);
+    graph.set(node.input("n"), 1)?;
+    graph.reload(&named(r#"#[was = "A"] node B"#))?;
+    graph.reload(&named(r#"#[was = "B"] node C"#))?;
+    graph.set(node.input("n"), 2)?;
+    for step in [Graph::undo, Graph::redo] {
+        assert_eq!(std::iter::from_fn(|| step(&mut graph)).count(), 3);
+    }
+    assert_eq!(graph.type_of(node.output("n"))?, ty!(2));
+    Ok(())
+}
+
+fn changes_anything(graph: &Graph, scope: &Scope, one: &Edit) -> bool {
+    let mut trial = graph.clone();
+    trial.set_undo_limit(0);
+    trial.set_undo_limit(9);
+    edit(&mut trial, scope, one).is_ok() && trial.can_undo()
+}
+
 proptest! {
     #![proptest_config(expect::seeded(60))]
 
@@ -64,10 +88,7 @@ proptest! {
         let (scope, mut graph) = (expect::scope(DEFINITIONS), Graph::new());
         let mut states = vec![observe(&graph)];
         for one in &edits {
-            let mut trial = graph.clone();
-            trial.set_undo_limit(0);
-            trial.set_undo_limit(9);
-            let is_edit = edit(&mut trial, &scope, one).is_ok() && trial.can_undo();
+            let is_edit = changes_anything(&graph, &scope, one);
             _ = edit(&mut graph, &scope, one);
             if is_edit { states.push(observe(&graph)) } else { assert_alike(&observe(&graph), &states[states.len() - 1]) }
         }
@@ -79,6 +100,43 @@ proptest! {
         for state in &states[1..] {
             prop_assert!(graph.redo().is_some());
             assert_alike(&observe(&graph), state);
+        }
+    }
+
+    /// The model is a row of documents, and a position in it.
+    #[test]
+    fn the_history_is_one_line_across_reloads(
+        edits in edits(),
+        detours in prop::collection::vec((0..16, 1..7_usize), 70),
+    ) {
+        let (scope, mut graph) = (expect::scope(DEFINITIONS), Graph::new());
+        let (mut line, mut at, mut reloads) = (vec![graph.to_document()], 0, 0);
+        for (one, pair) in edits.iter().zip(detours.windows(2)) {
+            if changes_anything(&graph, &scope, one) {
+                edit(&mut graph, &scope, one).unwrap();
+                line.truncate(at + 1);
+                line.push(graph.to_document());
+                at += 1;
+            }
+            let [(detour, back), (_, forth)] = *pair else { unreachable!() };
+            if detour < 3 && reloads < 8 {
+                graph.reload(&scope).unwrap();
+                line.truncate(at + 1);
+                reloads += 1;
+            }
+            if detour % 4 != 0 {
+                continue;
+            }
+            for _ in 0..back {
+                prop_assert_eq!(graph.undo().is_some(), at > 0);
+                at = at.saturating_sub(1);
+                prop_assert_eq!(&graph.to_document(), &line[at]);
+            }
+            for _ in 0..forth {
+                prop_assert_eq!(graph.redo().is_some(), at + 1 < line.len());
+                at = (at + 1).min(line.len() - 1);
+                prop_assert_eq!(&graph.to_document(), &line[at]);
+            }
         }
     }
 }

@@ -8,10 +8,11 @@ use navi_std::Scope;
 
 use crate::{
     Changes, Error, Graph,
-    history::History,
+    history::{History, Undone},
     node::{Feed, Node},
     port::port_of,
     problem,
+    step::Step,
 };
 
 /// The history reaches back through this many reloads with edits between them.
@@ -29,7 +30,8 @@ impl Graph {
     /// Binds every node and value anew, by name, to the definitions in `scope`. Needs the `serde` feature.
     ///
     /// Ids stay, and as with [`open`](Self::open), nothing is lost. It is no edit: earlier ones can still
-    /// be undone, under the new definitions, but what has been undone can no longer be redone.
+    /// be undone, under the new definitions and each at the cost of a reload. What has been undone can no
+    /// longer be redone.
     pub fn reload(&mut self, scope: &Scope) -> Result<Changes, Error> {
         let mut earlier = self.reloaded(scope)?;
         self.swap_content(&mut earlier);
@@ -64,11 +66,34 @@ impl Graph {
         Self::open_trusting(&self.to_document(), scope, &trusted)
     }
 
-    /// The graph as it was one more edit before the last reload.
-    pub(crate) fn undo_before_reload(&mut self) -> Option<Self> {
+    /// Takes back one more of the edits from before the last reload.
+    pub(crate) fn undo_before_reload(&mut self) -> Option<Changes> {
+        let (replaced, changes) = self.step_before_reload(Self::undo)?;
+        // Steps only fit the very graph that they were made on, so the first of a row of these undos
+        // keeps it. For the others it can be made again, and keeping each would fill the memory.
+        let is_first = match self.history.undone.last() {
+            Some(Undone::Steps(steps)) => !matches!(steps[..], [Step::Whole(_)]),
+            Some(Undone::BeforeReload) => false,
+            None => true,
+        };
+        self.history.undone.push(match is_first {
+            true => Undone::Steps(vec![Step::Whole(Box::new(replaced))]),
+            false => Undone::BeforeReload,
+        });
+        Some(changes)
+    }
+
+    /// Undoes or redoes an edit under the earlier definitions. Also gives the graph that this replaces.
+    pub(crate) fn step_before_reload(
+        &mut self,
+        step: fn(&mut Self) -> Option<Changes>,
+    ) -> Option<(Self, Changes)> {
         let Earlier { graph, scope } = &mut **self.history.earlier.as_mut()?;
-        graph.undo()?;
-        graph.reloaded(scope).ok()
+        step(graph)?;
+        let mut other = graph.reloaded(scope).ok()?;
+        self.swap_content(&mut other);
+        let changes = self.changes_from(&other);
+        Some((other, changes))
     }
 
     pub(crate) fn swap_content(&mut self, other: &mut Self) {
