@@ -289,6 +289,30 @@ fn fmt_knows_what_is_rust_in_a_block() {
 }
 
 #[test]
+fn fmt_measures_only_the_first_line_of_what_spans_several() {
+    let long = "word ".repeat(15);
+    let tidy = format!(
+        r#"navi! {{
+    mod a {{
+        intrinsic def same(n: int): int = |n: f64| {{
+            // {long}
+            n
+        }};
+        def text(n: int): string = "one
+            {long}";
+        def noted(n: int): int = /* one
+            {long} */ n;
+    }}
+}}"#
+    );
+    for tidy in [tidy.replace('\n', "\r\n"), tidy] {
+        let folder = Folder::with(&[("a.rs", tidy.replace("(n: int)", "( n:int )").as_bytes())]);
+        assert_eq!(folder.run(&["fmt", "."], b"").0, 0);
+        assert_eq!(String::from_utf8(folder.read("a.rs")).unwrap(), tidy);
+    }
+}
+
+#[test]
 fn fmt_makes_mixed_line_endings_alike_in_one_run() {
     assert_eq!(Folder::with(&[]).run(&["fmt", "-"], b"/*\n\r\r\n*/"), (0, "/*\n\n*/\n".into()));
 }

@@ -68,13 +68,21 @@ impl<'a> Layout<'a> {
     fn comments(self, gap: &Gap<'a>, starts_text: bool) -> Doc<'a> {
         self.arena.concat(gap.comments.iter().enumerate().map(|(position, &(breaks, text))| {
             match breaks {
-                _ if starts_text && position == 0 => self.arena.text(text),
+                _ if starts_text && position == 0 => self.verbatim(text),
                 // A comment at the end of a line does not count towards its width.
                 0 if text.starts_with("//") => self.unmeasured(format!(" {text}")),
-                0 => self.arena.space() + text,
-                _ => self.line_break(breaks) + text,
+                0 => self.arena.space() + self.verbatim(text),
+                _ => self.line_break(breaks) + self.verbatim(text),
             }
         }))
+    }
+
+    /// Of a Rust function, a string or a comment that spans lines, only the first takes up room.
+    fn verbatim(self, text: &'a str) -> Doc<'a> {
+        match text.find(['\n', '\r']) {
+            Some(end) => self.arena.text(&text[..end]) + self.unmeasured(text[end..].to_owned()),
+            None => self.arena.text(text),
+        }
     }
 
     fn unmeasured(self, text: String) -> Doc<'a> {
@@ -199,7 +207,7 @@ impl<'a> Layout<'a> {
             TokenKind::Symbol(symbol) if symbol.closer().is_some() => {
                 self.brackets(element, false).group()
             }
-            _ => self.arena.text(element.text),
+            _ => self.verbatim(element.text),
         }
     }
 
