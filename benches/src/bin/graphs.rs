@@ -135,20 +135,24 @@ fn validating() -> Outcome<()> {
         let variants: String = (0..50).map(|kind| numbered(&variant, kind)).collect();
         let scope = Scope::standard()
             .load(format!("#[serde({attribute})] enum Record {{ {variants} }}"))?;
-        let records = |kind_of: fn(usize) -> usize| {
+        let records = |kind_of: fn(usize) -> usize, size: f64| {
             let record = |id| {
                 let entry = numbered(own_entry, kind_of(id));
                 serde_json::from_str(&format!(
-                    r#"{{ "id": {id}, "name": "item {id}", "size": 0.5, {entry} }}"#
+                    r#"{{ "id": {id}, "name": "item {id}", "size": {size}, {entry} }}"#
                 ))
             };
             (0..RECORDS).map(record).collect::<Result<Vec<Value>, _>>()
         };
-        let (mixed, alike) = (records(|id| id * 37 % 50)?, records(|_| 49)?);
         let (all, one) = (scope.eval("list(Record)")?, scope.eval("list(Record::Kind49)")?);
-        let time = |ty: &Type, records| nanos(BATCH, || assert!(ty.validate(records).is_ok()));
-        let label = format!("Validating 50 structs over one, told by {told_by}");
-        compare(&label, || time(&all, &mixed), || time(&one, &alike));
+        for (are_valid, size, state) in [(true, 0.5, "valid"), (false, 1.5, "all wrong")] {
+            let (mixed, alike) = (records(|id| id * 37 % 50, size)?, records(|_| 49, size)?);
+            let time = |ty: &Type, records| {
+                nanos(BATCH, || assert_eq!(ty.validate(records).is_ok(), are_valid))
+            };
+            let label = format!("Validating 50 structs over one, told by {told_by}, {state}");
+            compare(&label, || time(&all, &mixed), || time(&one, &alike));
+        }
     }
     Ok(())
 }
