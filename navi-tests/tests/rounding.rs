@@ -67,6 +67,31 @@ fn a_bound_that_only_rounding_passes_is_a_warning() {
     assert_eq!((report.errors().len(), report.warnings().len()), (0, 1));
 }
 
+#[test]
+fn floor_and_ceil_are_those_of_rust() {
+    let both = Scope::standard().compile("[floor(x), ceil(x)]", &["x"]).unwrap();
+    let list = Scope::standard().compile("[a, b]", &["a", "b"]).unwrap();
+    for near in [0.0, 0.5, 1.0, 2.5, 2_f64.powi(51), 2_f64.powi(52), f64::MAX, f64::NAN] {
+        for x in [near.next_down(), near, near.next_up()].into_iter().flat_map(|it| [it, -it]) {
+            let expected = list.eval(&[x.floor().into(), x.ceil().into()]).unwrap();
+            assert_eq!(both.eval(&[x.into()]).unwrap(), expected, "{x}");
+        }
+    }
+}
+
+#[test]
+fn a_product_around_zero_has_no_gap_and_keeps_zero() {
+    expect::prints(
+        &Scope::standard(),
+        &[
+            ("(-1..2) * (3..4)", "-4..8"),
+            ("(-1..!2) * int(-20..-5)", "-40!..20"),
+            ("int(-20..20) * (1..2)", "-40..-1 | 0 | 1..40"),
+            ("0 & (-1e-200!..!1) * (0!..!1e-200)", "0"),
+        ],
+    );
+}
+
 proptest! {
     #![proptest_config(expect::seeded(3000))]
 

@@ -62,10 +62,22 @@ pub fn multiply(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type>
     if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
         return Ok(Type::from(a * b));
     }
+    if let Some(product) = multiply_sizes(left, right) {
+        return Ok(product);
+    }
     if let Some(product) = map_lone_pair(left, right, SMALL_RUN, multiply_ranges) {
         return Ok(product);
     }
     map_pairs(&operand(left), &operand(right), budget, multiply_points, multiply_ranges)
+}
+
+/// The product of two runs of positive integers, unless one is short enough to be taken apart.
+#[inline]
+fn multiply_sizes(left: &Type, right: &Type) -> Option<Type> {
+    let is_size =
+        |&(low, high): &(f64, f64)| low > 0.0 && (low == high || high - low >= SMALL_RUN as f64);
+    let (a, b) = (number::as_run(left).filter(is_size)?, number::as_run(right).filter(is_size)?);
+    number::small_run(a.0 * b.0, a.1 * b.1)
 }
 
 fn multiply_points(image: &mut Image, a: f64, b: f64) {
@@ -92,6 +104,10 @@ fn multiply_ranges(image: &mut Image, a: Interval, b: Interval) {
         image.monotone(a, class, |value| value * b.low);
     } else if class == Class::Int || (a.low > 0.0 && b.low > 0.0) {
         image.corners(a, b, class, |x, y| if x == 0.0 || y == 0.0 { 0.0 } else { x * y });
+    } else if [a, b].iter().any(|it| it.class == Class::Real && it.low < 0.0 && it.high > 0.0) {
+        // Each multiple of such a range has zero in it, so together they leave no gap.
+        image.corners(a, b, class, |x, y| x * y);
+        image.point(0.0);
     } else {
         for x in split(a, &[0.0]) {
             split(b, &[0.0]).into_iter().for_each(|y| image.corners(x, y, class, |x, y| x * y));

@@ -50,7 +50,7 @@ pub fn pieces(ty: &Type, points: &[f64], small: usize) -> Pieces {
     let (intervals, specials) = number::intervals(ty);
     let mut pieces = Pieces::new();
     let mut add = |part: Interval| match part.members(small) {
-        Some(members) => pieces.extend(members.map(Interval::point)),
+        Some(members) => members.for_each(|it| pieces.push(Interval::point(it))),
         None => pieces.push(part),
     };
     for &interval in &intervals {

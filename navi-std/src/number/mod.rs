@@ -12,5 +12,4 @@ pub mod power;
 pub mod rounding;
 pub mod trigonometry;
 
-/// A run of this many integers, or fewer, is evaluated value by value.
-pub const SMALL_RUN: usize = 11;
+pub use navi_core::types::number::SMALL_RUN;

@@ -42,11 +42,12 @@ fn compare(left: &Type, right: &Type, or_equal: bool, budget: &mut Budget) -> Me
     if left.is_never() || right.is_never() {
         return Ok(truth(false, false));
     }
-    let (a, b) = (Reach::of(left, budget)?, Reach::of(right, budget)?);
-    let Some(((a_low, a_high), (b_low, b_high))) = a.ends.zip(b.ends) else {
+    budget.spend(algebra::size(left) + algebra::size(right))?;
+    let Some(((a_low, a_high), (b_low, b_high))) = number::ends(left).zip(number::ends(right))
+    else {
         return Ok(truth(false, true));
     };
-    let has_nan = a.specials.with(b.specials).contains(f64::NAN);
+    let has_nan = number::contains(left, f64::NAN) || number::contains(right, f64::NAN);
     Ok(truth(
         can_precede(a_low, b_high, or_equal),
         has_nan || can_precede(b_low, a_high, !or_equal),
@@ -83,6 +84,10 @@ fn extreme(left: &Type, right: &Type, is_maximum: bool, budget: &mut Budget) -> 
         return Ok(Type::never());
     }
     let clip_both = |image: &mut Image, a: Interval, b: Interval| {
+        let (lower, higher) = if a.low <= b.low { (a, b) } else { (b, a) };
+        if lower.high < higher.low {
+            return image.interval(if is_maximum { higher } else { lower });
+        }
         for (own, other) in [(a, b), (b, a)] {
             image.interval(if is_maximum {
                 own.clip(other.low_end(), HIGHEST)

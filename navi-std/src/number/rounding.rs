@@ -3,14 +3,14 @@
 use navi_core::{
     Type,
     base::budget::{Budget, Metered},
-    types::number::{Class, End, Interval, is_whole},
+    types::number::{self, Class, End, Interval, is_whole},
 };
 
 use super::image::{Image, map};
 
 /// Halves go up. Adding a half first would be wrong just below one.
 fn round_half_up(value: f64) -> f64 {
-    let below = value.floor();
+    let below = number::floor(value);
     if value - below >= 0.5 { below + 1.0 } else { below }
 }
 
@@ -19,11 +19,11 @@ pub fn round(ty: &Type, budget: &mut Budget) -> Metered<Type> {
 }
 
 pub fn floor(ty: &Type, budget: &mut Budget) -> Metered<Type> {
-    to_integers(ty, f64::floor, budget)
+    to_integers(ty, number::floor, budget)
 }
 
 pub fn ceil(ty: &Type, budget: &mut Budget) -> Metered<Type> {
-    to_integers(ty, f64::ceil, budget)
+    to_integers(ty, number::ceil, budget)
 }
 
 /// A step function takes every integer between its values at the first and the last member.

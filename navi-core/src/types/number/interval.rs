@@ -13,6 +13,22 @@ pub fn is_whole(value: f64) -> bool {
     if size < WHOLE_FROM { size + WHOLE_FROM - WHOLE_FROM == size } else { size < f64::INFINITY }
 }
 
+/// [`f64::ceil`] without a call, and without a sign on zero.
+#[inline]
+pub fn ceil(value: f64) -> f64 {
+    if value.abs() >= WHOLE_FROM {
+        return value;
+    }
+    let shift = WHOLE_FROM.copysign(value);
+    let nearest = value + shift - shift;
+    if nearest < value { nearest + 1.0 } else { nearest }
+}
+
+#[inline]
+pub fn floor(value: f64) -> f64 {
+    0.0 - ceil(-value)
+}
+
 /// The next whole number. Adding 1 stops working at 2^53.
 #[inline]
 pub fn whole_after(whole: f64) -> f64 {
@@ -27,7 +43,7 @@ pub fn whole_before(whole: f64) -> f64 {
 /// The first and the last integer between two ends.
 #[inline(never)]
 fn whole_ends(low: End, high: End) -> (End, End) {
-    let first = |End { at, open }| if open && is_whole(at) { whole_after(at) } else { at.ceil() };
+    let first = |End { at, open }| if open && is_whole(at) { whole_after(at) } else { ceil(at) };
     let (first, last) =
         (first(low).max(f64::MIN), (-first(End { at: -high.at, ..high })).min(f64::MAX));
     // No integer lies beyond the last `f64`, so ending there is the same as not ending.

@@ -3,6 +3,7 @@
 mod cuts;
 pub mod integer;
 mod interval;
+mod runs;
 mod set;
 
 use std::sync::Arc;
@@ -10,12 +11,17 @@ use std::sync::Arc;
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use interval::RangeFlags;
-pub use interval::{Class, End, Interval, Specials, is_whole};
+pub use interval::{Class, End, Interval, Specials, ceil, floor, is_whole};
 use interval::{whole_after, whole_before};
+pub use runs::{as_run, integer_ends, small_run};
+pub(crate) use runs::{is_small_run, run};
 pub(crate) use set::Numbers;
 use set::with_lines;
 
 use super::{Repr, SetOp, Type};
+
+/// Functions take a run of this many integers, or fewer, value by value.
+pub const SMALL_RUN: usize = 11;
 
 pub type Intervals = SmallVec<[Interval; 4]>;
 
@@ -24,6 +30,9 @@ pub type Intervals = SmallVec<[Interval; 4]>;
 pub fn intervals(ty: &Type) -> (Intervals, Specials) {
     if let Some((interval, specials)) = ty.by_kind()[0].range_parts() {
         return (smallvec![interval], specials);
+    }
+    if !ty.has_numbers() {
+        return Default::default();
     }
     let numbers = ty.numbers();
     (numbers.intervals(), numbers.specials)
@@ -36,7 +45,12 @@ pub fn as_interval(ty: &Type) -> Option<Interval> {
 }
 
 /// The lowest and the highest number, unless there is none but `nan`.
+#[inline]
 pub fn ends(ty: &Type) -> Option<(End, End)> {
+    as_interval(ty).map(|it| (it.low_end(), it.high_end())).or_else(|| outermost_ends(ty))
+}
+
+fn outermost_ends(ty: &Type) -> Option<(End, End)> {
     let (intervals, specials) = intervals(ty);
     let infinities = specials.values().filter(|it| !it.is_nan()).map(|it| [End::closed(it); 2]);
     let (mut low, mut high) = (Interval::ALL.high_end(), Interval::ALL.low_end());
@@ -51,35 +65,16 @@ pub fn ends(ty: &Type) -> Option<(End, End)> {
     (low.at <= high.at).then_some((low, high))
 }
 
-/// The ends of a type that holds integers and nothing else. An end that is missing is infinite.
-#[inline]
-pub fn integer_ends(ty: &Type) -> Option<(f64, f64)> {
-    if let Repr::Numbers(set) = &ty.0 { set.integer_ends() } else { as_run(ty) }
-}
-
-/// The same, if no integer between them is left out.
-#[inline]
-pub fn as_run(ty: &Type) -> Option<(f64, f64)> {
-    match ty.0 {
-        Repr::Number(value) => is_whole(value).then_some((value, value)),
-        Repr::Range(flags, low, high) => flags.is_run().then_some((low, high)),
-        _ => None,
-    }
-}
-
-/// The integers between two ends, unless a finite one is so large that it may have been rounded.
-#[inline]
-pub fn small_run(low: f64, high: f64) -> Option<Type> {
-    let (low_open, high_open) = (low == f64::NEG_INFINITY, high == f64::INFINITY);
-    let is_small = |end: f64| end.abs() < 1e15;
-    let run = Interval { low: low + 0.0, high: high + 0.0, low_open, high_open, class: Class::Int };
-    ((low_open || is_small(low)) && (high_open || is_small(high)))
-        .then(|| inline(run, Specials::NONE))
-}
-
 /// The union of intervals in any order, and of the specials.
 #[inline]
 pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Type {
+    match *intervals {
+        [only] if is_canonical(only) => inline(only, specials),
+        _ => join(intervals, specials),
+    }
+}
+
+fn join(intervals: &[Interval], specials: Specials) -> Type {
     let mut rest = intervals.iter();
     match rest.next().and_then(|&first| rest.try_fold(first, |joined, &next| joined.join(next))) {
         Some(only) if is_canonical(only) => inline(only, specials),
@@ -164,7 +159,20 @@ fn are_sets_nested(inner: &Type, outer: &Type) -> bool {
 }
 
 /// Combines two sets of numbers.
+#[inline]
 pub(super) fn combine(left: &Type, right: &Type, op: SetOp) -> Type {
+    match runs::as_small(left).zip(runs::as_small(right)) {
+        Some((left, right)) => runs::combine(left, right, op),
+        None => combine_any(left, right, op),
+    }
+}
+
+/// The union of the numbers in some types.
+pub(super) fn union_all(types: &[&Type]) -> Type {
+    runs::union_of_few(types).unwrap_or_else(|| from_set(Numbers::union_all(types)))
+}
+
+fn combine_any(left: &Type, right: &Type, op: SetOp) -> Type {
     match (&left.0, &right.0, op) {
         (&Repr::Number(value), _, SetOp::Intersection | SetOp::Difference) => {
             let is_kept = op.keeps(true, contains(right, value));
@@ -227,7 +235,6 @@ fn combine_ranges(
         SetOp::Intersection => {
             left.clip_as(right.low_end(), right.high_end(), left.class.max(right.class))
         }
-
         SetOp::Union => Some(left.join(right)?),
         SetOp::Difference if right.covers(left) => None,
         SetOp::Difference if left.high < right.low || right.high < left.low => Some(left),

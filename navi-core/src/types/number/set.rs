@@ -25,7 +25,7 @@ pub struct Numbers {
     pub specials: Specials,
 }
 
-#[inline]
+#[inline(always)]
 fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
     let Interval { low, high, .. } = interval.integers()?;
     let low = if low == f64::MIN { f64::NEG_INFINITY } else { low };
@@ -83,7 +83,9 @@ impl<'a> Lines<'a> {
         let specials = self.specials.combine(other.specials, op);
         let mut result = Numbers { specials, ..Numbers::default() };
         cuts::combine(self.integers, other.integers, op, &mut result.integers);
-        cuts::combine(self.fractions, other.fractions, op, &mut result.fractions);
+        if !self.fractions.is_empty() || !other.fractions.is_empty() {
+            cuts::combine(self.fractions, other.fractions, op, &mut result.fractions);
+        }
         result
     }
 
@@ -119,6 +121,20 @@ impl Numbers {
             fractions: line(interval.and_then(fraction_run)),
             specials,
         }
+    }
+
+    /// The runs must be in order, with gaps between them.
+    #[inline(always)]
+    pub(super) fn of_small_runs(runs: &[(f64, f64)]) -> Self {
+        let cuts = |&(low, high): &(f64, f64)| [Cut::before(low), Cut::before(high + 1.0)];
+        let integers = match runs {
+            [first, second] => {
+                let ([a, b], [c, d]) = (cuts(first), cuts(second));
+                Cuts::from_buf([a, b, c, d])
+            }
+            _ => Cuts::from_vec(runs.iter().flat_map(cuts).collect()),
+        };
+        Self { integers, ..Self::default() }
     }
 
     /// The union of intervals in any order.
@@ -213,11 +229,18 @@ impl Numbers {
         if let (&[first, after_last], []) = (&self.integers[..], &self.fractions[..]) {
             return Some(super::inline(as_interval(&[first, after_last])?, self.specials));
         }
-        // The fractions around a missing integer, or apart from the integers, make several intervals.
-        if let (&[first, after_last], &[start, end]) = (&self.integers[..], &self.fractions[..])
-            && (first.at < start.at || after_last.at < end.at || first.at > end.at)
-        {
-            return None;
+        if let (&[first, after_last], &[start, end]) = (&self.integers[..], &self.fractions[..]) {
+            // Most are plainly apart.
+            if first.at < start.at || after_last.at < end.at || first.at > end.at {
+                return None;
+            }
+            let low_open = if is_whole(start.at) { first.at > start.at } else { start.after };
+            let high_open = if is_whole(end.at) { after_last.at <= end.at } else { !end.after };
+            let (low, high) =
+                (End { at: start.at, open: low_open }, End { at: end.at, open: high_open });
+            let stretch = Interval::new(low, high, Class::Real)?;
+            let is_unbroken = integer_run(stretch) == Some([first, after_last]);
+            return is_unbroken.then(|| super::inline(stretch, self.specials));
         }
         match self.intervals()[..] {
             [] if self.specials.0.is_power_of_two() => {
@@ -232,10 +255,11 @@ impl Numbers {
     /// lone integers and of the bare gaps between integers, all sorted by lower end.
     pub fn intervals(&self) -> Intervals {
         let mut integers = cuts::runs(&self.integers).iter().filter_map(as_interval);
-        if self.fractions.is_empty() {
-            return integers.collect();
-        }
         let mut found = Intervals::new();
+        if self.fractions.is_empty() {
+            integers.for_each(|run| found.push(run));
+            return found;
+        }
         let mut next = integers.next();
         for &[start, end] in cuts::runs(&self.fractions) {
             let mut from = Some(End { at: start.at, open: start.after || is_whole(start.at) });
