@@ -17,6 +17,7 @@ const SEGMENT_STEPS: usize = 500;
 
 /// The limit that was passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)] // A result is then copied in the same pieces in which a type is written, which is faster.
 pub enum Exceeded {
     Steps,
     CallDepth,

@@ -5,12 +5,13 @@ use std::{borrow::Borrow, ptr, slice, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{
-    NEVER, NUMBERS, Repr, STRINGS, SetOp, Type, inhabit,
-    number::{self, Numbers},
+    NEVER, NUMBERS, Repr, STRINGS, SetOp, Summarized, Type, inhabit, number,
     strings::StringSet,
-    structs::{self, MOST_SCANNED, StructBox, StructSet, product},
+    structs::{self, MOST_SCANNED, StructBox, StructSet, pair, product},
 };
 use crate::base::budget::{Budget, Metered, Recursive};
+
+const PRIMITIVES: u64 = NUMBERS | STRINGS;
 
 #[inline]
 pub fn union(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -41,20 +42,38 @@ pub(super) fn apart(left: &Type, right: &Type, op: SetOp) -> Option<Type> {
         _ if own & others != 0 => None,
         SetOp::Intersection => Some(Type::never()),
         SetOp::Difference => Some(left.clone()),
-        SetOp::Union if own.min(others) > NUMBERS | STRINGS => None,
-        SetOp::Union => Some(side_by_side(left, right)),
+        SetOp::Union if own < others => side_by_side((left, own), (right, others)),
+        SetOp::Union => side_by_side((right, others), (left, own)),
     }
 }
 
-fn side_by_side(left: &Type, right: &Type) -> Type {
-    if left.is_never() || right.is_never() {
-        return if left.is_never() { right } else { left }.clone();
+/// Each type comes with its kinds, and `low` has the lower.
+fn side_by_side((low, own): (&Type, u64), (high, others): (&Type, u64)) -> Option<Type> {
+    if low.is_never() {
+        return Some(high.clone());
     }
-    let (own, others) = (left.by_kind(), right.by_kind());
-    let present = |kind: usize| if own[kind].is_never() { others[kind] } else { own[kind] }.clone();
-    Type::from_kinds(present(0), present(1), present(2))
+    let (measure, kinds) = (low.measure().and(high.measure()), own | others);
+    let content = match (own, &high.0) {
+        (NUMBERS | STRINGS, Repr::Mixed(_)) | (PRIMITIVES, _) => {
+            let (own, others) = (low.by_kind(), high.by_kind());
+            [0, 1, 2].map(|at| if own[at].is_never() { others[at] } else { own[at] }.clone())
+        }
+        (NUMBERS, _) if others == STRINGS => [low.clone(), high.clone(), Type::never()],
+        (NUMBERS, _) => [low.clone(), Type::never(), high.clone()],
+        (STRINGS, _) => [Type::never(), low.clone(), high.clone()],
+        _ => {
+            let (own, others) = (low.structs(), high.structs());
+            let is_few = measure.size as usize <= MOST_SCANNED && kinds & PRIMITIVES == 0;
+            return is_few.then(|| {
+                let content = StructSet { boxes: own.interleave(others), except: None };
+                Type(Repr::Structs(Arc::new(Summarized { content, measure, kinds })))
+            });
+        }
+    };
+    Some(Type::mixed(content, measure, kinds))
 }
 
+#[inline]
 pub(super) fn combine_meeting(
     left: &Type,
     right: &Type,
@@ -62,13 +81,34 @@ pub(super) fn combine_meeting(
     budget: &mut Budget,
 ) -> Metered<Type> {
     match (&left.0, &right.0) {
+        _ if left.is_only_numbers() && right.is_only_numbers() => {
+            combine_numbers(left, right, op, budget)
+        }
         (Repr::Mixed(_) | Repr::Deferred(_), _) | (_, Repr::Mixed(_) | Repr::Deferred(_)) => {
             combine_kinds(left, right, op, budget)
         }
-        _ => match operand_kept(left, right, op, budget)? {
-            Some(operand) => Ok(operand.clone()),
-            None => merge(left, right, op, budget),
-        },
+        _ => combine_one_kind(left, right, op, budget),
+    }
+}
+
+fn combine_numbers(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    match numbers_kept(left, right, op) {
+        Some(operand) => Ok(operand.clone()),
+        None => merge_numbers(left, right, op, budget),
+    }
+}
+
+fn combine_one_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    if let (Repr::Box(a), Repr::Box(b), SetOp::Intersection) = (&left.0, &right.0, op)
+        && a.definition() == b.definition()
+        && !left.is_loose()
+        && !right.is_loose()
+    {
+        return budget.nested(|budget| pair::intersection(a, b, budget)).map(Type::from_box);
+    }
+    match operand_kept(left, right, op, budget)? {
+        Some(operand) => Ok(operand.clone()),
+        None => merge(left, right, op, budget),
     }
 }
 
@@ -78,6 +118,7 @@ fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> M
     let mut kept = [Some(&NEVER); 3];
     for kind in 0..3 {
         kept[kind] = match (own[kind].is_never(), others[kind].is_never()) {
+            (false, false) if kind == 0 => numbers_kept(own[kind], others[kind], op),
             (false, false) => operand_kept(own[kind], others[kind], op, budget)?,
             (false, true) if op != SetOp::Intersection => Some(own[kind]),
             (true, false) if op == SetOp::Union => Some(others[kind]),
@@ -96,12 +137,33 @@ fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> M
     }
     let mut result = |kind: usize| match kept[kind] {
         Some(operand) => Ok(operand.clone()),
+        None if kind == 0 => merge_numbers(own[kind], others[kind], op, budget),
         None => merge(own[kind], others[kind], op, budget),
     };
     Ok(Type::from_kinds(result(0)?, result(1)?, result(2)?))
 }
 
-/// The result for two sets of one kind that are nested or apart, as most are. Nothing is built then.
+/// For numbers, a full test costs as much as the operation.
+#[inline(always)]
+fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
+    match op {
+        SetOp::Union if is_plainly_subset(right, left) => Some(left),
+        SetOp::Union => is_plainly_subset(left, right).then_some(right),
+        SetOp::Intersection if is_plainly_subset(left, right) => Some(left),
+        SetOp::Intersection => is_plainly_subset(right, left).then_some(right),
+        SetOp::Difference => is_plainly_subset(left, right).then_some(&NEVER),
+    }
+}
+
+#[inline]
+fn merge_numbers(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    if !left.is_inline() || !right.is_inline() {
+        budget.spend(size(left) + size(right))?;
+    }
+    Ok(number::combine(left, right, op))
+}
+
+/// The result for strings or structs that are nested or apart, as most are. Nothing is built then.
 #[inline(always)]
 fn operand_kept<'a>(
     left: &'a Type,
@@ -115,10 +177,8 @@ fn operand_kept<'a>(
             op == SetOp::Intersection && is_declared(right) && is_plainly_subset(left, right);
         return Ok(is_kept.then_some(left));
     }
-    // For numbers, a full test costs as much as the operation.
-    let is_nested = |inner: &Type, outer: &Type, budget: &mut Budget| match inner.kinds() {
-        NUMBERS => Ok(is_plainly_subset(inner, outer)),
-        kinds => Ok(kinds & !outer.kinds() == 0 && is_subset(inner, outer, budget)?),
+    let is_nested = |inner: &Type, outer: &Type, budget: &mut Budget| {
+        Ok(inner.kinds() & !outer.kinds() == 0 && is_subset(inner, outer, budget)?)
     };
     Ok(match op {
         SetOp::Union if is_nested(right, left, budget)? => Some(left),
@@ -126,18 +186,14 @@ fn operand_kept<'a>(
         SetOp::Intersection if is_nested(left, right, budget)? => Some(left),
         SetOp::Intersection => is_nested(right, left, budget)?.then_some(right),
         SetOp::Difference if is_nested(left, right, budget)? => Some(&NEVER),
-        SetOp::Difference if left.has_numbers() => None,
         SetOp::Difference => (!overlaps(left, right, budget)?).then_some(left),
     })
 }
 
-/// Combines two sets of one kind.
+/// Combines two sets of strings, or two of structs.
 fn merge(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    if !left.is_inline() || !right.is_inline() {
-        budget.spend(size(left) + size(right))?;
-    }
+    budget.spend(size(left) + size(right))?;
     Ok(match left.kinds() {
-        NUMBERS => number::combine(left, right, op),
         STRINGS => left.strings().combine(right.strings(), op).into_type(),
         _ => budget.nested(|budget| {
             Ok(left.structs().combine(right.structs(), op, budget)?.into_type())
@@ -151,23 +207,30 @@ pub fn union_all(types: &[impl Borrow<Type>], budget: &mut Budget) -> Metered<Ty
         [] => Ok(Type::never()),
         [only] => Ok(only.borrow().clone()),
         [left, right] => union(left.borrow(), right.borrow(), budget),
-        _ => union_many(&types.iter().map(Borrow::borrow).collect::<SmallVec<[_; 8]>>(), budget),
+        _ => {
+            let mut all = SmallVec::<[_; 8]>::new();
+            types.iter().for_each(|ty| all.push(ty.borrow()));
+            union_many(&all, budget)
+        }
     }
 }
 
 fn union_many(types: &[&Type], budget: &mut Budget) -> Metered<Type> {
     let (size, kinds) = types.iter().fold((0, 0), |sum, ty| (sum.0 + size(ty), sum.1 | ty.kinds()));
     budget.spend(size)?;
-    let numbers = if kinds & NUMBERS == 0 { Numbers::default() } else { Numbers::union_all(types) };
+    if kinds == NUMBERS {
+        return Ok(number::union_all(types));
+    }
+    let numbers = if kinds & NUMBERS == 0 { Type::never() } else { number::union_all(types) };
     let strings = match kinds & STRINGS {
         0 => StringSet::default(),
         _ => StringSet::union_all(types.iter().map(|ty| ty.strings())),
     };
-    let structs = match kinds & !(NUMBERS | STRINGS) {
+    let structs = match kinds & !PRIMITIVES {
         0 => StructSet::default(),
         _ => budget.nested(|budget| StructSet::union_all(types, budget))?,
     };
-    Ok(Type::from_kinds(number::from_set(numbers), strings.into_type(), structs.into_type()))
+    Ok(Type::from_kinds(numbers, strings.into_type(), structs.into_type()))
 }
 
 #[inline]
@@ -190,7 +253,9 @@ pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
             let mut boxes = outer.content.boxes.iter().take(MOST_SCANNED);
             boxes.find(|it| it.definition() == inner.definition()).is_some_and(StructBox::is_whole)
         }
-        (Repr::String(_), Repr::Strings(outer)) => outer.inverted && outer.listed.is_empty(),
+        (Repr::String(_) | Repr::Strings(_), Repr::Strings(outer)) => {
+            outer.inverted && outer.listed.is_empty()
+        }
         _ => false,
     }
 }
@@ -231,7 +296,7 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
             return Ok((kinds & STRINGS == 0 || inner.strings().is_subset_of(outer.strings()))
                 && (kinds & NUMBERS == 0
                     || number::is_subset(inner.by_kind()[0], outer.by_kind()[0]))
-                && (kinds <= NUMBERS | STRINGS
+                && (kinds <= PRIMITIVES
                     || inner.structs().is_subset_of(outer.structs(), budget)?));
         }
     }

@@ -222,7 +222,11 @@ impl Type {
                     (measure.size.saturating_add(set.measure().size), kinds | kind);
             }
         }
-        let content = [numbers, strings, structs];
+        Self::mixed([numbers, strings, structs], measure, kinds)
+    }
+
+    #[inline(always)]
+    fn mixed(content: [Self; 3], measure: Measure, kinds: u64) -> Self {
         Self(Repr::Mixed(Arc::new(Summarized { content, measure, kinds })))
     }
 
@@ -282,7 +286,7 @@ impl Type {
 
 impl Budget {
     /// Refuses a type that is too large or too deep to keep.
-    #[inline]
+    #[inline(always)]
     pub fn admit(&self, ty: &Type) -> Metered<()> {
         let measure = ty.measure();
         if measure.size as usize > self.limits.type_size {

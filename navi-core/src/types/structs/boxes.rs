@@ -42,7 +42,34 @@ struct Summary {
 }
 
 impl Summary {
+    #[inline(always)]
     fn of(definition: &Definition, fields: &[Type]) -> Self {
+        Self::of_numbers(definition, fields).unwrap_or_else(|| Self::of_any(definition, fields))
+    }
+
+    /// Most structs have a number or a range in each field.
+    #[inline(always)]
+    fn of_numbers(definition: &Definition, fields: &[Type]) -> Option<Self> {
+        let (mut is_single, mut is_whole) = (true, true);
+        for (field, bound) in fields.iter().zip(definition.bounds()) {
+            match field.0 {
+                Repr::Number(_) => {}
+                Repr::Range(..) => is_single = false,
+                _ => return None,
+            }
+            is_whole = is_whole && field.is(bound);
+        }
+        let measure =
+            Measure { size: 1 + fields.len() as u32, depth: 1, traits: definition.traits() };
+        (!definition.is_collection()).then_some(Self {
+            measure,
+            is_single,
+            is_whole,
+            is_ordered: false,
+        })
+    }
+
+    fn of_any(definition: &Definition, fields: &[Type]) -> Self {
         // Other boxes that hold only the empty list have `never` for their item.
         let is_ordered = definition.is_list()
             && (fields.len() > FIRST_POSITION
@@ -75,10 +102,23 @@ impl Summary {
 }
 
 impl StructBox {
+    /// No field may be empty, and each must lie within its bound.
     #[inline(always)]
-    pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
-        let Summary { measure, is_single, is_whole, is_ordered } =
-            Summary::of(&definition, &fields);
+    pub(crate) fn new(definition: Definition, fields: Fields) -> Self {
+        let summary = Summary::of(&definition, &fields);
+        Self::summarized(definition, fields, summary)
+    }
+
+    /// The box of three numbers or ranges, as an image has. They are summed up before they move.
+    #[inline(always)]
+    pub(crate) fn of_numbers(definition: &Definition, fields: [Type; 3]) -> Option<Self> {
+        let summary = Summary::of_numbers(definition, &fields)?;
+        Some(Self::summarized(definition.clone(), Fields::from_buf(fields), summary))
+    }
+
+    #[inline(always)]
+    fn summarized(definition: Definition, fields: Fields, summary: Summary) -> Self {
+        let Summary { measure, is_single, is_whole, is_ordered } = summary;
         let kind = definition.kind();
         Self(Arc::new(Inner { definition, measure, kind, is_single, is_whole, is_ordered, fields }))
     }
@@ -196,6 +236,13 @@ impl Type {
     #[inline]
     pub(crate) fn from_box(single: Option<StructBox>) -> Self {
         single.map_or_else(Self::never, |single| Self(Repr::Box(single)))
+    }
+
+    /// The boxes of a type that has nothing else, and no collection.
+    #[inline]
+    pub(crate) fn as_plain_boxes(&self) -> Option<&[StructBox]> {
+        let is_structs = matches!(self.0, Repr::Box(_) | Repr::Structs(_)) && !self.is_loose();
+        Some(self.structs()).filter(|it| is_structs && it.except.is_none()).map(|it| it.boxes)
     }
 }
 

@@ -5,6 +5,7 @@ mod collection;
 mod definition;
 mod loose;
 mod ordered;
+pub(super) mod pair;
 pub(super) mod partition;
 pub(super) mod product;
 
@@ -148,10 +149,12 @@ impl<'a> Structs<'a> {
 
     /// Every struct that the set names, in order.
     pub(crate) fn named(self) -> SmallVec<[&'a Definition; 8]> {
+        let mut named = SmallVec::new();
         match self.except {
-            Some(except) => except.iter().collect(),
-            None => self.groups().map(|group| group[0].definition()).collect(),
+            Some(except) => except.iter().for_each(|it| named.push(it)),
+            None => self.groups().for_each(|group| named.push(group[0].definition())),
         }
+        named
     }
 
     pub(super) fn order(self, other: Self) -> Ordering {
@@ -179,13 +182,11 @@ impl<'a> Structs<'a> {
     ) -> Metered<StructSet> {
         let has_others = op.keeps(self.except.is_some(), other.except.is_some());
         let mut result = StructSet { boxes: Boxes::new(), except: has_others.then(Vec::new) };
-        let mut named = self.named();
-        if op == SetOp::Union || self.except.is_some() {
-            named.extend(other.named());
-            sort::by(&mut named, |a, b| a.order(b));
-            named.dedup();
-        }
-        for definition in named {
+        // Only a union or a complement has structs in its result that the left side does not name.
+        let has_more = op == SetOp::Union || self.except.is_some();
+        let (own, others) = (self.named(), if has_more { other.named() } else { SmallVec::new() });
+        let (mut own, mut others) = (&own[..], &others[..]);
+        while let Some(definition) = next_of_either(&mut own, &mut others) {
             let start = result.boxes.len();
             let boxes = &mut result.boxes;
             match (self.boxes_of(definition), other.boxes_of(definition), op) {
@@ -195,6 +196,7 @@ impl<'a> Structs<'a> {
                 | (None, Some(only), SetOp::Intersection)
                 | (Some(only), Some([]), SetOp::Union | SetOp::Difference)
                 | (Some([]), Some(only), SetOp::Union) => boxes.extend(only.iter().cloned()),
+                (None, Some([right]), SetOp::Difference) if right.is_whole() => {}
                 (None, Some(right), SetOp::Difference) => {
                     combine_boxes(&[definition.whole()], right, op, boxes, budget)?;
                 }
@@ -209,6 +211,24 @@ impl<'a> Structs<'a> {
             }
         }
         Ok(result)
+    }
+
+    /// The union with a set that has none of the same structs. Neither may be a complement.
+    #[inline]
+    pub(super) fn interleave(self, other: Self) -> Boxes {
+        let (mut left, mut right) = (self.boxes, other.boxes);
+        let count = left.len() + right.len();
+        let mut next = || {
+            let is_left = match (left.first(), right.first()) {
+                (Some(a), Some(b)) => a.definition().order(b.definition()).is_lt(),
+                (a, _) => a.is_some(),
+            };
+            let side = if is_left { &mut left } else { &mut right };
+            side.split_off_first().expect("they have been counted").clone()
+        };
+        let mut boxes = Boxes::with_capacity(count);
+        (0..count).for_each(|_| boxes.push(next()));
+        boxes
     }
 
     /// Without a complement, it is a merge of two sorted lists.
@@ -270,6 +290,20 @@ impl<'a> Structs<'a> {
     }
 }
 
+/// Takes the first struct off one sorted list or both.
+#[inline]
+fn next_of_either<'a>(
+    left: &mut &[&'a Definition],
+    right: &mut &[&'a Definition],
+) -> Option<&'a Definition> {
+    let order = match (left.first(), right.first()) {
+        (Some(a), Some(b)) => a.order(b),
+        (a, b) => b.is_some().cmp(&a.is_some()),
+    };
+    let from_left = order.is_le().then(|| left.split_off_first()).flatten();
+    from_left.or(order.is_ge().then(|| right.split_off_first()).flatten()).copied()
+}
+
 /// Whether the boxes hold every value of their struct.
 fn is_whole(definition: &Definition, boxes: &[StructBox], budget: &mut Budget) -> Metered<bool> {
     if boxes.iter().any(|single| single.measure().has(Measure::LOOSE)) {
@@ -289,7 +323,9 @@ fn combine_boxes(
     let Some(first) = left.first().or(right.first()) else { return Ok(()) };
     let definition = first.definition();
     if definition.bounds().is_empty() || (left.len() == 1 && right.is_empty()) {
-        result.extend(op.keeps(!left.is_empty(), !right.is_empty()).then(|| first.clone()));
+        if op.keeps(!left.is_empty(), !right.is_empty()) {
+            result.push(first.clone());
+        }
     } else if definition.is_collection() {
         result.extend(collection::combine(definition, left, right, op, budget)?);
     } else if left.iter().chain(right).any(|single| single.measure().has(Measure::LOOSE)) {

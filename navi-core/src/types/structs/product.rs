@@ -6,7 +6,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    Boxes, Definition, Fields, StructBox, boxes_overlap, is_box_subset, partition::partition,
+    Boxes, Definition, Fields, StructBox, boxes_overlap, is_box_subset, pair, partition::partition,
 };
 use crate::{
     base::{
@@ -40,20 +40,14 @@ pub fn combine(
     result: &mut Boxes,
     budget: &mut Budget,
 ) -> Metered<()> {
-    if let ([left], [right]) = (left, right)
-        && let Some(fields) = combine_pair(left.fields(), right.fields(), op, budget)?
-    {
-        result.extend(StructBox::checked(definition, fields));
-        return Ok(());
-    }
-    if let (SetOp::Union, [a], [b]) = (op, left, right)
-        && let Some((own, other)) =
-            a.fields().iter().zip(b.fields()).find(|(a, b)| a.order(b).is_ne())
-        && !algebra::overlaps(own, other, budget)?
-    {
-        // Boxes that part ways for good at their first difference are canonical as they are.
-        result.extend(if own.order(other).is_lt() { [a, b] } else { [b, a] }.map(StructBox::clone));
-        return Ok(());
+    if let ([left], [right]) = (left, right) {
+        return match op {
+            SetOp::Union => pair::union(left, right, result, budget),
+            SetOp::Intersection => {
+                pair::intersection(left, right, budget).map(|it| result.extend(it))
+            }
+            SetOp::Difference => pair::difference(left, right, result, budget),
+        };
     }
     if op == SetOp::Union
         && let Some(sorted) = as_table(left, right, budget)?
@@ -161,31 +155,6 @@ pub fn has_value(
         return Ok(true);
     }
     Ok(false)
-}
-
-/// The result for two boxes, if it is plain that it is at most one box.
-fn combine_pair(
-    left: &[Type],
-    right: &[Type],
-    op: SetOp,
-    budget: &mut Budget,
-) -> Metered<Option<Fields>> {
-    if op == SetOp::Intersection {
-        let fields = left.iter().zip(right).map(|(a, b)| algebra::intersection(a, b, budget));
-        return fields.collect::<Metered<_>>().map(Some);
-    }
-    let mut odd_one_out = None;
-    for (index, (a, b)) in left.iter().zip(right).enumerate() {
-        let agrees =
-            if op == SetOp::Union { a.order(b).is_eq() } else { algebra::is_subset(a, b, budget)? };
-        if !agrees && odd_one_out.replace(index).is_some() {
-            return Ok(None);
-        }
-    }
-    let index = odd_one_out.unwrap_or(0);
-    let mut fields: Fields = left.iter().cloned().collect();
-    fields[index] = algebra::combine(&left[index], &right[index], op, budget)?;
-    Ok(Some(fields))
 }
 
 fn rows<'a>(left: &'a [StructBox], right: &'a [StructBox]) -> Rows<'a> {
