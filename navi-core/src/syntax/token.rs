@@ -13,6 +13,9 @@ macro_rules! symbols {
         }
 
         impl Symbol {
+            const WORDS: &[&str] = &[$($word_text,)*];
+            pub(super) const MARKS: &[&str] = &[$($mark_text,)*];
+
             #[inline]
             pub fn text(self) -> &'static str {
                 match self {
@@ -133,9 +136,25 @@ pub enum TokenKind<'a> {
     End,
 }
 
+/// For each first byte, a bit for the length of each word with it that is no name.
+static RESERVED_LENGTHS: [u16; 256] = {
+    let (mut lengths, mut at) = ([0; 256], 0);
+    while at < Symbol::WORDS.len() {
+        lengths[Symbol::WORDS[at].as_bytes()[0] as usize] |= 1 << Symbol::WORDS[at].len();
+        at += 1;
+    }
+    lengths[b'i' as usize] |= 1 << "inf".len();
+    lengths[b'n' as usize] |= 1 << "nan".len();
+    lengths
+};
+
 impl<'a> TokenKind<'a> {
     #[inline(always)]
     pub fn from_word(word: &'a str) -> Self {
+        let lengths = word.bytes().next().map_or(0, |first| RESERVED_LENGTHS[usize::from(first)]);
+        if lengths >> word.len().min(15) & 1 == 0 {
+            return Self::Word(word);
+        }
         match word {
             "inf" => Self::Number(f64::INFINITY),
             "nan" => Self::Number(f64::NAN),

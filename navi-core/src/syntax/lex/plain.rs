@@ -32,6 +32,23 @@ static SORTS: [Sort; 256] = {
     sorts
 };
 
+/// The mark that each byte is on its own, and whether the byte is the second of a longer one.
+static MARKS: [(Option<Symbol>, bool); 256] = {
+    let (mut marks, mut byte) = ([(None, false); 256], 0_u8);
+    while byte.is_ascii() {
+        marks[byte as usize].0 = Symbol::from_prefix(&[byte]);
+        byte += 1;
+    }
+    let mut at = 0;
+    while at < Symbol::MARKS.len() {
+        if let [_, second, ..] = *Symbol::MARKS[at].as_bytes() {
+            marks[second as usize].1 = true;
+        }
+        at += 1;
+    }
+    marks
+};
+
 #[inline]
 pub fn is_word_byte(byte: u8) -> bool {
     matches!(SORTS[usize::from(byte)], Sort::Letter | Sort::Digit)
@@ -54,6 +71,15 @@ fn word_length(bytes: &[u8]) -> usize {
         }
     }
     bytes.len() - rest.len() + rest.iter().take_while(|&&byte| is_word_byte(byte)).count()
+}
+
+/// The mark that `bytes` starts with, and its length.
+#[inline(always)]
+fn mark(bytes: &[u8]) -> Option<(Symbol, usize)> {
+    match *bytes {
+        [first, next, ..] if !MARKS[usize::from(next)].1 => Some((MARKS[usize::from(first)].0?, 1)),
+        _ => Symbol::from_prefix(bytes).map(|symbol| (symbol, symbol.text().len())),
+    }
 }
 
 /// The length and the value of a short whole number, unless more of a literal may follow.
@@ -86,24 +112,26 @@ impl Lexer<'_> {
                     span: Span { start: offset + start as u32, end: offset + end as u32 },
                 });
             };
-            if sort == Sort::Space {
-                at += 1;
+            if sort == Sort::Mark
+                && let Some((symbol, length)) = mark(&bytes[at..])
+            {
+                at += length;
+                push(TokenKind::Symbol(symbol), at);
             } else if sort == Sort::Letter && !(is_rust && first == b'r') {
-                at += 1;
                 at += word_length(&bytes[at..]);
                 push(TokenKind::from_word(&text[start..at]), at);
-            } else if sort == Sort::Mark
-                && let Some(symbol) = Symbol::from_prefix(&bytes[at..])
-            {
-                at += symbol.text().len();
-                push(TokenKind::Symbol(symbol), at);
             } else if sort == Sort::Digit
                 && let Some((length, value)) = small_integer(&bytes[at..])
             {
                 at += length;
                 push(TokenKind::Number(value.into()), at);
+            } else if sort == Sort::Space {
+                at += 1;
             } else {
                 break;
+            }
+            while bytes.get(at) == Some(&b' ') {
+                at += 1;
             }
         }
         self.at = at;
