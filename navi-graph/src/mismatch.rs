@@ -64,7 +64,8 @@ impl Step {
         Self {
             owner: of_boxes(&[definition.whole()]),
             struct_name: definition.name().into(),
-            field: name.cloned().unwrap_or_else(|| (field - FIRST_POSITION).to_string().into()),
+            field: name
+                .map_or_else(|| (field - FIRST_POSITION).to_string().into(), |it| (**it).into()),
             position,
             ordered: boxes.iter().all(|it| it.positions().is_some()).then(|| of_boxes(boxes)),
             is_collection: definition.is_collection(),

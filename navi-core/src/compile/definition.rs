@@ -5,7 +5,7 @@ use std::{ops::Range, sync::Arc};
 use ahash::HashSet;
 use once_cell::sync::OnceCell;
 
-use super::{Compiler, Options, defined_twice, spelling::shape_of};
+use super::{Compiler, Options, defined_twice, spelling::shape_of, words::Words};
 use crate::{
     base::{id::unique_id, span::Span},
     error::{Error, ErrorKind},
@@ -28,8 +28,9 @@ pub fn declare_global(
     name: &Arc<str>,
     options: &Options<'_>,
     code: &mut Code,
+    words: &mut Words,
 ) -> Symbol {
-    let symbol = symbol_of(item, code.globals.len() as u32, options, code);
+    let symbol = symbol_of(item, code.globals.len() as u32, options, code, words);
     let unit = match &symbol {
         Symbol::Struct(_, shape) if shape.fields.is_empty() => {
             Some(Definition::new(unique_id(), Arc::clone(shape), Box::default()))
@@ -53,11 +54,17 @@ pub fn declare_global(
 }
 
 /// What a definition's name stands for, if as a value it has the position `next`.
-fn symbol_of(item: &Item<'_>, next: u32, options: &Options<'_>, code: &mut Code) -> Symbol {
+fn symbol_of(
+    item: &Item<'_>,
+    next: u32,
+    options: &Options<'_>,
+    code: &mut Code,
+    words: &mut Words,
+) -> Symbol {
     let (signature, implementation) = match item.kind {
         ItemKind::Invalid => return Symbol::Broken,
         ItemKind::Struct(fields) => {
-            return Symbol::Struct(next, shape_of(item, fields));
+            return Symbol::Struct(next, shape_of(item, fields, words));
         }
         ItemKind::Def(signature, _) => (signature, Implementation::Navi),
         ItemKind::Intrinsic(signature, _) => {
@@ -191,7 +198,7 @@ impl<'a> Compiler<'a> {
             let has_slot = !matches!(item.kind, ItemKind::Def(..) | ItemKind::Invalid);
             let local = has_slot.then(|| self.new_local(item, facts, sort));
             let slot = local.map_or(0, |local| self.code.locals[local as usize].slot);
-            let symbol = symbol_of(item, slot, self.options, &mut self.code);
+            let symbol = symbol_of(item, slot, self.options, &mut self.code, &mut self.words);
             self.bind(item.name.0, symbol.clone()).local = local;
             (symbol, local)
         };
@@ -310,7 +317,7 @@ impl<'a> Compiler<'a> {
             let parameters = (0..).zip(signature.parameters).map(|(parameter, written)| {
                 let bound = compiler.bound(&written.value);
                 compiler.emit(Instruction::Accept { parameter, bound }, written.value.1);
-                Parameter { name: written.name.0.into(), bound, is_read: true }
+                Parameter { name: compiler.words.share(written.name.0), bound, is_read: true }
             });
             let parameters = parameters.collect();
             let returns = signature.returns.as_ref().map(|returns| {

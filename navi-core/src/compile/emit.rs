@@ -6,7 +6,7 @@ use once_cell::sync::OnceCell;
 
 use super::Compiler;
 use crate::{
-    base::span::Span,
+    base::{few, span::Span},
     program::instruction::{Instruction, Operand, Written},
     types::Type,
     unknown::Value,
@@ -46,9 +46,9 @@ impl Compiler<'_> {
     }
 
     /// Returns the instruction's position.
-    #[inline]
+    #[inline(always)]
     pub(super) fn emit(&mut self, instruction: Instruction, span: Span) -> u32 {
-        self.code.instructions.push(instruction);
+        few::push_in_place(&mut self.code.instructions, instruction);
         self.code.written.push(Written {
             span,
             first_part: 0,
@@ -114,7 +114,8 @@ impl Compiler<'_> {
 
     #[inline]
     pub(super) fn new_constant(&mut self, value: Option<Type>) -> u32 {
-        self.code.constants.push(value.map_or_else(OnceCell::new, |it| Value::from(it).into()));
+        let cell = value.map_or_else(OnceCell::new, |it| Value::from(it).into());
+        few::push_in_place(&mut self.code.constants, cell);
         self.code.constants.len() as u32 - 1
     }
 
@@ -132,7 +133,11 @@ impl Compiler<'_> {
     fn constant_from(&mut self, start: u32, span: Span) -> Operand {
         self.emit(Instruction::Return(Operand::Stack), span);
         let (entry, constant) = (self.buffer.constant_code.len() as u32, self.new_constant(None));
-        self.buffer.constant_code.extend(self.code.instructions.drain(start as usize..));
+        let (from, to) = (&mut self.code.instructions, &mut self.buffer.constant_code);
+        // This moves them in one piece, which draining does not.
+        to.resize_with(to.len() + from.len() - start as usize, || Instruction::Nothing);
+        to[entry as usize..].swap_with_slice(&mut from[start as usize..]);
+        from.drain(start as usize..).for_each(mem::forget);
         self.buffer.constant_written.extend_from_slice(&self.code.written[start as usize..]);
         self.code.written.truncate(start as usize);
         self.emit(Instruction::Need { constant, entry }, span);

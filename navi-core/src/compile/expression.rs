@@ -74,7 +74,7 @@ impl<'a> Compiler<'a> {
                 if self.module.is_for_checking {
                     self.findings.field_uses.push((name.0.into(), name.1));
                 }
-                let field = FieldName::new(name.0);
+                let field = FieldName::new(self.words.share(name.0));
                 self.emit(Instruction::Field(of, Box::new(field)), name.1);
                 self.show(Operand::Stack, name.1);
                 self.result_from(start, of.is_constant(), span)

@@ -16,6 +16,7 @@ mod node;
 mod notes;
 mod recursion;
 pub mod spelling;
+mod words;
 
 use std::sync::Arc;
 
@@ -82,6 +83,7 @@ struct Compiler<'a> {
     code: Code,
     buffer: emit::Buffer,
     names: names::Scopes<'a>,
+    words: words::Words,
     uses: Vec<Arc<Module>>,
     recursion: recursion::Plan<'a>,
     dependencies: dependencies::Dependencies,
@@ -116,12 +118,12 @@ pub fn compile(
     code.constants.reserve(length / 20);
     code.part_spans.reserve(length / 32);
     code.globals.reserve(definitions.len());
-    let mut nodes = 0..;
+    let (mut nodes, mut words) = (0.., words::Words::default());
     for item in &definitions {
         let name: Arc<str> = item.name.0.into();
         let symbol = match item.kind {
             ItemKind::Node(_) => Symbol::Node(nodes.next().unwrap_or_default()),
-            _ => definition::declare_global(item, &name, options, &mut code),
+            _ => definition::declare_global(item, &name, options, &mut code, &mut words),
         };
         symbols.push(symbol.clone());
         module.names.insert(name, Entry { symbol, docs: item.docs.into(), span: item.span });
@@ -135,6 +137,7 @@ pub fn compile(
         code,
         buffer: emit::Buffer::with_room(length / 12),
         names: names::Scopes::default(),
+        words,
         uses: Vec::new(),
         recursion: recursion::Plan::default(),
         dependencies: dependencies::Dependencies::default(),

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use super::words::Words;
 use crate::{
     syntax::tree::{Attribute, Field, Item, Topic},
     types::structs::{Shape, Spelling, Tagging},
 };
 
-pub fn shape_of(item: &Item<'_>, fields: &[Field<'_>]) -> Arc<Shape> {
+pub(super) fn shape_of(item: &Item<'_>, fields: &[Field<'_>], words: &mut Words) -> Arc<Shape> {
     let mut attributes = item.attributes.iter().chain(fields.iter().flat_map(|it| it.attributes));
     let is_spelled = attributes.any(|it| it.topic == Topic::Serde);
     Arc::new(Shape {
         name: item.name.0.into(),
-        fields: fields.iter().map(|field| field.name.0.into()).collect(),
+        fields: fields.iter().map(|field| words.share(field.name.0)).collect(),
         spelling: is_spelled.then(|| Box::new(spelling(item, fields))),
     })
 }
@@ -33,7 +34,7 @@ pub fn spelling(item: &Item<'_>, fields: &[Field<'_>]) -> Spelling {
     let case = own("rename_all").or(of_enum("rename_all_fields"));
     let field = |field: &Field<'_>| {
         setting(field.attributes, "rename", false)
-            .map_or_else(|| in_case(field.name.0, case).into(), Box::from)
+            .map_or_else(|| in_case(field.name.0, case).into(), Arc::from)
     };
     Spelling {
         family: of_enum("rename").or(family).map(Box::from),

@@ -100,7 +100,7 @@ pub struct Function {
 }
 
 pub struct Parameter {
-    pub name: Box<str>,
+    pub name: Arc<str>,
     pub bound: Operand,
     pub is_read: bool,
 }

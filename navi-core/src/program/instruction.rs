@@ -204,7 +204,7 @@ pub enum Instruction {
 }
 
 pub struct FieldName {
-    pub name: Box<str>,
+    pub name: Arc<str>,
     /// The id of the struct that was last read here, and in the low 16 bits, the field's position.
     pub last: AtomicU64,
 }
@@ -229,8 +229,8 @@ pub struct Wildcard {
 }
 
 impl FieldName {
-    pub fn new(name: &str) -> Self {
-        Self { name: name.into(), last: u64::MAX.into() }
+    pub fn new(name: Arc<str>) -> Self {
+        Self { name, last: u64::MAX.into() }
     }
 }
 

@@ -224,7 +224,7 @@ impl<'a> Translator<'a> {
             }
             Instruction::SplitErrors { .. } => Op::SplitErrors(self.take(Operand::Stack).into()),
             Instruction::Field(of, ref field) => {
-                Op::Field((self.take(of), FieldName::new(&field.name)).into())
+                Op::Field((self.take(of), FieldName::new(field.name.clone())).into())
             }
             Instruction::Build(ref build) => {
                 let parts = self.take_last(instruction.operands());

@@ -75,7 +75,7 @@ impl Clues {
                 words.entry(tag.clone()).or_default().add_text(name, at);
             }
             for (key, field) in keys(shape).iter().zip(single.fields()) {
-                words.entry(key.clone()).or_default().add_field(field, at);
+                words.entry((**key).into()).or_default().add_field(field, at);
             }
         }
         words.values_mut().for_each(Word::merge_lows);

@@ -1,6 +1,6 @@
 //! The ways in which a value can stand for a struct: as serde serializes Rust, and as it writes JSON.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -45,7 +45,7 @@ impl<'v> Reading<'v> {
 }
 
 /// The keys of a struct's fields in real values.
-pub fn keys(shape: &Shape) -> &[Box<str>] {
+pub fn keys(shape: &Shape) -> &[Arc<str>] {
     shape.spelling.as_ref().map_or(&shape.fields, |spelling| &spelling.fields)
 }
 

@@ -19,7 +19,7 @@ const ERROR_ID: u64 = 4;
 /// The names in a struct definition, which are known before its field types are.
 pub struct Shape {
     pub name: Box<str>,
-    pub fields: Box<[Box<str>]>,
+    pub fields: Box<[Arc<str>]>,
     pub spelling: Option<Box<Spelling>>,
 }
 
@@ -28,7 +28,7 @@ pub struct Spelling {
     /// For a variant, its enum.
     pub family: Option<Box<str>>,
     pub name: Box<str>,
-    pub fields: Box<[Box<str>]>,
+    pub fields: Box<[Arc<str>]>,
     pub tagging: Tagging,
 }
 
@@ -49,7 +49,7 @@ impl Shape {
     fn new<'a>(name: &str, fields: impl IntoIterator<Item = &'a str>) -> Arc<Self> {
         Arc::new(Self {
             name: name.into(),
-            fields: fields.into_iter().map(Box::from).collect(),
+            fields: fields.into_iter().map(Arc::from).collect(),
             spelling: None,
         })
     }
