@@ -6,6 +6,7 @@ use navi_core::{
     Type,
     program::native::Fidelity,
     types::{
+        algebra,
         number::{self, Class, Interval},
         strings::strings,
     },
@@ -27,10 +28,11 @@ fn is_few(interval: Interval) -> bool {
 
 /// Whether a function is evaluated on each member.
 fn is_listed(ty: &Type) -> bool {
-    !strings(ty).inverted && all_intervals(ty, is_few)
+    algebra::is_single_value(ty) || (!strings(ty).inverted && all_intervals(ty, is_few))
 }
 
 /// Whether a continuous function maps each part to a whole range, or to single numbers.
+#[inline]
 fn is_unbroken(ty: &Type) -> bool {
     all_intervals(ty, |it| it.class == Class::Real || is_few(it))
 }

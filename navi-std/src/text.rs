@@ -53,12 +53,16 @@ fn read(text: &str, budget: &mut Budget) -> Metered<()> {
 }
 
 /// Makes a string of this many bytes, unless that is too long.
-fn build(bytes: usize, budget: &mut Budget, make: impl FnOnce() -> String) -> Metered<Type> {
+fn build<T: Into<Type>>(
+    bytes: usize,
+    budget: &mut Budget,
+    make: impl FnOnce() -> T,
+) -> Metered<Type> {
     if bytes > budget.limits.string_length {
         return Ok(Type::string());
     }
     budget.spend(4 + bytes / 16)?;
-    Ok(Type::from(make()))
+    Ok(make().into())
 }
 
 pub fn length(ty: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -74,27 +78,34 @@ pub fn concat(operands: &[&Type], budget: &mut Budget) -> Metered<Type> {
     if operands.iter().any(|it| it.is_never()) {
         return Ok(Type::never());
     }
-    let Some(choices) = operands.iter().map(|it| finite(it)).collect::<Option<SmallVec<[_; 8]>>>()
-    else {
+    let mut choices = SmallVec::<[_; 8]>::new();
+    if operands.iter().try_for_each(|it| finite(it).map(|texts| choices.push(texts))).is_none() {
         return Ok(if let &[only] = operands { only.clone() } else { Type::string() });
-    };
+    }
     // Equal beginnings are merged before they multiply.
     if choices.len() > 2 && choices.iter().filter(|texts| texts.len() > 1).count() > 2 {
-        let join = |left, right: &&Type| concat(&[&left, right], budget);
-        return operands[1..].iter().try_fold(operands[0].clone(), join);
+        let append = |left, right: &&Type| concat(&[&left, right], budget);
+        return operands[1..].iter().try_fold(operands[0].clone(), append);
     }
     let count = choices.iter().fold(1_usize, |count, texts| count.saturating_mul(texts.len()));
     budget.spend(count.saturating_mul(4 + choices.len()))?;
-    let mut results = Results::new();
+    let (mut results, mut text) = (Results::new(), String::with_capacity(64));
     for mut combination in 0..count {
         let mut parts = SmallVec::<[&str; 8]>::new();
         for texts in &choices {
             parts.push(&texts[combination % texts.len()]);
             combination /= texts.len();
         }
-        results.push(build(parts.iter().map(|part| part.len()).sum(), budget, || parts.concat())?);
+        let (bytes, text) = (parts.iter().map(|part| part.len()).sum(), &mut text);
+        results.push(build(bytes, budget, || join(&parts, text))?);
     }
     algebra::union_all(&results, budget)
+}
+
+fn join<'t>(parts: &[&str], buffer: &'t mut String) -> &'t str {
+    buffer.clear();
+    parts.iter().for_each(|part| buffer.push_str(part));
+    buffer
 }
 
 /// `includes`, `startsWith` or `endsWith`.

@@ -184,7 +184,8 @@ pub(super) fn apply(
 ) -> Outcome<Value> {
     match (native.apply, arguments) {
         (_, &[left, right]) => {
-            apply_to(context, native, &[left, right], &[&left.set, &right.set], trusts_sets)
+            let sets = [&left.set, &right.set];
+            apply_to(context, (native, native.role), &[left, right], &sets, trusts_sets)
         }
         (Apply::Fold(..), [first, rest @ ..]) => {
             rest.iter().try_fold((*first).clone(), |left, right| {
@@ -194,21 +195,33 @@ pub(super) fn apply(
         _ => {
             let mut sets = SmallVec::<[_; 8]>::new();
             arguments.iter().for_each(|it| sets.push(&it.set));
-            apply_to(context, native, arguments, &sets, trusts_sets)
+            apply_to(context, (native, native.role), arguments, &sets, trusts_sets)
         }
     }
 }
 
-/// There is a copy of this for two arguments, without any loop.
+/// [`apply`] for arithmetic, without all that only other functions need.
+#[inline(always)]
+pub(super) fn calculate<const N: usize>(
+    context: &mut Context,
+    native: &Native,
+    operation: Arithmetic,
+    operands: [&Value; N],
+) -> Outcome<Value> {
+    let sets = operands.map(|it| &it.set);
+    apply_to(context, (native, Role::Arithmetic(operation)), &operands, &sets, false)
+}
+
+/// Each caller has a copy of this, in which what it knows of the role and the count is settled.
 #[inline(always)]
 fn apply_to(
     context: &mut Context,
-    native: &Native,
+    (native, role): (&Native, Role),
     arguments: &[&Value],
     sets: &[&Type],
     trusts_sets: bool,
 ) -> Outcome<Value> {
-    if !matches!(native.role, Role::Collect | Role::Arithmetic(_)) {
+    if !matches!(role, Role::Collect | Role::Arithmetic(_)) {
         sets.iter().try_for_each(|set| misfit::require_whole(set))?;
     }
     if let Apply::OnValues(apply) = native.apply {
@@ -219,12 +232,12 @@ fn apply_to(
             result
         });
     }
-    if let (Role::Without, &[left, right], false) = (native.role, arguments, trusts_sets) {
+    if let (Role::Without, &[left, right], false) = (role, arguments, trusts_sets) {
         let difference = context.difference(left, right)?;
         context.budget.admit(&difference.set)?;
         return Ok(difference);
     }
-    let (set, is_widened) = on_sets_or_wider(native, sets, &mut context.budget)?;
+    let (set, is_widened) = on_sets_or_wider(native, role, sets, &mut context.budget)?;
     let is_exact = arguments.iter().all(|it| it.is_exact());
     if is_exact
         && (trusts_sets || (set.is_single() && !is_widened && sets.iter().all(|it| it.is_single())))
@@ -236,7 +249,7 @@ fn apply_to(
         return Ok(set.into());
     }
     let traits = traits_of(arguments.iter().copied(), fidelity);
-    Ok(match (native.role, arguments) {
+    Ok(match (role, arguments) {
         _ if traits.has(Traits::SPOILED) => Value::missing(Traits::SPOILED),
         (Role::Arithmetic(operation), _) => context.calculate(operation, arguments, set, traits)?,
         (Role::Compare(relation), &[left, right]) => {
@@ -247,7 +260,7 @@ fn apply_to(
             context.connect(set, [left, right], decisive)
         }
         (Role::IsSubset | Role::Equals, &[left, right]) if traits.has(Traits::VARIES) => {
-            context.compare_sets([left, right], native.role == Role::Equals)?
+            context.compare_sets([left, right], role == Role::Equals)?
         }
         // The answer is about the sets as they were computed, so it promises nothing.
         (Role::IsSubset | Role::Equals, _) => context.within(set, traits.inherited()),
@@ -257,28 +270,44 @@ fn apply_to(
 
 /// Where the operands have too many values, the function is given supersets with fewer parts.
 #[inline(always)]
-fn on_sets_or_wider(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<(Type, bool)> {
+fn on_sets_or_wider(
+    native: &Native,
+    role: Role,
+    sets: &[&Type],
+    budget: &mut Budget,
+) -> Metered<(Type, bool)> {
     budget.spend(1)?;
-    let apply = |sets: &[&Type], budget: &mut Budget| {
-        let set = match (native.apply, sets) {
-            (Apply::Unary(apply), &[only]) => apply(only, budget)?,
-            (Apply::Binary(apply) | Apply::Fold(apply, _), &[left, right]) => {
-                apply(left, right, budget)?
-            }
-            (Apply::Fold(_, empty), _) => empty(),
-            (Apply::Many(apply), sets) => apply(sets, budget)?,
-            _ => unreachable!("the prelude declares as many parameters as each function takes"),
-        };
-        budget.admit(&set).map(|()| set)
-    };
-    let can_widen = matches!(native.role, Role::Plain | Role::Arithmetic(_));
+    let can_widen = matches!(role, Role::Plain | Role::Arithmetic(_));
     let allowance = budget.steps_left().saturating_sub(budget.limits.steps / 8).max(FEW_STEPS);
-    match budget.attempt(if can_widen { allowance } else { u64::MAX }, |budget| apply(sets, budget))
-    {
+    let allowance = if can_widen { allowance } else { u64::MAX };
+    match budget.attempt(
+        allowance,
+        #[inline(always)]
+        |budget| on_sets(native, sets, budget),
+    ) {
         Err(Exceeded::Steps | Exceeded::TypeSize) if can_widen => {
-            let wider: Vec<_> = sets.iter().map(|set| widen::to_one_part(set)).collect();
-            Ok((apply(&wider.iter().collect::<Vec<_>>(), budget)?, true))
+            Ok((on_wider_sets(native, sets, budget)?, true))
         }
         result => Ok((result?, false)),
     }
+}
+
+#[cold]
+fn on_wider_sets(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<Type> {
+    let wider: Vec<_> = sets.iter().map(|set| widen::to_one_part(set)).collect();
+    on_sets(native, &wider.iter().collect::<Vec<_>>(), budget)
+}
+
+#[inline(always)]
+fn on_sets(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<Type> {
+    let set = match (native.apply, sets) {
+        (Apply::Unary(apply), &[only]) => apply(only, budget)?,
+        (Apply::Binary(apply) | Apply::Fold(apply, _), &[left, right]) => {
+            apply(left, right, budget)?
+        }
+        (Apply::Fold(_, empty), _) => empty(),
+        (Apply::Many(apply), sets) => apply(sets, budget)?,
+        _ => unreachable!("the prelude declares as many parameters as each function takes"),
+    };
+    budget.admit(&set).map(|()| set)
 }

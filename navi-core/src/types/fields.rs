@@ -85,13 +85,20 @@ pub fn restrict(
     Ok(Type::from_kinds(numbers.clone(), strings.clone(), algebra::union_all(&parts, budget)?))
 }
 
+/// A complement does not count.
+#[inline]
+pub fn lists_errors(ty: &Type) -> bool {
+    let structs = ty.structs();
+    structs.except.is_none() && structs.boxes.iter().any(|it| it.definition().is_error())
+}
+
 /// The type without the errors that it lists, and their messages. A complement is left whole.
 #[inline]
 pub fn split_errors(ty: &Type, budget: &mut Budget) -> Metered<Option<(Type, Type)>> {
-    let structs = ty.structs();
-    if structs.except.is_some() || !structs.boxes.iter().any(|it| it.definition().is_error()) {
+    if !lists_errors(ty) {
         return Ok(None);
     }
+    let structs = ty.structs();
     let (errors, others): (Boxes, Boxes) =
         structs.boxes.iter().cloned().partition(|it| it.definition().is_error());
     let rest = ty.with_structs(StructSet { boxes: others, except: None });

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{
-    Context, Relation, Term, Traits, Value,
+    About, Context, Relation, Term, Traits, Value,
     formula::{Formula, exact_integer},
     polynomial::{Compound, Core, MOST_ATOMS, Polynomial},
 };
@@ -41,7 +41,7 @@ impl Arithmetic {
 }
 
 /// The integer `own`, if the sets show that the operation leaves it as it is.
-#[inline]
+#[inline(always)]
 fn unchanged<'v>(operation: Arithmetic, own: &'v Value, other: &Value) -> Option<&'v Value> {
     let has_formula = match &own.about.term {
         Term::Formula(formula) => formula.is_whole(),
@@ -61,7 +61,22 @@ fn unchanged<'v>(operation: Arithmetic, own: &'v Value, other: &Value) -> Option
 
 impl Context {
     /// `set` and `traits` are what the operands' sets and traits give.
+    #[inline(always)]
     pub fn calculate(
+        &mut self,
+        operation: Arithmetic,
+        operands: &[&Value],
+        set: Type,
+        traits: Traits,
+    ) -> Metered<Value> {
+        if traits.has(Traits::VARIES) || traits.has(Traits::SPOILED) {
+            return self.calculate_unknown(operation, operands, set, traits);
+        }
+        let traits = traits.without(Traits::FAITHFUL).only_if(!traits.fix(&set));
+        Ok(Value { set, about: About { traits, term: Term::None } })
+    }
+
+    fn calculate_unknown(
         &mut self,
         operation: Arithmetic,
         operands: &[&Value],

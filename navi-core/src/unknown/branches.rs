@@ -25,6 +25,7 @@ pub fn is_sure(choice: Traits) -> bool {
 
 impl Context {
     /// The union, or a superset if that is too much work, and whether it is the union.
+    #[inline]
     pub(super) fn union_or_hull(&mut self, sets: &[&Type]) -> Metered<(Type, bool)> {
         let unite = |budget: &mut Budget| {
             algebra::union_all(sets, budget).and_then(|union| budget.admit(&union).map(|()| union))
@@ -36,6 +37,13 @@ impl Context {
             Ok(union) => Ok((union, true)),
             Err(_) => Ok((widen::hull_of_all(sets, &mut self.budget)?, false)),
         }
+    }
+
+    /// What [`either`](Self::either) gives if the results and the choice are all exact.
+    #[inline]
+    pub fn either_exact(&mut self, results: &[&Type]) -> Metered<Value> {
+        let (set, is_union) = self.union_or_hull(results)?;
+        Ok(if is_union { set.into() } else { self.within(set, Traits::WIDE) })
     }
 
     /// The value of a choice between `results`. `choice` has the traits of what decides it.

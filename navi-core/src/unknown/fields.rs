@@ -26,6 +26,49 @@ fn is_described_by(terms: &[About], boxes: &[StructBox]) -> bool {
         && (is_determined_by_fields(boxes) || terms[1..].iter().any(|it| !it.term.is_none()))
 }
 
+/// Whether [`Context::one_of`] would leave it as it is. "No" may be wrong.
+#[inline]
+fn is_plainly_one(set: &Type, about: &About) -> bool {
+    match &about.term {
+        Term::None => about.traits == Traits::EXACT && set.is_single(),
+        _ if about.traits != Traits::ONE || set.is_single() || set.is_never() => false,
+        Term::Unknown(_) => true,
+        Term::Formula(formula) => formula.precision < Precision::Drifted,
+        Term::Fields(_) | Term::Parts(_) | Term::Condition(_) => false,
+    }
+}
+
+impl Value {
+    /// Whether it is one value already, as a wire carries it. "No" may be wrong.
+    #[inline]
+    pub(crate) fn is_plainly_one(&self) -> bool {
+        let (Term::Fields(terms), Some(only)) = (&self.about.term, self.set.as_box()) else {
+            return is_plainly_one(&self.set, &self.about);
+        };
+        self.about.traits == Traits::ONE
+            && !only.is_single()
+            && !only.definition().is_collection()
+            && terms.items.len() == only.fields().len()
+            && only.fields().iter().zip(&terms.items).all(|(set, it)| is_plainly_one(set, it))
+    }
+
+    /// What is on a wire is one value, and so is a field of it that has more than one in its `set`.
+    #[inline(always)]
+    pub(crate) fn term_of_field(&self, position: usize, set: &Type) -> Option<Term> {
+        let is_open =
+            !self.set.as_box()?.definition().is_collection() && !set.is_single() && !set.is_never();
+        match &self.about.term {
+            _ if !is_open || self.about.traits != Traits::ONE => None,
+            Term::Unknown(unknown) => unknown.field(position).map(Term::Unknown),
+            Term::Fields(fields) => {
+                let About { traits, term } = fields.items.get(position)?;
+                (*traits == Traits::ONE && !term.is_none()).then(|| term.clone())
+            }
+            _ => None,
+        }
+    }
+}
+
 impl Context {
     /// A field of a value that holds one struct.
     pub fn field_at(&mut self, of: &Value, position: usize) -> Metered<Value> {
@@ -43,23 +86,8 @@ impl Context {
     }
 
     fn unknown_field(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
-        // What is on a wire is one value, and so are its fields.
-        if let (Some(only), Some(at), Traits::ONE) = (of.set.as_box(), position, of.about.traits)
-            && !only.definition().is_collection()
-            && !set.is_single()
-        {
-            let term = match &of.about.term {
-                Term::Unknown(unknown) => unknown.field(at).map(Term::Unknown),
-                Term::Fields(fields) => fields
-                    .items
-                    .get(at)
-                    .filter(|it| it.traits == Traits::ONE && !it.term.is_none())
-                    .map(|it| it.term.clone()),
-                _ => None,
-            };
-            if let Some(term) = term.filter(|_| !set.is_never()) {
-                return Value { set, about: About { traits: Traits::ONE, term } };
-            }
+        if let Some(term) = position.and_then(|at| of.term_of_field(at, &set)) {
+            return Value { set, about: About { traits: Traits::ONE, term } };
         }
         let boxes = of.set.structs().boxes;
         let is_collection = boxes.iter().any(|single| single.definition().is_collection());
@@ -159,12 +187,9 @@ impl Context {
                             &projected
                         }
                     };
-                    let is_one = match own.term {
-                        Term::None => own.traits == Traits::EXACT && set.is_single(),
-                        Term::Unknown(_) => own.traits == Traits::ONE && !set.is_single(),
-                        _ => false,
-                    };
-                    if !is_one && let Some(one) = self.about_one(set, own)? {
+                    if !is_plainly_one(set, own)
+                        && let Some(one) = self.about_one(set, own)?
+                    {
                         changed.get_or_insert_with(|| fields.items.clone())[position] = one;
                     }
                 }

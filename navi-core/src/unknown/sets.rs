@@ -3,7 +3,7 @@
 //! Where a value is produced, its set counts. Where it restricts another, only what it holds in
 //! every run may count against that other.
 
-use std::slice;
+use std::{ptr, slice};
 
 use smallvec::{SmallVec, smallvec};
 
@@ -37,12 +37,15 @@ impl Context {
         {
             return Ok(first.clone());
         }
-        let (mut parts, mut exact) = (SmallVec::new(), Vec::new());
+        let (mut parts, mut exact) = (SmallVec::new(), SmallVec::<[_; 2]>::new());
         for operand in present() {
             for part in
                 if operand.is_faithful() { operand.parts() } else { slice::from_ref(operand) }
             {
-                let set = algebra::intersection(&part.set, &operand.set, &mut self.budget)?;
+                let set = match part.set.is_inline() && ptr::eq(part, operand) {
+                    true => part.set.clone(),
+                    false => algebra::intersection(&part.set, &operand.set, &mut self.budget)?,
+                };
                 match part.is_exact() {
                     true => exact.push(set),
                     false => parts.push(Value { set, about: part.about.clone().storable() }),

@@ -90,6 +90,12 @@ impl Traits {
         Self((self | other).inherited().0 | self.0 & other.0)
     }
 
+    /// Whether they leave a run no choice within a set, so that it is exact.
+    #[inline]
+    pub(super) fn fix(self, set: &Type) -> bool {
+        set.is_never() || (self.has(Self::INHABITED) && set.is_single())
+    }
+
     #[inline]
     pub fn only_if(self, holds: bool) -> Self {
         if holds { self } else { Self::EXACT }
@@ -257,6 +263,12 @@ impl Value {
         self.about.traits == Traits::EXACT
     }
 
+    /// Whether it owns no memory, so that there is nothing to do when it is dropped.
+    #[inline]
+    pub(crate) fn is_inline(&self) -> bool {
+        self.set.is_inline() && matches!(self.about.term, Term::None | Term::Unknown(_))
+    }
+
     #[inline]
     pub fn is_single(&self) -> bool {
         self.has(Traits::SINGLE) || self.set.is_single()
@@ -303,7 +315,7 @@ impl Context {
         if traits.has(Traits::SPOILED) {
             return Value::missing(Traits::SPOILED);
         }
-        if set.is_never() || (traits.has(Traits::INHABITED) && set.is_single()) {
+        if traits.fix(&set) {
             return set.into();
         }
         if matches!(term, Term::Unknown(_) | Term::Formula(_)) {
