@@ -14,7 +14,7 @@ use crate::{
     },
     syntax::{self, Arena, mentions, parse::Parser, tree::Expr},
     types::Type,
-    unknown::{Context, Namer, Value},
+    unknown::{Namer, Value},
 };
 
 /// A compiled expression with named parameters. It is cheap to clone.
@@ -33,6 +33,11 @@ pub struct Expression {
     module: Arc<Module>,
     references: Arc<[Box<str>]>,
     limits: Limits,
+    /// The number of parameters, and of those up to the last that is read.
+    count: usize,
+    read: usize,
+    /// The parameter that it is, if it is no more than that. Many outputs just pass an input on.
+    passed_on: Option<usize>,
 }
 
 impl Expression {
@@ -54,18 +59,20 @@ impl Expression {
     ///
     /// If the number of arguments is wrong, or evaluation fails.
     pub fn eval(&self, arguments: &[Type]) -> Result<Type, Error> {
-        let (code, function) = (&self.module.code, &self.module.code.functions[0]);
         let arguments = self.counted(arguments)?;
-        // Many outputs just pass an input on, which needs no machine.
-        if let Instruction::Return(Operand::Slot(slot)) = code.instructions[function.entry as usize]
-        {
-            return Ok(arguments[slot as usize].clone());
+        if let Some(position) = self.passed_on {
+            return Ok(arguments[position].clone());
         }
-        if let Some(result) =
-            routine::expression(&mut Context::new(self.limits), &self.module, arguments)
-        {
-            return Ok(result);
+        let mut result = Type::never();
+        match routine::expression(&self.module, self.limits, &arguments[..self.read], &mut result) {
+            Some(()) => Ok(result),
+            None => self.on_machine(arguments),
         }
+    }
+
+    #[inline(never)]
+    fn on_machine(&self, arguments: &[Type]) -> Result<Type, Error> {
+        let function = &self.module.code.functions[0];
         let arguments = arguments.iter().zip(&function.parameters);
         let read = arguments
             .map(|(set, it)| if it.is_read { set.clone().into() } else { Value::default() });
@@ -79,9 +86,8 @@ impl Expression {
 
     #[inline]
     fn counted<'t>(&self, arguments: &'t [Type]) -> Result<&'t [Type], Error> {
-        let function = &self.module.code.functions[0];
-        if arguments.len() != function.parameters.len() {
-            function.arity().check("the expression", arguments.len())?;
+        if arguments.len() != self.count {
+            self.module.code.functions[0].arity().check("the expression", arguments.len())?;
         }
         Ok(arguments)
     }
@@ -115,7 +121,15 @@ impl Loader {
     pub fn compile(self, parameters: &[&str], tree: &Expr<'_>) -> Result<Expression, Error> {
         let limits = self.limits;
         let module = self.load_expression(parameters, tree).into_module()?;
+        let function = &module.code.functions[0];
+        let passed_on = match module.code.instructions[function.entry as usize] {
+            Instruction::Return(Operand::Slot(slot)) => Some(slot as usize),
+            _ => None,
+        };
         Ok(Expression {
+            count: function.parameters.len(),
+            read: function.parameters.iter().rposition(|it| it.is_read).map_or(0, |last| last + 1),
+            passed_on,
             module,
             references: mentions::of_expr(tree).into_iter().map(Box::from).collect(),
             limits,

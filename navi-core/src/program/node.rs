@@ -177,11 +177,14 @@ impl Inputs {
     /// The positions in it, out of this many.
     #[inline]
     pub fn positions(self, count: usize) -> impl Iterator<Item = usize> {
-        let from = move |start: usize| {
-            let next = start + (self.0 >> start.min(63)).trailing_zeros() as usize;
-            (self.0 >> start.min(63) != 0 && next < count).then_some(next)
-        };
-        iter::successors(from(0), move |&last| from(last + 1))
+        let (mut left, mut beyond) = (self.0, 63..count);
+        iter::from_fn(move || match left.trailing_zeros() as usize {
+            63 => beyond.next(),
+            next => {
+                left &= left.wrapping_sub(1);
+                (next < count.min(63)).then_some(next)
+            }
+        })
     }
 
     #[inline]

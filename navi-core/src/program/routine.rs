@@ -2,13 +2,13 @@
 
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-use once_cell::sync::OnceCell;
+use once_cell::race::OnceBox;
 
 use super::{
     instruction::{Build, Callee, FieldName, Guard, Target},
     native::Native,
 };
-use crate::{types::Type, unknown::Value};
+use crate::{types::bound::Bound, unknown::Value};
 
 /// The body of a function, a `let`, an output or a requirement.
 pub struct Routine {
@@ -18,14 +18,14 @@ pub struct Routine {
     /// The number of instructions that it stands for.
     pub size: usize,
     /// For a function, what it declares.
-    pub parameters: Box<[Type]>,
-    pub returns: Option<Type>,
+    pub parameters: Box<[Bound]>,
+    pub returns: Option<Bound>,
 }
 
 /// The place for a routine, which is only made once its code has run before.
 #[derive(Default)]
 pub struct RoutineCell {
-    pub routine: OnceCell<Box<Routine>>,
+    pub routine: OnceBox<Routine>,
     standing: AtomicU8,
 }
 
@@ -79,7 +79,8 @@ pub enum Op {
     After(Box<(Box<[Statement]>, Op)>),
     Union(Box<[Op]>),
     Intersect(Box<[Op; 2]>),
-    Check(Box<(Op, Type)>),
+    Meet(Box<Meet>),
+    Check(Box<(Op, Bound)>),
     SplitErrors(Box<Op>),
     Field(Box<(Op, FieldName)>),
     Build(Box<Instance>),
@@ -108,6 +109,13 @@ pub enum Statement {
 pub struct Standard {
     pub native: &'static Native,
     pub target: Target,
+}
+
+/// An intersection with an exact constant.
+pub struct Meet {
+    pub operand: Op,
+    pub bound: Bound,
+    pub is_bound_first: bool,
 }
 
 pub struct Instance {
@@ -139,6 +147,8 @@ pub struct Match {
 
 pub struct Arm {
     pub pattern: Option<Op>,
+    /// The pattern, once it is known to be an exact constant.
+    pub fixed: OnceBox<Bound>,
     pub part: Option<u32>,
     pub result: Op,
 }

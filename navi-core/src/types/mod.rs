@@ -6,6 +6,7 @@
 
 pub mod algebra;
 mod api;
+pub mod bound;
 mod convert;
 pub mod fields;
 pub mod fit;

@@ -10,8 +10,9 @@ use crate::{
     },
     program::routine::{Arm, If, Match, Op},
     types::{
-        Repr, Type, algebra,
-        structs::{BUILTINS, StructBox, StructSet},
+        Measure, Type,
+        bound::Bound,
+        structs::{StructBox, StructSet},
     },
     unknown::{Term, Traits, Value, is_sure},
 };
@@ -29,6 +30,13 @@ impl<'v> Run<'_, 'v> {
     fn either(&mut self, results: &[Held<'v>], choice: Traits) -> Option<Held<'v>> {
         match *results {
             [only] if is_sure(choice) => Some(only),
+            _ if choice == Traits::EXACT && results.iter().all(|it| it.is_exact()) => {
+                let mut sets = SmallVec::<[&Type; 8]>::new();
+                for &result in results {
+                    sets.push(result.stored().or_else(|| Some(&self.lend(result)?.set))?);
+                }
+                self.make(|context| context.either_exact(&sets))
+            }
             [a, b] => self.make(|context| context.either(&[a.to_value(), b.to_value()], choice)),
             _ => self.make(|context| {
                 context.either(
@@ -67,15 +75,16 @@ impl<'v> Run<'_, 'v> {
             for (at, [condition, result]) in all.branches.iter().enumerate().skip(first) {
                 let mut condition =
                     if at == first { open } else { self.eval(condition, frame)? }.to_value();
-                if !algebra::is_subset(&condition.set, &BUILTINS.bool, &mut self.context.budget)
-                    .ok()?
+                let is_truth = |it: &StructBox| it.definition().as_bool().is_some();
+                if !condition.set.as_plain_boxes().is_some_and(|it| it.iter().all(is_truth))
+                    && !condition.set.is_never()
                 {
                     fits(self.context, &mut condition, &Type::bool().into()).ok()?.then_some(())?;
                 }
                 results.push(match branching.test(self.context, condition) {
                     Verdict::Taken => self.branch(result, frame)?,
                     Verdict::Skipped => continue,
-                    Verdict::Void => self.keep(Value::default())?,
+                    Verdict::Void => self.keep(Value::default)?,
                 });
                 if branching.leave(self.context) {
                     break 'branches;
@@ -90,27 +99,43 @@ impl<'v> Run<'_, 'v> {
     #[inline(never)]
     pub(super) fn match_arms(&mut self, all: &'v Match, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let subject = self.eval(&all.subject, frame)?;
-        let is_plain = |value: &Value| {
-            value.has(Traits::INHABITED)
-                && !value.has(Traits::SPOILED)
-                && !value.set.is_single()
-                && !matches!(value.about.term, Term::Condition(_))
-        };
+        if let Some(single) = subject.stored().and_then(Type::as_box)
+            && (subject.is_exact() || subject.inexact().is_some_and(is_plain))
+            && let Some(arm) = arm_for(single, &all.arms)
+        {
+            arm.part.inspect(|&slot| frame.set(slot, subject));
+            return self.branch(&arm.result, frame);
+        }
+        self.search_arms(subject, all, frame)
+    }
+
+    #[inline(never)]
+    fn search_arms(
+        &mut self,
+        subject: Held<'v>,
+        all: &'v Match,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
         if subject.stored().is_some_and(|it| it.is_never() || it.is_untied())
             || !subject.inexact().is_none_or(is_plain)
         {
             return self.open_arms(subject, &all.arms, frame);
         }
         let (kinds, is_one) = (subject.stored().map_or(u64::MAX, Type::kinds), subject.is_one());
+        if !is_one && let Some(boxes) = variants(subject, &all.arms, frame) {
+            return self.by_struct(subject, boxes, &all.arms, frame);
+        }
+        let is_boxes = subject.stored().and_then(Type::as_plain_boxes).is_some();
         for (at, arm) in all.arms.iter().enumerate() {
             let takes_all = match &arm.pattern {
                 None => true,
-                Some(op) if let Some(pattern) = fixed(op, frame) => {
-                    if pattern.kinds() & kinds == 0 {
+                Some(_) if let Some(pattern) = fixed(arm, frame) => {
+                    if pattern.kinds & kinds == 0 {
                         continue;
                     }
                     subject.is_plainly_in(pattern)
-                        || subject.is_in(pattern, &mut self.context.budget)?
+                        || (!(pattern.is_wholes && is_boxes)
+                            && subject.is_in(&pattern.set, &mut self.context.budget)?)
                 }
                 Some(Op::Number(pattern)) if is_one => {
                     subject.as_number().is_some_and(|it| Type::from(it).is(&Type::from(*pattern)))
@@ -143,18 +168,14 @@ impl<'v> Run<'_, 'v> {
         let (mut left, mut results) = (u64::MAX >> (64 - boxes.len()), Results::new());
         for arm in arms {
             let taken = match &arm.pattern {
-                Some(pattern) => among(boxes, left, fixed(pattern, frame)?),
+                Some(_) => among(boxes, left, arm.fixed.get()?),
                 None => left,
             };
             if taken == 0 {
                 continue;
             }
             if let Some(slot) = arm.part {
-                let mut part = StructSet::default();
-                (0..boxes.len())
-                    .filter(|at| taken >> at & 1 == 1)
-                    .for_each(|at| part.boxes.push(boxes[at].clone()));
-                frame.set(slot, self.keep(part.into_type().into())?);
+                frame.set(slot, self.keep(|| part_of(boxes, taken).into())?);
             }
             results.push(self.branch(&arm.result, frame)?);
             left &= !taken;
@@ -201,7 +222,7 @@ impl<'v> Run<'_, 'v> {
             let Some(part) = part else { continue };
             if let Some(slot) = arm.part {
                 let part = context.assume_inhabited(part);
-                frame.set(slot, self.keep(part)?);
+                frame.set(slot, self.keep(|| part)?);
             }
             results.push(self.branch(&arm.result, frame)?);
             if branching.leave(self.context) {
@@ -213,22 +234,44 @@ impl<'v> Run<'_, 'v> {
     }
 }
 
-/// A pattern that is a constant, exact and whole.
+/// Whether nothing but its set says which arms an inexact subject can take.
+#[inline]
+fn is_plain(subject: &Value) -> bool {
+    subject.has(Traits::INHABITED)
+        && !subject.has(Traits::SPOILED)
+        && !subject.set.is_single()
+        && !matches!(subject.about.term, Term::Condition(_))
+}
+
+/// The arm that takes all of a box, if that is plain at a glance.
 #[inline(always)]
-fn fixed<'v>(pattern: &'v Op, frame: &Frame<'_, 'v>) -> Option<&'v Type> {
-    let value = match *pattern {
+fn arm_for<'v>(single: &StructBox, arms: &'v [Arm]) -> Option<&'v Arm> {
+    let kind = Some(single.kind()).filter(|_| !single.measure().has(Measure::UNTIED))?;
+    for arm in arms {
+        match arm.fixed.get() {
+            Some(pattern) if pattern.kinds & kind == 0 => {}
+            Some(pattern) => return pattern.has_box(single).then_some(arm),
+            None => return arm.pattern.is_none().then_some(arm),
+        }
+    }
+    None
+}
+
+/// The arm's pattern, if that is a constant, exact and whole.
+#[inline(always)]
+fn fixed<'v>(arm: &'v Arm, frame: &Frame<'_, 'v>) -> Option<&'v Bound> {
+    arm.fixed.get().or_else(|| fix(arm, frame))
+}
+
+#[inline(never)]
+fn fix<'v>(arm: &'v Arm, frame: &Frame<'_, 'v>) -> Option<&'v Bound> {
+    let value = match *arm.pattern.as_ref()? {
         Op::Fixed(ref value) => &**value,
         Op::Constant(index) => frame.module.code.constants[index as usize].get()?,
         _ => return None,
     };
-    (value.is_exact() && !value.set.is_untied()).then_some(&value.set)
-}
-
-/// The boxes of a type that has nothing else, and no collection.
-#[inline]
-fn only_boxes(set: &Type) -> Option<&[StructBox]> {
-    let is_structs = matches!(set.0, Repr::Box(_) | Repr::Structs(_)) && !set.is_loose();
-    Some(set.structs()).filter(|it| is_structs && it.except.is_none()).map(|it| it.boxes)
+    (value.is_exact() && !value.set.is_untied())
+        .then(|| arm.fixed.get_or_init(|| Box::new(Bound::new(value.set.clone()))))
 }
 
 /// The boxes of the subject, if each arm takes whole structs and makes nothing else known.
@@ -237,35 +280,43 @@ fn variants<'v>(
     arms: &'v [Arm],
     frame: &Frame<'_, 'v>,
 ) -> Option<&'v [StructBox]> {
-    let boxes = only_boxes(subject.stored()?).filter(|it| it.len() <= 64)?;
-    let takes_wholes = |pattern| {
-        fixed(pattern, frame)
-            .and_then(only_boxes)
-            .is_some_and(|it| it.iter().all(StructBox::is_whole))
-    };
+    let boxes = subject.stored()?.as_plain_boxes().filter(|it| it.len() <= 64)?;
+    let takes_wholes =
+        |arm: &'v Arm| fixed(arm, frame).map_or(arm.pattern.is_none(), |it| it.is_wholes);
     let is_silent = |value: &Value| {
         matches!(value.about.term, Term::Unknown(_))
             && arms.iter().all(|arm| arm.part.is_none())
             && boxes.iter().all(|it| it.definition().as_bool().is_none())
     };
-    (arms.iter().flat_map(|arm| &arm.pattern).all(takes_wholes)
-        && subject.inexact().is_none_or(is_silent))
-    .then_some(boxes)
+    (arms.iter().all(takes_wholes) && subject.inexact().is_none_or(is_silent)).then_some(boxes)
 }
 
 /// Those of the `left` boxes whose struct is in a pattern.
 #[inline]
-fn among(boxes: &[StructBox], mut left: u64, pattern: &Type) -> u64 {
-    let (wholes, mut taken) = (pattern.structs().boxes, 0_u64);
+fn among(boxes: &[StructBox], mut left: u64, pattern: &Bound) -> u64 {
+    let mut taken = 0;
     while left != 0 {
         let at = left.trailing_zeros();
-        if wholes.iter().any(|it| it.definition() == boxes[at as usize].definition()) {
+        let single = &boxes[at as usize];
+        if single.kind() & pattern.kinds != 0 && pattern.has_box(single) {
             taken |= 1 << at;
-        } else if taken != 0 && wholes.len() == 1 {
+        } else if taken != 0 && pattern.set.as_box().is_some() {
             // The boxes of one struct stand together.
             break;
         }
         left &= left - 1;
     }
     taken
+}
+
+/// The boxes that have a bit in `taken`.
+fn part_of(boxes: &[StructBox], taken: u64) -> Type {
+    if taken.is_power_of_two() {
+        return Type::from_box(Some(boxes[taken.trailing_zeros() as usize].clone()));
+    }
+    let mut part = StructSet::default();
+    (0..boxes.len())
+        .filter(|at| taken >> at & 1 == 1)
+        .for_each(|at| part.boxes.push(boxes[at].clone()));
+    part.into_type()
 }

@@ -10,7 +10,7 @@ use crate::{
 
 /// Slots come in three sizes, since each must be cleared. A body with more is left to the machine.
 const FEW_SLOTS: usize = 6;
-const SOME_SLOTS: usize = 24;
+const SOME_SLOTS: usize = 32;
 const MOST_SLOTS: usize = 96;
 
 pub type Slots<'f, 'v> = &'f [Cell<Option<Held<'v>>>];

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::{
     base::budget::Budget,
-    types::{Repr, Type, algebra, number},
+    types::{Repr, Type, algebra, bound::Bound, number},
     unknown::{About, Traits, Value},
 };
 
@@ -77,17 +77,29 @@ impl<'v> Held<'v> {
 
     #[inline(always)]
     pub fn to_set(self) -> Type {
-        match self {
-            Self::Number(number) => number.get().into(),
-            _ => self.stored().map_or_else(|| matches!(self, Self::True).into(), Type::clone),
+        match (self, self.stored()) {
+            (Self::Number(number), _) => number.get().into(),
+            (_, Some(set)) => set.clone(),
+            _ => matches!(self, Self::True).into(),
+        }
+    }
+
+    /// The set, if it is a number or a range.
+    #[inline(always)]
+    pub fn to_numbers(self) -> Option<Type> {
+        let Some(set) = self.stored() else { return self.as_number().map(Type::from) };
+        match set.0 {
+            Repr::Range(flags, low, high) => Some(Type(Repr::Range(flags, low, high))),
+            _ => set.as_number().map(|it| Type(Repr::Number(it))),
         }
     }
 
     #[inline(always)]
     pub fn about(self) -> About {
-        self.inexact().map_or(About::EXACT, |value| value.about.clone())
+        if let Self::Inexact(value) = self { value.about.clone() } else { About::EXACT }
     }
 
+    #[inline]
     pub fn to_value(self) -> Value {
         Value { set: self.to_set(), about: self.about() }
     }
@@ -148,12 +160,10 @@ impl<'v> Held<'v> {
 
     /// Whether the set lies within another, at a glance. "No" may be wrong.
     #[inline(always)]
-    pub fn is_plainly_in(self, outer: &Type) -> bool {
-        match (self, &outer.0) {
-            (Self::Number(number), &Repr::Range(flags, low, high)) => {
-                flags.holds(low, high, number.get())
-            }
-            _ => self.stored().is_some_and(|set| algebra::is_plainly_subset(set, outer)),
+    pub fn is_plainly_in(self, outer: &Bound) -> bool {
+        match self {
+            Self::Number(number) => outer.has_number(number.get()),
+            _ => self.stored().is_some_and(|set| outer.has(set)),
         }
     }
 

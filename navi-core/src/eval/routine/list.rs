@@ -73,7 +73,7 @@ impl<'v> Run<'_, 'v> {
         }
         let set = structs::ordered(items.iter().map(|item| item.to_set()));
         self.context.budget.admit(&set).ok()?;
-        self.keep(set.into())
+        self.keep(|| set.into())
     }
 
     #[inline(never)]
@@ -215,7 +215,7 @@ impl<'v> Run<'_, 'v> {
         let mut visit = is_lists(list).then(|| self.context.visit(&list.value()))?.ok()?;
         let mut results = SmallVec::<[Value; 6]>::new();
         for item in &mut visit {
-            let item = self.keep(item)?;
+            let item = self.keep(|| item)?;
             self.start_item(each, item, frame)?;
             results.push(self.eval(&each.body, frame)?.to_value());
         }

@@ -14,13 +14,14 @@ mod standard;
 mod structs;
 mod translate;
 
-use std::{cell::RefCell, slice};
+use std::{cell::RefCell, ptr, slice};
 
 use frame::{Frame, Slots, with_slots};
 use held::Held;
 use smallvec::SmallVec;
 
 use crate::{
+    base::limits::Limits,
     program::{
         Module,
         code::{Function, Implementation},
@@ -35,21 +36,22 @@ use crate::{
 /// Routines recur on the caller's stack, so they nest only this deeply, calls and all.
 const MOST_LEVELS: usize = 48;
 /// The most values that one run can make.
-const MOST_VALUES: usize = 512;
+const MOST_VALUES: usize = 768;
 /// A run spends no steps on its own operations. It may stand for one instruction in this many steps of
 /// the limit instead, which keeps it well away from where the machine would stop.
 const STEPS_PER_INSTRUCTION: u64 = 64;
 
 thread_local! {
     /// The values that a run makes stay here until it ends, so they can be passed by reference.
-    static MADE: RefCell<Vec<Option<Value>>> = const { RefCell::new(Vec::new()) };
+    /// Between runs, none of them owns anything.
+    static MADE: RefCell<Vec<Value>> = const { RefCell::new(Vec::new()) };
 }
 
 type Operands<'v> = SmallVec<[Held<'v>; 8]>;
 
 struct Run<'c, 'v> {
     context: &'c mut Context,
-    places: slice::IterMut<'v, Option<Value>>,
+    places: slice::IterMut<'v, Value>,
     instructions_left: usize,
     levels_left: usize,
     /// The inputs of the node that have had a say so far.
@@ -61,9 +63,24 @@ struct Run<'c, 'v> {
 }
 
 /// One run, for the code that `cell` belongs to. If it gives nothing, it has changed nothing.
-/// `work` gets the module in a form which tells it that whatever lives for `'a` outlasts the run.
 #[inline(always)]
 fn attempt<'a, T>(
+    context: &mut Context,
+    module: &'a Module,
+    cell: &RoutineCell,
+    work: impl for<'v> FnOnce(&mut Run<'_, 'v>, &'v &'a Module) -> Option<T>,
+) -> Option<T> {
+    let before = context.checkpoint();
+    let result = run(context, module, cell, work);
+    if result.is_none() {
+        context.roll_back(before);
+    }
+    result
+}
+
+/// `work` gets the module in a form which tells it that whatever lives for `'a` outlasts the run.
+#[inline(always)]
+fn run<'a, T>(
     context: &mut Context,
     module: &'a Module,
     cell: &RoutineCell,
@@ -75,12 +92,11 @@ fn attempt<'a, T>(
     if !has_room || module.is_without_guards || !cell.is_worth_trying() {
         return None;
     }
-    let (instructions_left, before) =
-        ((limits.steps / STEPS_PER_INSTRUCTION) as usize, context.checkpoint());
+    let instructions_left = (limits.steps / STEPS_PER_INSTRUCTION) as usize;
     let result = MADE.try_with(|made| {
         let mut made = made.try_borrow_mut().ok()?;
         if made.is_empty() {
-            made.resize(MOST_VALUES, None);
+            made.resize_with(MOST_VALUES, Value::default);
         }
         let mut run = Run {
             context,
@@ -97,27 +113,28 @@ fn attempt<'a, T>(
         }
         let used = MOST_VALUES - run.places.len();
         drop(run);
-        made[..used].fill_with(|| None);
+        made[..used].iter_mut().filter(|it| !it.is_inline()).for_each(|it| *it = Value::default());
         result
     });
-    let result = result.ok().flatten();
-    if result.is_none() {
-        context.roll_back(before);
-    }
-    result
+    result.ok().flatten()
 }
 
-/// The module's expression, with a set for each of its parameters.
+/// Puts the value of the module's expression in `result`, given a set for each of its parameters.
 #[inline]
-pub fn expression(context: &mut Context, module: &Module, arguments: &[Type]) -> Option<Type> {
+pub fn expression(
+    module: &Module,
+    limits: Limits,
+    arguments: &[Type],
+    result: &mut Type,
+) -> Option<()> {
     let function = &module.code.functions[0];
-    attempt(context, module, &function.routine, |run, module| {
+    run(&mut Context::new(limits), module, &function.routine, |run, module| {
         let function = &module.code.functions[0];
         let routine =
             run.routine(&function.routine, || translate::of_code(module, function.entry))?;
         with_slots(function.slots, |slots| {
             slots.iter().zip(arguments).for_each(|(slot, set)| slot.set(Some(set.into())));
-            Some(run.enter(routine, &Frame::new(module, slots))?.to_set())
+            run.enter(routine, &Frame::new(module, slots)).map(|it| *result = it.to_set())
         })
     })
 }
@@ -130,7 +147,32 @@ pub fn apply<'a>(
     callee: Callee,
     argument: impl Into<Held<'a>>,
 ) -> Option<Value> {
-    let (Callee::Global(target), argument) = (callee, argument.into()) else { return None };
+    call(context, module, callee, argument.into(), |result, _| result.to_value())
+}
+
+/// Whether a top-level function hands back an unknown without computing anything. It then does so
+/// for each value that the unknown can be.
+pub fn hands_back(
+    context: &mut Context,
+    module: &Module,
+    callee: Callee,
+    unknown: &Value,
+) -> Option<bool> {
+    call(context, module, callee, unknown.into(), |result, made| {
+        made == 0 && result.inexact().is_some_and(|it| ptr::eq(it, unknown))
+    })
+}
+
+/// `finish` gets the result, and the number of values that were made on the way.
+#[inline(always)]
+fn call<T>(
+    context: &mut Context,
+    module: &Module,
+    callee: Callee,
+    argument: Held<'_>,
+    finish: impl FnOnce(Held<'_>, usize) -> T,
+) -> Option<T> {
+    let Callee::Global(target) = callee else { return None };
     let function = &module.used(target.module).code.functions[target.index as usize];
     attempt(context, module, &function.routine, |run, module| {
         let frame = Frame::new(module, &[]);
@@ -142,7 +184,7 @@ pub fn apply<'a>(
                 slots.first().map(|it| it.set(Some(argument)))
             }),
         };
-        result.map(Held::to_value)
+        Some(finish(result?, MOST_VALUES - run.places.len()))
     })
 }
 
@@ -159,10 +201,12 @@ pub fn outputs(
     attempt(context, module, &node.routine, |run, module| {
         with_slots(node.slots, |slots| {
             let frame = Frame::new(module, slots);
-            for (input, PortState { value, .. }) in node.inputs.iter().zip(inputs) {
+            let reads = due.iter().fold(Inputs::NONE, |all, &it| all | node.outputs[it].reads);
+            for position in reads.positions(inputs.len()) {
+                let value = &inputs[position].value;
                 // An input that has failed has no value.
                 if !value.set.is_never() {
-                    frame.set(input.slot, value.into());
+                    frame.set(node.inputs[position].slot, value.into());
                 }
             }
             frame.take_over(known);

@@ -1,6 +1,6 @@
 //! The dispatch, and the operations on sets, slots and declared types.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, mem};
 
 use smallvec::SmallVec;
 
@@ -8,11 +8,15 @@ use super::{Frame, Held, Operands, Run, translate::Refusal};
 use crate::{
     eval::narrow::narrowed,
     program::{
-        instruction::Operand,
+        instruction::{Guard, Operand},
         node::Inputs,
-        routine::{Op, Routine, RoutineCell, Statement},
+        routine::{Meet, Op, Routine, RoutineCell, Statement},
     },
-    types::{Type, fields::split_errors},
+    types::{
+        Repr, Type, algebra,
+        bound::Bound,
+        fields::{lists_errors, split_errors},
+    },
     unknown::{Context, Traits, Value},
 };
 
@@ -23,8 +27,17 @@ impl<'v> Run<'_, 'v> {
         cell: &'v RoutineCell,
         translate: impl FnOnce() -> Result<Box<Routine>, Refusal>,
     ) -> Option<&'v Routine> {
+        cell.routine.get().or_else(|| self.first_routine(cell, translate))
+    }
+
+    #[cold]
+    fn first_routine(
+        &mut self,
+        cell: &'v RoutineCell,
+        translate: impl FnOnce() -> Result<Box<Routine>, Refusal>,
+    ) -> Option<&'v Routine> {
         let made = cell.routine.get_or_try_init(translate);
-        made.map(|it| &**it).inspect_err(|&it| self.is_futile = it == Refusal::Unsupported).ok()
+        made.inspect_err(|&it| self.is_futile = it == Refusal::Unsupported).ok()
     }
 
     #[inline(always)]
@@ -40,9 +53,18 @@ impl<'v> Run<'_, 'v> {
         result
     }
 
+    /// The place comes first, so that the value can be built right there.
     #[inline(always)]
-    pub(super) fn keep(&mut self, value: Value) -> Option<Held<'v>> {
-        Some(Held::from(&*self.places.next()?.insert(value)))
+    fn place(&mut self, make: impl FnOnce(&mut Context) -> Option<Value>) -> Option<&'v Value> {
+        let place = self.places.next()?;
+        // What was there owns nothing.
+        mem::forget(mem::replace(place, make(self.context)?));
+        Some(place)
+    }
+
+    #[inline(always)]
+    pub(super) fn keep(&mut self, make: impl FnOnce() -> Value) -> Option<Held<'v>> {
+        self.place(|_| Some(make())).map(Held::from)
     }
 
     /// Keeps what an operation on values gives.
@@ -51,8 +73,27 @@ impl<'v> Run<'_, 'v> {
         &mut self,
         work: impl FnOnce(&mut Context) -> Result<Value, E>,
     ) -> Option<Held<'v>> {
-        let value = work(self.context).ok()?;
-        self.keep(value)
+        self.place(|context| work(context).ok()).map(Held::from)
+    }
+
+    /// The value, which is given a place in memory if it has none.
+    #[inline(always)]
+    pub(super) fn lend(&mut self, held: Held<'v>) -> Option<&'v Value> {
+        match held {
+            Held::Exact(value) | Held::Inexact(value) => Some(value),
+            _ => self.place_copy(held),
+        }
+    }
+
+    #[inline(never)]
+    fn place_copy(&mut self, held: Held<'v>) -> Option<&'v Value> {
+        match held {
+            Held::Number(number) => self.place(|_| Some(Type::from(number.get()).into())),
+            Held::Set(&Type(Repr::Range(flags, low, high))) => {
+                self.place(|_| Some(Type(Repr::Range(flags, low, high)).into()))
+            }
+            _ => self.place(|_| Some(held.to_set().into())),
+        }
     }
 
     #[inline(always)]
@@ -86,6 +127,7 @@ impl<'v> Run<'_, 'v> {
             Op::After(ref it) => self.after(&it.0, &it.1, frame),
             Op::Union(ref operands) => self.union(operands, frame),
             Op::Intersect(ref operands) => self.intersect(operands, frame),
+            Op::Meet(ref meet) => self.meet(meet, frame),
             Op::Check(ref it) => self.check(&it.0, &it.1, frame),
             Op::SplitErrors(ref op) => self.without_errors(op, frame),
             Op::Field(ref it) => self.field(&it.0, &it.1, frame),
@@ -133,29 +175,27 @@ impl<'v> Run<'_, 'v> {
                 }
                 Statement::KeepFacts(_) => {}
                 Statement::Narrow { ref subject, slot, ref guard } => {
-                    let mut held = self.eval(subject, frame)?;
-                    if held.stored().is_some_and(|set| !set.is_single() && !set.is_untied()) {
-                        let read = |operand| match operand {
-                            Operand::Slot(slot) => frame
-                                .get(slot)
-                                .map_or(Cow::Owned(Value::missing(Traits::PENDING)), Held::value),
-                            _ => frame
-                                .module
-                                .code
-                                .known(operand)
-                                .map(Cow::Borrowed)
-                                .unwrap_or_default(),
-                        };
-                        // A guard may compare with an input that its condition has not got to.
-                        self.read = Inputs::ALL;
-                        held =
-                            self.make(|context| narrowed(context, &held.value(), guard, &read))?;
-                    }
-                    frame.set(slot, held);
+                    let held = self.eval(subject, frame)?;
+                    let is_open =
+                        held.stored().is_some_and(|it| !it.is_single() && !it.is_untied());
+                    frame.set(slot, if is_open { self.narrow(held, guard, frame)? } else { held });
                 }
             }
         }
         self.eval(result, frame)
+    }
+
+    #[inline(never)]
+    fn narrow(&mut self, held: Held<'v>, guard: &Guard, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
+        let read = |operand| match operand {
+            Operand::Slot(slot) => {
+                frame.get(slot).map_or(Cow::Owned(Value::missing(Traits::PENDING)), Held::value)
+            }
+            _ => frame.module.code.known(operand).map(Cow::Borrowed).unwrap_or_default(),
+        };
+        // A guard may compare with an input that its condition has not got to.
+        self.read = Inputs::ALL;
+        self.make(|context| narrowed(context, &held.value(), guard, &read))
     }
 
     #[inline(never)]
@@ -169,35 +209,49 @@ impl<'v> Run<'_, 'v> {
     fn intersect(&mut self, [left, right]: &'v [Op; 2], frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let (left, right) = (self.eval(left, frame)?, self.eval(right, frame)?);
         for (inner, outer) in [(left, right), (right, left)] {
-            if outer.is_exact() && outer.stored().is_some_and(|it| inner.is_plainly_in(it)) {
-                return inner
-                    .stored()
-                    .is_none_or(|set| self.context.budget.admit(set).is_ok())
-                    .then_some(inner);
+            let sets = inner.stored().zip(outer.stored());
+            if outer.is_exact() && sets.is_some_and(|(a, b)| algebra::is_plainly_subset(a, b)) {
+                return self.admitted(inner);
             }
         }
         self.overlap(left, right)
     }
 
     #[inline(never)]
-    fn overlap(&mut self, left: Held<'v>, right: Held<'v>) -> Option<Held<'v>> {
-        self.make(|context| context.intersection(&left.value(), &right.value()))
+    fn meet(&mut self, meet: &'v Meet, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
+        let (held, bound) = (self.eval(&meet.operand, frame)?, Held::Set(&meet.bound.set));
+        match meet.is_bound_first {
+            _ if held.is_plainly_in(&meet.bound) => self.admitted(held),
+            true => self.overlap(bound, held),
+            false => self.overlap(held, bound),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn admitted(&self, held: Held<'v>) -> Option<Held<'v>> {
+        held.stored().is_none_or(|set| self.context.budget.admit(set).is_ok()).then_some(held)
     }
 
     #[inline(never)]
-    fn check(&mut self, op: &'v Op, bound: &Type, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
+    fn overlap(&mut self, left: Held<'v>, right: Held<'v>) -> Option<Held<'v>> {
+        let (left, right) = (self.lend(left)?, self.lend(right)?);
+        self.make(|context| context.intersection(left, right))
+    }
+
+    #[inline(never)]
+    fn check(&mut self, op: &'v Op, bound: &Bound, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let held = self.eval(op, frame)?;
         self.within(held, bound)
     }
 
     /// The value, if it lies within a declared type. The facts may tighten it for that.
     #[inline(always)]
-    pub(super) fn within(&mut self, held: Held<'v>, bound: &Type) -> Option<Held<'v>> {
-        if held.is_plainly_in(bound) { Some(held) } else { self.tightened_within(held, bound) }
+    pub(super) fn within(&mut self, held: Held<'v>, bound: &Bound) -> Option<Held<'v>> {
+        if held.is_plainly_in(bound) { Some(held) } else { self.tightened_within(held, &bound.set) }
     }
 
     #[inline(never)]
-    fn tightened_within(&mut self, held: Held<'v>, bound: &Type) -> Option<Held<'v>> {
+    pub(super) fn tightened_within(&mut self, held: Held<'v>, bound: &Type) -> Option<Held<'v>> {
         if held.is_in(bound, &mut self.context.budget)? {
             return Some(held);
         }
@@ -223,7 +277,14 @@ impl<'v> Run<'_, 'v> {
     #[inline(never)]
     fn without_errors(&mut self, op: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let held = self.eval(op, frame)?;
-        let Some(set) = held.stored() else { return Some(held) };
+        match held.stored() {
+            Some(set) if lists_errors(set) => self.split_errors(held, set),
+            _ => Some(held),
+        }
+    }
+
+    #[inline(never)]
+    fn split_errors(&mut self, held: Held<'v>, set: &Type) -> Option<Held<'v>> {
         match split_errors(set, &mut self.context.budget).ok()? {
             Some((rest, _)) => self.make(|context| context.restrict(&held.value(), rest)),
             None => Some(held),

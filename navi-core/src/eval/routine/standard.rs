@@ -4,12 +4,12 @@ use smallvec::SmallVec;
 
 use super::{Frame, Held, Operands, Run};
 use crate::{
-    eval::native::{apply, are_accepted, on_numbers, rounds},
+    eval::native::{apply, are_accepted, calculate, on_numbers, rounds},
     program::{
-        native::{Apply, Role},
+        native::{Apply, Native, Role},
         routine::{Connective, Op, Standard},
     },
-    types::{number, structs::BUILTINS},
+    types::{algebra, number, structs::BUILTINS},
     unknown::{Arithmetic, Layout, Relation, Traits, Value, choice_among, is_sure},
 };
 
@@ -57,7 +57,22 @@ impl<'v> Run<'_, 'v> {
             return self
                 .make(|context| apply(&number.into(), &mut context.budget).map(Value::from));
         }
-        self.apply(function, &[&operand.value()], frame)
+        let operand = self.lend(operand)?;
+        match function.native.role {
+            Role::Arithmetic(operation) => self.calculate(function.native, operation, [operand]),
+            _ => self.apply(function, &[operand], frame),
+        }
+    }
+
+    #[inline(never)]
+    fn calculate<const N: usize>(
+        &mut self,
+        native: &Native,
+        operation: Arithmetic,
+        operands: [&Value; N],
+    ) -> Option<Held<'v>> {
+        operands.iter().all(|it| it.set.is_only_numbers()).then_some(())?;
+        self.make(|context| calculate(context, native, operation, operands))
     }
 
     #[inline(never)]
@@ -67,14 +82,53 @@ impl<'v> Run<'_, 'v> {
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
         let (left, right) = (self.eval(left, frame)?, self.eval(right, frame)?);
-        let quick = match (function.native.role, left.as_number(), right.as_number()) {
-            (Role::Arithmetic(operation), Some(a), Some(b)) => {
-                on_numbers(operation, a, b).map(Held::from)
+        self.on_two(function, left, right, frame)
+    }
+
+    #[inline(always)]
+    fn on_two(
+        &mut self,
+        function: &Standard,
+        left: Held<'v>,
+        right: Held<'v>,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        match (function.native.role, left.as_number().zip(right.as_number())) {
+            (Role::Arithmetic(operation), numbers) => {
+                match numbers.and_then(|(a, b)| on_numbers(operation, a, b)) {
+                    Some(result) => Some(result.into()),
+                    None => self.arithmetic(function.native, operation, left, right),
+                }
             }
-            (Role::Compare(relation), Some(a), Some(b)) => relation.holds_for(a, b).map(Held::from),
-            _ => None,
+            (Role::Compare(relation), Some((a, b)))
+                if let Some(truth) = relation.holds_for(a, b) =>
+            {
+                Some(truth.into())
+            }
+            _ => self.on_sets(function, left, right, frame),
+        }
+    }
+
+    #[inline(never)]
+    fn arithmetic(
+        &mut self,
+        native: &Native,
+        operation: Arithmetic,
+        left: Held<'v>,
+        right: Held<'v>,
+    ) -> Option<Held<'v>> {
+        let run =
+            operation.keeps_runs().then(|| operation.on_runs(left.as_run()?, right.as_run()?));
+        let Some((low, high)) = run.flatten().filter(|it| number::is_small_run(it.0, it.1)) else {
+            let operands = [self.lend(left)?, self.lend(right)?];
+            return self.calculate(native, operation, operands);
         };
-        quick.or_else(|| self.on_sets(function, left, right, frame))
+        if left.is_exact() && right.is_exact() {
+            return self.keep(|| number::run(low, high).into());
+        }
+        let traits = left.traits().and(right.traits());
+        let operands = [self.lend(left)?, self.lend(right)?];
+        self.make(|context| context.calculate(operation, &operands, number::run(low, high), traits))
     }
 
     #[inline(never)]
@@ -85,37 +139,20 @@ impl<'v> Run<'_, 'v> {
         right: Held<'v>,
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
-        let is_exact = left.is_exact() && right.is_exact();
-        match function.native.role {
-            Role::Arithmetic(operation) => {
-                let run =
-                    left.as_run().zip(right.as_run()).and_then(|(a, b)| operation.on_runs(a, b));
-                if let Some(set) = run.and_then(|(low, high)| number::small_run(low, high)) {
-                    if is_exact {
-                        return self.keep(set.into());
-                    }
-                    let traits = left.traits().and(right.traits());
-                    return self.make(|context| {
-                        context.calculate(operation, &[&left.value(), &right.value()], set, traits)
-                    });
-                }
-            }
-            Role::Compare(relation @ (Relation::EQUAL | Relation::UNEQUAL))
-                if is_exact && left.is_one() && right.is_one() =>
-            {
-                if let Some((a, b)) = left
-                    .stored()
-                    .zip(right.stored())
-                    .filter(|it| !it.0.is_untied() && !it.1.is_untied())
-                {
-                    let is_equal =
-                        crate::types::algebra::overlaps(a, b, &mut self.context.budget).ok()?;
-                    return Some(Held::from(is_equal == (relation == Relation::EQUAL)));
-                }
-            }
-            _ => {}
+        let is_fixed = |it: Held<'_>| it.is_exact() && it.is_one();
+        if let Role::Compare(relation @ (Relation::EQUAL | Relation::UNEQUAL)) =
+            function.native.role
+            && is_fixed(left)
+            && is_fixed(right)
+            && let Some((a, b)) = left.stored().zip(right.stored())
+            && !a.is_untied()
+            && !b.is_untied()
+        {
+            let is_equal = algebra::overlaps(a, b, &mut self.context.budget).ok()?;
+            return Some(Held::from(is_equal == (relation == Relation::EQUAL)));
         }
-        self.apply(function, &[&left.value(), &right.value()], frame)
+        let operands = [self.lend(left)?, self.lend(right)?];
+        self.apply(function, &operands, frame)
     }
 
     #[inline(never)]
@@ -126,8 +163,17 @@ impl<'v> Run<'_, 'v> {
     ) -> Option<Held<'v>> {
         let mut operands = Operands::new();
         self.eval_all(arguments, frame, &mut operands)?;
-        let values: SmallVec<[_; 4]> = operands.iter().map(|it| it.value()).collect();
-        self.apply(function, &values.iter().map(|it| &**it).collect::<SmallVec<[_; 4]>>(), frame)
+        if let (Role::Arithmetic(_), Apply::Fold(..), [first, rest @ ..]) =
+            (function.native.role, function.native.apply, &operands[..])
+            && !rest.is_empty()
+        {
+            return rest
+                .iter()
+                .try_fold(*first, |left, &right| self.on_two(function, left, right, frame));
+        }
+        let mut values = SmallVec::<[_; 8]>::new();
+        operands.iter().try_for_each(|&it| self.lend(it).map(|value| values.push(value)))?;
+        self.apply(function, &values, frame)
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Frame, Held, Run};
 use crate::{
-    base::few,
+    base::{budget::Metered, few},
     eval::structs::{built, field_of_any, position_in},
     program::{
         instruction::FieldName,
@@ -59,8 +59,15 @@ impl<'v> Run<'_, 'v> {
 
     #[inline(never)]
     fn unknown_field(&mut self, of: &Value, position: usize, set: &Type) -> Option<Held<'v>> {
-        let field = self.context.field(of, Some(position), set.clone());
-        self.keep(field)
+        match of.term_of_field(position, set) {
+            Some(term) => self.keep(|| {
+                let set = Held::Set(set).to_numbers().unwrap_or_else(|| set.clone());
+                Value { set, about: About { traits: Traits::ONE, term } }
+            }),
+            None => {
+                self.make(|context| Metered::Ok(context.field(of, Some(position), set.clone())))
+            }
+        }
     }
 
     #[inline(never)]
@@ -73,7 +80,7 @@ impl<'v> Run<'_, 'v> {
         let whole = self.eval(whole, frame).filter(|it| it.is_exact())?;
         let mut base = whole.stored()?.as_box()?;
         let (definition, mut given) = (base.definition(), parts.iter());
-        let bounds = definition.bounds();
+        let bounds = definition.ready_bounds();
         if bounds.len() > FEW_FIELDS || definition.is_collection() || build.spreads > 1 {
             return self.build_any(instance, whole, None, frame);
         }
@@ -90,32 +97,48 @@ impl<'v> Run<'_, 'v> {
         let (mut row, mut is_exact) = ([None; FEW_FIELDS], true);
         for (op, &position) in given.zip(&build.positions) {
             let part = self.eval(op, frame)?;
-            if part.is_never() && part.is_exact() {
-                return Some(Held::Set(&NEVER));
-            }
-            let part = self.within(part, &bounds[position as usize])?;
+            let part = match &bounds[position as usize] {
+                bound if part.is_plainly_in(bound) => part,
+                _ if part.is_never() && part.is_exact() => return Some(Held::Set(&NEVER)),
+                bound => self.tightened_within(part, &bound.set)?,
+            };
             (row[position as usize], is_exact) = (Some(part), is_exact && part.is_exact());
         }
-        let (kept, count) = (base.fields(), bounds.len());
-        let fields =
-            few::from_fn(count, |at| row[at].map_or_else(|| kept[at].clone(), Held::to_set));
-        let set = Type::from_box(StructBox::checked(definition, fields));
-        self.context.budget.admit(&set).ok()?;
-        if is_exact {
-            return self.keep(set.into());
+        let single = match (&row, base.fields()) {
+            ([a, b, c, ..], [x, y, z])
+                if let Some(a) = a.unwrap_or(Held::Set(x)).to_numbers()
+                    && let Some(b) = b.unwrap_or(Held::Set(y)).to_numbers()
+                    && let Some(c) = c.unwrap_or(Held::Set(z)).to_numbers() =>
+            {
+                StructBox::of_numbers(definition, [a, b, c])
+            }
+            _ => overlaid(base, &row),
+        };
+        if !is_exact {
+            return self.compose(
+                Type::from_box(single),
+                &row[..bounds.len()],
+                build.positions.len(),
+            );
         }
+        let made = self.keep(|| Type::from_box(single).into())?;
+        self.admitted(made)
+    }
+
+    /// `row` has the fields that were given, which are `given` in number and not all exact.
+    #[inline(never)]
+    fn compose(&mut self, set: Type, row: &[Option<Held<'v>>], given: usize) -> Option<Held<'v>> {
+        let (mut traits, mut count) = (Traits::SINGLE | Traits::INHABITED, 0);
+        row.iter().flatten().for_each(|it| (traits, count) = (traits.and(it.traits()), count + 1));
+        self.context.budget.admit(&set).ok()?;
         // A field that is given twice would count twice.
-        (row.iter().flatten().count() == build.positions.len()).then_some(())?;
-        let traits = row
-            .iter()
-            .flatten()
-            .fold(Traits::SINGLE | Traits::INHABITED, |traits, it| traits.and(it.traits()));
-        let value = self.context.compose(
-            set,
-            few::from_fn(count, |at| row[at].map_or(About::EXACT, Held::about)),
-            traits,
+        (count == given).then_some(())?;
+        let fields = few::from_fn(
+            row.len(),
+            #[inline(always)]
+            |at| if let Some(held) = row[at] { held.about() } else { About::EXACT },
         );
-        self.keep(value)
+        self.make(|context| Metered::Ok(context.compose(set, fields, traits)))
     }
 
     /// `first` is the first part, if that has been evaluated.
@@ -139,10 +162,19 @@ impl<'v> Run<'_, 'v> {
                 return Some(Held::Set(&NEVER));
             }
             if let Some(field) = field {
-                part = self.within(part, &definition.bounds()[build.positions[field] as usize])?;
+                part =
+                    self.within(part, &definition.ready_bounds()[build.positions[field] as usize])?;
             }
             parts.push(part.to_value());
         }
         self.make(|context| built(context, &whole.value(), build, &parts, &|error, _| error))
     }
+}
+
+/// The box with the fields that `row` has in place of its own.
+#[inline(never)]
+fn overlaid(base: &StructBox, row: &[Option<Held<'_>>]) -> Option<StructBox> {
+    let kept = base.fields();
+    let fields = few::from_fn(kept.len(), |at| row[at].unwrap_or(Held::Set(&kept[at])).to_set());
+    StructBox::checked(base.definition(), fields)
 }

@@ -8,9 +8,11 @@ use crate::{
         Module,
         code::{Code, Function, Implementation, LocalSort},
         instruction::{Callee, Define, FieldName, Instruction, Operand, Target},
-        routine::{Arm, Connective, Each, If, Instance, Match, Op, Routine, Standard, Statement},
+        routine::{
+            Arm, Connective, Each, If, Instance, Match, Meet, Op, Routine, Standard, Statement,
+        },
     },
-    types::Type,
+    types::{Type, bound::Bound},
 };
 
 /// Longer code is left to the machine.
@@ -58,9 +60,9 @@ pub fn of_function(module: &Module, function: &Function) -> Translated<Box<Routi
 }
 
 /// A declared type that is always the same, and exact.
-fn declared(code: &Code, bound: Operand) -> Translated<Type> {
+fn declared(code: &Code, bound: Operand) -> Translated<Bound> {
     match code.known(bound) {
-        Some(known) if known.is_exact() => Ok(known.set.clone()),
+        Some(known) if known.is_exact() => Ok(Bound::new(known.set.clone())),
         None if bound.is_constant() => Err(Refusal::Early),
         _ => Err(Refusal::Unsupported),
     }
@@ -73,6 +75,15 @@ fn fixed(op: &Op) -> Translated<Type> {
         Op::Constant(_) => Err(Refusal::Early),
         _ => Err(Refusal::Unsupported),
     }
+}
+
+fn intersection(operands: [Op; 2]) -> Op {
+    let (operand, value, is_bound_first) = match operands {
+        [operand, Op::Fixed(value)] => (operand, value, false),
+        [Op::Fixed(value), operand] => (operand, value, true),
+        _ => return Op::Intersect(operands.into()),
+    };
+    Op::Meet(Meet { operand, bound: Bound::new(value.set), is_bound_first }.into())
 }
 
 struct Translator<'a> {
@@ -215,9 +226,7 @@ impl<'a> Translator<'a> {
             Instruction::Outer { hops, slot, local: Some(local) } => self.local(hops, slot, local),
             Instruction::Outer { hops, slot, local: None } => Op::Outer { hops, slot },
             Instruction::Union(count) => Op::Union(self.take_last(count as usize)),
-            Instruction::Intersect(left, right) => {
-                Op::Intersect(self.take_pair(left, right).into())
-            }
+            Instruction::Intersect(left, right) => intersection(self.take_pair(left, right)),
             Instruction::Check { bound, .. } => {
                 let bound = declared(self.code, bound)?;
                 Op::Check((self.take(Operand::Stack), bound).into())
@@ -298,7 +307,7 @@ impl<'a> Translator<'a> {
             let (pattern, &Instruction::Arm { part, .. }) = self.stretch()? else {
                 return Err(Refusal::Unsupported);
             };
-            arms.push(Arm { pattern, part, result: self.value()? });
+            arms.push(Arm { pattern, fixed: Default::default(), part, result: self.value()? });
         }
         self.advance();
 

@@ -2,12 +2,12 @@
 
 use std::{cmp::Ordering, sync::Arc};
 
-use once_cell::sync::Lazy;
+use once_cell::{race::OnceBox, sync::Lazy};
 
 use super::{StructBox, StructSet};
 use crate::{
     base::id::unique_id,
-    types::{Measure, Type},
+    types::{Measure, Type, bound::Bound},
 };
 
 const LIST_ID: u64 = 0;
@@ -70,6 +70,7 @@ struct Inner {
     id: u64,
     shape: Arc<Shape>,
     bounds: Box<[Type]>,
+    ready_bounds: OnceBox<Box<[Bound]>>,
     traits: u8,
     kind: u8,
     /// The number of fields and the start of the name, which settle most of the order.
@@ -85,7 +86,15 @@ impl Definition {
         rank[..4].copy_from_slice(&(bounds.len() as u32).to_be_bytes());
         rank[4..].iter_mut().zip(shape.name.bytes()).for_each(|(place, byte)| *place = byte);
         let (kind, rank) = (2 + (id % 62) as u8, u128::from_be_bytes(rank));
-        Self(Arc::new(Inner { id, shape, bounds, traits, kind, rank }))
+        Self(Arc::new(Inner {
+            id,
+            shape,
+            bounds,
+            ready_bounds: OnceBox::new(),
+            traits,
+            kind,
+            rank,
+        }))
     }
 
     #[inline]
@@ -105,6 +114,13 @@ impl Definition {
     #[inline]
     pub fn bounds(&self) -> &[Type] {
         &self.0.bounds
+    }
+
+    /// The same, for a struct that is built often.
+    #[inline]
+    pub(crate) fn ready_bounds(&self) -> &[Bound] {
+        let ready = || Box::new(self.bounds().iter().cloned().map(Bound::new).collect());
+        self.0.ready_bounds.get_or_init(ready)
     }
 
     #[inline]
