@@ -3,6 +3,7 @@
 mod expect;
 
 use std::{
+    slice,
     sync::atomic::{AtomicUsize, Ordering::Relaxed},
     thread,
 };
@@ -224,6 +225,48 @@ proptest! {
         });
         for (short, long) in seen[0].iter().zip(&seen[1]) {
             prop_assert_eq!(short, long, "{}", &text[SHARED.len()..]);
+        }
+    }
+}
+
+#[test]
+fn a_conversion_is_only_skipped_for_values_that_it_leaves_alone() {
+    let cases = [
+        ("int & round(n)", [(3.0, 3.0), (2.5, 3.0), (-7.0, -7.0)]),
+        ("min(n, 5)", [(3.0, 3.0), (4.0, 4.0), (9.0, 5.0)]),
+        ("match n { 7 => 0, _ => n }", [(3.0, 3.0), (4.0, 4.0), (7.0, 0.0)]),
+        // In real arithmetic, these two give `n`.
+        ("n + 1 - 1", [(3.0, 3.0), (4.0, 4.0), (2_f64.powi(53), 2_f64.powi(53) - 1.0)]),
+        ("if n + 1 > n { n } else { 0 }", [(3.0, 3.0), (4.0, 4.0), (2_f64.powi(53), 0.0)]),
+    ];
+    for (body, values) in cases {
+        let text =
+            format!("def convert(n: number) = {body}; node Take {{ input n: int via convert; }}");
+        let mut graph = Graph::new();
+        let node = graph.add(Scope::standard().load(text).unwrap().node("Take").unwrap());
+        for &(given, seen) in values.iter().cycle().take(9) {
+            graph.set(node.input("n"), given).unwrap();
+            assert_eq!(graph.type_of(node.input("n")).unwrap(), seen.into(), "{body} of {given}");
+        }
+    }
+}
+
+#[test]
+fn a_declared_type_refuses_what_lies_just_outside_it() {
+    let cases = [
+        ("0!..!1", "0.5", ["0", "1", "0..0.5", "nan"]),
+        ("int(1..)", "1e15 * 1e15", ["0", "1.5", "2251799813685248.5", "inf"]),
+        ("int(1..4)", "1 | 3 | 4", ["1 | 5", "0 | 2", "1 | 2.5", "1..2"]),
+        ("E::A | E::D { depth: 1 }", "E::A", ["E::B", "E::D", "E::A | E::B", "E::A | 1"]),
+        ("invStrSet(\"\") | null", "\"a\"", ["\"\"", "string", "\"\" | \"a\"", "true"]),
+    ];
+    let scope = Scope::standard().load(SHARED).unwrap();
+    for (declared, inside, outside) in cases {
+        let call = scope.compile(format!("def f(v: {declared}) = v; f(x)"), &["x"]).unwrap();
+        let inside = scope.eval(inside).unwrap();
+        for text in outside {
+            (0..3).for_each(|_| assert_eq!(call.eval(slice::from_ref(&inside)).unwrap(), inside));
+            assert!(call.eval(&[scope.eval(text).unwrap()]).is_err(), "{text} as {declared}");
         }
     }
 }

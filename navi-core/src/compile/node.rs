@@ -214,6 +214,7 @@ impl<'a> Compiler<'a> {
             default,
             reads: Inputs::NONE,
             is_in_requirement: false,
+            passing: Default::default(),
         })
     }
 

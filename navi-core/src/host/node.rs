@@ -1,6 +1,6 @@
 //! Node definitions, and the ways in which a graph has one evaluated.
 
-use std::{fmt, mem, sync::Arc};
+use std::{fmt, sync::Arc};
 
 use super::guise::Guise;
 use crate::{
@@ -80,9 +80,9 @@ impl NodeDefinition {
     }
 
     #[inline(always)]
-    fn infer<T>(&self, index: u32, work: impl FnOnce(&mut Inference<'_, '_>) -> T) -> T {
+    fn infer<T>(&self, index: u32, work: impl FnOnce(Inference<'_, '_>) -> T) -> T {
         let mut machine = Machine::new(&self.0.module, self.0.limits);
-        work(&mut Inference::new(&mut machine, self.code(), index))
+        work(Inference::new(&mut machine, self.code(), index))
     }
 }
 
@@ -162,7 +162,7 @@ impl Placed<'_> {
         let compute = || {
             let (mut state, nothing) =
                 (self.blank(), Uniform { others: Offer::Nothing, except: None });
-            let is_sound = self.definition.infer(0, |inference| {
+            let is_sound = self.definition.infer(0, |mut inference| {
                 inference.run(&nothing, Inputs::ALL, true, &mut state);
                 inference.update.faults.is_empty()
             });
@@ -180,32 +180,48 @@ impl Placed<'_> {
         is_lenient: bool,
         state: &mut NodeState,
     ) -> Update {
+        let mut update = Update::default();
         if state.ports.is_empty() {
             self.kept_resting();
+        } else if !edited.narrowings
+            && update.take_in(self.definition.code(), around, edited.inputs, state).is_some()
+        {
+            return update;
         }
-        self.definition.infer(self.index, |inference| {
+        self.update_on_machine(around, edited, is_lenient, state)
+    }
+
+    #[inline(never)]
+    fn update_on_machine(
+        self,
+        around: &impl Surroundings,
+        edited: Edited,
+        is_lenient: bool,
+        state: &mut NodeState,
+    ) -> Update {
+        self.definition.infer(self.index, |mut inference| {
             inference.is_lenient = is_lenient;
             inference.run(around, edited.inputs, edited.narrowings, state);
-            mem::take(&mut inference.update)
+            inference.update
         })
     }
 
     /// What one input and those tied to it would have, and what would be wrong with them.
     pub fn trial(self, around: &impl Surroundings, input: usize) -> (NodeState, Update) {
         let (mut state, tied) = (self.blank(), self.definition.code().tied);
-        self.definition.infer(self.index, |inference| {
+        self.definition.infer(self.index, |mut inference| {
             inference.run_inputs(
                 around,
                 Inputs::only(input) | tied.only_if(tied.has(input)),
                 &mut state,
             );
-            (state, mem::take(&mut inference.update))
+            (state, inference.update)
         })
     }
 
     /// What an input asks for, given the values that the others have.
     pub fn wanted(self, input: usize, state: &NodeState) -> Result<Wanted, Error> {
-        self.definition.infer(self.index, |inference| {
+        self.definition.infer(self.index, |mut inference| {
             let code = &self.definition.code().inputs[input];
             inference
                 .load(code.reads.without(Inputs::only(input).only_if(input < 63)), &state.ports);

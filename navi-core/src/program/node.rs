@@ -7,7 +7,7 @@ use std::{
     sync::{Arc, Weak},
 };
 
-use once_cell::sync::OnceCell;
+use once_cell::{race::OnceBox, sync::OnceCell};
 
 use super::{
     Module,
@@ -17,7 +17,7 @@ use super::{
 };
 use crate::{
     base::span::Span,
-    types::{Type, fit::Fit},
+    types::{Type, bound::Bound, fit::Fit},
     unknown::Value,
 };
 
@@ -121,6 +121,8 @@ pub struct InputCode {
     /// The other inputs that it reads.
     pub reads: Inputs,
     pub is_in_requirement: bool,
+    /// Values that certainly fit, and that a conversion leaves as they are.
+    pub passing: OnceBox<Bound>,
 }
 
 pub struct OutputCode {
@@ -130,6 +132,14 @@ pub struct OutputCode {
     pub otherwise: Option<Snippet>,
     pub result_span: Span,
     pub reads: Inputs,
+}
+
+impl OutputCode {
+    /// Whether one of these inputs had a say in the state of this output.
+    #[inline]
+    pub fn depends_on(&self, inputs: Inputs, state: &PortState) -> bool {
+        self.reads.without(state.unread.into()).meets(inputs)
+    }
 }
 
 pub struct Requirement {
@@ -172,6 +182,12 @@ impl Inputs {
     #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+
+    /// The position of its one input, if that is all it has.
+    #[inline]
+    pub fn as_one(self) -> Option<usize> {
+        Some(self.0.trailing_zeros() as usize).filter(|&it| it < 63 && self.0 == 1 << it)
     }
 
     /// The positions in it, out of this many.

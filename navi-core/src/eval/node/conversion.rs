@@ -11,7 +11,7 @@ use crate::{
         Type, algebra,
         fit::{self, Fit},
     },
-    unknown::{Traits, Value},
+    unknown::{Context, Namer, Traits, Value},
 };
 
 impl<'a> Inference<'_, 'a> {
@@ -21,6 +21,21 @@ impl<'a> Inference<'_, 'a> {
         let made =
             routine::apply(&mut self.machine.context, self.machine.frame.module, callee, one)?;
         (made.is_exact() && made.set.is_single() && self.takes(input, &made.set)).then_some(made)
+    }
+
+    /// Whether a conversion plainly leaves each value of a set as it is. `None` if it is too early to say.
+    pub(super) fn leaves_alone(&mut self, conversion: Callee, set: &Type) -> Option<bool> {
+        let (domain, module) = (self.fixed_domain(conversion)?, self.machine.frame.module);
+        self.allows_routines().then_some(())?;
+        // It serves every node of the definition, so this one does not pay for it.
+        let mut context = Context::new(self.machine.context.budget.limits);
+        context.namer = Namer::for_node(0);
+        let taken = algebra::intersection(set, domain, &mut context.budget).ok()?;
+        if taken.is_never() {
+            return Some(true);
+        }
+        let unknown = context.one_of(taken.into()).ok()?;
+        routine::hands_back(&mut context, module, conversion, &unknown)
     }
 
     #[inline]

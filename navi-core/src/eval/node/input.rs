@@ -10,6 +10,7 @@ use crate::{
     program::node::{InputCode, PortState, Wanted},
     types::{
         Type, algebra,
+        bound::Bound,
         fit::{self, Fit},
     },
     unknown::{Relation, Term, Traits, Unknown, Value},
@@ -31,33 +32,59 @@ pub enum Offer<'v> {
     Open,
 }
 
+/// The state of an input that is known to take the offer as it is.
+#[inline(always)]
+pub(super) fn passed(input: &InputCode, offer: Offer<'_>) -> Option<PortState> {
+    let passing = input.passing.get()?;
+    let value = match offer {
+        Offer::Set(set) if set.is_single() && passing.has(set) => set.clone().into(),
+        Offer::Wire(value) if input.conversion.is_none() && passing.has(&value.set) => {
+            value.clone()
+        }
+        _ => return None,
+    };
+    Some(PortState::fed(value, Fit::Certain))
+}
+
 impl<'a> Inference<'_, 'a> {
     /// What the node sees of an input. One that does not fit is taken for anything that would.
     #[inline(always)]
     pub(super) fn receive(&mut self, position: usize, offer: Offer<'_>) -> PortState {
-        let input = &self.node.inputs[position];
         // Most inputs have nothing on them, or something that certainly fits.
-        match offer {
-            Offer::Nothing
-                if !self.node.tied.has(position)
-                    && let Some(Some(resting)) = self.node.resting.get() =>
-            {
-                return resting.ports[position].value.on_node(self.index).into();
-            }
-            Offer::Set(set) if set.is_single() => {
-                if self.passes(input, set) {
-                    return PortState::fed(set.clone().into(), Fit::Certain);
-                }
-                if let Some(made) = self.converted_to_fit(input, set) {
-                    return PortState::fed(made, Fit::Certain);
-                }
-            }
-            Offer::Wire(value) if input.conversion.is_none() && self.takes(input, &value.set) => {
-                return PortState::fed(value.clone(), Fit::Certain);
-            }
-            _ => {}
+        if let Offer::Nothing = offer
+            && !self.node.tied.has(position)
+            && let Some(Some(resting)) = self.node.resting.get()
+        {
+            return resting.ports[position].value.on_node(self.index).into();
         }
-        self.receive_any(position, offer)
+        match passed(&self.node.inputs[position], offer) {
+            Some(state) => state,
+            None => self.receive_any(position, offer),
+        }
+    }
+
+    /// What the node sees of an offer that certainly fits, if that is quick to find.
+    fn fitting(&mut self, input: &InputCode, offer: Offer<'_>) -> Option<Value> {
+        match offer {
+            Offer::Set(set) if set.is_single() => match self.passes(input, set) {
+                true => Some(set.clone().into()),
+                false => self.converted_to_fit(input, set),
+            },
+            Offer::Wire(value) if input.conversion.is_none() => {
+                self.takes(input, &value.set).then(|| value.clone())
+            }
+            _ => None,
+        }
+    }
+
+    /// `None` while the code that it depends on has not run.
+    fn passing(&mut self, input: &InputCode) -> Option<Type> {
+        let declared = self.machine.frame.module.code.known(input.bound.result)?;
+        let is_left = match input.conversion {
+            Some((callee, _)) => self.leaves_alone(callee, &declared.set)?,
+            None => true,
+        };
+        Some(if is_left && declared.is_exact() { declared.set.clone() } else { Type::never() })
     }
 
     /// Whether an input's declared type is fixed, and holds all of a set.
@@ -81,6 +108,14 @@ impl<'a> Inference<'_, 'a> {
     #[inline(never)]
     fn receive_any(&mut self, position: usize, offer: Offer<'_>) -> PortState {
         let input = &self.node.inputs[position];
+        if let Some(value) = self.fitting(input, offer) {
+            if input.passing.get().is_none()
+                && let Some(set) = self.passing(input)
+            {
+                input.passing.get_or_init(|| Box::new(Bound::new(set)));
+            }
+            return PortState::fed(value, Fit::Certain);
+        }
         if let Offer::Unwired(unknown) = offer {
             let mut state = self.receive(position, Offer::Nothing);
             if let Term::Unknown(own) = &mut state.value.about.term {

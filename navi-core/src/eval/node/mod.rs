@@ -88,6 +88,45 @@ pub struct Update {
     pub is_doubtful: bool,
 }
 
+impl Update {
+    /// Returns whether the port's value changed.
+    #[inline]
+    fn note_change(&mut self, side: Side, old: &PortState, new: &PortState) -> bool {
+        // Terms go by how a list is stored, so being equal is not enough.
+        let is_retyped = !old.value.set.is(&new.value.set) || old.is_widened != new.is_widened;
+        let is_changed = is_retyped || old.value.about != new.value.about;
+        if is_changed || old.fit != new.fit {
+            self.changed.push((side, is_retyped || old.fit != new.fit));
+        }
+        is_changed
+    }
+
+    /// Takes in an edit of one input, if that plainly fits and no output depends on it. Many edits
+    /// are like that, and need no machine.
+    #[inline(always)]
+    pub fn take_in(
+        &mut self,
+        node: &NodeCode,
+        around: &impl Surroundings,
+        edited: Inputs,
+        state: &mut NodeState,
+    ) -> Option<()> {
+        let position = edited.as_one().filter(|_| node.is_plain)?;
+        let (inputs, outputs) = state.ports.split_at_mut_checked(node.inputs.len())?;
+        node.outputs
+            .iter()
+            .zip(outputs)
+            .all(|(code, port)| !code.depends_on(edited, port))
+            .then_some(())?;
+        let new = input::passed(node.inputs.get(position)?, around.offer(position))?;
+        let (side, port) = (Side::Input(position), &mut inputs[position]);
+        if self.note_change(side, port, &new) || port.fit != new.fit {
+            *port = new;
+        }
+        Some(())
+    }
+}
+
 /// One inference of one node.
 pub struct Inference<'m, 'a> {
     pub machine: &'m mut Machine<'a>,
@@ -176,7 +215,7 @@ impl<'m, 'a> Inference<'m, 'a> {
         for (position, (output, port)) in
             node.outputs.iter().zip(&state.ports[node.inputs.len()..]).enumerate()
         {
-            if is_all || output.reads.without(port.unread.into()).meets(changed) {
+            if is_all || output.depends_on(changed, port) {
                 due.push(position);
             }
         }
@@ -192,11 +231,17 @@ impl<'m, 'a> Inference<'m, 'a> {
         // What is assumed of tied inputs can tell on an output that does not read them.
         let unread = read.filter(|_| node.is_plain).map(Unread::all_but).unwrap_or_default();
         for (at, &position) in due.iter().enumerate() {
-            let value = read.map(|_| mem::take(&mut values[at]));
-            if value.is_none() {
-                self.load(node.outputs[position].reads, inputs);
-            }
-            let new = self.output(position, value, around.narrowing(position));
+            let narrowing = around.narrowing(position);
+            let new = match read.and_then(|_| values.get_mut(at)) {
+                Some(value) if narrowing.is_none() && self.is_finished(value) => {
+                    mem::take(value).into()
+                }
+                Some(value) => self.output(position, Some(mem::take(value)), narrowing),
+                None => {
+                    self.load(node.outputs[position].reads, inputs);
+                    self.output(position, None, narrowing)
+                }
+            };
             self.record(Side::Output(position), &mut outputs[position], new);
             outputs[position].unread = unread;
         }
@@ -270,20 +315,9 @@ impl<'m, 'a> Inference<'m, 'a> {
     /// Stores the new state of a port, and returns whether its value changed.
     #[inline(always)]
     fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
-        let is_changed = self.is_first || self.note_change(side, state, &new);
+        let is_changed = self.is_first || self.update.note_change(side, state, &new);
         if is_changed || state.fit != new.fit {
             *state = new;
-        }
-        is_changed
-    }
-
-    #[inline]
-    fn note_change(&mut self, side: Side, old: &PortState, new: &PortState) -> bool {
-        // Terms go by how a list is stored, so being equal is not enough.
-        let is_retyped = !old.value.set.is(&new.value.set) || old.is_widened != new.is_widened;
-        let is_changed = is_retyped || old.value.about != new.value.about;
-        if is_changed || old.fit != new.fit {
-            self.update.changed.push((side, is_retyped || old.fit != new.fit));
         }
         is_changed
     }

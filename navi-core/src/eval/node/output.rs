@@ -28,7 +28,7 @@ impl Inference<'_, '_> {
     }
 
     /// `value` is that of the output's code, if it has been computed.
-    #[inline]
+    #[inline(never)]
     pub(super) fn output(
         &mut self,
         position: usize,
@@ -44,10 +44,14 @@ impl Inference<'_, '_> {
         })
     }
 
+    /// Whether [`output`](Self::output) would leave a value as it is, if there is no narrowing.
     #[inline]
-    fn is_small(&self, value: &Value) -> bool {
-        let Limits { output_size, output_depth, .. } = self.machine.context.budget.limits;
-        widen::is_within(&value.set, output_size, output_depth)
+    pub(super) fn is_finished(&self, value: &Value) -> bool {
+        let context = &self.machine.context;
+        let Limits { output_size, output_depth, .. } = context.budget.limits;
+        (value.is_exact() || !context.has_facts())
+            && value.is_plainly_one()
+            && widen::is_within(&value.set, output_size, output_depth)
     }
 
     #[inline(always)]
@@ -59,14 +63,6 @@ impl Inference<'_, '_> {
     ) -> Outcome<PortState> {
         let (output, side) = (&self.node.outputs[position], Side::Output(position));
         let value = match value {
-            Some(fixed)
-                if fixed.is_exact()
-                    && fixed.set.is_single()
-                    && narrowing.is_none()
-                    && self.is_small(&fixed) =>
-            {
-                return Ok(fixed.into());
-            }
             Some(value) => value,
             None => self.local(output.local)?.clone(),
         };

@@ -109,7 +109,7 @@ impl Inference<'_, '_> {
         };
         for slot in 0..state.len().max(new.len()) - 1 {
             if let Some((old, own)) = at(state, slot).zip(at(&new, slot)) {
-                self.note_change(Side::Slot(position, slot), &state[old], &new[own]);
+                self.update.note_change(Side::Slot(position, slot), &state[old], &new[own]);
             }
         }
         *state = new.into();
