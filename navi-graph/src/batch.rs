@@ -96,7 +96,14 @@ impl Batch<'_> {
 
     /// Gives an input a value, or a set of them, in place of whatever was on it.
     pub fn force_set(&mut self, input: Input<'_>, value: impl Into<Type>) -> Result<(), Error> {
-        self.graph.put(self.graph.pin_to_feed(input)?, Feed::Value(value.into()));
+        let (pin, feed) = (self.graph.pin_to_feed(input)?, Feed::Value(value.into()));
+        let node = self.graph.at_mut(pin.node);
+        // Undoing takes a new node away whole, so what is first put on it needs no step.
+        let is_new = node.state.ports.is_empty() && node.extra.is_none();
+        match &mut node.feeds[pin.port as usize] {
+            free @ Feed::Nothing if is_new => *free = feed,
+            _ => self.graph.put(pin, feed),
+        }
         Ok(())
     }
 

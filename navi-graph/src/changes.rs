@@ -41,8 +41,8 @@ impl Changed {
 
 impl Changes {
     /// Makes room for this many nodes.
-    pub(crate) fn for_nodes(count: usize) -> Self {
-        Self { nodes: SmallVec::with_capacity(count), ..Self::default() }
+    pub(crate) fn reserve(&mut self, count: usize) {
+        self.nodes.reserve_exact(count);
     }
 
     #[inline]

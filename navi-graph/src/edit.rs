@@ -206,7 +206,10 @@ impl Graph {
             rank: self.next_rank,
             origin: self.new_origin(),
             feeds: definition.inputs().iter().map(unfed).collect(),
-            outlets: definition.outputs().iter().map(|_| Outlet::default()).collect(),
+            outlets: match definition.outputs().len() {
+                1 => [Outlet::default()].into(),
+                count => (0..count).map(|_| Outlet::default()).collect::<Vec<_>>().into(),
+            },
             state: NodeState::default(),
             problems: Box::default(),
             edited: Edited::default(),

@@ -9,6 +9,7 @@ use std::{
 use ahash::HashMap;
 use navi_core::{
     Type,
+    base::sort,
     eval::node::{Offer, Side, Surroundings, Update},
     host::node::{Edited, Placed},
     program::node::NodeState,
@@ -215,13 +216,22 @@ impl Graph {
 
     /// Brings the graph up to date, evaluating each node that the edits reach once.
     pub(crate) fn refresh(&mut self) -> Changes {
-        let (mut front, mut changes) =
-            (mem::take(&mut self.front), Changes::for_nodes(self.touched.len()));
-        let touched =
-            self.touched.drain(..).filter_map(|index| self.slots[index as usize].as_ref());
-        front.extend(touched.map(|node| Reverse((node.rank, node.id.index))));
-        let mut twins = (front.len() >= twins::LEAST_NODES).then(Twins::default);
-        while let Some(Reverse((_, index))) = front.pop() {
+        let (mut front, mut touched) = (mem::take(&mut self.front), mem::take(&mut self.touched));
+        let place = |graph: &Self, index: u32| (graph.at(index).rank, index);
+        touched.retain(|&index| self.slots[index as usize].is_some());
+        let mut changes = Changes::default();
+        if touched.len() > 1 {
+            changes.reserve(touched.len());
+            // Nodes are mostly touched in the order of their ranks.
+            touched.reverse();
+            sort::by(&mut touched, |&a, &b| place(self, b).cmp(&place(self, a)));
+        }
+        let mut twins = (touched.len() >= twins::LEAST_NODES).then(Twins::default);
+        loop {
+            let is_next =
+                |index: &mut u32| front.peek().is_none_or(|it| place(self, *index) < it.0);
+            let next = touched.pop_if(is_next).or_else(|| Some(front.pop()?.0.1));
+            let Some(index) = next else { break };
             // A place that was freed and filled again has been touched twice.
             if self.at(index).edited == Edited::default() {
                 continue;
@@ -238,7 +248,7 @@ impl Graph {
                 }
             }
         }
-        self.front = front;
+        (self.front, self.touched) = (front, touched);
         changes
     }
 

@@ -23,7 +23,7 @@ pub(crate) struct Node {
     /// Tells its unknowns from those of all other nodes, past and present.
     pub origin: u32,
     pub feeds: Box<[Feed]>,
-    pub outlets: Box<[Outlet]>,
+    pub outlets: SmallVec<[Outlet; 1]>,
     pub state: NodeState,
     pub problems: Box<[Problem]>,
     /// What has changed since it was evaluated. Between edits, nothing.
@@ -295,5 +295,9 @@ impl Node {
 
 #[inline]
 pub(crate) fn position_of(ports: &[PortDefinition], name: &str) -> Option<usize> {
-    ports.iter().position(|port| port.name() == name)
+    // Names are short, and most differ in their length or their first letter.
+    let is_same = |own: &str| {
+        own.len() == name.len() && own.as_bytes().first() == name.as_bytes().first() && own == name
+    };
+    ports.iter().position(|port| is_same(port.name()))
 }

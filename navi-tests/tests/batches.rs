@@ -57,6 +57,27 @@ fn each_reached_node_is_inferred_once() {
 }
 
 #[test]
+fn values_on_new_nodes_go_and_come_back_with_them() {
+    let mut graph = Graph::new();
+    let old = graph.add(next());
+    let edits = |edit: &mut Batch<'_>| {
+        let [once, twice, unwired] = [(); 3].map(|()| edit.add(next()));
+        edit.force_connect(old.output("n"), unwired.input("n"))?;
+        edit.disconnect(unwired.input("n"))?;
+        [(old, 10), (once, 20), (twice, 5), (twice, 30), (unwired, 40)]
+            .into_iter()
+            .try_for_each(|(node, value)| edit.force_set(node.input("n"), value))
+    };
+    graph.batch(edits).unwrap();
+    for _ in 0..2 {
+        assert_eq!(outputs(&graph), ["11", "21", "31", "41"]);
+        graph.undo();
+        assert_eq!(outputs(&graph), ["1"]);
+        graph.redo();
+    }
+}
+
+#[test]
 fn an_error_or_a_panic_leaves_the_graph_as_it_was() {
     let mut graph = Graph::new();
     let nodes = chain(&mut graph, 3);
