@@ -51,7 +51,7 @@ impl Budget {
     }
 
     /// Runs set operations that the host asked for directly, and that have no way to fail.
-    #[inline]
+    #[inline(always)]
     pub fn unlimited<T>(work: impl FnOnce(&mut Self) -> Metered<T>) -> T {
         work(&mut Self::without_limits()).expect("set operations only run out of steps or depth")
     }

@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{
     NEVER, NUMBERS, Repr, STRINGS, SetOp, Summarized, Type, inhabit, number,
+    recursion::is_knot,
     strings::StringSet,
     structs::{self, MOST_SCANNED, StructBox, StructSet, pair, product},
 };
@@ -114,6 +115,15 @@ fn combine_one_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -
 
 #[inline(never)]
 fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    match op {
+        _ if is_knot(left) || is_knot(right) => {}
+        SetOp::Union if right.is_any() => return Ok(right.clone()),
+        SetOp::Intersection if right.is_any() => return Ok(left.clone()),
+        SetOp::Difference if right.is_any() => return Ok(Type::never()),
+        SetOp::Union if left.is_any() => return Ok(left.clone()),
+        SetOp::Intersection if left.is_any() => return Ok(right.clone()),
+        _ => {}
+    }
     let (own, others) = (left.by_kind(), right.by_kind());
     let mut kept = [Some(&NEVER); 3];
     for kind in 0..3 {
@@ -145,7 +155,7 @@ fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> M
 
 /// For numbers, a full test costs as much as the operation.
 #[inline(always)]
-fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
+pub(super) fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
     match op {
         SetOp::Union if is_plainly_subset(right, left) => Some(left),
         SetOp::Union => is_plainly_subset(left, right).then_some(right),
@@ -263,6 +273,7 @@ pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
 fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<bool> {
     match (&inner.0, &outer.0) {
         (Repr::Never, _) => return Ok(true),
+        (_, Repr::Mixed(_)) if outer.is_any() => return Ok(true),
         (Repr::Box(_), Repr::Mixed(mixed)) if is_plainly_subset(inner, &mixed.content[2]) => {
             return Ok(true);
         }
@@ -286,7 +297,7 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
             Some(outer) => return product::is_subset(slice::from_ref(single), outer, budget),
         },
         _ if inner.is_loose() || outer.is_loose() => {
-            if outer.is_any() || inner.is(outer) {
+            if inner.is(outer) {
                 return Ok(true);
             }
         }

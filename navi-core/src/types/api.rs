@@ -30,6 +30,7 @@ impl Type {
     }
 
     /// Every number, with the infinities and `nan`.
+    #[inline]
     pub fn number() -> Self {
         number::from_intervals(&[Interval::ALL], Specials::ALL)
     }
@@ -110,9 +111,18 @@ impl Type {
 
     #[inline]
     pub(super) fn combined(&self, other: &Self, op: SetOp) -> Self {
-        algebra::apart(self, other, op).unwrap_or_else(|| {
-            Budget::unlimited(|budget| algebra::combine_meeting(self, other, op, budget))
-        })
+        match algebra::apart(self, other, op) {
+            Some(result) => result,
+            None => self.combined_meeting(other, op),
+        }
+    }
+
+    fn combined_meeting(&self, other: &Self, op: SetOp) -> Self {
+        if self.is_only_numbers() && other.is_only_numbers() {
+            let kept = algebra::numbers_kept(self, other, op);
+            return kept.map_or_else(|| number::combine(self, other, op), Self::clone);
+        }
+        Budget::unlimited(|budget| algebra::combine_meeting(self, other, op, budget))
     }
 
     /// The same type with one enclosing box for each struct.
@@ -147,10 +157,9 @@ impl Type {
         matches!(self.0, Repr::Never)
     }
 
+    #[inline]
     pub(crate) fn is_any(&self) -> bool {
-        self.structs().except.is_some_and(<[_]>::is_empty)
-            && self.strings() == StringSet::ALL.view()
-            && self.by_kind()[0].is(&Self::number())
+        matches!(&self.0, Repr::Mixed(mixed) if mixed.kinds == u64::MAX && are_whole(&mixed.content))
     }
 
     /// The number, if the type holds just that.
@@ -180,4 +189,11 @@ fn between(start: Bound<f64>, end: Bound<f64>, class: Class) -> Type {
         Bound::Unbounded => End::closed(infinity),
     };
     number::range(to_end(start, f64::NEG_INFINITY), to_end(end, f64::INFINITY), class)
+}
+
+/// Whether each of the three kinds has all its values.
+fn are_whole([numbers, strings, structs]: &[Type; 3]) -> bool {
+    structs.structs().except.is_some_and(<[_]>::is_empty)
+        && matches!(&strings.0, Repr::Strings(it) if it.inverted && it.listed.is_empty())
+        && numbers.is(&Type::number())
 }

@@ -138,6 +138,7 @@ impl Type {
         match &self.0 {
             Repr::Never | Repr::Number(_) | Repr::Range(..) => Measure::ONE,
             Repr::Box(single) => single.measure(),
+            Repr::Structs(structs) => structs.measure,
             _ => self.measure_of_shared(),
         }
     }
