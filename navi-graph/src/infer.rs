@@ -216,52 +216,63 @@ impl Graph {
 
     /// Brings the graph up to date, evaluating each node that the edits reach once.
     pub(crate) fn refresh(&mut self) -> Changes {
-        let (mut front, mut touched) = (mem::take(&mut self.front), mem::take(&mut self.touched));
-        let place = |graph: &Self, index: u32| (graph.at(index).rank, index);
-        touched.retain(|&index| self.slots[index as usize].is_some());
-        let mut changes = Changes::default();
-        if touched.len() > 1 {
-            changes.reserve(touched.len());
-            // Nodes are mostly touched in the order of their ranks.
-            touched.reverse();
-            sort::by(&mut touched, |&a, &b| place(self, b).cmp(&place(self, a)));
+        let (mut changes, mut twins) = (Changes::default(), None);
+        let slots = &self.slots;
+        self.touched.retain(|&index| slots[index as usize].is_some());
+        if self.touched.len() > 1 {
+            self.sort_touched();
+            changes.reserve(self.touched.len());
+            twins = (self.touched.len() >= twins::LEAST_NODES).then(Twins::default);
         }
-        let mut twins = (touched.len() >= twins::LEAST_NODES).then(Twins::default);
-        loop {
-            let is_next =
-                |index: &mut u32| front.peek().is_none_or(|it| place(self, *index) < it.0);
-            let next = touched.pop_if(is_next).or_else(|| Some(front.pop()?.0.1));
-            let Some(index) = next else { break };
+        while let Some(index) = self.next_to_infer() {
             // A place that was freed and filled again has been touched twice.
             if self.at(index).edited == Edited::default() {
                 continue;
             }
-            // The consumers of a new node have been touched by their wires.
-            if let Some(twins) = twins.as_mut().filter(|_| self.at(index).state.ports.is_empty()) {
-                self.infer_new(index, twins, &mut changes);
-                continue;
-            }
-            let update = self.infer(index, &mut changes);
-            for &(side, _) in &update.changed {
-                if let Side::Output(port) = side {
-                    self.mark_consumers(index, port, &mut front);
-                }
+            match twins.as_mut().filter(|_| self.at(index).state.ports.is_empty()) {
+                Some(twins) => self.infer_new(index, twins, &mut changes),
+                None => self.infer(index, &mut changes),
             }
         }
-        (self.front, self.touched) = (front, touched);
         changes
     }
 
+    /// Its place in the order in which nodes are inferred.
     #[inline]
-    fn mark_consumers(&mut self, index: u32, port: usize, front: &mut Front) {
+    fn turn(&self, index: u32) -> (i64, u32) {
+        (self.at(index).rank, index)
+    }
+
+    /// Puts the first turn last.
+    fn sort_touched(&mut self) {
+        let mut touched = mem::take(&mut self.touched);
+        // Nodes are mostly touched in turn, and sorting is quickest if there is nothing to do.
+        touched.reverse();
+        sort::by(&mut touched, |&a, &b| self.turn(b).cmp(&self.turn(a)));
+        self.touched = touched;
+    }
+
+    #[inline]
+    fn next_to_infer(&mut self) -> Option<u32> {
+        match (self.front.peek(), self.touched.last()) {
+            (Some(reached), touched) if touched.is_none_or(|&it| reached.0 < self.turn(it)) => {
+                self.front.pop().map(|Reverse((_, index))| index)
+            }
+            _ => self.touched.pop(),
+        }
+    }
+
+    #[inline]
+    fn mark_consumers(&mut self, index: u32, port: usize) {
         for at in 0..self.at(index).outlets[port].consumers.len() {
             let consumer = self.at(index).outlets[port].consumers[at];
             if self.mark(consumer.node, Edited::input(consumer.port as usize)) {
-                front.push(Reverse((self.at(consumer.node).rank, consumer.node)));
+                self.front.push(Reverse(self.turn(consumer.node)));
             }
         }
     }
 
+    /// The consumers of a new node have been touched by their wires.
     fn infer_new(&mut self, index: u32, twins: &mut Twins, changes: &mut Changes) {
         let Some(state) = twins.state_for(self, self.at(index)) else {
             self.infer(index, changes);
@@ -272,7 +283,7 @@ impl Graph {
         changes.add(self, self.at(index), iter::empty(), true);
     }
 
-    fn infer(&mut self, index: u32, changes: &mut Changes) -> Update {
+    fn infer(&mut self, index: u32, changes: &mut Changes) {
         let node = self.at_mut(index);
         let (edited, mut state) = (mem::take(&mut node.edited), mem::take(&mut node.state));
         let (node, is_new) = (self.at(index), state.ports.is_empty());
@@ -300,7 +311,11 @@ impl Graph {
             self.at_mut(index).problems = problems;
         }
         self.at_mut(index).state = state;
-        update
+        for &(side, _) in &update.changed {
+            if let Side::Output(port) = side {
+                self.mark_consumers(index, port);
+            }
+        }
     }
 
     /// The problems that are not there now, but would be if `offer` were on an input.
