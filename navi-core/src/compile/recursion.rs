@@ -99,9 +99,19 @@ impl<'a> Plan<'a> {
 }
 
 /// The outermost items of collections in `expr`, where no local name can be in scope.
+#[inline(always)]
 fn collection_items<'a>(expr: &'a Expr<'a>, found: &mut dyn FnMut(&'a Expr<'a>)) {
+    if !is_literal(expr) && !matches!(expr.0, ExprKind::Name(_)) {
+        items_in_compound(expr, found);
+    }
+}
+
+fn is_literal(expr: &Expr<'_>) -> bool {
+    matches!(expr.0, ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::String(_))
+}
+
+fn items_in_compound<'a>(expr: &'a Expr<'a>, found: &mut dyn FnMut(&'a Expr<'a>)) {
     match expr.0 {
-        ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::String(_) | ExprKind::Name(_) => {}
         ExprKind::Call(name, [item]) if matches!(name.0, "list" | "dict") => found(item),
         ExprKind::Struct(name, _, fields) if matches!(name.0, "List" | "Dict") => {
             fields
@@ -110,10 +120,10 @@ fn collection_items<'a>(expr: &'a Expr<'a>, found: &mut dyn FnMut(&'a Expr<'a>))
                 .for_each(|field| found(&field.value));
         }
         ExprKind::List(items) if !items.iter().any(is_spread) => {
-            let is_literal = |it: &Expr<'_>| {
-                matches!(it.0, ExprKind::Number(_) | ExprKind::Range(_) | ExprKind::String(_))
-            };
             items.iter().filter(|item| !is_literal(item)).for_each(found);
+        }
+        ExprKind::Struct(_, [], fields) => {
+            fields.iter().for_each(|it| collection_items(&it.value, found))
         }
         ExprKind::Block(..) | ExprKind::Match(..) | ExprKind::Each(_) => {}
         _ => expr.for_each_operand(&mut |operand| collection_items(operand, found)),

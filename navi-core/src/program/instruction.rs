@@ -45,6 +45,8 @@ pub enum Callee {
     },
 }
 
+/// A tag of its own is quicker to read than one in a niche.
+#[repr(u8)]
 pub enum Instruction {
     /// Stands in for a narrowing that nothing reads.
     Nothing,
