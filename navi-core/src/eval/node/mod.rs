@@ -8,8 +8,10 @@ mod input;
 mod output;
 mod requirement;
 mod slots;
+mod update;
 
 pub use input::Offer;
+pub use update::{Fault, Update};
 
 use std::{borrow::Cow, mem};
 
@@ -58,72 +60,6 @@ pub trait Surroundings {
 
     fn narrowing(&self, _output: usize) -> Option<&Value> {
         None
-    }
-}
-
-/// What is certainly wrong at a port.
-pub enum Fault {
-    /// What was offered, after conversion, cannot lie in the declared type.
-    Mismatch {
-        found: Value,
-        declared: Value,
-    },
-    /// The requirement at this position is false, and these are its texts.
-    Unmet(usize, Type),
-    /// An output has no value, for the reasons in this set of strings.
-    NoValue(Type),
-    Contradiction(Type),
-    /// The node runs for each item of two lists whose lengths differ.
-    UnequalLengths,
-    Evaluation(Error),
-}
-
-/// What an inference found.
-#[derive(Default)]
-pub struct Update {
-    /// The ports whose state changed, each with whether its type or its fit did.
-    pub changed: SmallVec<[(Side, bool); 4]>,
-    pub faults: Vec<(Side, Fault)>,
-    /// Whether the node may fail for some of the values that it can be given.
-    pub is_doubtful: bool,
-}
-
-impl Update {
-    /// Returns whether the port's value changed.
-    #[inline]
-    fn note_change(&mut self, side: Side, old: &PortState, new: &PortState) -> bool {
-        // Terms go by how a list is stored, so being equal is not enough.
-        let is_retyped = !old.value.set.is(&new.value.set) || old.is_widened != new.is_widened;
-        let is_changed = is_retyped || old.value.about != new.value.about;
-        if is_changed || old.fit != new.fit {
-            self.changed.push((side, is_retyped || old.fit != new.fit));
-        }
-        is_changed
-    }
-
-    /// Takes in an edit of one input, if that plainly fits and no output depends on it. Many edits
-    /// are like that, and need no machine.
-    #[inline(always)]
-    pub fn take_in(
-        &mut self,
-        node: &NodeCode,
-        around: &impl Surroundings,
-        edited: Inputs,
-        state: &mut NodeState,
-    ) -> Option<()> {
-        let position = edited.as_one().filter(|_| node.is_plain)?;
-        let (inputs, outputs) = state.ports.split_at_mut_checked(node.inputs.len())?;
-        node.outputs
-            .iter()
-            .zip(outputs)
-            .all(|(code, port)| !code.depends_on(edited, port))
-            .then_some(())?;
-        let new = input::passed(node.inputs.get(position)?, around.offer(position))?;
-        let (side, port) = (Side::Input(position), &mut inputs[position]);
-        if self.note_change(side, port, &new) || port.fit != new.fit {
-            *port = new;
-        }
-        Some(())
     }
 }
 

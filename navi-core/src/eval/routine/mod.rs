@@ -4,6 +4,7 @@
 //! spares the stacks, the frames and the copies. It explains nothing, and never calls the host: at a
 //! mistake, or at anything large, deep or rare, it gives `None`, and the machine starts over.
 
+mod arms;
 mod branch;
 mod call;
 mod frame;
