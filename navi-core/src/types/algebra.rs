@@ -218,7 +218,7 @@ pub fn union_all(types: &[impl Borrow<Type>], budget: &mut Budget) -> Metered<Ty
         [only] => Ok(only.borrow().clone()),
         [left, right] => union(left.borrow(), right.borrow(), budget),
         _ => {
-            let mut all = SmallVec::<[_; 8]>::new();
+            let mut all = SmallVec::<[_; 8]>::with_capacity(types.len());
             types.iter().for_each(|ty| all.push(ty.borrow()));
             union_many(&all, budget)
         }
