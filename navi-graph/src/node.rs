@@ -295,9 +295,5 @@ impl Node {
 
 #[inline]
 pub(crate) fn position_of(ports: &[PortDefinition], name: &str) -> Option<usize> {
-    // Names are short, and most differ in their length or their first letter.
-    let is_same = |own: &str| {
-        own.len() == name.len() && own.as_bytes().first() == name.as_bytes().first() && own == name
-    };
-    ports.iter().position(|port| is_same(port.name()))
+    ports.iter().position(|port| port.name() == name)
 }

@@ -180,11 +180,11 @@ impl Placed<'_> {
         is_lenient: bool,
         state: &mut NodeState,
     ) -> Update {
-        let mut update = Update::default();
         if state.ports.is_empty() {
             self.kept_resting();
         } else if !edited.narrowings
-            && update.take_in(self.definition.code(), around, edited.inputs, state).is_some()
+            && let Some(update) =
+                Update::without_machine(self.definition.code(), around, edited.inputs, state)
         {
             return update;
         }

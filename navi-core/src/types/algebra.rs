@@ -155,7 +155,7 @@ fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> M
 
 /// For numbers, a full test costs as much as the operation.
 #[inline(always)]
-pub(super) fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
+fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
     match op {
         SetOp::Union if is_plainly_subset(right, left) => Some(left),
         SetOp::Union => is_plainly_subset(left, right).then_some(right),
@@ -263,9 +263,7 @@ pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
             let mut boxes = outer.content.boxes.iter().take(MOST_SCANNED);
             boxes.find(|it| it.definition() == inner.definition()).is_some_and(StructBox::is_whole)
         }
-        (Repr::String(_) | Repr::Strings(_), Repr::Strings(outer)) => {
-            outer.inverted && outer.listed.is_empty()
-        }
+        (Repr::String(_) | Repr::Strings(_), Repr::Strings(outer)) => outer.view().is_all(),
         _ => false,
     }
 }

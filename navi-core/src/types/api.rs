@@ -111,18 +111,9 @@ impl Type {
 
     #[inline]
     pub(super) fn combined(&self, other: &Self, op: SetOp) -> Self {
-        match algebra::apart(self, other, op) {
-            Some(result) => result,
-            None => self.combined_meeting(other, op),
-        }
-    }
-
-    fn combined_meeting(&self, other: &Self, op: SetOp) -> Self {
-        if self.is_only_numbers() && other.is_only_numbers() {
-            let kept = algebra::numbers_kept(self, other, op);
-            return kept.map_or_else(|| number::combine(self, other, op), Self::clone);
-        }
-        Budget::unlimited(|budget| algebra::combine_meeting(self, other, op, budget))
+        algebra::apart(self, other, op).unwrap_or_else(|| {
+            Budget::unlimited(|budget| algebra::combine_meeting(self, other, op, budget))
+        })
     }
 
     /// The same type with one enclosing box for each struct.
@@ -194,6 +185,6 @@ fn between(start: Bound<f64>, end: Bound<f64>, class: Class) -> Type {
 /// Whether each of the three kinds has all its values.
 fn are_whole([numbers, strings, structs]: &[Type; 3]) -> bool {
     structs.structs().except.is_some_and(<[_]>::is_empty)
-        && matches!(&strings.0, Repr::Strings(it) if it.inverted && it.listed.is_empty())
+        && strings.strings().is_all()
         && numbers.is(&Type::number())
 }

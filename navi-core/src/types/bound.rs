@@ -16,7 +16,7 @@ const MOST_WHOLES: usize = 48;
 pub struct Bound {
     pub set: Type,
     pub kinds: u64,
-    /// Whether it is some whole structs without collections, and nothing else. Its tests are exact then.
+    /// Whether it is some whole structs without collections, and nothing else.
     pub is_wholes: bool,
     /// Closed ends, between which it has every number that `rounder` leaves as it is.
     low: f64,
@@ -44,7 +44,7 @@ impl Bound {
             _ => (f64::INFINITY, f64::NEG_INFINITY, 0.0),
         };
         let range = if numbers.is_inline() { numbers.clone() } else { Type::never() };
-        let has_all_strings = set.strings().inverted && set.strings().listed.is_empty();
+        let has_all_strings = set.strings().is_all();
         let wholes = structs.boxes.iter().take(MOST_WHOLES).filter(|it| it.is_whole());
         let wholes: Box<[_]> = wholes.map(|it| it.definition().id()).collect();
         let is_wholes = set.as_plain_boxes().is_some_and(|it| it.len() == wholes.len());

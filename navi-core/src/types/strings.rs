@@ -73,6 +73,11 @@ impl Strings<'_> {
     }
 
     #[inline]
+    pub(super) fn is_all(self) -> bool {
+        self.inverted && self.listed.is_empty()
+    }
+
+    #[inline]
     pub fn contains(self, text: &str) -> bool {
         let is_listed = if self.listed.len() <= 8 {
             self.listed.iter().any(|listed| **listed == *text)

@@ -49,19 +49,15 @@ impl Context {
     /// The value of a choice between `results`. `choice` has the traits of what decides it.
     pub fn either(&mut self, results: &[Value], choice: Traits) -> Metered<Value> {
         let sets = results.iter().map(|it| &it.set);
-        if has_many_boxes(sets.clone()) {
-            match self.union_or_hull(&sets.collect::<Vec<_>>())? {
-                (hull, false) => {
-                    return Ok(self.within(
-                        hull,
-                        Value::traits_from(results).inherited() | choice.inherited(),
-                    ));
-                }
-                (union, true) if choice == Traits::EXACT && results.iter().all(Value::is_exact) => {
-                    return Ok(union.into());
-                }
-                _ => {}
-            }
+        if choice == Traits::EXACT && results.iter().all(Value::is_exact) {
+            return self.either_exact(&sets.collect::<SmallVec<[_; 8]>>());
+        }
+        if has_many_boxes(sets.clone())
+            && let (hull, false) = self.union_or_hull(&sets.collect::<Vec<_>>())?
+        {
+            return Ok(
+                self.within(hull, Value::traits_from(results).inherited() | choice.inherited())
+            );
         }
         if choice == Traits::EXACT {
             return self.union(results);

@@ -12,4 +12,5 @@ pub mod power;
 pub mod rounding;
 pub mod trigonometry;
 
-pub use navi_core::types::number::SMALL_RUN;
+/// A run of this many integers, or fewer, is evaluated value by value.
+pub const SMALL_RUN: usize = 11;

@@ -251,11 +251,11 @@ impl<'m, 'a> Inference<'m, 'a> {
     /// Stores the new state of a port, and returns whether its value changed.
     #[inline(always)]
     fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
-        let is_changed = self.is_first || self.update.note_change(side, state, &new);
-        if is_changed || state.fit != new.fit {
+        if self.is_first {
             *state = new;
+            return true;
         }
-        is_changed
+        self.update.record(side, state, new)
     }
 
     /// An input that failed has no value. Its slot stays empty, so what reads it meets the error.

@@ -50,28 +50,33 @@ impl Update {
         is_changed
     }
 
+    /// Stores the new state of a port, and returns whether its value changed.
+    #[inline(always)]
+    pub(super) fn record(&mut self, side: Side, state: &mut PortState, new: PortState) -> bool {
+        let is_changed = self.note_change(side, state, &new);
+        if is_changed || state.fit != new.fit {
+            *state = new;
+        }
+        is_changed
+    }
+
     /// Takes in an edit of one input, if that plainly fits and no output depends on it. Many edits
     /// are like that, and need no machine.
     #[inline(always)]
-    pub fn take_in(
-        &mut self,
+    pub fn without_machine(
         node: &NodeCode,
         around: &impl Surroundings,
         edited: Inputs,
         state: &mut NodeState,
-    ) -> Option<()> {
+    ) -> Option<Self> {
         let position = edited.as_one().filter(|_| node.is_plain)?;
         let (inputs, outputs) = state.ports.split_at_mut_checked(node.inputs.len())?;
-        node.outputs
-            .iter()
-            .zip(outputs)
-            .all(|(code, port)| !code.depends_on(edited, port))
-            .then_some(())?;
-        let new = input::passed(node.inputs.get(position)?, around.offer(position))?;
-        let (side, port) = (Side::Input(position), &mut inputs[position]);
-        if self.note_change(side, port, &new) || port.fit != new.fit {
-            *port = new;
+        if node.outputs.iter().zip(outputs).any(|(code, port)| code.depends_on(edited, port)) {
+            return None;
         }
-        Some(())
+        let new = input::passed(node.inputs.get(position)?, around.offer(position))?;
+        let mut update = Self::default();
+        update.record(Side::Input(position), &mut inputs[position], new);
+        Some(update)
     }
 }

@@ -42,7 +42,6 @@ impl<'v> Run<'_, 'v> {
         if !is_one && let Some(boxes) = variants(subject, &all.arms, frame) {
             return self.by_struct(subject, boxes, &all.arms, frame);
         }
-        let is_boxes = subject.stored().and_then(Type::as_plain_boxes).is_some();
         for (at, arm) in all.arms.iter().enumerate() {
             let takes_all = match &arm.pattern {
                 None => true,
@@ -51,8 +50,7 @@ impl<'v> Run<'_, 'v> {
                         continue;
                     }
                     subject.is_plainly_in(pattern)
-                        || (!(pattern.is_wholes && is_boxes)
-                            && subject.is_in(&pattern.set, &mut self.context.budget)?)
+                        || subject.is_in(&pattern.set, &mut self.context.budget)?
                 }
                 Some(Op::Number(pattern)) if is_one => {
                     subject.as_number().is_some_and(|it| Type::from(it).is(&Type::from(*pattern)))
@@ -64,10 +62,7 @@ impl<'v> Run<'_, 'v> {
                 return self.branch(&arm.result, frame);
             }
             if !is_one {
-                return match variants(subject, &all.arms[at..], frame) {
-                    Some(boxes) => self.by_struct(subject, boxes, &all.arms[at..], frame),
-                    None => self.open_arms(subject, &all.arms[at..], frame),
-                };
+                return self.open_arms(subject, &all.arms[at..], frame);
             }
         }
         None

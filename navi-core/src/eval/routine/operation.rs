@@ -13,7 +13,7 @@ use crate::{
         routine::{Meet, Op, Routine, RoutineCell, Statement},
     },
     types::{
-        Repr, Type, algebra,
+        Type, algebra,
         bound::Bound,
         fields::{lists_errors, split_errors},
     },
@@ -87,13 +87,7 @@ impl<'v> Run<'_, 'v> {
 
     #[inline(never)]
     fn place_copy(&mut self, held: Held<'v>) -> Option<&'v Value> {
-        match held {
-            Held::Number(number) => self.place(|_| Some(Type::from(number.get()).into())),
-            Held::Set(&Type(Repr::Range(flags, low, high))) => {
-                self.place(|_| Some(Type(Repr::Range(flags, low, high)).into()))
-            }
-            _ => self.place(|_| Some(held.to_set().into())),
-        }
+        self.place(|_| Some(held.to_numbers().unwrap_or_else(|| held.to_set()).into()))
     }
 
     #[inline(always)]

@@ -117,9 +117,8 @@ impl<'v> Run<'_, 'v> {
         left: Held<'v>,
         right: Held<'v>,
     ) -> Option<Held<'v>> {
-        let run =
-            operation.keeps_runs().then(|| operation.on_runs(left.as_run()?, right.as_run()?));
-        let Some((low, high)) = run.flatten().filter(|it| number::is_small_run(it.0, it.1)) else {
+        let run = left.as_run().zip(right.as_run()).and_then(|(a, b)| operation.on_runs(a, b));
+        let Some((low, high)) = run.filter(|it| number::is_small_run(it.0, it.1)) else {
             let operands = [self.lend(left)?, self.lend(right)?];
             return self.calculate(native, operation, operands);
         };

@@ -20,9 +20,6 @@ use set::with_lines;
 
 use super::{Repr, SetOp, Type};
 
-/// Functions take a run of this many integers, or fewer, value by value.
-pub const SMALL_RUN: usize = 11;
-
 pub type Intervals = SmallVec<[Interval; 4]>;
 
 /// The numbers of a type, as disjoint intervals sorted by lower end, and the specials.

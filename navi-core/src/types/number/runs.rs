@@ -3,7 +3,10 @@
 use std::sync::Arc;
 
 use super::{Class, Interval, Numbers, Specials, inline, is_whole};
-use crate::types::{Repr, SetOp, Type};
+use crate::{
+    base::sort,
+    types::{Repr, SetOp, Type},
+};
 
 /// The first and the last integer. An end that is missing is infinite.
 type Ends = (f64, f64);
@@ -87,13 +90,10 @@ pub(super) fn combine(left: Ends, right: Ends, op: SetOp) -> Type {
 pub(super) fn union_of_few(types: &[&Type]) -> Option<Type> {
     let mut room = [(0.0, 0.0); FEW_RUNS];
     let runs = room.get_mut(..types.len())?;
-    for (mut at, ty) in types.iter().enumerate() {
-        let new = as_small(ty)?;
-        while at > 0 && runs[at - 1].0 > new.0 {
-            (runs[at], at) = (runs[at - 1], at - 1);
-        }
-        runs[at] = new;
+    for (run, ty) in runs.iter_mut().zip(types) {
+        *run = as_small(ty)?;
     }
+    sort::by(runs, |a, b| a.0.total_cmp(&b.0));
     let mut count = 0;
     for at in 0..runs.len() {
         let (low, high) = runs[at];

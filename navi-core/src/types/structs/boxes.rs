@@ -104,7 +104,7 @@ impl Summary {
 impl StructBox {
     /// No field may be empty, and each must lie within its bound.
     #[inline(always)]
-    pub(crate) fn new(definition: Definition, fields: Fields) -> Self {
+    pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
         let summary = Summary::of(&definition, &fields);
         Self::summarized(definition, fields, summary)
     }

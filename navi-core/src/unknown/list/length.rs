@@ -12,11 +12,6 @@ use crate::{
 };
 
 impl Arithmetic {
-    #[inline]
-    pub fn keeps_runs(self) -> bool {
-        matches!(self, Self::Add | Self::Subtract | Self::Min | Self::Max)
-    }
-
     /// The ends of the result for two runs of integers, if that is a run again.
     #[inline]
     pub fn on_runs(
