@@ -90,14 +90,10 @@ pub fn measure() -> Outcome<[(f64, f64); 2]> {
     ])
 }
 
-/// A check after an edit of one module with 170 nodes: on the release at this path, and today.
-pub fn large_module(release: &str) -> Outcome<(f64, f64)> {
-    let source = |edit| {
-        format!(
-            "navi::navi! {{ pub mod nodes {{ let edit = {edit}; {} }} }}",
-            crate::real::module()
-        )
-    };
+/// A check after an edit of one module with these definitions: on the release at this path, and today.
+pub fn large_module(release: &str, definitions: &str) -> Outcome<(f64, f64)> {
+    let source =
+        |edit| format!("navi::navi! {{ pub mod nodes {{ let edit = {edit}; {definitions} }} }}");
     let time = |name, path: &str| {
         Crate::new(name, &format!("navi-types = {{ path = '{path}' }}"))?.recheck(source)
     };

@@ -7,7 +7,11 @@ use navi::{
     graph::{Graph, NodeId},
 };
 
-use crate::{reference::Outcome, timing::nanos, workload::Workload};
+use crate::{
+    reference::Outcome,
+    timing::{in_turns, nanos},
+    workload::Workload,
+};
 
 pub const BATCH: Duration = Duration::from_millis(50);
 
@@ -88,7 +92,8 @@ pub fn two_threads(workload: &Workload) -> f64 {
         };
         nanos(BATCH, || thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work))))
     };
-    2.0 * time(1) / time(2)
+    let (one, two) = in_turns(5, || time(1), || time(2));
+    2.0 * one / two
 }
 
 /// The growth of resident memory for a graph, and then for a million edits. Needs a fresh process.

@@ -23,14 +23,19 @@ pub fn nanos<T>(batch: Duration, mut work: impl FnMut() -> T) -> f64 {
     (0..5).map(|_| time(runs)).min().unwrap_or_default().as_nanos() as f64 / f64::from(runs)
 }
 
-/// Prints the ratio of two timings that take turns, since a shared machine's speed drifts. Returns the first.
-pub fn compare(
-    label: &str,
+/// The best of each of two timings. They take turns, since a shared machine's speed drifts.
+pub fn in_turns(
+    rounds: usize,
     mut first: impl FnMut() -> f64,
     mut second: impl FnMut() -> f64,
-) -> f64 {
+) -> (f64, f64) {
     let round = |best: (f64, f64), _| (best.0.min(first()), best.1.min(second()));
-    let best = (0..3).fold((f64::INFINITY, f64::INFINITY), round);
+    (0..rounds).fold((f64::INFINITY, f64::INFINITY), round)
+}
+
+/// Prints the ratio of two such timings, and returns the first.
+pub fn compare(label: &str, first: impl FnMut() -> f64, second: impl FnMut() -> f64) -> f64 {
+    let best = in_turns(3, first, second);
     row(label, best.0, best.1);
     best.0
 }

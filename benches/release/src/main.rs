@@ -51,15 +51,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     row("Opening edit by edit, the release over today", best[0], best[1]);
     row("The release edit by edit, over a batch today", best[0], best[2]);
     if part != "graphs" {
-        let (before, now) = compile_time::large_module(concat!(
-            env!("CARGO_MANIFEST_DIR"),
-            "/../../target/release-0.1"
-        ))?;
-        row(
-            &format!("Check after an edit in {} bytes, likewise", real::module().len()),
-            before,
-            now,
-        );
+        let release = concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/release-0.1");
+        for module in [1, 2].map(real::repeated_module) {
+            let (before, now) = compile_time::large_module(release, &module)?;
+            row(&format!("Check after an edit in {} bytes, likewise", module.len()), before, now);
+        }
     }
     Ok(())
 }

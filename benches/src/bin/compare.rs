@@ -14,7 +14,7 @@ use navi_benches::{
 };
 use serde_json::{Value, from_value};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 7;
 
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = env::args().skip(1).collect();

@@ -51,13 +51,13 @@ pub struct Node {
     pub narrowing: Option<String>,
 }
 
-/// The name and the text of each of the 170 definitions.
-fn definitions() -> Vec<(String, String)> {
+/// The name and the text of each definition. There are 170 for each of `times`.
+fn definitions(times: usize) -> Vec<(String, String)> {
     let mut all = Vec::new();
     for part in include_str!("nodes.navi").split("\n\n// ").skip(1) {
         let (count, text) = part.split_once('\n').expect("a node follows its count");
         let sort = &text["node ".len()..text.find('@').expect("a name ends in `@`")];
-        for copy in 1..=count.parse().expect("a count is a number") {
+        for copy in 1..=times * count.parse::<usize>().expect("a count is a number") {
             all.push((format!("{sort}{copy}"), text.replace('@', &copy.to_string())));
         }
     }
@@ -65,14 +65,18 @@ fn definitions() -> Vec<(String, String)> {
 }
 
 pub fn module() -> String {
+    repeated_module(1)
+}
+
+pub fn repeated_module(times: usize) -> String {
     let mut text = format!("{}{CONVERSIONS}", crate::catalogue::SHARED);
-    definitions().iter().for_each(|it| _ = writeln!(text, "{}", it.1));
+    definitions(times).iter().for_each(|it| _ = writeln!(text, "{}", it.1));
     text
 }
 
 /// In every other document, the sizes of the images are known.
 pub fn documents() -> Vec<Vec<Node>> {
-    let (names, mut random) = (definitions(), Rng::with_seed(10));
+    let (names, mut random) = (definitions(1), Rng::with_seed(10));
     let document = |(at, size): (usize, usize)| {
         let (mut nodes, mut images, mut numbers) = (Vec::new(), Vec::new(), Vec::new());
         for position in 0..size {
