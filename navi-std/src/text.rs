@@ -89,23 +89,28 @@ pub fn concat(operands: &[&Type], budget: &mut Budget) -> Metered<Type> {
     }
     let count = choices.iter().fold(1_usize, |count, texts| count.saturating_mul(texts.len()));
     budget.spend(count.saturating_mul(4 + choices.len()))?;
-    let (mut results, mut text) = (Results::new(), String::with_capacity(64));
-    for mut combination in 0..count {
-        let mut parts = SmallVec::<[&str; 8]>::new();
+    let mut text = String::with_capacity(64);
+    let mut joined = |mut combination: usize| {
+        text.clear();
         for texts in &choices {
-            parts.push(&texts[combination % texts.len()]);
-            combination /= texts.len();
+            let (rest, at) = match texts.len() {
+                1 => (combination, 0),
+                count => (combination / count, combination % count),
+            };
+            if text.len() + texts[at].len() > budget.limits.string_length {
+                return Ok(Type::string());
+            }
+            text.push_str(&texts[at]);
+            combination = rest;
         }
-        let (bytes, text) = (parts.iter().map(|part| part.len()).sum(), &mut text);
-        results.push(build(bytes, budget, || join(&parts, text))?);
+        build(text.len(), budget, || &*text)
+    };
+    if count == 1 {
+        return joined(0);
     }
+    let mut results = SmallVec::<[_; 4]>::new();
+    (0..count).try_for_each(|it| joined(it).map(|text| results.push(text)))?;
     algebra::union_all(&results, budget)
-}
-
-fn join<'t>(parts: &[&str], buffer: &'t mut String) -> &'t str {
-    buffer.clear();
-    parts.iter().for_each(|part| buffer.push_str(part));
-    buffer
 }
 
 /// `includes`, `startsWith` or `endsWith`.

@@ -5,7 +5,7 @@ use navi_core::{
     base::budget::{Budget, Metered},
     types::{
         algebra,
-        number::{self, End, Interval, Intervals, Specials},
+        number::{self, Class, End, Interval, Intervals, Specials},
         structs::truth,
     },
 };
@@ -83,10 +83,26 @@ fn extreme(left: &Type, right: &Type, is_maximum: bool, budget: &mut Budget) -> 
     if left.is_never() || right.is_never() {
         return Ok(Type::never());
     }
+    if let Some((a, b)) = number::integer_ends(left).zip(number::integer_ends(right))
+        && (a.1 <= b.0 || b.1 <= a.0)
+    {
+        return Ok(if (a.1 <= b.0) == is_maximum { right } else { left }.clone());
+    }
     let clip_both = |image: &mut Image, a: Interval, b: Interval| {
         let (lower, higher) = if a.low <= b.low { (a, b) } else { (b, a) };
         if lower.high < higher.low {
             return image.interval(if is_maximum { higher } else { lower });
+        }
+        if [a, b].iter().all(|it| it.class == Class::Real && !it.is_point()) {
+            // The one that reaches further has all that the other could add.
+            return image.interval(match is_maximum {
+                true if (a.high, !a.high_open) >= (b.high, !b.high_open) => {
+                    a.clip(b.low_end(), HIGHEST)
+                }
+                true => b.clip(a.low_end(), HIGHEST),
+                false if (a.low, a.low_open) <= (b.low, b.low_open) => a.clip(LOWEST, b.high_end()),
+                false => b.clip(LOWEST, a.high_end()),
+            });
         }
         for (own, other) in [(a, b), (b, a)] {
             image.interval(if is_maximum {
