@@ -1,35 +1,14 @@
 //! The tight loop for the tokens that need no thought.
 
+use std::mem;
+
 use super::{Dialect, Lexer};
 use crate::{
     base::span::Span,
-    syntax::token::{Symbol, Token, TokenKind},
-};
-
-/// What a byte is at the start of a token.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sort {
-    Letter,
-    Digit,
-    Space,
-    /// The start of a mark, and of no comment.
-    Mark,
-    Other,
-}
-
-static SORTS: [Sort; 256] = {
-    let (mut sorts, mut byte) = ([Sort::Other; 256], 0_u8);
-    while byte.is_ascii() {
-        sorts[byte as usize] = match byte {
-            b'a'..=b'z' | b'A'..=b'Z' | b'_' => Sort::Letter,
-            b'0'..=b'9' => Sort::Digit,
-            _ if byte.is_ascii_whitespace() => Sort::Space,
-            _ if byte != b'/' && Symbol::from_prefix(&[byte]).is_some() => Sort::Mark,
-            _ => Sort::Other,
-        };
-        byte += 1;
-    }
-    sorts
+    syntax::{
+        Growing,
+        token::{Symbol, Token, TokenKind},
+    },
 };
 
 /// The mark that each byte is on its own, and whether the byte is the second of a longer one.
@@ -39,6 +18,8 @@ static MARKS: [(Option<Symbol>, bool); 256] = {
         marks[byte as usize].0 = Symbol::from_prefix(&[byte]);
         byte += 1;
     }
+    // It may start a comment.
+    marks[b'/' as usize].0 = None;
     let mut at = 0;
     while at < Symbol::MARKS.len() {
         if let [_, second, ..] = *Symbol::MARKS[at].as_bytes() {
@@ -51,89 +32,112 @@ static MARKS: [(Option<Symbol>, bool); 256] = {
 
 #[inline]
 pub fn is_word_byte(byte: u8) -> bool {
-    matches!(SORTS[usize::from(byte)], Sort::Letter | Sort::Digit)
+    byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-/// The number of word bytes in a row. Eight are tested at once, since a loop would guess its end wrong.
-#[inline]
-fn word_length(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 0xff;
-    let (chunks, rest) = bytes.as_chunks();
-    for (count, chunk) in chunks.iter().enumerate() {
-        let chunk = u64::from_le_bytes(*chunk);
-        let from = |first: u8| (chunk & (ONES * 0x7f)) + ONES * u64::from(0x80 - first);
-        let within = |first: u8, last: u8| from(first) & !from(last + 1);
-        let words =
-            within(b'a', b'z') | within(b'A', b'Z') | within(b'0', b'9') | within(b'_', b'_');
-        let others = (!words | chunk) & (ONES * 0x80);
-        if others != 0 {
-            return 8 * count + others.trailing_zeros() as usize / 8;
-        }
-    }
-    bytes.len() - rest.len() + rest.iter().take_while(|&&byte| is_word_byte(byte)).count()
-}
+/// The bytes that the loop looks at in one go. The last few of a text are left to the general lexer.
+type Window = [u8; 16];
 
-/// The mark that `bytes` starts with, and its length.
+const ONES: u64 = u64::MAX / 0xff;
+
+/// The number of word bytes in front, up to eight. A loop would guess its end wrong.
 #[inline(always)]
-fn mark(bytes: &[u8]) -> Option<(Symbol, usize)> {
-    match *bytes {
-        [first, next, ..] if !MARKS[usize::from(next)].1 => Some((MARKS[usize::from(first)].0?, 1)),
-        _ => Symbol::from_prefix(bytes).map(|symbol| (symbol, symbol.text().len())),
-    }
+fn word_bytes(chunk: [u8; 8]) -> usize {
+    let chunk = u64::from_le_bytes(chunk);
+    let within = |bytes: u64, first: u8, last: u8| {
+        (bytes + ONES * u64::from(0x80 - first)) ^ (bytes + ONES * u64::from(0x7f - last))
+    };
+    let ascii = chunk & (ONES * 0x7f);
+    let words = within(ascii | (ONES * 0x20), b'a', b'z')
+        | within(ascii, b'0', b'9')
+        | within(ascii, b'_', b'_');
+    ((!words | chunk) & (ONES * 0x80)).trailing_zeros() as usize / 8
 }
 
-/// The length and the value of a short whole number, unless more of a literal may follow.
-#[inline]
-fn small_integer(bytes: &[u8]) -> Option<(usize, u32)> {
-    let (mut length, mut value) = (0, 0);
-    while let Some(digit @ b'0'..=b'9') = bytes.get(length).filter(|_| length < 9) {
-        (length, value) = (length + 1, value * 10 + u32::from(digit - b'0'));
-    }
-    let goes_on = match bytes[length..] {
-        [b'.', b'0'..=b'9', ..] => true,
-        [next, ..] => is_word_byte(next),
-        [] => false,
+/// The same for spaces.
+#[inline(always)]
+fn spaces(chunk: [u8; 8]) -> usize {
+    (u64::from_le_bytes(chunk) ^ (ONES * u64::from(b' '))).trailing_zeros() as usize / 8
+}
+
+#[inline(always)]
+fn chunk_at(window: &Window, at: usize) -> [u8; 8] {
+    window[at..].first_chunk().copied().unwrap_or_default()
+}
+
+/// The length and the value of a short number without an exponent, unless more of a literal follows.
+#[inline(always)]
+fn short_number(window: &Window) -> Option<(usize, f64)> {
+    let digits = |from: usize, mut value: i64| {
+        let mut at = from;
+        while let Some(digit @ b'0'..=b'9') = window.get(at) {
+            (at, value) = (at + 1, value * 10 + i64::from(digit - b'0'));
+        }
+        (at, value)
     };
-    (!goes_on && (length == 1 || bytes[0] != b'0')).then_some((length, value))
+    let (whole, value) = digits(1, i64::from(window[0] - b'0'));
+    let (length, value) = match *window.get(whole..)? {
+        _ if whole > 1 && window[0] == b'0' => return None,
+        [b'.', b'0'..=b'9', ..] => {
+            // Both are exact, so the quotient is the nearest number.
+            let (length, value) = digits(whole + 1, value);
+            (length, value as f64 / 10_i64.pow((length - whole - 1) as u32) as f64)
+        }
+        [_, _, ..] => (whole, value as f64),
+        _ => return None,
+    };
+    (!is_word_byte(*window.get(length)?)).then_some((length, value))
 }
 
 impl Lexer<'_> {
-    /// Reads the spaces, words, marks and small integers that come next, which make up most texts.
+    /// Reads the spaces, words, marks and short numbers that come next, which make up most texts.
     #[inline(never)]
     pub(super) fn plain_tokens(&mut self) {
         let (text, bytes, mut at) = (self.text, self.text.as_bytes(), self.at);
-        let (tokens, offset, is_rust) =
-            (&mut self.output.tokens, self.offset, self.dialect == Dialect::Rust);
-        while let Some(&first) = bytes.get(at) {
-            let (start, sort) = (at, SORTS[usize::from(first)]);
-            let mut push = |kind, end: usize| {
-                tokens.push(Token {
-                    kind,
-                    span: Span { start: offset + start as u32, end: offset + end as u32 },
-                });
+        let (offset, is_rust) = (self.offset, self.dialect == Dialect::Rust);
+        let mut tokens = mem::replace(&mut self.output.tokens, Growing::new_in(self.arena));
+        while let Some(window) = bytes.get(at..).and_then(<[_]>::first_chunk) {
+            let &[first, second, ..]: &Window = window;
+            let start = offset + at as u32;
+            let mut push = |kind, length: usize| {
+                tokens.push(Token { kind, span: Span { start, end: start + length as u32 } });
+                length
             };
-            if sort == Sort::Mark
-                && let Some((symbol, length)) = mark(&bytes[at..])
-            {
-                at += length;
-                push(TokenKind::Symbol(symbol), at);
-            } else if sort == Sort::Letter && !(is_rust && first == b'r') {
-                at += word_length(&bytes[at..]);
-                push(TokenKind::from_word(&text[start..at]), at);
-            } else if sort == Sort::Digit
-                && let Some((length, value)) = small_integer(&bytes[at..])
-            {
-                at += length;
-                push(TokenKind::Number(value.into()), at);
-            } else if sort == Sort::Space {
-                at += 1;
+            at += if let Some(symbol) = MARKS[usize::from(first)].0 {
+                if second == b'\n' {
+                    push(TokenKind::Symbol(symbol), 1) + 1 + spaces(chunk_at(window, 2))
+                } else if !MARKS[usize::from(second)].1 {
+                    push(TokenKind::Symbol(symbol), 1)
+                } else {
+                    let symbol = Symbol::from_prefix(window).unwrap_or(symbol);
+                    push(TokenKind::Symbol(symbol), symbol.text().len())
+                }
+            } else if first.is_ascii_whitespace() {
+                1 + spaces(chunk_at(window, 1))
+            } else if first.is_ascii_digit() {
+                let Some((length, value)) = short_number(window) else { break };
+                push(TokenKind::Number(value), length)
             } else {
-                break;
-            }
+                let mut length = word_bytes(chunk_at(window, 0));
+                if length == 8 {
+                    length += word_bytes(chunk_at(window, 8));
+                }
+                if length == window.len() {
+                    length +=
+                        bytes[at + length..].iter().take_while(|&&it| is_word_byte(it)).count();
+                } else if length == 0 {
+                    break;
+                }
+                if is_rust && first == b'r' {
+                    break;
+                }
+                push(TokenKind::from_word(&text[at..at + length]), length)
+            };
             while bytes.get(at) == Some(&b' ') {
                 at += 1;
             }
         }
-        self.at = at;
+        (self.at, self.output.tokens) = (at, tokens);
+        self.skip_while(|byte| byte.is_ascii_whitespace());
     }
 }
