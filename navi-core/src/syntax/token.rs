@@ -119,6 +119,11 @@ impl Symbol {
     }
 
     #[inline]
+    pub(super) fn is_bracket(self) -> bool {
+        (Self::OpenParen as u8..=Self::CloseBracket as u8).contains(&(self as u8))
+    }
+
+    #[inline]
     pub fn is_closer(self) -> bool {
         matches!(self, Self::CloseParen | Self::CloseBrace | Self::CloseBracket)
     }

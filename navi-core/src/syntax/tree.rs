@@ -267,6 +267,9 @@ impl Operator {
 }
 
 impl<'a> Expr<'a> {
+    /// What the parser has yet to fill in.
+    pub(super) const BLANK: Self = Self(ExprKind::Invalid, Span::NONE);
+
     /// Where the value comes from: for a block, its last expression.
     pub fn result_span(&self) -> Span {
         if let ExprKind::Block(_, result) = self.0 { result.result_span() } else { self.1 }

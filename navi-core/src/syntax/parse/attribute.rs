@@ -98,7 +98,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reports the attributes that mean nothing where they stand.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check_front(&mut self, front: &Front<'a>, owner: Owner, is_local: bool) {
         if front.unchecked.is_some() || !front.attributes.is_empty() {
             self.check_attributes(front, owner, is_local);

@@ -1,20 +1,22 @@
 //! Operators, calls and struct values.
 
-use super::{Before, Growing, Parsed, Parser, Stopped};
+use super::{Before, Growing, Parsed, Parser, Stopped, pushed};
 use crate::syntax::{
     Fault,
     token::{Symbol, TokenKind},
     tree::{Expr, ExprKind, Field, Name, Operator, Precedence},
 };
 
-#[inline]
-fn leaf(token: TokenKind<'_>) -> Option<ExprKind<'_>> {
+/// Returns whether the token is an expression of its own.
+#[inline(always)]
+fn fill_leaf<'a>(token: TokenKind<'a>, kind: &mut ExprKind<'a>) -> bool {
     match token {
-        TokenKind::Word(name) => Some(ExprKind::Name(name)),
-        TokenKind::Number(value) => Some(ExprKind::Number(value)),
-        TokenKind::String(text) => Some(ExprKind::String(text)),
-        _ => None,
+        TokenKind::Word(name) => *kind = ExprKind::Name(name),
+        TokenKind::Number(value) => *kind = ExprKind::Number(value),
+        TokenKind::String(text) => *kind = ExprKind::String(text),
+        _ => return false,
     }
+    true
 }
 
 impl<'a> Parser<'a> {
@@ -33,6 +35,19 @@ impl<'a> Parser<'a> {
     /// An expression whose operators bind at least as tightly as `loosest`.
     #[inline(always)]
     fn operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
+        let mut expr = Expr::BLANK;
+        self.operand_into(loosest, &mut expr).map(|()| expr)
+    }
+
+    /// The rules that most expressions pass through write them where they end up, since handing
+    /// one up from rule to rule would take longer than parsing it.
+    #[inline(always)]
+    pub(super) fn expression_into(&mut self, expr: &mut Expr<'a>) -> Parsed<()> {
+        self.operand_into(Precedence::Or, expr)
+    }
+
+    #[inline(always)]
+    fn operand_into(&mut self, loosest: Precedence, expr: &mut Expr<'a>) -> Parsed<()> {
         // Most are one token in front of a comma or the like.
         if let Some([token, next]) = self.tokens.get(self.at..self.at + 2)
             && let TokenKind::Symbol(
@@ -44,28 +59,30 @@ impl<'a> Parser<'a> {
                 | Symbol::Arrow,
             ) = next.kind
             && self.depth < self.most_nesting
-            && let Some(kind) = leaf(token.kind)
+            && fill_leaf(token.kind, &mut expr.0)
         {
-            let leaf = Expr(kind, token.span);
-            (self.at, self.height) = (self.at + 1, self.height.max(1));
-            return Ok(leaf);
+            (expr.1, self.at, self.height) = (token.span, self.at + 1, self.height.max(1));
+            return Ok(());
         }
-        self.any_operand(loosest)
+        self.any_operand(loosest, expr)
     }
 
-    fn any_operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
-        self.nested(|parser| {
-            let mut left = if let TokenKind::Word(_) = parser.peek() {
-                parser.accessed()?
-            } else {
-                parser.prefixed(loosest)?
-            };
-            while let Some(operator) = parser.infix().filter(|it| it.precedence() >= loosest) {
-                parser.wrap()?;
-                left = parser.chain(left, operator.precedence())?;
-            }
-            Ok(left)
-        })
+    #[inline(never)]
+    fn any_operand(&mut self, loosest: Precedence, expr: &mut Expr<'a>) -> Parsed<()> {
+        self.nested(
+            #[inline(always)]
+            |parser| {
+                match parser.peek() {
+                    TokenKind::Word(_) | TokenKind::Number(_) => parser.accessed(expr)?,
+                    _ => parser.prefixed(loosest, expr)?,
+                }
+                while let Some(operator) = parser.infix().filter(|it| it.precedence() >= loosest) {
+                    parser.wrap()?;
+                    parser.chain(expr, operator.precedence())?;
+                }
+                Ok(())
+            },
+        )
     }
 
     #[inline]
@@ -73,25 +90,28 @@ impl<'a> Parser<'a> {
         if let TokenKind::Symbol(symbol) = self.peek() { Operator::infix(symbol) } else { None }
     }
 
-    fn chain(&mut self, first: Expr<'a>, precedence: Precedence) -> Parsed<Expr<'a>> {
+    /// Makes `expr` the first operand.
+    #[inline(never)]
+    fn chain(&mut self, expr: &mut Expr<'a>, precedence: Precedence) -> Parsed<()> {
         let mut rest = Growing::with_capacity_in(1, self.arena);
         let faults = self.faults.len();
         while let Some(operator) = self.infix().filter(|it| it.precedence() == precedence) {
             self.infix_symbol(precedence, !rest.is_empty());
-            let operand = match precedence {
+            let (_, operand) = pushed(&mut rest, (operator, Expr::BLANK));
+            match precedence {
                 // `2 ** -x` has only one reading.
-                Precedence::Power if self.at_negation() => self.nested(Self::negation)?,
-                _ => self.operand(precedence.next())?,
-            };
-            rest.push((operator, operand));
+                Precedence::Power if self.at_negation() => {
+                    *operand = self.nested(Self::negation)?
+                }
+                _ => self.operand_into(precedence.next(), operand)?,
+            }
         }
-        if self.faults.len() > faults {
-            return Ok(self.invalid(first.1));
-        }
-        Ok(Expr(
-            ExprKind::Chain(self.keep(first), rest.into_bump_slice()),
-            first.1.to(self.last_span()),
-        ))
+        expr.0 = match self.faults.len() > faults {
+            true => ExprKind::Invalid,
+            false => ExprKind::Chain(self.keep(*expr), rest.into_bump_slice()),
+        };
+        expr.1 = expr.1.to(self.last_span());
+        Ok(())
     }
 
     fn infix_symbol(&mut self, precedence: Precedence, is_repeated: bool) {
@@ -122,24 +142,28 @@ impl<'a> Parser<'a> {
         self.peek().is(Symbol::Minus) && !matches!(self.ahead(1), TokenKind::Number(_))
     }
 
-    fn prefixed(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
+    #[inline(never)]
+    fn prefixed(&mut self, loosest: Precedence, expr: &mut Expr<'a>) -> Parsed<()> {
         let start = self.span();
         if self.at_negation() {
-            return self.negation();
+            return self.negation().map(|negated| *expr = negated);
         }
         if self.peek().is(Symbol::Bang) && !self.at_range() {
             self.slip("Navi has no `!` operator", "write `not`");
         } else if loosest > Precedence::Not || !self.eat(Symbol::Not) {
-            return self.accessed();
+            return self.accessed(expr);
         }
         let operand = self.operand(Precedence::Not.max(loosest))?;
-        Ok(Expr(ExprKind::Unary(Operator::Not, self.keep(operand)), start.to(self.last_span())))
+        *expr =
+            Expr(ExprKind::Unary(Operator::Not, self.keep(operand)), start.to(self.last_span()));
+        Ok(())
     }
 
     fn negation(&mut self) -> Parsed<Expr<'a>> {
         let start = self.span();
         self.at += 1;
-        let operand = self.nested(Self::accessed)?;
+        let mut operand = Expr::BLANK;
+        self.nested(|parser| parser.accessed(&mut operand))?;
         if self.peek().is(Symbol::Power) {
             let fault = Fault::new(start, "a minus sign in front of a power is ambiguous");
             return Err(self.report(fault.help("write `-(a ** b)` or `(-a) ** b`")));
@@ -147,46 +171,60 @@ impl<'a> Parser<'a> {
         Ok(Expr(ExprKind::Unary(Operator::Negate, self.keep(operand)), start.to(self.last_span())))
     }
 
-    fn accessed(&mut self) -> Parsed<Expr<'a>> {
-        let mut expr = self.atom()?;
+    fn accessed(&mut self, expr: &mut Expr<'a>) -> Parsed<()> {
+        self.atom(expr)?;
         while let TokenKind::Symbol(mark @ (Symbol::Dot | Symbol::OpenBracket)) = self.peek() {
-            self.wrap()?;
-            if mark == Symbol::OpenBracket {
-                let index = self.enclosed(mark)?;
-                let kind = ExprKind::Index(self.keep(expr), self.keep(index));
-                expr = Expr(kind, expr.1.to(self.last_span()));
-                continue;
-            }
+            self.access(mark, expr)?;
+        }
+        if matches!(self.peek(), TokenKind::Symbol(Symbol::Dots | Symbol::DotsBeforeAssign)) {
+            return Err(self.computed_range_end());
+        }
+        Ok(())
+    }
+
+    /// Makes `expr` a field or an item of itself.
+    #[inline(never)]
+    fn access(&mut self, mark: Symbol, expr: &mut Expr<'a>) -> Parsed<()> {
+        self.wrap()?;
+        if mark == Symbol::OpenBracket {
+            let index = self.enclosed(mark)?;
+            expr.0 = ExprKind::Index(self.keep(*expr), self.keep(index));
+        } else {
             self.at += 1;
             let name = self.word("a field name")?;
             if self.peek().is(Symbol::OpenParen) {
                 let help = "pass the value to a function, as in `string::len(text)`";
                 return Err(self.report(Fault::new(name.1, "Navi has no methods").help(help)));
             }
-            expr = Expr(ExprKind::Field(self.keep(expr), name), expr.1.to(name.1));
+            expr.0 = ExprKind::Field(self.keep(*expr), name);
         }
-        if matches!(self.peek(), TokenKind::Symbol(Symbol::Dots | Symbol::DotsBeforeAssign)) {
-            return Err(self.computed_range_end());
-        }
-        Ok(expr)
+        expr.1 = expr.1.to(self.last_span());
+        Ok(())
     }
 
-    fn atom(&mut self) -> Parsed<Expr<'a>> {
-        let start = self.span();
-        let kind = match self.peek() {
-            TokenKind::Word(_) => self.named()?,
-            TokenKind::String(text) => {
-                self.at += 1;
-                ExprKind::String(text)
-            }
-            TokenKind::Symbol(Symbol::OpenParen) => self.enclosed(Symbol::OpenParen)?.0,
-            TokenKind::Symbol(Symbol::OpenBracket) => self.bracketed()?,
-            TokenKind::Symbol(Symbol::OpenBrace) => return self.block(),
-            TokenKind::Symbol(Symbol::Match) => self.match_expression()?,
-            TokenKind::Symbol(Symbol::If) => self.if_expression()?,
-            _ => self.numeric()?,
-        };
-        Ok(Expr(kind, start.to(self.last_span())))
+    #[inline(always)]
+    fn atom(&mut self, expr: &mut Expr<'a>) -> Parsed<()> {
+        let (start, kind) = (self.span(), &mut expr.0);
+        match self.peek() {
+            TokenKind::Word(_) => self.named(kind)?,
+            TokenKind::Symbol(Symbol::OpenBrace) => return self.block().map(|block| *expr = block),
+            _ => self.unnamed(kind)?,
+        }
+        expr.1 = start.to(self.last_span());
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn unnamed(&mut self, kind: &mut ExprKind<'a>) -> Parsed<()> {
+        match self.peek() {
+            TokenKind::String(text) => (*kind, self.at) = (ExprKind::String(text), self.at + 1),
+            TokenKind::Symbol(Symbol::OpenParen) => *kind = self.enclosed(Symbol::OpenParen)?.0,
+            TokenKind::Symbol(Symbol::OpenBracket) => *kind = self.bracketed()?,
+            TokenKind::Symbol(Symbol::Match) => *kind = self.match_expression()?,
+            TokenKind::Symbol(Symbol::If) => *kind = self.if_expression()?,
+            _ => self.numeric(kind)?,
+        }
+        Ok(())
     }
 
     /// One expression in brackets.
@@ -198,20 +236,22 @@ impl<'a> Parser<'a> {
         })?
     }
 
-    fn named(&mut self) -> Parsed<ExprKind<'a>> {
+    #[inline(always)]
+    fn named(&mut self, kind: &mut ExprKind<'a>) -> Parsed<()> {
         let name = self.path("a name")?;
-        if self.peek().is(Symbol::OpenParen) {
-            return match self.class_range(name) {
-                Some(range) => range,
+        match self.peek() {
+            TokenKind::Symbol(Symbol::OpenParen) => match self.class_range(name) {
+                Some(range) => *kind = ExprKind::Range(range?),
                 None => {
-                    Ok(ExprKind::Call(name, self.whole_list(Symbol::OpenParen, Self::element)?))
+                    *kind = ExprKind::Call(name, self.whole_list(Symbol::OpenParen, Self::element)?)
                 }
-            };
+            },
+            TokenKind::Symbol(Symbol::OpenBrace) if self.braces_are_fields() => {
+                self.struct_value(self.keep(name), kind)?
+            }
+            _ => *kind = ExprKind::Name(name.0),
         }
-        if self.peek().is(Symbol::OpenBrace) && self.braces_are_fields() {
-            return self.struct_value(name);
-        }
-        Ok(ExprKind::Name(name.0))
+        Ok(())
     }
 
     /// Tells `name { fields }` from a name in front of the block that is due.
@@ -251,14 +291,14 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn struct_value(&mut self, name: Name<'a>) -> Parsed<ExprKind<'a>> {
+    #[inline(never)]
+    fn struct_value(&mut self, name: &'a Name<'a>, kind: &mut ExprKind<'a>) -> Parsed<()> {
         let (mut spreads, mut fields) = (Growing::new_in(self.arena), self.room());
         let is_whole = self.elements(Symbol::OpenBrace, |parser| {
             if parser.peek().is(Symbol::Dots) {
                 parser.slip("a spread has three dots", "write `...`, in front of the fields");
             } else if !parser.eat(Symbol::Spread) {
-                fields.push(parser.field_value()?);
-                return Ok(());
+                return parser.field_value(&mut fields);
             } else if !fields.is_empty() {
                 let fault = Fault::new(parser.last_span(), "a spread cannot follow a field");
                 parser.report(fault.help("move it in front of the fields"));
@@ -266,30 +306,20 @@ impl<'a> Parser<'a> {
             spreads.push(parser.expression()?);
             Ok(())
         })?;
-        is_whole
-            .then(|| {
-                ExprKind::Struct(
-                    self.keep(name),
-                    spreads.into_bump_slice(),
-                    fields.into_bump_slice(),
-                )
-            })
-            .ok_or(Stopped)
+        *kind = ExprKind::Struct(name, spreads.into_bump_slice(), fields.into_bump_slice());
+        is_whole.then_some(()).ok_or(Stopped)
     }
 
-    #[inline]
-    fn field_value(&mut self) -> Parsed<Field<'a>> {
+    #[inline(always)]
+    fn field_value(&mut self, fields: &mut Growing<'a, Field<'a>>) -> Parsed<()> {
         let name = self.word("a field name")?;
+        let field = pushed(fields, Field { docs: "", attributes: &[], name, value: Expr::BLANK });
         if self.peek().is(Symbol::Assign) {
             self.slip("expected `:`, found `=`", &format!("write `{}: value`", name.0));
         } else if !self.eat(Symbol::Colon) {
-            return Ok(Field {
-                docs: "",
-                attributes: &[],
-                name,
-                value: Expr(ExprKind::Name(name.0), name.1),
-            });
+            field.value = Expr(ExprKind::Name(name.0), name.1);
+            return Ok(());
         }
-        Ok(Field { docs: "", attributes: &[], name, value: self.expression()? })
+        self.expression_into(&mut field.value).inspect_err(|_| _ = fields.pop())
     }
 }

@@ -1,6 +1,6 @@
 //! Definitions, and the other things that a module holds.
 
-use super::{Before, Parsed, Parser, Stopped, attribute::Owner};
+use super::{Before, Growing, Parsed, Parser, Stopped, attribute::Owner, pushed};
 use crate::{
     base::span::Span,
     syntax::{
@@ -23,7 +23,9 @@ pub enum Place {
 impl<'a> Parser<'a> {
     /// The items up to the end of the group, or in a block, up to its result.
     pub(super) fn items(&mut self, place: Place) -> &'a [Item<'a>] {
-        let mut items = Vec::new();
+        // Few definitions are shorter.
+        let room = if place == Place::Module { self.tokens.len() / 32 } else { 0 };
+        let mut items = Growing::with_capacity_in(room, self.arena);
         while !self.at_group_end() && (place != Place::Block || self.at_item(place)) {
             let first = self.at;
             let name = Name("", self.span());
@@ -45,7 +47,7 @@ impl<'a> Parser<'a> {
                 items.push(Item { span: item.span.to(self.last_span()), ..item });
             }
         }
-        self.slice(&items)
+        items.into_bump_slice()
     }
 
     fn skip_item(&mut self, place: Place, first: usize) {
@@ -206,23 +208,43 @@ impl<'a> Parser<'a> {
 
     /// An expression in front of `;`. If it is broken, the definition around it still stands.
     pub(super) fn value(&mut self, place: Place) -> &'a Expr<'a> {
-        let start = self.span();
-        let value = self.expression().unwrap_or_else(|Stopped| {
+        let (start, value) = (self.span(), self.arena.alloc(Expr::BLANK));
+        if self.expression_into(value).is_err() {
             self.skip_until(|parser| parser.peek().is(Symbol::Semicolon) || parser.at_item(place));
-            self.invalid(start)
-        });
-        self.keep(value)
+            *value = self.invalid(start);
+        }
+        value
     }
 
     fn field_definitions(&mut self) -> Parsed<&'a [Field<'a>]> {
-        self.whole_list(Symbol::OpenBrace, |parser| parser.typed_name("a field name", Owner::Field))
+        self.typed_names(Symbol::OpenBrace, |parser, all| {
+            parser.typed_name("a field name", Owner::Field, all)
+        })
     }
 
-    #[inline]
-    fn typed_name(&mut self, wanted: &str, owner: Owner) -> Parsed<Field<'a>> {
+    /// Like [`whole_list`](Self::whole_list), where `element` adds each in place.
+    #[inline(always)]
+    fn typed_names(
+        &mut self,
+        opener: Symbol,
+        mut element: impl FnMut(&mut Self, &mut Growing<'a, Field<'a>>) -> Parsed<()>,
+    ) -> Parsed<&'a [Field<'a>]> {
+        let mut all = self.room();
+        let is_whole = self.elements(opener, |parser| element(parser, &mut all))?;
+        is_whole.then(|| all.into_bump_slice()).ok_or(Stopped)
+    }
+
+    /// Adds a field or a parameter to `all`.
+    #[inline(always)]
+    fn typed_name(
+        &mut self,
+        wanted: &str,
+        owner: Owner,
+        all: &mut Growing<'a, Field<'a>>,
+    ) -> Parsed<()> {
         let front = self.front()?;
         self.check_front(&front, owner, false);
-        if self.peek() == TokenKind::Word("pub") && matches!(self.ahead(1), TokenKind::Word(_)) {
+        if matches!(self.ahead(1), TokenKind::Word(_)) && self.peek() == TokenKind::Word("pub") {
             self.slip("Navi has no `pub`", "delete it: every field is public");
         }
         let name = self.word(wanted)?;
@@ -232,12 +254,13 @@ impl<'a> Parser<'a> {
                 self.report(fault.help(format!("write `{}: any` to allow every value", name.0)))
             );
         }
-        let start = self.span();
-        let value = self.expression().unwrap_or_else(|Stopped| {
+        let (start, docs, attributes) = (self.span(), front.docs, front.attributes);
+        let field = pushed(all, Field { docs, attributes, name, value: Expr::BLANK });
+        if self.expression_into(&mut field.value).is_err() {
             self.skip_until(|parser| parser.peek().is(Symbol::Comma));
-            self.invalid(start)
-        });
-        Ok(Field { docs: front.docs, attributes: front.attributes, name, value })
+            field.value = self.invalid(start);
+        }
+        Ok(())
     }
 
     fn variants(&mut self, of: &Item<'a>, place: Place) -> Parsed<ItemKind<'a>> {
@@ -276,12 +299,12 @@ impl<'a> Parser<'a> {
 
     fn signature(&mut self, before: Before) -> Parsed<&'a Signature<'a>> {
         let mut rest = None;
-        let parameters = self.whole_list(Symbol::OpenParen, |parser| {
+        let parameters = self.typed_names(Symbol::OpenParen, |parser, all| {
             if let Some(rest) = rest.take() {
                 parser.report(Fault::new(rest, "only the last parameter can have `...`"));
             }
             rest = parser.eat(Symbol::Spread).then(|| parser.last_span());
-            parser.typed_name("a parameter name", Owner::Other)
+            parser.typed_name("a parameter name", Owner::Other, all)
         })?;
         let has_arrow = self.peek().is(Symbol::ThinArrow);
         if has_arrow {

@@ -11,6 +11,8 @@ use crate::{
     types::{NumberText, number::is_whole},
 };
 
+type Range = (End, End, Class);
+
 impl<'a> Parser<'a> {
     /// Whether the dots of a range come next, perhaps after a `!`.
     pub(super) fn at_range(&self) -> bool {
@@ -26,18 +28,21 @@ impl<'a> Parser<'a> {
     }
 
     /// A number or a range. It is the last thing that an expression can be.
-    pub(super) fn numeric(&mut self) -> Parsed<ExprKind<'a>> {
+    #[inline]
+    pub(super) fn numeric(&mut self, kind: &mut ExprKind<'a>) -> Parsed<()> {
         let start = self.span();
         match (self.signed_number(), self.at_range()) {
-            (Some(value), false) => Ok(ExprKind::Number(value)),
-            (None, false) => Err(self.expected("an expression")),
+            (Some(value), false) => *kind = ExprKind::Number(value),
+            (None, false) => return Err(self.expected("an expression")),
             (low, true) => {
                 let (low, high) = self.range_ends(low)?;
-                self.range(low, high, Class::Real, start)
+                *kind = ExprKind::Range(self.range(low, high, Class::Real, start)?);
             }
         }
+        Ok(())
     }
 
+    #[inline(always)]
     fn range_ends(&mut self, low: Option<f64>) -> Parsed<(End, End)> {
         let low = End { at: low.unwrap_or(f64::NEG_INFINITY), open: self.eat(Symbol::Bang) };
         // In `let x: 1..= 2;` the `=` is the definition's own.
@@ -65,7 +70,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `int(a..b)` or `nonInt(a..b)`, if that is what follows `name`. Anything else is a call.
-    pub(super) fn class_range(&mut self, name: Name<'a>) -> Option<Parsed<ExprKind<'a>>> {
+    pub(super) fn class_range(&mut self, name: Name<'a>) -> Option<Parsed<&'a Range>> {
         let class = match name.0 {
             "int" => Class::Int,
             "nonInt" => Class::NonInt,
@@ -85,7 +90,7 @@ impl<'a> Parser<'a> {
         Some(ends.and_then(|(low, high)| self.range(low, high, class, name.1)))
     }
 
-    fn range(&mut self, low: End, high: End, class: Class, start: Span) -> Parsed<ExprKind<'a>> {
+    fn range(&mut self, low: End, high: End, class: Class, start: Span) -> Parsed<&'a Range> {
         let (from, to) = (NumberText(low.at), NumberText(high.at));
         let span = start.to(self.last_span());
         let is_whole_or = |end: End, infinity| is_whole(end.at) || end.at == infinity;
@@ -104,7 +109,7 @@ impl<'a> Parser<'a> {
             Fault::new(span, "the ends of `int(..)` and `nonInt(..)` must be whole and have no `!`")
                 .help("for the integers in any range, intersect it with `int`")
         } else {
-            return Ok(ExprKind::Range(self.keep((low, high, class))));
+            return Ok(self.keep((low, high, class)));
         };
         Err(self.report(fault))
     }

@@ -71,6 +71,14 @@ pub struct Parser<'a> {
     spare_text: String,
 }
 
+/// Adds an element, to be finished in place.
+#[inline(always)]
+fn pushed<'l, T>(list: &'l mut Growing<'_, T>, element: T) -> &'l mut T {
+    let position = list.len();
+    list.push(element);
+    &mut list[position]
+}
+
 impl<'a> Parser<'a> {
     pub fn new(lexed: Tokens<'a>, arena: &'a Arena, limits: &Limits) -> Self {
         let mut parser = Self {
@@ -123,8 +131,8 @@ impl<'a> Parser<'a> {
         let (mut open, mut commas) = (Vec::new(), 0);
         for (position, token) in self.tokens.iter().enumerate() {
             let TokenKind::Symbol(symbol) = token.kind else { continue };
-            if symbol == Symbol::Comma {
-                commas += 1;
+            if !symbol.is_bracket() {
+                commas += u32::from(symbol == Symbol::Comma);
             } else if let Some(closer) = symbol.closer() {
                 open.push((position, closer, std::mem::take(&mut commas)));
             } else if symbol.is_closer() {
@@ -267,6 +275,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses what is between `opener` and its closer, and goes on after the closer.
+    #[inline(always)]
     fn group<T>(&mut self, opener: Symbol, content: impl FnOnce(&mut Self) -> T) -> Parsed<T> {
         let closer = self.closer_of(self.at);
         self.expect(opener)?;
@@ -278,7 +287,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Runs `element` for each one in a bracketed list with commas, and says whether they all parsed.
-    #[inline]
+    #[inline(always)]
     fn elements(
         &mut self,
         opener: Symbol,
@@ -340,6 +349,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses one level deeper.
+    #[inline(always)]
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let siblings_height = std::mem::take(&mut self.height);
         self.depth += 1;
@@ -380,16 +390,20 @@ impl<'a> Parser<'a> {
     }
 
     /// A name with any number of `::`.
-    #[inline]
+    #[inline(always)]
     fn path(&mut self, wanted: &str) -> Parsed<Name<'a>> {
         let first = self.word(wanted)?;
-        if self.peek().is(Symbol::PathSeparator) { self.rest_of_path(first) } else { Ok(first) }
+        if !self.peek().is(Symbol::PathSeparator) {
+            return Ok(first);
+        }
+        Ok(Name(self.rest_of_path(first.0)?, first.1.to(self.last_span())))
     }
 
-    fn rest_of_path(&mut self, first: Name<'a>) -> Parsed<Name<'a>> {
+    #[inline(never)]
+    fn rest_of_path(&mut self, first: &str) -> Parsed<&'a str> {
         let mut path = std::mem::take(&mut self.spare_text);
         path.clear();
-        path.push_str(first.0);
+        path.push_str(first);
         while self.eat(Symbol::PathSeparator) {
             path.push_str("::");
             path.push_str(match self.peek() {
@@ -399,7 +413,7 @@ impl<'a> Parser<'a> {
             });
             self.at += 1;
         }
-        let name = Name(self.arena.alloc_str(&path), first.1.to(self.last_span()));
+        let name = self.arena.alloc_str(&path);
         self.spare_text = path;
         Ok(name)
     }
