@@ -1,14 +1,12 @@
 //! Gives the result of an operation on numbers its formula, and lets that tighten its set.
 
-use std::sync::Arc;
-
 use super::{
     About, Context, Relation, Term, Traits, Value,
     formula::{Formula, exact_integer},
     polynomial::{Compound, Core, MOST_ATOMS, Polynomial},
 };
 use crate::{
-    base::budget::Metered,
+    base::{budget::Metered, shared::Shared},
     types::{
         Type, algebra,
         number::{self, Class, End},
@@ -114,7 +112,7 @@ impl Context {
         };
         let term = match formula.numerator.as_atom().map(|atom| &atom.core) {
             Some(&Core::Unknown(unknown)) if formula.is_whole() => Term::Unknown(unknown),
-            _ => Term::Formula(Arc::new(formula)),
+            _ => Term::Formula(Shared::new(formula)),
         };
         Ok(self.settle(set, term, traits))
     }

@@ -1,12 +1,13 @@
 //! Joins the results of the branches that runs may take.
 
-use std::sync::Arc;
-
 use smallvec::{SmallVec, smallvec};
 
 use super::{About, Context, Term, Traits, Value};
 use crate::{
-    base::budget::{Budget, Metered},
+    base::{
+        budget::{Budget, Metered},
+        shared::Shared,
+    },
     types::{Type, algebra, fields::identified, fit, widen},
 };
 
@@ -120,7 +121,7 @@ impl Context {
         let has_fields = |it: &Value| matches!(it.about.term, Term::Fields(_));
         let term = match (&left.about.term, &right.about.term, set.as_one_struct()) {
             (Term::Formula(a), Term::Formula(b), _) if left.has_term_of(right) => {
-                Term::Formula(if a == b { Arc::clone(a) } else { Arc::new(a.hull(b)) })
+                Term::Formula(if a == b { Shared::clone(a) } else { Shared::new(a.hull(b)) })
             }
             _ if left.has_term_of(right) => left.about.term.clone(),
             (_, _, Some(boxes)) if has_fields(left) || has_fields(right) => {

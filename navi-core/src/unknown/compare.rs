@@ -1,6 +1,6 @@
 //! Decides comparisons from terms and facts, where the sets alone leave them open.
 
-use std::{slice, sync::Arc};
+use std::slice;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -12,7 +12,7 @@ use super::{
     polynomial::Polynomial,
 };
 use crate::{
-    base::budget::Metered,
+    base::{budget::Metered, shared::Shared},
     types::{Type, algebra, fields::identified, structs::truth},
 };
 
@@ -22,12 +22,12 @@ impl Value {
         match (&self.about.term, &other.about.term) {
             (Term::Unknown(a), Term::Unknown(b)) => a == b,
             (Term::Formula(a), Term::Formula(b)) => {
-                Arc::ptr_eq(a, b)
+                Shared::ptr_eq(a, b)
                     || (a.precision.max(b.precision) < Precision::Drifted && a.has_form_of(b))
             }
             (Term::Fields(a), Term::Fields(b)) => {
                 let is_single = self.has(Traits::SINGLE) && other.has(Traits::SINGLE);
-                Arc::ptr_eq(a, b) && is_single && !self.set.is_loose()
+                Shared::ptr_eq(a, b) && is_single && !self.set.is_loose()
             }
             _ => false,
         }
@@ -135,9 +135,13 @@ impl Context {
             return Ok(self.settle(truth(can_hold, can_fail), Term::None, traits));
         }
         let comparison = compared(left, right);
-        let fact = |relation| smallvec![Fact { comparison: Arc::clone(&comparison), relation }];
+        let fact = |relation| smallvec![Fact { comparison: Shared::clone(&comparison), relation }];
         let if_false = if wanted == Relation::AKIN { SmallVec::new() } else { fact(!wanted) };
-        Ok(self.settle(set, Term::Condition(Arc::new(Condition([if_false, fact(wanted)]))), traits))
+        Ok(self.settle(
+            set,
+            Term::Condition(Shared::new(Condition([if_false, fact(wanted)]))),
+            traits,
+        ))
     }
 
     /// Assumes that `value` lies in `bound`. Where that has one unknown value, they are equal.
@@ -178,10 +182,10 @@ impl Context {
     }
 }
 
-fn compared(left: Value, right: Value) -> Arc<Comparison> {
+fn compared(left: Value, right: Value) -> Shared<Comparison> {
     let difference = difference(&left, &right);
     let [left, right] = [left, right].map(|it| Value { set: it.set, about: it.about.storable() });
-    Arc::new(Comparison { left, right, difference })
+    Shared::new(Comparison { left, right, difference })
 }
 
 impl About {

@@ -1,12 +1,12 @@
 //! What a guard or a requirement makes known for its branch, and how that tightens a value.
 
-use std::{iter, sync::Arc};
+use std::iter;
 
 use smallvec::{SmallVec, smallvec};
 
 use super::{Context, Relation, Term, Value, formula::Formula, polynomial::Polynomial};
 use crate::{
-    base::budget::Metered,
+    base::{budget::Metered, shared::Shared},
     types::{Type, algebra},
 };
 
@@ -26,7 +26,7 @@ pub struct Comparison {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fact {
-    pub comparison: Arc<Comparison>,
+    pub comparison: Shared<Comparison>,
     pub relation: Relation,
 }
 
@@ -117,7 +117,7 @@ impl Context {
             Term::Condition(known) => known.0[usize::from(truth)].clone(),
             Term::Unknown(_) => {
                 let (left, right) = (condition.clone(), Type::from(truth).into());
-                let comparison = Arc::new(Comparison { left, right, difference: None });
+                let comparison = Shared::new(Comparison { left, right, difference: None });
                 smallvec![Fact { comparison, relation: Relation::EQUAL }]
             }
             _ => SmallVec::new(),
@@ -134,12 +134,12 @@ impl Context {
             }
         }
         condition.0[usize::from(!decisive)].truncate(MOST_FACTS);
-        self.settle(set, Term::Condition(Arc::new(condition)), Value::traits_from(operands))
+        self.settle(set, Term::Condition(Shared::new(condition)), Value::traits_from(operands))
     }
 
     pub fn negate(&mut self, set: Type, operand: &Value) -> Value {
         let condition = Condition([true, false].map(|truth| self.consequences(operand, truth)));
-        self.settle(set, Term::Condition(Arc::new(condition)), Value::traits_from([operand]))
+        self.settle(set, Term::Condition(Shared::new(condition)), Value::traits_from([operand]))
     }
 
     /// The value, without what the facts rule out.

@@ -1,13 +1,11 @@
 //! A number as a polynomial over a constant, and the arithmetic on those.
 
-use std::sync::Arc;
-
 use super::{
     Term, Value,
     extent::{Extent, LARGEST_EXACT},
     polynomial::{Atom, Call, Compound, Core, Polynomial, gcd},
 };
-use crate::types::number;
+use crate::{base::shared::Shared, types::number};
 
 /// A constant such as 0.375 takes part in formulas if this many times it is whole.
 const FINEST_FRACTION: i64 = 1 << 10;
@@ -172,7 +170,7 @@ impl Formula {
 }
 
 fn call(function: Compound, operands: [Polynomial; 2], extent: Extent) -> Polynomial {
-    Atom { core: Core::Call(Arc::new(Call { function, operands })), extent }.into()
+    Atom { core: Core::Call(Shared::new(Call { function, operands })), extent }.into()
 }
 
 /// `floor(dividend / divisor)`. Under the floor, each coefficient is less than the divisor, they

@@ -2,7 +2,7 @@
 //!
 //! An operation gives `None` if a coefficient overflows or the form grows too large.
 
-use std::{cmp::Ordering, slice, sync::Arc};
+use std::{cmp::Ordering, slice};
 
 use smallvec::SmallVec;
 
@@ -10,7 +10,7 @@ use super::{
     Unknown,
     extent::{Extent, LARGEST_EXACT},
 };
-use crate::base::{few, sort};
+use crate::base::{few, shared::Shared, sort};
 
 /// The most atoms in a formula, counting those inside others.
 pub const MOST_ATOMS: usize = 32;
@@ -41,7 +41,7 @@ pub struct Atom {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Core {
     Unknown(Unknown),
-    Call(Arc<Call>),
+    Call(Shared<Call>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -79,7 +79,7 @@ impl Atom {
             (Core::Unknown(a), Core::Unknown(b)) => a.cmp(b),
             (Core::Unknown(_), Core::Call(_)) => Ordering::Less,
             (Core::Call(_), Core::Unknown(_)) => Ordering::Greater,
-            (Core::Call(a), Core::Call(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
+            (Core::Call(a), Core::Call(b)) if Shared::ptr_eq(a, b) => Ordering::Equal,
             (Core::Call(a), Core::Call(b)) => (a.function.cmp(&b.function))
                 .then_with(|| order_all(&a.operands, &b.operands, Polynomial::order)),
         }
@@ -98,11 +98,16 @@ impl Monomial {
     /// The factors without one of each of `divisor`, if they are all there.
     fn factors_without(&self, divisor: &[Atom]) -> Option<Factors> {
         let mut rest = self.factors.clone();
-        for atom in divisor {
-            rest.remove(rest.iter().position(|own| own.order(atom).is_eq())?);
-        }
-        Some(rest)
+        take_out(&mut rest, divisor).map(|()| rest)
     }
+}
+
+/// Removes one of each of `divisor`, if they are all there.
+fn take_out(factors: &mut Factors, divisor: &[Atom]) -> Option<()> {
+    for atom in divisor {
+        factors.remove(factors.iter().position(|own| own.order(atom).is_eq())?);
+    }
+    Some(())
 }
 
 impl Clone for Monomial {
@@ -137,6 +142,15 @@ impl From<i64> for Polynomial {
 impl Polynomial {
     pub fn as_constant(&self) -> Option<i64> {
         self.terms.is_empty().then_some(self.constant)
+    }
+
+    fn as_monomial(&self) -> Option<&Monomial> {
+        self.terms.first().filter(|_| self.terms.len() == 1 && self.constant == 0)
+    }
+
+    fn as_monomial_mut(&mut self) -> Option<&mut Monomial> {
+        self.as_monomial()?;
+        self.terms.first_mut()
     }
 
     pub fn as_atom(&self) -> Option<&Atom> {
@@ -175,9 +189,17 @@ impl Polynomial {
         for atom in self.terms.iter_mut().flat_map(|term| &mut term.factors) {
             edit(atom);
             if let Core::Call(call) = &mut atom.core {
-                Arc::make_mut(call).operands.iter_mut().for_each(|it| it.edit_atoms(edit));
+                Shared::make_mut(call).operands.iter_mut().for_each(|it| it.edit_atoms(edit));
             }
         }
+    }
+
+    /// Whether it has at most [`MOST_ATOMS`].
+    #[inline]
+    pub fn is_small(&self) -> bool {
+        let is_plain = matches!(&self.terms[..], [Monomial { factors, .. }]
+            if matches!(factors[..], [Atom { core: Core::Unknown(_), .. }]));
+        is_plain || self.size() <= MOST_ATOMS
     }
 
     pub fn size(&self) -> usize {
@@ -257,9 +279,16 @@ impl Polynomial {
         self.add_term(coefficient.checked_mul(other.constant)?, factors)
     }
 
-    pub fn times(self, other: &Self) -> Option<Self> {
+    pub fn times(mut self, other: &Self) -> Option<Self> {
         if let Some(factor) = other.as_constant() {
             return self.scaled(factor);
+        }
+        if let (Some(own), Some(term)) = (self.as_monomial_mut(), other.as_monomial()) {
+            own.coefficient = exact(own.coefficient.checked_mul(term.coefficient))?;
+            own.factors.reserve_exact(term.factors.len());
+            term.factors.iter().for_each(|atom| own.factors.push(atom.clone()));
+            sort::by(&mut own.factors, Atom::order);
+            return Some(self);
         }
         let mut product = other.clone().scaled(self.constant)?;
         for term in &self.terms {
@@ -270,6 +299,13 @@ impl Polynomial {
 
     /// The quotient, if the long division leaves nothing over.
     pub fn over(mut self, divisor: &Self) -> Option<Self> {
+        if let (Some(own), Some(term)) = (self.as_monomial_mut(), divisor.as_monomial())
+            && own.factors.len() > term.factors.len()
+        {
+            (own.coefficient % term.coefficient == 0).then_some(())?;
+            own.coefficient /= term.coefficient;
+            return take_out(&mut own.factors, &term.factors).map(|()| self);
+        }
         let (leading, mut quotient) = (divisor.terms.last()?, Self::default());
         while let Some(highest) = self.terms.last() {
             let factors = highest.factors_without(&leading.factors)?;

@@ -1,11 +1,17 @@
 //! What the evaluator computes with: a set, and what else is known of it.
 
-use std::{borrow::Borrow, ops::BitOr, sync::Arc};
+use std::{borrow::Borrow, ops::BitOr};
 
 use smallvec::SmallVec;
 
 use super::{Context, Unknown, facts::Condition, formula::Formula, polynomial::Core};
-use crate::types::{Repr, Type};
+use crate::{
+    base::{
+        few,
+        shared::{self, Shared},
+    },
+    types::{Repr, Type},
+};
 
 /// Terms are dropped where they would nest more deeply.
 const MOST_LEVELS: u8 = 24;
@@ -29,13 +35,13 @@ pub struct About {
 pub enum Term {
     None,
     Unknown(Unknown),
-    Formula(Arc<Formula>),
+    Formula(Shared<Formula>),
     /// For values of one struct, by field position.
-    Fields(Arc<Nested<About>>),
+    Fields(Shared<Nested<About>>),
     /// A run's values are those of all the parts.
-    Parts(Arc<Nested<Value>>),
+    Parts(Shared<Nested<Value>>),
     /// A truth value, and what follows from it.
-    Condition(Arc<Condition>),
+    Condition(Shared<Condition>),
 }
 
 #[derive(Debug, PartialEq)]
@@ -139,8 +145,24 @@ impl Term {
         if levels > MOST_LEVELS {
             Self::None
         } else {
-            Self::Fields(Arc::new(Nested { items, levels }))
+            Self::Fields(Shared::new(Nested { items, levels }))
         }
+    }
+
+    /// The same, where `fill` gives those that are not exact an unknown or a formula.
+    #[inline(always)]
+    pub(crate) fn flat_fields(count: usize, mut fill: impl FnMut(usize, &mut About)) -> Self {
+        let blank = Nested { items: SmallVec::new(), levels: 1 };
+        Self::Fields(shared::built(
+            blank,
+            #[inline(always)]
+            |nested| {
+                let items = few::fill_blanks(&mut nested.items, count, || About::EXACT);
+                for (at, about) in items.iter_mut().enumerate() {
+                    fill(at, about);
+                }
+            },
+        ))
     }
 
     pub(super) fn parts(items: SmallVec<[Value; 3]>) -> Self {
@@ -148,7 +170,7 @@ impl Term {
         if levels > MOST_LEVELS {
             Self::None
         } else {
-            Self::Parts(Arc::new(Nested { items, levels }))
+            Self::Parts(Shared::new(Nested { items, levels }))
         }
     }
 
@@ -163,7 +185,7 @@ impl Term {
                         *unknown = unknown.on_node(node);
                     }
                 });
-                Self::Formula(Arc::new(moved))
+                Self::Formula(Shared::new(moved))
             }
             Self::Fields(fields) => {
                 let moved = |it: &About| About { traits: it.traits, term: it.term.on_node(node) };
