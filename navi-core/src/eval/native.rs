@@ -86,7 +86,7 @@ impl Machine<'_> {
             let result = match a.is_exact() && b.is_exact() {
                 true => set.into(),
                 false => {
-                    self.context.calculate(operation, &[a, b], set, Value::traits_from([a, b]))?
+                    self.context.calculated(operation, &[a, b], set, Value::traits_from([a, b]))?
                 }
             };
             self.stack.replace(left.on_stack() + right.on_stack(), result);
@@ -251,7 +251,9 @@ fn apply_to(
     let traits = traits_of(arguments.iter().copied(), fidelity);
     Ok(match (role, arguments) {
         _ if traits.has(Traits::SPOILED) => Value::missing(Traits::SPOILED),
-        (Role::Arithmetic(operation), _) => context.calculate(operation, arguments, set, traits)?,
+        (Role::Arithmetic(operation), _) => {
+            context.calculated(operation, arguments, set, traits)?
+        }
         (Role::Compare(relation), &[left, right]) => {
             context.compare(set, [left, right], relation)?
         }

@@ -1,9 +1,11 @@
 //! Gives the result of an operation on numbers its formula, and lets that tighten its set.
 
+use std::mem;
+
 use super::{
-    About, Context, Relation, Term, Traits, Value,
-    formula::{Formula, exact_integer},
-    polynomial::{Compound, Core, MOST_ATOMS, Polynomial},
+    Context, Relation, Term, Traits, Value,
+    formula::{Formula, Precision, exact_integer},
+    polynomial::{Compound, Core, Polynomial},
 };
 use crate::{
     base::{budget::Metered, shared::Shared},
@@ -32,89 +34,139 @@ pub enum Arithmetic {
 }
 
 impl Arithmetic {
+    /// Whether it has exactly one result for any numbers.
+    #[inline]
+    pub fn is_total(self) -> bool {
+        !matches!(self, Self::Divide | Self::Modulo | Self::Power)
+    }
+
     /// The operation that gives the same with its operands swapped.
-    fn swapped(self) -> Option<Self> {
+    pub fn swapped(self) -> Option<Self> {
         matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max).then_some(self)
     }
 }
 
-/// The integer `own`, if the sets show that the operation leaves it as it is.
+/// Whether `own` is an integer that the operation leaves as it is, whatever integer within `others`
+/// its other operand is.
 #[inline(always)]
-fn unchanged<'v>(operation: Arithmetic, own: &'v Value, other: &Value) -> Option<&'v Value> {
+fn is_unchanged(operation: Arithmetic, own: &Value, others: (f64, f64)) -> bool {
     let has_formula = match &own.about.term {
         Term::Formula(formula) => formula.is_whole(),
         term => matches!(term, Term::Unknown(_)),
     };
-    let ((low, high), others) =
-        (number::as_run(&own.set).filter(|_| has_formula)?, number::as_run(&other.set)?);
-    let is_kept = match operation {
-        Arithmetic::Add | Arithmetic::Subtract => others == (0.0, 0.0),
-        Arithmetic::Multiply | Arithmetic::Divide => others == (1.0, 1.0),
-        Arithmetic::Min => high <= others.0,
-        Arithmetic::Max => low >= others.1,
+    let ends = || number::integer_ends(&own.set).filter(|_| has_formula);
+    match operation {
+        Arithmetic::Add | Arithmetic::Subtract => others == (0.0, 0.0) && ends().is_some(),
+        Arithmetic::Multiply | Arithmetic::Divide => others == (1.0, 1.0) && ends().is_some(),
+        Arithmetic::Min => ends().is_some_and(|(_, high)| high <= others.0),
+        Arithmetic::Max => ends().is_some_and(|(low, _)| low >= others.1),
         _ => false,
-    };
-    is_kept.then_some(own)
+    }
+}
+
+#[inline(always)]
+fn unchanged<'v>(operation: Arithmetic, own: &'v Value, other: &Value) -> Option<&'v Value> {
+    is_unchanged(operation, own, number::as_run(&other.set)?).then_some(own)
+}
+
+impl Traits {
+    /// Whether a result with these traits takes more from its operands than their sets.
+    #[inline(always)]
+    pub fn need_operands(self) -> bool {
+        self.has(Self::VARIES) || self.has(Self::SPOILED)
+    }
+}
+
+impl Value {
+    /// [`Context::calculate`] for traits that need no operands.
+    #[inline(always)]
+    pub fn approximate(&mut self, traits: Traits) {
+        self.about.traits = traits.without(Traits::FAITHFUL).only_if(!traits.fix(&self.set));
+    }
 }
 
 impl Context {
+    /// Whether an operation on an unknown and a number gives back that very unknown.
+    #[inline]
+    pub fn keeps(&self, operation: Arithmetic, own: &Value, number: f64) -> bool {
+        own.about.traits == Traits::ONE
+            && is_unchanged(operation, own, (number, number))
+            && number::is_whole(number)
+            && !self.has_facts()
+    }
+
     /// `set` and `traits` are what the operands' sets and traits give.
+    #[inline(always)]
+    pub fn calculated(
+        &mut self,
+        operation: Arithmetic,
+        operands: &[&Value],
+        set: Type,
+        traits: Traits,
+    ) -> Metered<Value> {
+        let mut result = set.into();
+        self.calculate(operation, operands, &mut result, traits).map(|()| result)
+    }
+
+    /// The same in place, for a `result` that is exactly that set so far.
     #[inline(always)]
     pub fn calculate(
         &mut self,
         operation: Arithmetic,
         operands: &[&Value],
-        set: Type,
+        result: &mut Value,
         traits: Traits,
-    ) -> Metered<Value> {
-        if traits.has(Traits::VARIES) || traits.has(Traits::SPOILED) {
-            return self.calculate_unknown(operation, operands, set, traits);
+    ) -> Metered<()> {
+        if traits.need_operands() {
+            let term = self.term_of(operation, operands, &mut result.set, traits)?;
+            self.settle_in_place(result, term, traits);
+        } else {
+            result.approximate(traits);
         }
-        let traits = traits.without(Traits::FAITHFUL).only_if(!traits.fix(&set));
-        Ok(Value { set, about: About { traits, term: Term::None } })
+        Ok(())
     }
 
-    fn calculate_unknown(
+    /// The term of a result, which may tighten its set.
+    fn term_of(
         &mut self,
         operation: Arithmetic,
         operands: &[&Value],
-        set: Type,
+        set: &mut Type,
         traits: Traits,
-    ) -> Metered<Value> {
+    ) -> Metered<Term> {
         if set.is_single() || !traits.has(Traits::SINGLE | Traits::VARIES) {
-            return Ok(self.settle(set, Term::None, traits));
+            return Ok(Term::None);
         }
         if let &[left, right] = operands
             && let Some(kept) = unchanged(operation, left, right)
                 .or_else(|| unchanged(operation.swapped()?, right, left))
             && !self.has_facts()
         {
-            return Ok(self.settle(set, kept.about.term.clone(), traits));
+            return Ok(kept.about.term.clone());
         }
-        let formula = if self.can_afford(4) { self.formula(operation, operands) } else { None };
-        let Some((formula, is_related)) = formula.filter(|it| it.0.numerator.size() <= MOST_ATOMS)
+        let mut formula = if self.can_afford(4) { self.formula(operation, operands) } else { None };
+        let Some((formula, is_related)) = formula.as_mut().filter(|it| it.0.numerator.is_small())
         else {
-            let set = self.without_formula(operation, operands, set)?;
-            return Ok(self.settle(set, Term::None, traits));
+            *set = self.without_formula(operation, operands, set.clone())?;
+            return Ok(Term::None);
         };
-        if let Some(constant) = formula.numerator.as_constant() {
-            let set = Type::from(constant as f64 / formula.denominator as f64);
-            let is_known = formula.precision < super::formula::Precision::Drifted;
-            if is_known {
-                return Ok(self.settle(set, Term::None, traits));
-            }
+        if let Some(constant) = formula.numerator.as_constant()
+            && formula.precision < Precision::Drifted
+        {
+            *set = Type::from(constant as f64 / formula.denominator as f64);
+            return Ok(Term::None);
         }
-        let has_fractions = formula.is_whole() && number::integer_ends(&set).is_none();
-        let set = if is_related || has_fractions || self.has_facts() {
-            self.bounded(set, &formula)?
-        } else {
-            set
-        };
-        let term = match formula.numerator.as_atom().map(|atom| &atom.core) {
+        let has_fractions = formula.is_whole() && number::integer_ends(set).is_none();
+        if *is_related || has_fractions || self.has_facts() {
+            *set = self.bounded(set.clone(), formula)?;
+        }
+        Ok(match formula.numerator.as_atom().map(|atom| &atom.core) {
             Some(&Core::Unknown(unknown)) if formula.is_whole() => Term::Unknown(unknown),
-            _ => Term::Formula(Shared::new(formula)),
-        };
-        Ok(self.settle(set, term, traits))
+            _ => Term::Formula(Shared::new(Formula {
+                numerator: mem::take(&mut formula.numerator),
+                ..*formula
+            })),
+        })
     }
 
     /// The formula, and whether the operands have an unknown in common.

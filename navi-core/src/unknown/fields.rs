@@ -19,6 +19,16 @@ pub(super) fn is_determined_by_fields(boxes: &[StructBox]) -> bool {
     !boxes[0].definition().is_collection() || structs::common_length(boxes).is_some()
 }
 
+/// Whether each run has at most one value, since it has at most one in each field.
+pub(super) fn is_single_by_fields(boxes: &[StructBox], fields: &[About]) -> bool {
+    let is_single = |position: usize| {
+        let first = &boxes[0].fields()[position];
+        fields.get(position).is_some_and(|it| it.traits.has(Traits::SINGLE))
+            || (first.is_single() && boxes[1..].iter().all(|it| it.fields()[position].is(first)))
+    };
+    is_determined_by_fields(boxes) && identified(boxes).all(is_single)
+}
+
 /// Whether the terms of the fields are all that can be said of the value.
 fn is_described_by(terms: &[About], boxes: &[StructBox]) -> bool {
     // An unknown list of a known length is better off as one unknown, whose positions have names.
@@ -27,7 +37,7 @@ fn is_described_by(terms: &[About], boxes: &[StructBox]) -> bool {
 }
 
 /// Whether [`Context::one_of`] would leave it as it is. "No" may be wrong.
-#[inline]
+#[inline(always)]
 fn is_plainly_one(set: &Type, about: &About) -> bool {
     match &about.term {
         Term::None => about.traits == Traits::EXACT && set.is_single(),
@@ -89,6 +99,13 @@ impl Context {
         if let Some(term) = position.and_then(|at| of.term_of_field(at, &set)) {
             return Value { set, about: About { traits: Traits::ONE, term } };
         }
+        let mut field = set.into();
+        self.settle_field(of, position, &mut field);
+        field
+    }
+
+    /// The same in place, for a `field` that is exactly its set so far, and has no plain term.
+    pub fn settle_field(&mut self, of: &Value, position: Option<usize>, field: &mut Value) {
         let boxes = of.set.structs().boxes;
         let is_collection = boxes.iter().any(|single| single.definition().is_collection());
         let is_items = is_collection && position.is_none_or(|it| it == 0);
@@ -105,7 +122,7 @@ impl Context {
                 let own = &fields.items[at];
                 let is_kept = boxes.len() == 1 && of.has(Traits::INHABITED | Traits::FAITHFUL);
                 if is_kept && own.traits == Traits::EXACT {
-                    return set.into();
+                    return;
                 }
                 let single = Traits::SINGLE.only_if(own.traits.has(Traits::SINGLE));
                 let faithful =
@@ -114,7 +131,7 @@ impl Context {
             }
             _ => (Term::None, traits),
         };
-        self.settle(set, term, traits)
+        self.settle_in_place(field, term, traits)
     }
 
     /// The struct `set` with these fields, of which some are not exact.
@@ -129,13 +146,7 @@ impl Context {
         else {
             return self.within(set, traits);
         };
-        let is_single = |position: usize| {
-            let first = &boxes[0].fields()[position];
-            fields[position].traits.has(Traits::SINGLE)
-                || (first.is_single()
-                    && boxes[1..].iter().all(|it| it.fields()[position].is(first)))
-        };
-        let is_single = is_determined_by_fields(boxes) && identified(boxes).all(is_single);
+        let is_single = is_single_by_fields(boxes, &fields);
         for field in fields.iter_mut().filter(|it| matches!(it.term, Term::Condition(_))) {
             *field = field.clone().storable();
         }

@@ -1,7 +1,7 @@
 //! Values as Navi text, in the names that the host gave to unknowns.
 
 use super::{
-    Context, Term, Unknown, Value,
+    Context, Relation, Term, Unknown, Value,
     formula::Formula,
     polynomial::{Atom, Compound, Core, Polynomial},
 };
@@ -22,6 +22,13 @@ pub struct Names {
 
 /// Text, and whether a name occurs in it.
 struct Text(String, bool);
+
+/// Structs with the same fields are one value, whether or not they were made together.
+fn is_same(context: &mut Context, named: &Value, value: &Value) -> bool {
+    named.has_term_of(value)
+        || (matches!((&named.about.term, &value.about.term), (Term::Fields(_), Term::Fields(_)))
+            && context.relation(named, value) == Ok(Relation::EQUAL))
+}
 
 impl Names {
     pub fn new<'v>(named: impl IntoIterator<Item = (&'v str, &'v Value)>) -> Self {
@@ -62,7 +69,8 @@ impl Names {
     }
 
     fn value(&mut self, value: &Value) -> Text {
-        if let Some((name, _)) = self.known.iter().find(|it| it.1.has_term_of(value)) {
+        let context = &mut self.context;
+        if let Some((name, _)) = self.known.iter().find(|it| is_same(context, &it.1, value)) {
             return Text(name.clone(), true);
         }
         let text = match &value.about.term {

@@ -7,7 +7,10 @@ use std::{ptr, slice};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{About, Context, Relation, Term, Traits, Value, fields::is_determined_by_fields};
+use super::{
+    About, Context, Relation, Term, Traits, Value,
+    fields::{is_determined_by_fields, is_single_by_fields},
+};
 use crate::{
     base::budget::Metered,
     types::{
@@ -80,14 +83,16 @@ impl Context {
         }
         let mut traits = value.about.traits.without(Traits::INHABITED);
         match (&value.about.term, value.set.as_box().zip(set.as_box())) {
-            (Term::Fields(fields), Some((before, after)))
-                if value.has(Traits::INHABITED | Traits::FAITHFUL) =>
-            {
+            (Term::Fields(fields), Some((before, after))) => {
                 // Narrowing a field that has all its values in each run leaves some in each.
                 let mut pairs = before.fields().iter().zip(after.fields()).zip(&fields.items);
-                let is_kept = is_determined_by_fields(slice::from_ref(before))
+                let is_kept = value.has(Traits::INHABITED | Traits::FAITHFUL)
+                    && is_determined_by_fields(slice::from_ref(before))
                     && pairs.all(|((a, b), about)| about.traits == Traits::EXACT || a.is(b));
-                traits = traits | Traits::INHABITED.only_if(is_kept);
+                let is_single = !after.definition().is_collection()
+                    && is_single_by_fields(slice::from_ref(after), &fields.items);
+                traits =
+                    traits | Traits::INHABITED.only_if(is_kept) | Traits::SINGLE.only_if(is_single);
             }
             (Term::Parts(parts), _) => {
                 let mut left = SmallVec::<[&Value; 4]>::new();

@@ -333,12 +333,21 @@ impl Value {
 impl Context {
     /// Makes a value that is not known to be exact, and draws what follows from its traits.
     #[inline]
-    pub fn settle(&mut self, set: Type, mut term: Term, mut traits: Traits) -> Value {
+    pub fn settle(&mut self, set: Type, term: Term, traits: Traits) -> Value {
+        let mut value = set.into();
+        self.settle_in_place(&mut value, term, traits);
+        value
+    }
+
+    /// The same for a value that is exactly its set so far.
+    #[inline]
+    pub fn settle_in_place(&mut self, value: &mut Value, mut term: Term, mut traits: Traits) {
         if traits.has(Traits::SPOILED) {
-            return Value::missing(Traits::SPOILED);
+            *value = Value::missing(Traits::SPOILED);
+            return;
         }
-        if traits.fix(&set) {
-            return set.into();
+        if traits.fix(&value.set) {
+            return;
         }
         if matches!(term, Term::Unknown(_) | Term::Formula(_)) {
             traits = traits | Traits::SINGLE;
@@ -351,7 +360,7 @@ impl Context {
         } else if traits.has(Traits::SINGLE | Traits::INHABITED) {
             traits = traits | Traits::FAITHFUL;
         }
-        Value { set, about: About { traits, term } }
+        few::fill(&mut value.about, About { traits, term });
     }
 
     /// A value of which only a superset is known, such as a declared result.

@@ -127,7 +127,9 @@ impl<'v> Run<'_, 'v> {
         }
         let traits = left.traits().and(right.traits());
         let operands = [self.lend(left)?, self.lend(right)?];
-        self.make(|context| context.calculate(operation, &operands, number::run(low, high), traits))
+        self.make(|context| {
+            context.calculated(operation, &operands, number::run(low, high), traits)
+        })
     }
 
     #[inline(never)]

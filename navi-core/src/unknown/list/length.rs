@@ -59,6 +59,6 @@ impl Context {
         if left.is_exact() && right.is_exact() {
             return Ok(set.into());
         }
-        self.calculate(operation, &[left, right], set, Value::traits_from([left, right]))
+        self.calculated(operation, &[left, right], set, Value::traits_from([left, right]))
     }
 }
