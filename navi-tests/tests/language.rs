@@ -195,3 +195,36 @@ fn the_examples_in_the_manual_pass_the_checks() {
         assert!(report.errors().is_empty() && report.warnings().is_empty(), "{report:?}");
     }
 }
+
+#[test]
+fn a_token_is_the_same_however_near_the_end_it_stands() {
+    let scope = scope("let a_name_of_more_than_16_bytes = 1; let iffy = 2; let Az09_ = 3;");
+    let decimals = ["0.1", "0.3", "4.35", "1234567.1234567", "0.0000000000007", "99999999999999"];
+    let longer = ["9007199254740993", "0.1234567890123456789", "1.5e3", "12e-2"];
+    let numbers = decimals.into_iter().chain(longer).map(|it| (it, it.parse().unwrap()));
+    let others = [
+        ("a_name_of_more_than_16_bytes", 1.0),
+        ("iffy*Az09_", 6.0),
+        ("if 1<=2{2**3}else{\n         0}", 8.0),
+        ("(4..4)/\t2// 9\n", 2.0),
+    ];
+    for (text, value) in numbers.chain(others) {
+        for padding in 0..20 {
+            let text = format!("{text}{}", " ".repeat(padding));
+            assert_eq!(scope.eval(&text).unwrap().as_number(), Some(value), "{text:?}");
+        }
+    }
+    for text in ["007", "1x", "1.5_", "iffy\u{e9}", "iffy`", "iffy@"] {
+        fails(&scope, ErrorKind::Syntax, &[text, &format!("{text:30}")]);
+    }
+}
+
+#[test]
+fn names_are_told_apart_by_any_letter_and_by_their_scope() {
+    let names = expect::similar_names();
+    let lets = names.iter().enumerate().map(|(at, name)| format!("let {name} = {at};"));
+    let uses = names.iter().map(|name| format!("{name}, {{ let {name} = -1; {name} }}, {name},"));
+    let text = format!("{} let all = [{}];", String::from_iter(lets), String::from_iter(uses));
+    let expected: Vec<_> = (0..names.len()).map(|at| format!("{at}, -1, {at}")).collect();
+    prints(&scope(&text), &[("all", &format!("[{}]", expected.join(", ")))]);
+}

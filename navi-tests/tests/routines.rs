@@ -8,8 +8,9 @@ use std::{
     thread,
 };
 
+use expect::scopes;
 use navi::{
-    Limits, Scope, Type,
+    Scope, Type,
     graph::{Graph, NodeId},
 };
 use proptest::prelude::*;
@@ -159,13 +160,6 @@ fn fill(form: &str, depth: usize, choices: &mut impl Iterator<Item = usize>) -> 
         text += &part[1..];
     }
     text
-}
-
-/// The usual scope, and one whose limits leave no room for routines.
-fn scopes(text: &str) -> [Scope; 2] {
-    let mut shallow = Limits::default();
-    shallow.call_depth = shallow.nesting;
-    [Limits::default(), shallow].map(|it| Scope::standard().with_limits(it).load(text).unwrap())
 }
 
 /// All that can be seen of a node.

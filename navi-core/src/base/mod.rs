@@ -9,3 +9,4 @@ pub mod sort;
 pub mod source;
 pub mod span;
 pub mod suggest;
+pub mod word;

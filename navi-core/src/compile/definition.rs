@@ -7,7 +7,7 @@ use once_cell::sync::OnceCell;
 
 use super::{Compiler, Options, defined_twice, spelling::shape_of, words::Words};
 use crate::{
-    base::{id::unique_id, span::Span},
+    base::{id::unique_id, span::Span, word},
     error::{Error, ErrorKind},
     program::{
         Arity, Symbol,
@@ -23,14 +23,14 @@ use crate::{
 const FEW_NAMES: usize = 12;
 
 /// Makes room for a top-level definition, so that code can refer to it before it is compiled.
-pub fn declare_global(
-    item: &Item<'_>,
+pub fn declare_global<'a>(
+    item: &Item<'a>,
     name: &Arc<str>,
     options: &Options<'_>,
     code: &mut Code,
-    words: &mut Words,
+    words: &mut Words<'a>,
 ) -> Symbol {
-    let symbol = symbol_of(item, code.globals.len() as u32, options, code, words);
+    let symbol = symbol_of(item, name, code.globals.len() as u32, options, code, words);
     let unit = match &symbol {
         Symbol::Struct(_, shape) if shape.fields.is_empty() => {
             Some(Definition::new(unique_id(), Arc::clone(shape), Box::default()))
@@ -54,12 +54,13 @@ pub fn declare_global(
 }
 
 /// What a definition's name stands for, if as a value it has the position `next`.
-fn symbol_of(
-    item: &Item<'_>,
+fn symbol_of<'a>(
+    item: &Item<'a>,
+    name: &Arc<str>,
     next: u32,
     options: &Options<'_>,
     code: &mut Code,
-    words: &mut Words,
+    words: &mut Words<'a>,
 ) -> Symbol {
     let (signature, implementation) = match item.kind {
         ItemKind::Invalid => return Symbol::Broken,
@@ -80,14 +81,14 @@ fn symbol_of(
     code.functions.push(Function {
         is_variadic: arity.is_variadic,
         is_unchecked: item.is_unchecked,
-        ..new_function(item.name, implementation)
+        ..new_function(Arc::clone(name), item.name.1, implementation)
     });
     Symbol::Function(code.functions.len() as u32 - 1, arity)
 }
 
-fn new_function(Name(name, span): Name<'_>, implementation: Implementation) -> Function {
+fn new_function(name: Arc<str>, span: Span, implementation: Implementation) -> Function {
     Function {
-        name: name.into(),
+        name,
         span,
         parameters: Box::default(),
         is_variadic: false,
@@ -126,7 +127,8 @@ impl<'a> Compiler<'a> {
     ) {
         let mut seen = None;
         for (position, Name(name, span)) in names.clone().enumerate() {
-            let is_early = names.clone().take(position.min(FEW_NAMES)).any(|it| it.0 == name);
+            let is_early =
+                names.clone().take(position.min(FEW_NAMES)).any(|it| word::are_equal(it.0, name));
             if is_early
                 || (position >= FEW_NAMES
                     && !seen.get_or_insert_with(HashSet::default).insert(name))
@@ -198,7 +200,12 @@ impl<'a> Compiler<'a> {
             let has_slot = !matches!(item.kind, ItemKind::Def(..) | ItemKind::Invalid);
             let local = has_slot.then(|| self.new_local(item, facts, sort));
             let slot = local.map_or(0, |local| self.code.locals[local as usize].slot);
-            let symbol = symbol_of(item, slot, self.options, &mut self.code, &mut self.words);
+            let name = local.map_or_else(
+                || item.name.0.into(),
+                |it| Arc::clone(&self.code.locals[it as usize].name),
+            );
+            let symbol =
+                symbol_of(item, &name, slot, self.options, &mut self.code, &mut self.words);
             self.bind(item.name.0, symbol.clone()).local = local;
             (symbol, local)
         };
@@ -348,9 +355,11 @@ impl<'a> Compiler<'a> {
     pub(super) fn expression_function(&mut self, names: &[&'a str], result: &'a Expr<'a>) {
         self.refuse_repeats("parameters", names.iter().map(|name| Name(name, result.1)));
         let (index, entry) = (self.code.functions.len(), self.here());
-        self.code
-            .functions
-            .push(new_function(Name("the expression", result.1), Implementation::Navi));
+        self.code.functions.push(new_function(
+            "the expression".into(),
+            result.1,
+            Implementation::Navi,
+        ));
         let (slots, parameters) = self.in_body(|compiler| {
             for name in names {
                 let slot = compiler.new_slot();

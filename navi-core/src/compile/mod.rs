@@ -18,7 +18,7 @@ mod recursion;
 pub mod spelling;
 mod words;
 
-use std::sync::Arc;
+use std::{collections::hash_map, sync::Arc};
 
 use ahash::HashSet;
 
@@ -27,6 +27,7 @@ use crate::{
         budget::{Budget, Recursive},
         limits::Limits,
         span::Span,
+        word::Word,
     },
     error::{Error, ErrorKind},
     program::native::Native,
@@ -83,7 +84,7 @@ struct Compiler<'a> {
     code: Code,
     buffer: emit::Buffer,
     names: names::Scopes<'a>,
-    words: words::Words,
+    words: words::Words<'a>,
     uses: Vec<Arc<Module>>,
     recursion: recursion::Plan<'a>,
     dependencies: dependencies::Dependencies,
@@ -106,27 +107,32 @@ pub fn compile(
     options: &Options<'_>,
 ) -> Compiled {
     let mut findings = Findings::default();
-    let (definitions, duplicates) = distinct_definitions(items);
-    let repeats = duplicates.iter().map(|item| defined_twice(item).at(&module.origin, item.name.1));
-    findings.errors.extend(repeats);
-    let (mut code, mut symbols) = (Code::default(), Vec::with_capacity(definitions.len()));
-    module.names.reserve(definitions.len());
+    let count = items.iter().flat_map(Item::with_variants).count();
+    let (mut code, mut definitions) = (Code::default(), Vec::with_capacity(count));
+    module.names.reserve(count);
     // Growing these step by step would copy them again and again. A span counts bytes or tokens.
     let length: usize = items.iter().map(|it| (it.span.end - it.span.start) as usize).sum();
     code.instructions.reserve(length / 6);
     code.written.reserve(length / 6);
     code.constants.reserve(length / 20);
     code.part_spans.reserve(length / 32);
-    code.globals.reserve(definitions.len());
-    let (mut nodes, mut words) = (0.., words::Words::default());
-    for item in &definitions {
-        let name: Arc<str> = item.name.0.into();
+    let functions = items.iter().filter(|it| matches!(it.kind, ItemKind::Def(..))).count();
+    code.functions.reserve(functions);
+    code.globals.reserve(count - functions);
+    let (mut nodes, mut words, mut symbols) =
+        (0.., words::Words::default(), Vec::with_capacity(count));
+    for item in items.iter().flat_map(Item::with_variants).filter(|it| it.defines_name()) {
+        let hash_map::Entry::Vacant(place) = module.names.entry(item.name.0.into()) else {
+            findings.errors.push(defined_twice(item).at(&module.origin, item.name.1));
+            continue;
+        };
         let symbol = match item.kind {
             ItemKind::Node(_) => Symbol::Node(nodes.next().unwrap_or_default()),
-            _ => definition::declare_global(item, &name, options, &mut code, &mut words),
+            _ => definition::declare_global(item, place.key(), options, &mut code, &mut words),
         };
+        definitions.push(item);
         symbols.push(symbol.clone());
-        module.names.insert(name, Entry { symbol, docs: item.docs.into(), span: item.span });
+        place.insert(Entry { symbol, docs: item.docs.into(), span: item.span });
     }
 
     // The source's size and nesting bound this work, but for the copies that recursive types need.
@@ -135,8 +141,8 @@ pub fn compile(
         module: &module,
         options,
         code,
-        buffer: emit::Buffer::with_room(length / 12),
-        names: names::Scopes::default(),
+        buffer: emit::Buffer::with_room(length / 48),
+        names: names::Scopes::with_room(definitions.len()),
         words,
         uses: Vec::new(),
         recursion: recursion::Plan::default(),
@@ -183,7 +189,7 @@ fn distinct_definitions<'a>(
     let items = items.into_iter();
     let mut seen = HashSet::with_capacity_and_hasher(items.size_hint().0, Default::default());
     let definitions = items.flat_map(Item::with_variants).filter(|it| it.defines_name());
-    definitions.partition(|item| seen.insert(item.name.0))
+    definitions.partition(|item| seen.insert(Word::from(item.name.0)))
 }
 
 fn defined_twice(item: &Item<'_>) -> Error {

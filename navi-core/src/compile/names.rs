@@ -1,12 +1,16 @@
 //! Scopes and lookup.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use ahash::HashMap;
 
 use super::Compiler;
 use crate::{
-    base::{span::Span, suggest::did_you_mean},
+    base::{
+        span::Span,
+        suggest::did_you_mean,
+        word::{Ends, Word},
+    },
     error::{Error, ErrorKind},
     program::native::Native,
     program::{
@@ -15,26 +19,77 @@ use crate::{
         instruction::{Callee, Instruction, Operand, Target},
     },
     syntax::tree::Name,
-    types::structs::Shape,
+    types::{Type, structs::Shape},
 };
 
 /// A search for a similar name reads every name, so only the first mistakes get one.
 const MOST_SUGGESTIONS: usize = 64;
 
-#[derive(Default)]
+const RECENT_BITS: u32 = 6;
+
 pub struct Scopes<'a> {
     pub bindings: Vec<Binding<'a>>,
-    /// The innermost binding of each name.
-    innermost: HashMap<&'a str, usize>,
-    /// The top-level names that have been looked up, since each is looked up again and again.
-    globals: HashMap<&'a str, (Home<'a>, &'a Symbol)>,
-    constants: HashMap<Target, u32>,
+    /// The position in `meanings` of each name that has come up.
+    seen: HashMap<Word<'a>, usize>,
+    /// The same for the latest, by a hash that is quick and need not be good.
+    recent: [u32; 1 << RECENT_BITS],
+    meanings: Vec<Meaning<'a>>,
     /// How often a local value or function has been looked up.
     pub variables_read: usize,
 }
 
+struct Meaning<'a> {
+    name: Ends,
+    innermost: Option<usize>,
+    /// The top-level definition, once it has been looked up.
+    global: Option<(Home<'a>, &'a Symbol)>,
+    /// Where its value is, once that has been read.
+    constant: Option<Constant>,
+}
+
+#[derive(Clone, Copy)]
+struct Constant {
+    index: u32,
+    /// The definition that fills it, unless the value is known already.
+    source: Option<Target>,
+}
+
+impl<'a> Scopes<'a> {
+    pub fn with_room(names: usize) -> Self {
+        Self {
+            bindings: Vec::new(),
+            seen: HashMap::with_capacity_and_hasher(names, Default::default()),
+            recent: [0; _],
+            meanings: Vec::with_capacity(names),
+            variables_read: 0,
+        }
+    }
+
+    #[inline]
+    fn meaning_of(&mut self, name: &'a str) -> usize {
+        let ends = Ends::of(name);
+        let guess = self.recent[ends.quick_hash(RECENT_BITS)] as usize;
+        match self.meanings.get(guess) {
+            Some(meaning) if meaning.name == ends && ends.are_whole() => guess,
+            _ => self.look_up(name),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, name: &'a str) -> usize {
+        let position = *self.seen.entry(name.into()).or_insert(self.meanings.len());
+        let name = Ends::of(name);
+        if position == self.meanings.len() {
+            self.meanings.push(Meaning { name, innermost: None, global: None, constant: None });
+        }
+        self.recent[name.quick_hash(RECENT_BITS)] = position as u32;
+        position
+    }
+}
+
 pub struct Binding<'a> {
     pub name: &'a str,
+    meaning: usize,
     /// It has the slot of a value, or the position of a function.
     symbol: Symbol,
     /// The definition that fills the slot on first use.
@@ -74,20 +129,19 @@ impl<'a> Compiler<'a> {
         while self.names.bindings.len() > outer
             && let Some(binding) = self.names.bindings.pop()
         {
-            match binding.hides {
-                Some(hidden) => self.names.innermost.insert(binding.name, hidden),
-                None => self.names.innermost.remove(binding.name),
-            };
+            self.names.meanings[binding.meaning].innermost = binding.hides;
         }
         result
     }
 
     pub(super) fn bind(&mut self, name: &'a str, symbol: Symbol) -> &mut Binding<'a> {
         let (level, position) = (self.level(), self.names.bindings.len());
-        let hides = self.names.innermost.insert(name, position);
+        let meaning = self.names.meaning_of(name);
+        let hides = self.names.meanings[meaning].innermost.replace(position);
         let (local, vertex) = (None, None);
         let binding = Binding {
             name,
+            meaning,
             symbol,
             local,
             vertex,
@@ -106,22 +160,33 @@ impl<'a> Compiler<'a> {
         name: &'a str,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let hidden = self.names.innermost.remove(name);
-        if let Some(outer) = hidden.and_then(|hidden| self.names.bindings[hidden].hides) {
-            self.names.innermost.insert(name, outer);
-        }
+        let meaning = self.names.meaning_of(name);
+        let hidden = self.names.meanings[meaning].innermost;
+        self.names.meanings[meaning].innermost =
+            hidden.and_then(|it| self.names.bindings[it].hides);
         let result = work(self);
-        self.names.innermost.extend(hidden.map(|hidden| (name, hidden)));
+        self.names.meanings[meaning].innermost = hidden;
         result
     }
 
-    /// The innermost definition of a name that `suits`, or else the innermost of all.
+    /// The innermost definition of a name that `suits`, or else the top-level one.
     fn find(
         &mut self,
         name: &'a str,
         suits: impl Fn(&Binding<'_>) -> bool,
-    ) -> Option<(Home<'a>, Symbol)> {
-        let (level, mut position) = (self.level(), self.names.innermost.get(name).copied());
+    ) -> Option<(Home<'a>, Cow<'a, Symbol>)> {
+        let meaning = self.names.meaning_of(name);
+        self.find_meaning(name, meaning, suits)
+    }
+
+    #[inline(always)]
+    fn find_meaning(
+        &mut self,
+        name: &str,
+        meaning: usize,
+        suits: impl Fn(&Binding<'_>) -> bool,
+    ) -> Option<(Home<'a>, Cow<'a, Symbol>)> {
+        let (level, mut position) = (self.level(), self.names.meanings[meaning].innermost);
         while let Some(binding) = position.map(|position| &mut self.names.bindings[position]) {
             if suits(binding) {
                 binding.is_read = true;
@@ -130,26 +195,23 @@ impl<'a> Compiler<'a> {
                 binding.vertex.inspect(|&vertex| self.dependencies.read(vertex));
                 let home =
                     Home::Local { hops: (level - binding.level) as u32, local: binding.local };
-                return Some((home, binding.symbol.clone()));
+                return Some((home, Cow::Owned(binding.symbol.clone())));
             }
             position = binding.hides;
         }
-        self.find_global(name).map(|(home, symbol)| (home, symbol.clone()))
+        self.find_global(name, meaning).map(|(home, symbol)| (home, Cow::Borrowed(symbol)))
     }
 
     #[inline]
-    fn find_global(&mut self, name: &'a str) -> Option<(Home<'a>, &'a Symbol)> {
-        if let Some(&known) = self.names.globals.get(name) {
-            return Some(known);
-        }
-        self.find_new_global(name)
+    fn find_global(&mut self, name: &str, meaning: usize) -> Option<(Home<'a>, &'a Symbol)> {
+        self.names.meanings[meaning].global.or_else(|| self.find_new_global(name, meaning))
     }
 
     #[inline(never)]
-    fn find_new_global(&mut self, name: &'a str) -> Option<(Home<'a>, &'a Symbol)> {
+    fn find_new_global(&mut self, name: &str, meaning: usize) -> Option<(Home<'a>, &'a Symbol)> {
         let own = self.module.names.get(name).map(|entry| (Home::Own, &entry.symbol));
         let outer = || self.module.outer.find(name).map(|it| (Home::Other(it.0), &it.1.symbol));
-        own.or_else(outer).inspect(|&found| _ = self.names.globals.insert(name, found))
+        own.or_else(outer).inspect(|&found| self.names.meanings[meaning].global = Some(found))
     }
 
     /// Whether the name means what the standard library defines.
@@ -162,7 +224,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn can_narrow(&mut self, name: &'a str) -> bool {
         match self.find(name, |_| true) {
             Some((Home::Other(module), _)) if module.origin.is_standard => false,
-            found => matches!(found, Some((_, Symbol::Value(_)))),
+            found => found.is_some_and(|it| matches!(*it.1, Symbol::Value(_))),
         }
     }
 
@@ -178,7 +240,8 @@ impl<'a> Compiler<'a> {
 
     /// Whether a definition outside the node or block gives this name to a type.
     pub(super) fn is_global_type(&mut self, name: &'a str) -> bool {
-        matches!(self.find_global(name), Some((_, Symbol::Value(_) | Symbol::Struct(..))))
+        let meaning = self.names.meaning_of(name);
+        matches!(self.find_global(name, meaning), Some((_, Symbol::Value(_) | Symbol::Struct(..))))
     }
 
     fn target(&mut self, home: Home<'a>, index: u32) -> Target {
@@ -191,69 +254,88 @@ impl<'a> Compiler<'a> {
         Target { module: 1 + position as u32, index }
     }
 
-    fn read(&mut self, home: Home<'a>, index: u32, span: Span) -> Operand {
-        let (global, is_standard) = match home {
+    fn read(&mut self, home: Home<'a>, index: u32, meaning: usize, span: Span) -> Operand {
+        match home {
             Home::Local { hops: 0, local } => {
                 local.inspect(|&local| self.force(index, local, span));
-                return Operand::Slot(index);
+                Operand::Slot(index)
             }
             Home::Local { hops, local } => {
-                return self.compute(Instruction::Outer { hops, slot: index, local }, span);
+                self.compute(Instruction::Outer { hops, slot: index, local }, span)
             }
-            Home::Own => (&self.code.globals[index as usize], false),
-            Home::Other(module) => {
-                (&module.code.globals[index as usize], module.origin.is_standard)
+            _ => {
+                let known = self.names.meanings[meaning].constant;
+                let constant = known.unwrap_or_else(|| self.constant_for(home, index));
+                self.names.meanings[meaning].constant = Some(constant);
+                self.read_constant(constant, span)
             }
+        }
+    }
+
+    #[inline]
+    fn read_constant(&mut self, Constant { index, source }: Constant, span: Span) -> Operand {
+        if let Some(target) = source {
+            self.emit(Instruction::Global { constant: index, target }, span);
+        }
+        Operand::Constant(index)
+    }
+
+    fn constant_for(&mut self, home: Home<'a>, index: u32) -> Constant {
+        let (code, is_standard) = match home {
+            Home::Other(module) => (&module.code, module.origin.is_standard),
+            _ => (&self.code, false),
         };
+        let global = &code.globals[index as usize];
         // A trace shows how a `let` is computed, so only these are taken as literals.
         let known =
             global.value.get().filter(|it| is_standard || (global.is_struct && it.is_exact()));
-        let is_known = known.is_some();
+        let known = known.map(|it| it.set.clone());
         let target = self.target(home, index);
-        let constant = match self.names.constants.get(&target) {
-            Some(&constant) => constant,
-            None => {
-                let module = if let Home::Other(module) = home { &module.code } else { &self.code };
-                let known = module.globals[index as usize]
-                    .value
-                    .get()
-                    .filter(|_| is_known)
-                    .map(|it| it.set.clone());
-                let constant = self.new_constant(known);
-                self.names.constants.insert(target, constant);
-                constant
-            }
-        };
-        if !is_known
-            || self.code.known(Operand::Constant(constant)).is_none_or(|it| it.set.is_never())
-        {
-            self.emit(Instruction::Global { constant, target }, span);
-        }
-        Operand::Constant(constant)
+        let source = known.as_ref().is_none_or(Type::is_never).then_some(target);
+        Constant { index: self.new_constant(known), source }
     }
 
-    pub(super) fn value_named(&mut self, Name(name, span): Name<'a>) -> Operand {
-        match self.find(name, |_| true) {
-            Some((home, Symbol::Value(index) | Symbol::Struct(index, _))) => {
-                self.read(home, index, span)
+    #[inline]
+    pub(super) fn value_named(&mut self, name: Name<'a>) -> Operand {
+        let meaning = self.names.meaning_of(name.0);
+        match self.names.meanings[meaning] {
+            Meaning { innermost: None, constant: Some(constant), .. } => {
+                self.read_constant(constant, name.1)
+            }
+            _ => self.any_value_named(name, meaning),
+        }
+    }
+
+    fn any_value_named(&mut self, Name(name, span): Name<'a>, meaning: usize) -> Operand {
+        match self.find_meaning(name, meaning, |_| true) {
+            Some((home, symbol))
+                if let Symbol::Value(index) | Symbol::Struct(index, _) = *symbol =>
+            {
+                self.read(home, index, meaning, span)
             }
             other => {
-                let error = self.misuse(name, other.map(|it| it.1), "name", "a type");
+                let error = self.misuse(name, other, "name", "a type");
                 self.fail(error, span)
             }
         }
     }
 
+    #[inline]
     pub(super) fn struct_named(
         &mut self,
         Name(name, span): Name<'a>,
-    ) -> Result<(Operand, Arc<Shape>), Error> {
-        match self.find(name, |it| !it.is_narrowing) {
-            Some((home, Symbol::Struct(index, shape))) => {
-                Ok((self.quietly(|it| it.read(home, index, span)), shape))
+    ) -> Result<(Operand, Cow<'a, Arc<Shape>>), Error> {
+        let meaning = self.names.meaning_of(name);
+        let (home, index, shape) = match self.find_meaning(name, meaning, |it| !it.is_narrowing) {
+            Some((home, Cow::Borrowed(Symbol::Struct(index, shape)))) => {
+                (home, *index, Cow::Borrowed(shape))
             }
-            other => Err(self.misuse(name, other.map(|it| it.1), "struct", "a struct")),
-        }
+            Some((home, Cow::Owned(Symbol::Struct(index, shape)))) => {
+                (home, index, Cow::Owned(shape))
+            }
+            other => return Err(self.misuse(name, other, "struct", "a struct")),
+        };
+        Ok((self.quietly(|it| it.read(home, index, meaning, span)), shape))
     }
 
     pub(super) fn function_named(
@@ -271,8 +353,10 @@ impl<'a> Compiler<'a> {
             |it: &Binding<'_>| it.vertex.is_some() && matches!(it.symbol, Symbol::Value(_));
         let outer = self.find(name, |it| !it.is_narrowing && !is_of_node(it));
         let (home, index, arity) = match outer.or_else(|| self.find(name, |it| !it.is_narrowing)) {
-            Some((home, Symbol::Function(index, arity))) => (home, index, arity),
-            other => return Err(self.misuse(name, other.map(|it| it.1), "function", "a function")),
+            Some((home, symbol)) if let Symbol::Function(index, arity) = *symbol => {
+                (home, index, arity)
+            }
+            other => return Err(self.misuse(name, other, "function", "a function")),
         };
         let (function, is_standard) = match home {
             Home::Local { hops, .. } => {
@@ -295,15 +379,21 @@ impl<'a> Compiler<'a> {
     }
 
     #[cold]
-    fn misuse(&self, name: &str, found: Option<Symbol>, noun: &str, wanted: &str) -> Error {
-        let Some(symbol) = found else {
+    fn misuse(
+        &self,
+        name: &str,
+        found: Option<(Home<'a>, Cow<'a, Symbol>)>,
+        noun: &str,
+        wanted: &str,
+    ) -> Error {
+        let Some((_, symbol)) = found else {
             let locals = self.names.bindings.iter().map(|binding| binding.name);
             let help = (self.findings.latent.len() < MOST_SUGGESTIONS)
                 .then(|| did_you_mean(name, locals.chain(self.module.visible_names())));
             let error = Error::new(ErrorKind::UnknownName, format!("unknown {noun} `{name}`"));
             return error.with_optional_help(help.flatten());
         };
-        let help = match symbol {
+        let help = match *symbol {
             Symbol::Broken => {
                 return Error::echo(ErrorKind::Syntax, "this definition has an error");
             }

@@ -8,7 +8,11 @@ use crate::{
     types::structs::{Shape, Spelling, Tagging},
 };
 
-pub(super) fn shape_of(item: &Item<'_>, fields: &[Field<'_>], words: &mut Words) -> Arc<Shape> {
+pub(super) fn shape_of<'a>(
+    item: &Item<'_>,
+    fields: &[Field<'a>],
+    words: &mut Words<'a>,
+) -> Arc<Shape> {
     let mut attributes = item.attributes.iter().chain(fields.iter().flat_map(|it| it.attributes));
     let is_spelled = attributes.any(|it| it.topic == Topic::Serde);
     Arc::new(Shape {

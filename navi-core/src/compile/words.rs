@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
-use ahash::HashSet;
+use ahash::HashMap;
+
+use crate::base::word::Word;
 
 #[derive(Default)]
-pub struct Words(HashSet<Arc<str>>);
+pub struct Words<'a>(HashMap<Word<'a>, Arc<str>>);
 
-impl Words {
+impl<'a> Words<'a> {
     /// The one copy of a word.
-    pub fn share(&mut self, word: &str) -> Arc<str> {
-        self.0.get(word).cloned().unwrap_or_else(|| {
-            let new = Arc::<str>::from(word);
-            self.0.insert(Arc::clone(&new));
-            new
-        })
+    pub fn share(&mut self, word: &'a str) -> Arc<str> {
+        let known = self.0.get(&Word::from(word)).cloned();
+        known.unwrap_or_else(|| Arc::clone(self.0.entry(word.into()).or_insert(word.into())))
     }
 }

@@ -1,11 +1,18 @@
 //! Assertions on what Navi text evaluates to.
 #![allow(dead_code, reason = "each test file uses some of these")]
 
-use navi::{ErrorKind, Scope};
+use navi::{ErrorKind, Limits, Scope};
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn scope(definitions: &str) -> Scope {
     Scope::standard().load(definitions).unwrap()
+}
+
+/// The usual scope, and one whose limits leave no room for routines.
+pub fn scopes(text: &str) -> [Scope; 2] {
+    let mut shallow = Limits::default();
+    shallow.call_depth = shallow.nesting;
+    [Limits::default(), shallow].map(|it| Scope::standard().with_limits(it).load(text).unwrap())
 }
 
 /// Each source prints as the text beside it.
@@ -42,4 +49,13 @@ pub fn subsets(scope: &Scope, holds: bool, pairs: &[(&str, &str)]) {
 /// The same cases on every run. `PROPTEST_CASES` asks for more.
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..Config::default() }
+}
+
+/// Names of every length up to 20 that differ from another in one letter.
+pub fn similar_names() -> Vec<String> {
+    let of_length = |length: usize| {
+        (0..=length)
+            .map(move |odd| (0..length).map(|at| if at == odd { 'Z' } else { 'q' }).collect())
+    };
+    (1..=20).flat_map(of_length).collect()
 }
