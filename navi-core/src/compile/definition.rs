@@ -151,7 +151,7 @@ impl<'a> Compiler<'a> {
                 compiler.emit(Instruction::Return(known), item.name.1);
                 item.name.1
             }
-            None => compiler.value(item, symbol, false),
+            None => compiler.running_once(true, |it| it.value(item, symbol, false)),
         });
         let global = &mut self.code.globals[index as usize];
         (global.entry, global.slots, global.span) = (entry, slots, span);

@@ -26,6 +26,8 @@ pub struct Buffer {
     forced: Vec<u32>,
     first_forced: usize,
     is_quiet: bool,
+    /// The code is that of a top-level value, which needs no constants to run only once.
+    runs_once: bool,
     pub depth: usize,
 }
 
@@ -127,7 +129,11 @@ impl Compiler<'_> {
     /// The result of the code from `start` on. If that reads no local, it is made to run only once.
     #[inline]
     pub(super) fn result_from(&mut self, start: u32, is_closed: bool, span: Span) -> Operand {
-        if is_closed { self.constant_from(start, span) } else { Operand::Stack }
+        if is_closed && !self.buffer.runs_once {
+            self.constant_from(start, span)
+        } else {
+            Operand::Stack
+        }
     }
 
     fn constant_from(&mut self, start: u32, span: Span) -> Operand {
@@ -164,7 +170,7 @@ impl Compiler<'_> {
     /// Compiles code with slots of its own, and returns their number too.
     pub(super) fn in_body<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (u32, T) {
         self.buffer.slots.push(0);
-        let result = self.apart(|compiler| compiler.in_scope(work));
+        let result = self.running_once(false, |it| it.apart(|compiler| compiler.in_scope(work)));
         (self.buffer.slots.pop().unwrap_or_default(), result)
     }
 
@@ -192,6 +198,15 @@ impl Compiler<'_> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn running_once<T>(&mut self, is_so: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = mem::replace(&mut self.buffer.runs_once, is_so);
+        let result = work(self);
+        self.buffer.runs_once = outer;
+        result
+    }
+
+    #[inline]
     pub(super) fn quietly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = mem::replace(&mut self.buffer.is_quiet, true);
         let result = work(self);

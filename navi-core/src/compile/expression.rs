@@ -1,13 +1,12 @@
 //! Compiles expressions. Each gives the operand where its value will be.
 
-use std::{mem, slice};
+use std::{mem, slice, sync::Arc};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Compiler, distinct_definitions};
+use super::{Compiler, distinct_definitions, list::is_open};
 use crate::{
-    base::budget::Recursive,
-    base::span::Span,
+    base::{budget::Recursive, span::Span, word},
     error::{Error, ErrorKind, field::unknown_field},
     program::{
         code::Local,
@@ -63,10 +62,24 @@ impl<'a> Compiler<'a> {
         exprs.into_iter().filter(|expr| !self.pushed(expr)).count() == 0
     }
 
+    #[inline]
     fn compound(&mut self, expr: &'a Expr<'a>) -> Operand {
+        match expr.0 {
+            ExprKind::Struct(name, spreads, fields) => {
+                self.instance(*name, spreads, fields, expr.1)
+            }
+            ExprKind::Chain(first, rest @ [(Operator::Union, _), ..]) => {
+                self.union(first, rest, None, expr.1)
+            }
+            // These may repeat their operands, or ask whether they are constants.
+            _ => self.running_once(false, |compiler| compiler.operation(expr)),
+        }
+    }
+
+    #[inline(never)]
+    fn operation(&mut self, expr: &'a Expr<'a>) -> Operand {
         let (start, span) = (self.here(), expr.1);
         match expr.0 {
-            ExprKind::Struct(name, spreads, fields) => self.instance(*name, spreads, fields, span),
             ExprKind::Call(name, arguments) => self.call(name, arguments, span),
             ExprKind::Field(of, name) => {
                 let of = self.expr(of);
@@ -74,16 +87,13 @@ impl<'a> Compiler<'a> {
                 if self.module.is_for_checking {
                     self.findings.field_uses.push((name.0.into(), name.1));
                 }
-                let field = FieldName::new(self.words.share(name.0));
-                self.emit(Instruction::Field(of, Box::new(field)), name.1);
+                self.emit(Instruction::Field(of, self.code.field_names.len() as u32), name.1);
+                self.code.field_names.push(FieldName::new(self.words.share(name.0)));
                 self.show(Operand::Stack, name.1);
                 self.result_from(start, of.is_constant(), span)
             }
             ExprKind::Unary(operator, operand) => {
                 self.call(Name(operator.function(), span), slice::from_ref(operand), span)
-            }
-            ExprKind::Chain(first, rest @ [(Operator::Union, _), ..]) => {
-                self.union(first, rest, None, span)
             }
             ExprKind::Chain(first, rest @ [(Operator::Intersection, _), ..]) => {
                 let mut left = self.expr(first);
@@ -169,6 +179,7 @@ impl<'a> Compiler<'a> {
         Operand::Stack
     }
 
+    #[inline(never)]
     fn instance(
         &mut self,
         name: Name<'a>,
@@ -177,47 +188,60 @@ impl<'a> Compiler<'a> {
         span: Span,
     ) -> Operand {
         let (start, operands) =
-            (self.here(), spreads.iter().chain(fields.iter().map(|it| &it.value)));
+            (self.here(), || spreads.iter().chain(fields.iter().map(|it| &it.value)));
         let (whole, shape) = match self.struct_named(name) {
             Ok((whole, shape)) => (self.kept(whole, name.1), shape),
             Err(error) => {
                 self.fail(error, name.1);
-                return self.unreached(operands);
+                return self.unreached(operands());
             }
         };
         let Some(positions) = self.positions(&shape, fields) else {
-            return self.unreached(operands);
+            return self.unreached(operands());
         };
-        let (mut is_closed, mut exits) = (whole.is_constant(), SmallVec::<[u32; 4]>::new());
+        let (mut is_closed, mut exits) = (whole.is_constant(), SmallVec::<[u32; 8]>::new());
+        let build = self.code.builds.len() as u32;
+        self.code.builds.push(Build { whole, spreads: spreads.len(), positions });
         self.maybe_skipped(|compiler| {
-            for (held, operand) in (1..).zip(operands) {
-                let field = (held as usize).checked_sub(1 + spreads.len()).map(|at| positions[at]);
-                let place = field.map(|it| Wildcard {
-                    whole,
-                    field: it as usize,
-                    path: Vec::new(),
-                    is_list: false,
-                });
-                let value = (field.and_then(|_| compiler.knot_in(name.0, operand)))
-                    .unwrap_or_else(|| compiler.in_field(operand, place.as_ref()));
-                compiler.push(value, operand.1);
+            let mut part = |compiler: &mut Self, value: Operand, span| {
                 is_closed &= value.is_constant();
-                exits.push(
-                    compiler.emit(Instruction::Part { whole, field, held, skip: 0 }, operand.1),
-                );
+                let held = 1 + exits.len() as u32;
+                exits.push(compiler.emit(Instruction::Part { value, build, held, skip: 0 }, span));
+            };
+            for spread in spreads {
+                let value = compiler.expr(spread);
+                part(compiler, value, spread.1);
+            }
+            for (at, Field { value: operand, .. }) in fields.iter().enumerate() {
+                let value = compiler.knot_in(name.0, operand).unwrap_or_else(|| {
+                    if !is_open(operand) {
+                        return compiler.expr(operand);
+                    }
+                    let field = compiler.code.builds[build as usize].positions[at] as usize;
+                    compiler.in_field(
+                        operand,
+                        Some(&Wildcard { whole, field, path: Vec::new(), is_list: false }),
+                    )
+                });
+                part(compiler, value, operand.1);
             }
         });
-        self.emit(
-            Instruction::Build(Box::new(Build { whole, spreads: spreads.len(), positions })),
-            span,
-        );
+        self.emit(Instruction::Build { build, parts: exits.len() as u32 }, span);
         self.with_parts(spreads.iter().map(|spread| spread.1));
-        exits.into_iter().for_each(|exit| self.land(exit));
+        exits.iter().for_each(|&exit| self.land(exit));
         self.result_from(start, is_closed, span)
     }
 
     /// The position of each field that is given. If one has none, the code fails.
     fn positions(&mut self, shape: &Shape, fields: &[Field<'a>]) -> Option<SmallVec<[u32; 4]>> {
+        let is_next = |(field, own): (&Field<'_>, &Arc<str>)| word::are_equal(field.name.0, own);
+        // Most give the first fields in order.
+        if fields.len() <= shape.fields.len() && fields.iter().zip(&shape.fields).all(is_next) {
+            return Some(match fields.len() {
+                count @ ..=4 => SmallVec::from_buf_and_len([0, 1, 2, 3], count),
+                count => SmallVec::from_vec((0..count as u32).collect()),
+            });
+        }
         let (mut positions, mut unknown) = (SmallVec::new(), None);
         let mut is_given: SmallVec<[bool; 16]> = smallvec![false; shape.fields.len()];
         for Field { name, .. } in fields {

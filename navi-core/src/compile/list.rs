@@ -14,6 +14,18 @@ pub fn is_spread(expr: &Expr<'_>) -> bool {
     matches!(expr.0, ExprKind::Spread(_))
 }
 
+/// Whether it may leave the item of a list open.
+#[inline]
+pub fn is_open(expr: &Expr<'_>) -> bool {
+    matches!(
+        expr.0,
+        ExprKind::Name("any")
+            | ExprKind::List(_)
+            | ExprKind::Struct(&Name("List", _), ..)
+            | ExprKind::Chain(_, [(Operator::Union, _), ..])
+    )
+}
+
 impl<'a> Compiler<'a> {
     /// `place` is where the list stands in a field of a struct, if it does.
     pub(super) fn list(
@@ -41,15 +53,8 @@ impl<'a> Compiler<'a> {
     /// In a list that is written into a field, an item that is left open is as the field declares it.
     #[inline]
     pub(super) fn in_field(&mut self, expr: &'a Expr<'a>, place: Option<&Wildcard>) -> Operand {
-        let is_open = matches!(
-            expr.0,
-            ExprKind::Name("any")
-                | ExprKind::List(_)
-                | ExprKind::Struct(&Name("List", _), ..)
-                | ExprKind::Chain(_, [(Operator::Union, _), ..])
-        );
         match place {
-            Some(place) if is_open => self.at_place(expr, place),
+            Some(place) if is_open(expr) => self.at_place(expr, place),
             _ => self.expr(expr),
         }
     }

@@ -116,6 +116,7 @@ pub fn compile(
     code.written.reserve(length / 6);
     code.constants.reserve(length / 20);
     code.part_spans.reserve(length / 32);
+    code.builds.reserve(length / 128);
     let functions = items.iter().filter(|it| matches!(it.kind, ItemKind::Def(..))).count();
     code.functions.reserve(functions);
     code.globals.reserve(count - functions);

@@ -134,11 +134,19 @@ impl<'a> Machine<'a> {
             }
             Instruction::SplitErrors { messages } => self.split_errors(messages)?,
 
-            Instruction::Field(of, ref name) => self.field(of, name)?,
-            Instruction::Part { whole, field, held, skip } => {
-                self.part(whole, field, held, skip)?
+            Instruction::Field(of, name) => {
+                self.field(of, &self.frame.module.code.field_names[name as usize])?
             }
-            Instruction::Build(ref build) => self.build(build)?,
+            Instruction::Part { value, build, held, skip } => {
+                if value != Operand::Stack {
+                    let value = self.take(value);
+                    self.stack.push(value);
+                }
+                self.part(&self.frame.module.code.builds[build as usize], held, skip)?
+            }
+            Instruction::Build { build, .. } => {
+                self.build(&self.frame.module.code.builds[build as usize])?
+            }
             Instruction::Define(ref define) => self.define(define)?,
             Instruction::Tie(ref tie) => self.tie(tie)?,
 

@@ -59,14 +59,10 @@ impl Machine<'_> {
 
     /// As in Navi 0.8, no later field is evaluated once the struct is `never`.
     #[inline]
-    pub(super) fn part(
-        &mut self,
-        whole: Operand,
-        field: Option<u32>,
-        held: u32,
-        skip: u32,
-    ) -> Outcome {
-        let (whole, value) = (self.stack.read(&self.frame, whole), self.stack.top());
+    pub(super) fn part(&mut self, build: &Build, held: u32, skip: u32) -> Outcome {
+        let (whole, value) = (self.stack.read(&self.frame, build.whole), self.stack.top());
+        let field =
+            (held as usize).checked_sub(1 + build.spreads).map(|at| build.positions[at] as usize);
         let Some(definition) = whole.set.as_box().map(StructBox::definition) else { return Ok(()) };
         if value.set.is_never()
             && !self.frame.watch.is_surveyed
@@ -75,7 +71,7 @@ impl Machine<'_> {
         {
             self.stack.replace(held as usize, Value::default());
             self.frame.pc += skip;
-        } else if let Some(field) = field.map(|it| it as usize)
+        } else if let Some(field) = field
             && !algebra::is_subset(
                 &value.set,
                 &definition.bounds()[field],

@@ -1,6 +1,6 @@
 //! Turns parsed definitions into a [`Module`].
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use ahash::HashMap;
 
@@ -71,20 +71,23 @@ impl Loader {
                 .min(MOST_RESERVED)
                 * TREE_BYTES,
         );
-        let (mut items, mut errors, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut items, mut errors, mut warnings) = (Cow::from(&[]), Vec::new(), Vec::new());
         for source in sources {
             match syntax::parse_source(source, &mut self.origin, &self.limits, &arena, |parser| {
                 warnings.extend(parser.take_warnings());
                 parser.module()
             }) {
                 Ok((parsed, faults)) => {
-                    items.extend_from_slice(parsed);
+                    match items {
+                        Cow::Borrowed([]) => items = Cow::Borrowed(parsed),
+                        _ => items.to_mut().extend_from_slice(parsed),
+                    }
                     errors.extend(faults);
                 }
                 Err(error) => errors.push(error),
             }
         }
-        for item in &items {
+        for item in &*items {
             if let ItemKind::Use(_) | ItemKind::Include(_) = item.kind {
                 let error = Error::new(
                     ErrorKind::Syntax,

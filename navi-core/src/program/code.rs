@@ -7,7 +7,7 @@ use once_cell::sync::OnceCell;
 
 use super::{
     Arity,
-    instruction::{Instruction, Operand, Written},
+    instruction::{Build, FieldName, Instruction, Operand, Written},
     native::HostFunction,
     node::NodeCode,
     notes::Notes,
@@ -20,6 +20,8 @@ pub struct Code {
     pub instructions: Vec<Instruction>,
     pub written: Vec<Written>,
     pub part_spans: Vec<Span>,
+    pub builds: Vec<Build>,
+    pub field_names: Vec<FieldName>,
     /// Where the code of the constants starts.
     pub constant_code: u32,
     /// Racing threads each compute a value and one wins, so none ever waits for another.

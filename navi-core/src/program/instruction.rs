@@ -101,15 +101,20 @@ pub enum Instruction {
         messages: u32,
     },
 
-    Field(Operand, Box<FieldName>),
-    /// Checks the last of the `held` parts of a struct. If that is `never`, so is the struct.
+    /// Reads the field that has this position among the module's `field_names`.
+    Field(Operand, u32),
+    /// Pushes and checks the last of the `held` parts of one of the module's `builds`. If that part is
+    /// `never`, so is the struct.
     Part {
-        whole: Operand,
-        field: Option<u32>,
+        value: Operand,
+        build: u32,
         held: u32,
         skip: u32,
     },
-    Build(Box<Build>),
+    Build {
+        build: u32,
+        parts: u32,
+    },
     Define(Box<Define>),
     Tie(Box<Tie>),
 
@@ -309,16 +314,18 @@ impl Instruction {
         match self {
             Self::Union(count)
             | Self::List { count, .. }
+            | Self::Build { parts: count, .. }
             | Self::Call { count, .. }
             | Self::CallWithList { count, .. } => *count as usize,
             Self::Intersect(left, right)
             | Self::Index(left, right)
             | Self::Binary { left, right, .. } => left.on_stack() + right.on_stack(),
-            Self::Field(operand, _) | Self::Unary { operand, .. } => operand.on_stack(),
+            Self::Field(operand, _)
+            | Self::Unary { operand, .. }
+            | Self::Part { value: operand, .. } => operand.on_stack(),
             Self::Check { bound, .. } => 1 + bound.on_stack(),
-            Self::Part { .. } | Self::SplitErrors { .. } => 1,
+            Self::SplitErrors { .. } => 1,
             Self::Connect { .. } => 2,
-            Self::Build(build) => build.spreads + build.positions.len(),
             Self::Define(define) => define.shape.fields.len(),
             Self::Tie(tie) => tie.knots.len(),
             _ => 0,

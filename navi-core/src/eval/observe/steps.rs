@@ -75,9 +75,9 @@ impl Machine<'_> {
                     self.notice(Event::Never, span);
                 }
             }
-            Instruction::Build(ref build) => self.trace_struct(build.whole, &result, span),
-            Instruction::Part { whole, .. } if has_skipped => {
-                self.trace_struct(whole, &result, self.frame.span())
+            Instruction::Build { build, .. } => self.trace_struct(build, &result, span),
+            Instruction::Part { build, .. } if has_skipped => {
+                self.trace_struct(build, &result, self.frame.span())
             }
             Instruction::Arm { .. } if !has_skipped => {
                 let part = operands
@@ -97,7 +97,8 @@ impl Machine<'_> {
         }
     }
 
-    fn trace_struct(&mut self, whole: Operand, result: &Type, span: Span) {
+    fn trace_struct(&mut self, build: u32, result: &Type, span: Span) {
+        let whole = self.frame.module.code.builds[build as usize].whole;
         if let Some(whole) = self.stack.read(&self.frame, whole).set.as_box().cloned() {
             self.notice(Event::Struct(whole.definition().name(), result), span);
         }

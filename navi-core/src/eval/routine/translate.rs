@@ -1,6 +1,6 @@
 //! Makes a routine out of flat code, by following what that does to the stack.
 
-use std::mem;
+use std::{mem, sync::Arc};
 
 use super::MOST_LEVELS;
 use crate::{
@@ -146,7 +146,7 @@ impl<'a> Translator<'a> {
                 Instruction::Nothing
                 | Instruction::Show(_)
                 | Instruction::Else
-                | Instruction::Part { .. }
+                | Instruction::Part { value: Operand::Stack, .. }
                 | Instruction::Need { .. }
                 | Instruction::Global { .. } => {}
                 _ => {
@@ -222,7 +222,9 @@ impl<'a> Translator<'a> {
 
     fn operation(&mut self, instruction: &Instruction) -> Translated<Op> {
         Ok(match *instruction {
-            Instruction::Push(operand) => self.take(operand),
+            Instruction::Push(operand) | Instruction::Part { value: operand, .. } => {
+                self.take(operand)
+            }
             Instruction::Outer { hops, slot, local: Some(local) } => self.local(hops, slot, local),
             Instruction::Outer { hops, slot, local: None } => Op::Outer { hops, slot },
             Instruction::Union(count) => Op::Union(self.take_last(count as usize)),
@@ -232,15 +234,14 @@ impl<'a> Translator<'a> {
                 Op::Check((self.take(Operand::Stack), bound).into())
             }
             Instruction::SplitErrors { .. } => Op::SplitErrors(self.take(Operand::Stack).into()),
-            Instruction::Field(of, ref field) => {
-                Op::Field((self.take(of), FieldName::new(field.name.clone())).into())
+            Instruction::Field(of, name) => {
+                let name = Arc::clone(&self.code.field_names[name as usize].name);
+                Op::Field((self.take(of), FieldName::new(name)).into())
             }
-            Instruction::Build(ref build) => {
-                let parts = self.take_last(instruction.operands());
-                Op::Build(
-                    Instance { whole: self.take(build.whole), parts, build: (**build).clone() }
-                        .into(),
-                )
+            Instruction::Build { build, parts } => {
+                let (build, parts) =
+                    (self.code.builds[build as usize].clone(), self.take_last(parts as usize));
+                Op::Build(Instance { whole: self.take(build.whole), parts, build }.into())
             }
             Instruction::Define(ref define) => self.local_struct(define)?,
             Instruction::List { count, ref spreads } => {
