@@ -4,6 +4,7 @@ pub mod budget;
 pub mod few;
 pub mod id;
 pub mod limits;
+pub mod recycled;
 pub mod shared;
 pub mod sort;
 pub mod source;

@@ -4,7 +4,7 @@
 //! cannot be built. Values are finite, so a question that comes up again while it is being answered
 //! leads to no value.
 
-use std::{cmp::Ordering, collections::BTreeMap};
+use std::{cmp::Ordering, collections::BTreeMap, mem};
 
 use super::{
     Measure, SetOp, Type, algebra, number,
@@ -130,7 +130,7 @@ impl Search<'_> {
         let (mut numbers, mut strings) = (Type::number().numbers().into_owned(), StringSet::ALL);
         let mut has_unnamed_structs = true;
         for (ty, op) in operations {
-            numbers = numbers.lines().combine(ty.numbers().lines(), op);
+            mem::take(&mut numbers).lines().combine(ty.numbers().lines(), op, &mut numbers);
             strings = strings.view().combine(ty.strings(), op);
             has_unnamed_structs = op.keeps(has_unnamed_structs, ty.structs().except.is_some());
         }

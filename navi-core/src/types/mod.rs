@@ -26,7 +26,10 @@ use std::{borrow::Cow, slice, sync::Arc};
 pub use print::{NumberText, StringText, brief};
 pub use view::{Instance, NumberRange, Part};
 
-use crate::base::budget::{Budget, Exceeded, Metered};
+use crate::base::{
+    budget::{Budget, Exceeded, Metered},
+    recycled::Recycled,
+};
 use number::{Interval, Numbers, RangeFlags, Specials};
 use recursion::Deferred;
 use strings::{StringSet, Strings};
@@ -57,7 +60,7 @@ pub(crate) enum Repr {
     Range(RangeFlags, f64, f64),
     String(Arc<str>),
     Box(StructBox),
-    Numbers(Arc<Numbers>),
+    Numbers(Recycled<Numbers>),
     Strings(Arc<StringSet>),
     Structs(Arc<Summarized<StructSet>>),
     /// The numbers, the strings and the structs, of which at least two are there. An operation

@@ -4,7 +4,10 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use crate::{base::sort, types::SetOp};
+use crate::{
+    base::{few, sort},
+    types::SetOp,
+};
 
 /// The place just before or just after a number, which is never `nan` or `-0`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -35,24 +38,46 @@ pub fn runs(cuts: &[Cut]) -> &[[Cut; 2]] {
     cuts.as_chunks().0
 }
 
-pub fn combine(mut left: &[Cut], mut right: &[Cut], op: SetOp, result: &mut Cuts) {
-    let (mut in_left, mut in_right, mut inside) = (false, false, false);
-    while let ([a, rest_left @ ..], [b, rest_right @ ..]) = (left, right) {
-        let (is_left, is_right) = (!b.precedes(*a), !a.precedes(*b));
-        if is_left {
-            (left, in_left) = (rest_left, !in_left);
+/// `result` must be empty.
+#[inline(always)]
+pub fn combine(left: &[Cut], right: &[Cut], op: SetOp, result: &mut Cuts) {
+    match (left, right) {
+        ([_, ..], [_, ..]) => merge(left, right, op, result),
+        (only, []) | ([], only) if op.keeps(!left.is_empty(), !right.is_empty()) => {
+            copy(only, result)
         }
-        if is_right {
-            (right, in_right) = (rest_right, !in_right);
-        }
-        if op.keeps(in_left, in_right) != inside {
+        _ => {}
+    }
+}
+
+#[inline(always)]
+fn copy(cuts: &[Cut], result: &mut Cuts) {
+    match *cuts {
+        [start, end] => few::fill(result, Cuts::from_buf_and_len([start, end, end, end], 2)),
+        _ => cuts.iter().for_each(|&cut| result.push(cut)),
+    }
+}
+
+fn merge(left: &[Cut], right: &[Cut], op: SetOp, result: &mut Cuts) {
+    // An odd number of cuts passed means inside.
+    let (mut own, mut other, mut inside) = (0, 0, false);
+    while let (Some(&a), Some(&b)) = (left.get(own), right.get(other)) {
+        let cut = if a.precedes(b) {
+            own += 1;
+            a
+        } else {
+            (own, other) = (own + usize::from(a == b), other + 1);
+            b
+        };
+        if op.keeps(own % 2 == 1, other % 2 == 1) != inside {
             inside = !inside;
-            result.push(*if is_left { a } else { b });
+            result.push(cut);
         }
     }
     // One side has ended, so the other's runs are all kept or all dropped.
+    let (left, right) = (&left[own..], &right[other..]);
     if op.keeps(!left.is_empty(), !right.is_empty()) {
-        left.iter().chain(right).for_each(|&cut| result.push(cut));
+        if left.is_empty() { right } else { left }.iter().for_each(|&cut| result.push(cut));
     }
 }
 

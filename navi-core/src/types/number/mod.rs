@@ -6,7 +6,7 @@ mod interval;
 mod runs;
 mod set;
 
-use std::sync::Arc;
+use std::mem;
 
 use smallvec::{SmallVec, smallvec};
 
@@ -14,11 +14,12 @@ pub(crate) use interval::RangeFlags;
 pub use interval::{Class, End, Interval, Specials, ceil, floor, is_whole};
 use interval::{whole_after, whole_before};
 pub use runs::{as_run, integer_ends, small_run};
-pub(crate) use runs::{is_small_run, run};
+pub(crate) use runs::{is_small_run, run, union_of_runs};
 pub(crate) use set::Numbers;
 use set::with_lines;
 
 use super::{Repr, SetOp, Type};
+use crate::base::recycled::Recycled;
 
 pub type Intervals = SmallVec<[Interval; 4]>;
 
@@ -75,7 +76,7 @@ fn join(intervals: &[Interval], specials: Specials) -> Type {
     let mut rest = intervals.iter();
     match rest.next().and_then(|&first| rest.try_fold(first, |joined, &next| joined.join(next))) {
         Some(only) if is_canonical(only) => inline(only, specials),
-        _ => from_set(Numbers::from_intervals(intervals, specials)),
+        _ => from_set(&mut Numbers::from_intervals(intervals, specials)),
     }
 }
 
@@ -93,12 +94,14 @@ pub fn range(low: End, high: End, class: Class) -> Type {
     from_intervals(Interval::new(low, high, class).as_slice(), special(low).with(special(high)))
 }
 
-#[inline]
-pub(crate) fn from_set(numbers: Numbers) -> Type {
+#[inline(always)]
+fn from_set(numbers: &mut Numbers) -> Type {
     if numbers.is_empty() {
         return Type::never();
     }
-    numbers.inline().unwrap_or_else(|| Type(Repr::Numbers(Arc::new(numbers))))
+    numbers
+        .inline()
+        .unwrap_or_else(|| Type(Repr::Numbers(Recycled::built(|it| mem::swap(it, numbers)))))
 }
 
 /// Whether the interval is surely the form that [`Numbers::intervals`] gives for its set.
@@ -133,6 +136,20 @@ pub fn contains(ty: &Type, value: f64) -> bool {
     }
 }
 
+/// Whether one range plainly holds a set of numbers. "No" may be wrong.
+#[inline(always)]
+pub(super) fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
+    let Repr::Range(flags, low, high) = outer.0 else { return false };
+    match &inner.0 {
+        &Repr::Number(value) => flags.holds(low, high, value),
+        &Repr::Range(own, from, to) => flags.covers((low, high), own, (from, to)),
+        Repr::Numbers(set) => {
+            set.hull().is_some_and(|(own, ends)| flags.covers((low, high), own, ends))
+        }
+        _ => false,
+    }
+}
+
 /// Whether the numbers of `inner` are all in `outer`.
 #[inline]
 pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
@@ -145,7 +162,7 @@ pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
     }
     match inner.0 {
         Repr::Number(value) => contains(outer, value),
-        _ => are_sets_nested(inner, outer),
+        _ => is_plainly_subset(inner, outer) || are_sets_nested(inner, outer),
     }
 }
 
@@ -166,11 +183,13 @@ pub(super) fn combine(left: &Type, right: &Type, op: SetOp) -> Type {
 
 /// The union of the numbers in some types.
 pub(super) fn union_all(types: &[&Type]) -> Type {
-    runs::union_of_few(types).unwrap_or_else(|| from_set(Numbers::union_all(types)))
+    union_of_runs(types.iter().map(|it| as_run(it)))
+        .unwrap_or_else(|| from_set(&mut Numbers::union_all(types)))
 }
 
 fn combine_any(left: &Type, right: &Type, op: SetOp) -> Type {
     match (&left.0, &right.0, op) {
+        (&Repr::Number(value), _, SetOp::Union) if contains(right, value) => return right.clone(),
         (&Repr::Number(value), _, SetOp::Intersection | SetOp::Difference) => {
             let is_kept = op.keeps(true, contains(right, value));
             return Type(if is_kept { Repr::Number(value) } else { Repr::Never });
@@ -183,15 +202,31 @@ fn combine_any(left: &Type, right: &Type, op: SetOp) -> Type {
         }
         _ => {}
     }
-    let ranges = left.range_parts().zip(right.range_parts());
-    ranges.and_then(|(left, right)| combine_ranges(left, right, op)).unwrap_or_else(|| {
-        with_lines([left, right], |own, others| match op {
-            SetOp::Union if own.is_subset_of(others) => right.clone(),
-            SetOp::Intersection if own.is_subset_of(others) => left.clone(),
-            SetOp::Difference if own.is_subset_of(others) => Type::never(),
-            _ => from_set(own.combine(others, op)),
-        })
-    })
+    if left.is_inline()
+        && right.is_inline()
+        && let Some(left) = left.range_parts()
+        && let Some(right) = right.range_parts()
+        && let Some(result) = combine_ranges(left, right, op)
+    {
+        return result;
+    }
+    let result = Recycled::built(
+        #[inline(always)]
+        |result| {
+            with_lines(
+                [left, right],
+                #[inline(always)]
+                |own, others| own.combine(others, op, result),
+            )
+        },
+    );
+    if result.is_empty() {
+        return Type::never();
+    }
+    match result.inline() {
+        Some(inline) => inline,
+        None => Type(Repr::Numbers(result)),
+    }
 }
 
 #[inline]

@@ -1,10 +1,10 @@
 //! Runs of integers, which most sizes are. Where their ends are small, plain arithmetic on those is exact.
 
-use std::sync::Arc;
+use std::cmp::Ordering;
 
 use super::{Class, Interval, Numbers, Specials, inline, is_whole};
 use crate::{
-    base::sort,
+    base::{few, recycled::Recycled, sort},
     types::{Repr, SetOp, Type},
 };
 
@@ -61,7 +61,7 @@ fn from_runs(runs: &[Ends]) -> Type {
     match *runs {
         [] => Type::never(),
         [(low, high)] => run(low, high),
-        _ => Type(Repr::Numbers(Arc::new(Numbers::of_small_runs(runs)))),
+        _ => Type(Repr::Numbers(Recycled::built(|it| few::fill(it, Numbers::of_small_runs(runs))))),
     }
 }
 
@@ -85,15 +85,21 @@ pub(super) fn combine(left: Ends, right: Ends, op: SetOp) -> Type {
     }
 }
 
-/// The union of a few types, if each is a small run.
-#[inline]
-pub(super) fn union_of_few(types: &[&Type]) -> Option<Type> {
+/// The union of a few sets, if each is a small run.
+#[inline(always)]
+pub(crate) fn union_of_runs(sets: impl ExactSizeIterator<Item = Option<Ends>>) -> Option<Type> {
     let mut room = [(0.0, 0.0); FEW_RUNS];
-    let runs = room.get_mut(..types.len())?;
-    for (run, ty) in runs.iter_mut().zip(types) {
-        *run = as_small(ty)?;
+    let runs = room.get_mut(..sets.len())?;
+    for (run, set) in runs.iter_mut().zip(sets) {
+        *run = set.filter(|it| is_small_run(it.0, it.1))?;
     }
-    sort::by(runs, |a, b| a.0.total_cmp(&b.0));
+    let count = unite(runs);
+    Some(from_runs(&runs[..count]))
+}
+
+/// Puts the runs in order and joins those that touch. Returns how many are left.
+fn unite(runs: &mut [Ends]) -> usize {
+    sort::by(runs, |a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
     let mut count = 0;
     for at in 0..runs.len() {
         let (low, high) = runs[at];
@@ -102,5 +108,5 @@ pub(super) fn union_of_few(types: &[&Type]) -> Option<Type> {
             _ => (runs[count], count) = ((low, high), count + 1),
         }
     }
-    Some(from_runs(&runs[..count]))
+    count
 }

@@ -1,16 +1,21 @@
 //! Any set of numbers: one line of cuts for the integers, one for the rest, and the specials.
 
-use std::{cmp::Ordering, hash::Hasher};
+use std::{cmp::Ordering, hash::Hasher, thread::LocalKey};
 
 use smallvec::SmallVec;
 
 use super::{
-    Class, End, Interval, Intervals, Specials,
+    Class, End, Interval, Intervals, RangeFlags, Specials,
     cuts::{self, Cut, Cuts},
-    is_whole, whole_after, whole_before,
+    is_whole,
+    runs::as_small,
+    whole_after, whole_before,
 };
 use crate::{
-    base::sort,
+    base::{
+        recycled::{Reusable, Spare},
+        sort,
+    },
     types::{Repr, SetOp, Type},
 };
 
@@ -25,6 +30,23 @@ pub struct Numbers {
     pub specials: Specials,
 }
 
+impl Reusable for Numbers {
+    fn blank() -> Self {
+        Self::default()
+    }
+
+    #[inline(always)]
+    fn spare() -> &'static LocalKey<Spare<Self>> {
+        thread_local!(static SPARE: Spare<Numbers> = const { Spare::new(None) });
+        &SPARE
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        (self.integers, self.fractions, self.specials) = (Cuts::new(), Cuts::new(), Specials::NONE);
+    }
+}
+
 #[inline(always)]
 fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
     let Interval { low, high, .. } = interval.integers()?;
@@ -34,8 +56,13 @@ fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
 
 #[inline]
 fn as_interval(&[start, end]: &[Cut; 2]) -> Option<Interval> {
-    let high = if end.at == f64::INFINITY { end.at } else { whole_before(end.at) };
-    Interval::new(End::closed(start.at), End::closed(high), Class::Int)
+    Interval::new(End::closed(start.at), End::closed(last_before(end.at)), Class::Int)
+}
+
+/// The end of a run of integers that is cut here.
+#[inline]
+fn last_before(cut: f64) -> f64 {
+    if cut == f64::INFINITY { cut } else { whole_before(cut) }
 }
 
 #[inline]
@@ -64,11 +91,23 @@ pub(super) fn with_lines<T>(types: [&Type; 2], work: impl FnOnce(Lines<'_>, Line
 }
 
 impl<'a> Lines<'a> {
+    #[inline(always)]
     fn of(ty: &'a Type, runs: &'a mut [Option<[Cut; 2]>; 2]) -> Self {
         let numbers = ty.by_kind()[0];
-        let specials = match (&numbers.0, numbers.range_parts()) {
-            (Repr::Numbers(set), _) => return set.lines(),
-            (_, Some((interval, specials))) => {
+        if let Repr::Numbers(set) = &numbers.0 {
+            return set.lines();
+        }
+        if let Some((low, high)) = as_small(numbers) {
+            let integers = runs[0].insert([Cut::before(low), Cut::before(high + 1.0)]);
+            return Self { integers, fractions: &[], specials: Specials::NONE };
+        }
+        Self::of_range(numbers, runs)
+    }
+
+    #[inline(never)]
+    fn of_range(numbers: &Type, runs: &'a mut [Option<[Cut; 2]>; 2]) -> Self {
+        let specials = match numbers.range_parts() {
+            Some((interval, specials)) => {
                 *runs = [integer_run(interval), fraction_run(interval)];
                 specials
             }
@@ -78,15 +117,12 @@ impl<'a> Lines<'a> {
         Self { integers, fractions, specials }
     }
 
-    #[inline]
-    pub(in crate::types) fn combine(self, other: Self, op: SetOp) -> Numbers {
-        let specials = self.specials.combine(other.specials, op);
-        let mut result = Numbers { specials, ..Numbers::default() };
+    /// `result` must be empty.
+    #[inline(always)]
+    pub(in crate::types) fn combine(self, other: Self, op: SetOp, result: &mut Numbers) {
+        result.specials = self.specials.combine(other.specials, op);
         cuts::combine(self.integers, other.integers, op, &mut result.integers);
-        if !self.fractions.is_empty() || !other.fractions.is_empty() {
-            cuts::combine(self.fractions, other.fractions, op, &mut result.fractions);
-        }
-        result
+        cuts::combine(self.fractions, other.fractions, op, &mut result.fractions);
     }
 
     #[inline]
@@ -187,10 +223,25 @@ impl Numbers {
         }
     }
 
-    pub(super) fn integer_ends(&self) -> Option<(f64, f64)> {
+    pub(in crate::types) fn integer_ends(&self) -> Option<(f64, f64)> {
         let (first, after_last) = (self.integers.first()?.at, self.integers.last()?.at);
-        let last = if after_last.is_finite() { whole_before(after_last) } else { after_last };
-        (self.fractions.is_empty() && self.specials.is_empty()).then_some((first, last))
+        (self.fractions.is_empty() && self.specials.is_empty())
+            .then_some((first, last_before(after_last)))
+    }
+
+    /// A range that holds the set, unless it has only specials.
+    #[inline(never)]
+    pub(super) fn hull(&self) -> Option<(RangeFlags, (f64, f64))> {
+        let ends = |cuts: &[Cut]| Some((cuts.first()?.at, cuts.last()?.at));
+        let integers = ends(&self.integers).map(|(low, after)| (low, last_before(after)));
+        let ((low, high), class) = match (integers, ends(&self.fractions)) {
+            (Some(a), Some(b)) => ((a.0.min(b.0), a.1.max(b.1)), Class::Real),
+            (Some(integers), None) => (integers, Class::Int),
+            (None, fractions) => (fractions?, Class::Real),
+        };
+        let (low_open, high_open) = (low == f64::NEG_INFINITY, high == f64::INFINITY);
+        let hull = Interval { low, high, low_open, high_open, class };
+        Some((RangeFlags::new(hull, self.specials), (low, high)))
     }
 
     /// The lower end, or `nan` if there is no other number.
