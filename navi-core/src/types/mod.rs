@@ -85,16 +85,16 @@ pub(crate) struct Measure {
     /// The number of parts, counting a shared one each time it occurs.
     pub size: u32,
     pub depth: u16,
-    pub traits: u8,
+    pub traits: u16,
 }
 
 impl Measure {
     /// Mentions a list or dictionary.
-    pub const LOOSE: u8 = 1;
+    pub const LOOSE: u16 = 1;
     /// Holds a reference to a recursive definition.
-    pub const RECURSIVE: u8 = 2;
+    pub const RECURSIVE: u16 = 2;
     /// Holds such a reference whose target is still being evaluated.
-    pub const UNTIED: u8 = 4;
+    pub const UNTIED: u16 = 4;
 
     const ONE: Self = Self { size: 1, depth: 0, traits: 0 };
 
@@ -112,7 +112,7 @@ impl Measure {
     }
 
     #[inline]
-    pub fn has(self, traits: u8) -> bool {
+    pub fn has(self, traits: u16) -> bool {
         self.traits & traits != 0
     }
 }
@@ -186,7 +186,7 @@ impl Type {
     }
 
     #[inline]
-    fn has(&self, traits: u8) -> bool {
+    fn has(&self, traits: u16) -> bool {
         match &self.0 {
             Repr::Box(single) => single.measure().has(traits),
             Repr::Structs(structs) => structs.measure.has(traits),

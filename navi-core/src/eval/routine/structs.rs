@@ -110,7 +110,7 @@ impl<'v> Run<'_, 'v> {
                     && let Some(b) = b.unwrap_or(Held::Set(y)).to_numbers()
                     && let Some(c) = c.unwrap_or(Held::Set(z)).to_numbers() =>
             {
-                StructBox::of_numbers(definition, [a, b, c])
+                StructBox::checked(definition, [a, b, c].into())
             }
             _ => overlaid(base, &row),
         };

@@ -1,6 +1,6 @@
 //! A box: one struct, with a set for each field.
 
-use std::{cmp::Ordering, sync::Arc};
+use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
@@ -9,6 +9,7 @@ use crate::{
     base::{
         budget::{Budget, Metered},
         few,
+        shared::{self, Shared},
     },
     types::{Measure, Repr, Type, algebra, recursion},
 };
@@ -17,13 +18,15 @@ pub type Fields = SmallVec<[Type; 3]>;
 
 /// Never empty: no field is `never`, but for the item of a collection that must be empty.
 #[derive(Clone)]
-pub struct StructBox(Arc<Inner>);
+pub struct StructBox(Shared<Inner>);
 
 struct Inner {
-    definition: Definition,
+    /// This struct's bit in [`Type::kinds`].
+    kind: u64,
     measure: Measure,
-    /// The position of this struct's bit in [`Type::kinds`].
-    kind: u8,
+    definition: Definition,
+    /// [`Definition::short_id`].
+    short_id: u32,
     /// Whether it holds one value.
     is_single: bool,
     /// Whether each field is as declared, which settles most questions at once.
@@ -34,11 +37,32 @@ struct Inner {
 }
 
 /// What a box notes about its fields.
+#[derive(Default)]
 struct Summary {
     measure: Measure,
     is_single: bool,
     is_whole: bool,
     is_ordered: bool,
+}
+
+impl Inner {
+    #[inline(always)]
+    fn new(definition: Definition, fields: Fields, summary: Summary) -> Self {
+        let Summary { measure, is_single, is_whole, is_ordered } = summary;
+        let (short_id, kind) = (definition.short_id(), 1 << definition.kind());
+        Self { definition, measure, short_id, kind, is_single, is_whole, is_ordered, fields }
+    }
+
+    #[inline(always)]
+    fn note(&mut self, Summary { measure, is_single, is_whole, is_ordered }: Summary) {
+        (self.measure, self.is_single, self.is_whole, self.is_ordered) =
+            (measure, is_single, is_whole, is_ordered);
+    }
+
+    #[inline(never)]
+    fn summarize(&mut self) {
+        self.note(Summary::of_any(&self.definition, &self.fields));
+    }
 }
 
 impl Summary {
@@ -52,12 +76,15 @@ impl Summary {
     fn of_numbers(definition: &Definition, fields: &[Type]) -> Option<Self> {
         let (mut is_single, mut is_whole) = (true, true);
         for (field, bound) in fields.iter().zip(definition.bounds()) {
-            match field.0 {
-                Repr::Number(_) => {}
-                Repr::Range(..) => is_single = false,
+            is_whole &= match (&field.0, &bound.0) {
+                (Repr::Number(own), Repr::Number(all)) => own.to_bits() == all.to_bits(),
+                (Repr::Number(_), _) => false,
+                (Repr::Range(..), _) => {
+                    is_single = false;
+                    is_whole && field.is(bound)
+                }
                 _ => return None,
-            }
-            is_whole = is_whole && field.is(bound);
+            };
         }
         let measure =
             Measure { size: 1 + fields.len() as u32, depth: 1, traits: definition.traits() };
@@ -69,6 +96,7 @@ impl Summary {
         })
     }
 
+    #[inline(never)]
     fn of_any(definition: &Definition, fields: &[Type]) -> Self {
         // Other boxes that hold only the empty list have `never` for their item.
         let is_ordered = definition.is_list()
@@ -106,21 +134,27 @@ impl StructBox {
     #[inline(always)]
     pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
         let summary = Summary::of(&definition, &fields);
-        Self::summarized(definition, fields, summary)
+        Self(Shared::new(Inner::new(definition, fields, summary)))
     }
 
-    /// The box of three numbers or ranges, as an image has. They are summed up before they move.
+    /// The same for a box with as many fields as this one, where `fill` gives each its set.
     #[inline(always)]
-    pub(crate) fn of_numbers(definition: &Definition, fields: [Type; 3]) -> Option<Self> {
-        let summary = Summary::of_numbers(definition, &fields)?;
-        Some(Self::summarized(definition.clone(), Fields::from_buf(fields), summary))
-    }
-
-    #[inline(always)]
-    fn summarized(definition: Definition, fields: Fields, summary: Summary) -> Self {
-        let Summary { measure, is_single, is_whole, is_ordered } = summary;
-        let kind = definition.kind();
-        Self(Arc::new(Inner { definition, measure, kind, is_single, is_whole, is_ordered, fields }))
+    pub(crate) fn refilled(&self, mut fill: impl FnMut(usize, &mut Type)) -> Self {
+        let blank = Inner::new(self.definition().clone(), Fields::new(), Summary::default());
+        Self(shared::built(
+            blank,
+            #[inline(always)]
+            |inner| {
+                let fields = few::fill_blanks(&mut inner.fields, self.fields().len(), Type::never);
+                for (at, field) in fields.iter_mut().enumerate() {
+                    fill(at, field);
+                }
+                match Summary::of_numbers(self.definition(), fields) {
+                    Some(summary) => inner.note(summary),
+                    None => inner.summarize(),
+                }
+            },
+        ))
     }
 
     /// The box of these fields, unless it is empty. Each field must lie within its bound.
@@ -198,8 +232,13 @@ impl StructBox {
     }
 
     #[inline]
+    pub(crate) fn short_id(&self) -> u32 {
+        self.0.short_id
+    }
+
+    #[inline]
     pub(crate) fn kind(&self) -> u64 {
-        1 << self.0.kind
+        self.0.kind
     }
 
     #[inline]
@@ -220,7 +259,7 @@ impl StructBox {
 
     #[inline]
     pub(crate) fn is(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Shared::ptr_eq(&self.0, &other.0)
     }
 
     pub(in crate::types) fn order(&self, other: &Self) -> Ordering {

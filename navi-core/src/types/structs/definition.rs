@@ -6,7 +6,7 @@ use once_cell::{race::OnceBox, sync::Lazy};
 
 use super::{StructBox, StructSet};
 use crate::{
-    base::id::unique_id,
+    base::{id::unique_id, shared::Shared, word},
     types::{Measure, Type, bound::Bound},
 };
 
@@ -15,6 +15,7 @@ const DICT_ID: u64 = 1;
 const FALSE_ID: u64 = 2;
 const TRUE_ID: u64 = 3;
 const ERROR_ID: u64 = 4;
+pub(crate) const LONG_ID: u32 = u32::MAX - 1;
 
 /// The names in a struct definition, which are known before its field types are.
 pub struct Shape {
@@ -56,22 +57,24 @@ impl Shape {
 
     #[inline]
     pub fn position(&self, field: &str) -> Option<usize> {
-        // Names are short, so comparing them in place beats a call of `memcmp`.
-        let is_field = |name: &str| name.len() == field.len() && name.bytes().eq(field.bytes());
-        self.fields.iter().position(|name| is_field(name))
+        self.fields.iter().position(|name| word::are_equal(name, field))
     }
 }
 
 /// Two definitions are the same struct when their ids are equal, whatever their names.
 #[derive(Clone)]
-pub struct Definition(Arc<Inner>);
+pub struct Definition(Shared<Inner>);
 
+#[repr(C)]
 struct Inner {
+    /// Each new value changes the reference count in front. Other threads would wait for what shared
+    /// its cache line.
+    _apart: [u64; 7],
     id: u64,
     shape: Arc<Shape>,
     bounds: Box<[Type]>,
     ready_bounds: OnceBox<Box<[Bound]>>,
-    traits: u8,
+    traits: u16,
     kind: u8,
     /// The number of fields and the start of the name, which settle most of the order.
     rank: u128,
@@ -86,7 +89,8 @@ impl Definition {
         rank[..4].copy_from_slice(&(bounds.len() as u32).to_be_bytes());
         rank[4..].iter_mut().zip(shape.name.bytes()).for_each(|(place, byte)| *place = byte);
         let (kind, rank) = (2 + (id % 62) as u8, u128::from_be_bytes(rank));
-        Self(Arc::new(Inner {
+        Self(Shared::new(Inner {
+            _apart: [0; _],
             id,
             shape,
             bounds,
@@ -100,6 +104,12 @@ impl Definition {
     #[inline]
     pub(crate) fn id(&self) -> u64 {
         self.0.id
+    }
+
+    /// The id, or [`LONG_ID`] if it is too large.
+    #[inline]
+    pub(crate) fn short_id(&self) -> u32 {
+        self.0.id.min(LONG_ID.into()) as u32
     }
 
     #[inline]
@@ -124,7 +134,7 @@ impl Definition {
     }
 
     #[inline]
-    pub(in crate::types) fn traits(&self) -> u8 {
+    pub(in crate::types) fn traits(&self) -> u16 {
         self.0.traits
     }
 

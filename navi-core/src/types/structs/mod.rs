@@ -21,6 +21,7 @@ use crate::base::{
 
 pub use boxes::{Fields, StructBox};
 pub(super) use boxes::{boxes_overlap, is_box_subset};
+pub(crate) use definition::LONG_ID;
 pub use definition::{BUILTINS, Definition, Shape, Spelling, Tagging, builtin, family_of, truth};
 pub use ordered::{FIRST_POSITION, LENGTH, common_length, ordered};
 
