@@ -84,3 +84,29 @@ fn bits() -> BoxedStrategy<Set> {
     ])
     .boxed()
 }
+
+/// Results are built in records that earlier results have left.
+#[test]
+fn a_result_shows_nothing_of_those_before_it() {
+    let scope = expect::scope("enum E { A, B, C, D, F, G }");
+    let cases = [
+        ("nan | 1 | 3 | 5 | 7.5 | 9.5 | 11.5", "2 | 4"),
+        ("number | string | anyStruct", "0 | null"),
+        ("1 | \"a\" | null", "\"b\" | true"),
+        ("set::without(anyStruct, null) | E", "null | true"),
+        ("E | null", "E::A | E::G"),
+    ];
+    for (earlier, later) in cases {
+        let (left, right) = later.split_once(" | ").unwrap();
+        let [left, right] = [left, right].map(|it| scope.eval(it).unwrap());
+        let kept = scope.eval(earlier).unwrap();
+        let shown = kept.to_string();
+        drop(kept.clone());
+        assert_eq!((&left | &right).to_string(), later);
+        assert_eq!(kept.to_string(), shown);
+        drop(kept);
+        let united = &left | &right;
+        assert_eq!(united.to_string(), later);
+        assert!(!navi::Type::any().is_subset_of(&united));
+    }
+}

@@ -1,6 +1,6 @@
 //! Union, intersection, difference and the tests on them, kind by kind and within a budget.
 
-use std::{borrow::Borrow, ptr, slice, sync::Arc};
+use std::{borrow::Borrow, ptr, slice};
 
 use smallvec::SmallVec;
 
@@ -10,7 +10,10 @@ use super::{
     strings::StringSet,
     structs::{self, MOST_SCANNED, StructBox, StructSet, pair, product},
 };
-use crate::base::budget::{Budget, Metered, Recursive};
+use crate::base::{
+    budget::{Budget, Metered, Recursive},
+    few,
+};
 
 const PRIMITIVES: u64 = NUMBERS | STRINGS;
 
@@ -32,50 +35,108 @@ pub fn difference(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Typ
 
 #[inline]
 pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    apart(left, right, op).map_or_else(|| combine_meeting(left, right, op, budget), Ok)
+    combine_with(left, right, op, Ok, || combine_meeting(left, right, op, budget))
 }
 
-/// The result for two types that have no kind in common, unless their structs must be merged.
-#[inline]
-pub(super) fn apart(left: &Type, right: &Type, op: SetOp) -> Option<Type> {
+/// Gives `done` the result for two types that have no kind in common, unless many structs must be
+/// merged. All else is left to `otherwise`.
+#[inline(always)]
+pub(super) fn combine_with<T>(
+    left: &Type,
+    right: &Type,
+    op: SetOp,
+    done: impl FnOnce(Type) -> T,
+    otherwise: impl FnOnce() -> T,
+) -> T {
     let (own, others) = (left.kinds(), right.kinds());
+    let (low, high) =
+        if own < others { ((left, own), (right, others)) } else { ((right, others), (left, own)) };
     match op {
-        _ if own & others != 0 => None,
-        SetOp::Intersection => Some(Type::never()),
-        SetOp::Difference => Some(left.clone()),
-        SetOp::Union if own < others => side_by_side((left, own), (right, others)),
-        SetOp::Union => side_by_side((right, others), (left, own)),
+        _ if own & others != 0 => otherwise(),
+        SetOp::Intersection => done(Type::never()),
+        SetOp::Difference => done(Type(left.0.clone())),
+        SetOp::Union if low.1 <= PRIMITIVES => done(side_by_side(low, high)),
+        SetOp::Union
+            if (own | others) & PRIMITIVES == 0 && size(left) + size(right) <= MOST_SCANNED =>
+        {
+            done(interleaved(left, right, own | others))
+        }
+        SetOp::Union => otherwise(),
     }
 }
 
-/// Each type comes with its kinds, and `low` has the lower.
-fn side_by_side((low, own): (&Type, u64), (high, others): (&Type, u64)) -> Option<Type> {
-    if low.is_never() {
-        return Some(high.clone());
+/// Each type comes with its kinds. `low` has the lower, and no structs.
+fn side_by_side((low, own): (&Type, u64), (high, others): (&Type, u64)) -> Type {
+    if matches!(own, 0 | PRIMITIVES) || matches!(high.0, Repr::Mixed(_)) {
+        return with_mixed(low, high);
     }
-    let (measure, kinds) = (low.measure().and(high.measure()), own | others);
-    let content = match (own, &high.0) {
-        (NUMBERS | STRINGS, Repr::Mixed(_)) | (PRIMITIVES, _) => {
-            let (own, others) = (low.by_kind(), high.by_kind());
-            [0, 1, 2].map(|at| if own[at].is_never() { others[at] } else { own[at] }.clone())
-        }
-        (NUMBERS, _) if others == STRINGS => [low.clone(), high.clone(), Type::never()],
-        (NUMBERS, _) => [low.clone(), Type::never(), high.clone()],
-        (STRINGS, _) => [Type::never(), low.clone(), high.clone()],
-        _ => {
-            let (own, others) = (low.structs(), high.structs());
-            let is_few = measure.size as usize <= MOST_SCANNED && kinds & PRIMITIVES == 0;
-            return is_few.then(|| {
-                let content = StructSet { boxes: own.interleave(others), except: None };
-                Type(Repr::Structs(Arc::new(Summarized { content, measure, kinds })))
-            });
-        }
-    };
-    Some(Type::mixed(content, measure, kinds))
+    Type::mixed(
+        #[inline(always)]
+        |[numbers, strings, structs]| {
+            let measure = match own {
+                NUMBERS if others == STRINGS => low.copy_to(numbers).and(high.copy_to(strings)),
+                NUMBERS => low.copy_to(numbers).and(high.copy_to(structs)),
+                _ => low.copy_to(strings).and(high.copy_to(structs)),
+            };
+            (measure, own | others)
+        },
+    )
+}
+
+#[inline(never)]
+fn with_mixed(left: &Type, right: &Type) -> Type {
+    if left.is_never() {
+        return right.clone();
+    }
+    let (own, others) = (left.by_kind(), right.by_kind());
+    Type::of_kinds([0, 1, 2].map(|at| if own[at].is_never() { others[at] } else { own[at] }))
+}
+
+/// The union of a few structs with a few others.
+fn interleaved(left: &Type, right: &Type, kinds: u64) -> Type {
+    Type(Repr::Structs(Summarized::<StructSet>::built(|it| {
+        left.structs().interleave(right.structs(), &mut it.content.boxes);
+        it.measure = left.measure().and(right.measure());
+        kinds
+    })))
 }
 
 #[inline]
-pub(super) fn combine_meeting(
+fn combine_meeting(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    plainly_kept(left, right, op)
+        .map_or_else(|| combine_anew(left, right, op, budget), |it| Ok(it.copy()))
+}
+
+/// The result, if one operand plainly holds the other.
+#[inline(always)]
+pub(super) fn plainly_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
+    if left.is_only_numbers() && right.is_only_numbers() {
+        return numbers_kept(left, right, op);
+    }
+    let holds = |outer: &Type, inner: &Type| match (&outer.0, &inner.0) {
+        (Repr::Mixed(outer), _) => outer.is_any && !is_knot(inner),
+        (Repr::Strings(outer), Repr::String(_) | Repr::Strings(_)) => outer.view().is_all(),
+        _ => false,
+    };
+    match op {
+        SetOp::Intersection | SetOp::Difference
+            if let Repr::String(text) = &left.0
+                && !is_knot(right) =>
+        {
+            Some(if op.keeps(true, right.strings().contains(text)) { left } else { &NEVER })
+        }
+        SetOp::Union if holds(right, left) => Some(right),
+        SetOp::Union => (holds(left, right) || left.is_shared_with(right)).then_some(left),
+        _ if holds(right, left) || left.is_shared_with(right) => {
+            Some(if op == SetOp::Intersection { left } else { &NEVER })
+        }
+        SetOp::Intersection => holds(left, right).then_some(right),
+        SetOp::Difference => None,
+    }
+}
+
+#[inline]
+pub(super) fn combine_anew(
     left: &Type,
     right: &Type,
     op: SetOp,
@@ -83,29 +144,30 @@ pub(super) fn combine_meeting(
 ) -> Metered<Type> {
     match (&left.0, &right.0) {
         _ if left.is_only_numbers() && right.is_only_numbers() => {
-            combine_numbers(left, right, op, budget)
+            spend_on_numbers(left, right, budget)?;
+            Ok(number::combine(left, right, op))
         }
-        (Repr::Mixed(_) | Repr::Deferred(_), _) | (_, Repr::Mixed(_) | Repr::Deferred(_)) => {
+        (Repr::Mixed(_), Repr::Mixed(_)) | (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {
             combine_kinds(left, right, op, budget)
         }
+        (Repr::Mixed(_), _) | (_, Repr::Mixed(_)) => combine_with_kind(left, right, op, budget),
         _ => combine_one_kind(left, right, op, budget),
     }
 }
 
-fn combine_numbers(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    match numbers_kept(left, right, op) {
-        Some(operand) => Ok(operand.clone()),
-        None => merge_numbers(left, right, op, budget),
-    }
+#[inline(always)]
+fn spend_on_numbers(left: &Type, right: &Type, budget: &mut Budget) -> Metered<()> {
+    let size = |ty: &Type| if let Repr::Numbers(set) = &ty.0 { set.size() } else { 0 };
+    budget.spend(size(left) + size(right))
 }
 
 fn combine_one_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    if let (Repr::Box(a), Repr::Box(b), SetOp::Intersection) = (&left.0, &right.0, op)
+    if let (Repr::Box(a), Repr::Box(b)) = (&left.0, &right.0)
         && a.definition() == b.definition()
         && !left.is_loose()
         && !right.is_loose()
     {
-        return budget.nested(|budget| pair::intersection(a, b, budget)).map(Type::from_box);
+        return budget.nested(|budget| pair::combine(a, b, op, budget));
     }
     match operand_kept(left, right, op, budget)? {
         Some(operand) => Ok(operand.clone()),
@@ -113,49 +175,80 @@ fn combine_one_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -
     }
 }
 
+/// One operand is mixed, and the other has a single kind, so no other kind needs a look.
+#[inline(never)]
+fn combine_with_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    let is_left = matches!(left.0, Repr::Mixed(_));
+    let (mixed, single) = if is_left { (left, right) } else { (right, left) };
+    let (mut parts, kind) = (mixed.by_kind(), single.kinds().min(3) as usize - 1);
+    let (own, other) = if is_left { (parts[kind], right) } else { (left, parts[kind]) };
+    if !op.keeps(is_left, !is_left) {
+        return combine(own, other, op, budget);
+    }
+    let kept = match kind {
+        0 => numbers_kept(own, other, op),
+        _ => operand_kept(own, other, op, budget)?,
+    };
+    let made = match kept {
+        Some(kept) if ptr::eq(kept, parts[kind]) => return Ok(mixed.clone()),
+        Some(kept) => kept.copy(),
+        None if kind == 0 => {
+            spend_on_numbers(own, other, budget)?;
+            number::combine(own, other, op)
+        }
+        None => merge(own, other, op, budget)?,
+    };
+    parts[kind] = &NEVER;
+    Ok(Type::with_kind(parts, kind, made))
+}
+
 #[inline(never)]
 fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    match op {
-        _ if is_knot(left) || is_knot(right) => {}
-        SetOp::Union if right.is_any() => return Ok(right.clone()),
-        SetOp::Intersection if right.is_any() => return Ok(left.clone()),
-        SetOp::Difference if right.is_any() => return Ok(Type::never()),
-        SetOp::Union if left.is_any() => return Ok(left.clone()),
-        SetOp::Intersection if left.is_any() => return Ok(right.clone()),
-        _ => {}
-    }
     let (own, others) = (left.by_kind(), right.by_kind());
-    let mut kept = [Some(&NEVER); 3];
-    for kind in 0..3 {
-        kept[kind] = match (own[kind].is_never(), others[kind].is_never()) {
-            (false, false) if kind == 0 => numbers_kept(own[kind], others[kind], op),
-            (false, false) => operand_kept(own[kind], others[kind], op, budget)?,
-            (false, true) if op != SetOp::Intersection => Some(own[kind]),
-            (true, false) if op == SetOp::Union => Some(others[kind]),
-            _ => Some(&NEVER),
+    let mut made = [Type::never(), Type::never(), Type::never()];
+    let mut parts = [&NEVER; 3];
+    for (kind, (part, made)) in parts.iter_mut().zip(&mut made).enumerate() {
+        let (own, other) = (own[kind], others[kind]);
+        let kept = match (own.is_never(), other.is_never()) {
+            (false, false) if kind == 0 => numbers_kept(own, other, op),
+            (false, false) => operand_kept(own, other, op, budget)?,
+            (false, true) if op != SetOp::Intersection => Some(own),
+            (true, false) if op == SetOp::Union => Some(other),
+            _ => continue,
+        };
+        *part = match kept {
+            Some(operand) => operand,
+            None if kind == 0 => {
+                spend_on_numbers(own, other, budget)?;
+                few::fill(made, number::combine(own, other, op));
+                made
+            }
+            None => {
+                few::fill(made, merge(own, other, op, budget)?);
+                made
+            }
         };
     }
     for (operand, kinds) in [(left, own), (right, others)] {
         let is_same = |kind: usize| {
-            kept[kind].is_some_and(|it| {
-                ptr::eq(it, kinds[kind]) || (it.is_never() && kinds[kind].is_never())
-            })
+            ptr::eq(parts[kind], kinds[kind]) || (parts[kind].is_never() && kinds[kind].is_never())
         };
         if is_same(0) && is_same(1) && is_same(2) {
             return Ok(operand.clone());
         }
     }
-    let mut result = |kind: usize| match kept[kind] {
-        Some(operand) => Ok(operand.clone()),
-        None if kind == 0 => merge_numbers(own[kind], others[kind], op, budget),
-        None => merge(own[kind], others[kind], op, budget),
-    };
-    Ok(Type::from_kinds(result(0)?, result(1)?, result(2)?))
+    Ok(Type::of_kinds(parts))
+}
+
+/// Combines two numbers or ranges, which costs no steps.
+pub(crate) fn combine_ranges(left: &Type, right: &Type, op: SetOp) -> Type {
+    numbers_kept(left, right, op).map_or_else(|| number::combine(left, right, op), Type::copy)
 }
 
 /// For numbers, a full test costs as much as the operation.
 #[inline(always)]
-fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
+pub(super) fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
+    let is_plainly_subset = number::is_plainly_subset;
     match op {
         SetOp::Union if is_plainly_subset(right, left) => Some(left),
         SetOp::Union => is_plainly_subset(left, right).then_some(right),
@@ -163,14 +256,6 @@ fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Ty
         SetOp::Intersection => is_plainly_subset(right, left).then_some(right),
         SetOp::Difference => is_plainly_subset(left, right).then_some(&NEVER),
     }
-}
-
-#[inline]
-fn merge_numbers(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    if !left.is_inline() || !right.is_inline() {
-        budget.spend(size(left) + size(right))?;
-    }
-    Ok(number::combine(left, right, op))
 }
 
 /// The result for strings or structs that are nested or apart, as most are. Nothing is built then.
@@ -187,6 +272,10 @@ fn operand_kept<'a>(
             op == SetOp::Intersection && is_declared(right) && is_plainly_subset(left, right);
         return Ok(is_kept.then_some(left));
     }
+    // A complement is neither empty nor the whole.
+    if op == SetOp::Difference && is_whole_kind(left) && !is_whole_kind(right) {
+        return Ok(None);
+    }
     let is_nested = |inner: &Type, outer: &Type, budget: &mut Budget| {
         Ok(inner.kinds() & !outer.kinds() == 0 && is_subset(inner, outer, budget)?)
     };
@@ -198,6 +287,16 @@ fn operand_kept<'a>(
         SetOp::Difference if is_nested(left, right, budget)? => Some(&NEVER),
         SetOp::Difference => (!overlaps(left, right, budget)?).then_some(left),
     })
+}
+
+/// Whether it is all strings, or all structs.
+#[inline(always)]
+pub(super) fn is_whole_kind(ty: &Type) -> bool {
+    match &ty.0 {
+        Repr::Strings(set) => set.view().is_all(),
+        Repr::Structs(set) => set.content.except.as_ref().is_some_and(Vec::is_empty),
+        _ => false,
+    }
 }
 
 /// Combines two sets of strings, or two of structs.
@@ -284,8 +383,12 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
             return structs::is_box_subset(inner, outer, budget);
         }
         (Repr::String(text), _) => return Ok(outer.strings().contains(text)),
-        (Repr::Structs(inner), Repr::Structs(outer)) if Arc::ptr_eq(inner, outer) => {
+        (Repr::Structs(inner), Repr::Structs(outer)) if inner.record.is(&outer.record) => {
             return Ok(true);
+        }
+        (Repr::Numbers(_), _) => {
+            budget.spend(size(inner) / 4)?;
+            return Ok(number::is_subset(inner, outer.by_kind()[0]));
         }
         (Repr::Box(single), _) => match outer.structs().boxes_of(single.definition()) {
             None => return Ok(true),
@@ -360,6 +463,12 @@ pub fn is_stored_alike(left: &Type, right: &Type) -> bool {
 #[inline]
 pub fn is_single_value(ty: &Type) -> bool {
     ty.is_single()
+}
+
+/// Whether the type mentions a list or a dictionary.
+#[inline]
+pub fn has_collection(ty: &Type) -> bool {
+    ty.is_loose()
 }
 
 /// A summary of a type, such that two types without a common bit in it are disjoint.

@@ -104,16 +104,48 @@ impl Type {
     /// This is exact, except for a part of a collection that cannot be written down, which is kept:
     /// `list(1 | 2)` without `list(1)` still holds `[1, 1]`.
     #[must_use]
-    #[inline]
+    #[inline(never)]
     pub fn without(&self, other: &Self) -> Self {
         self.combined(other, SetOp::Difference)
     }
 
-    #[inline]
-    pub(super) fn combined(&self, other: &Self, op: SetOp) -> Self {
-        algebra::apart(self, other, op).unwrap_or_else(|| {
-            Budget::unlimited(|budget| algebra::combine_meeting(self, other, op, budget))
-        })
+    /// A call that is not inlined writes its result right where the caller wants it.
+    #[inline(never)]
+    pub(super) fn united(&self, other: &Self) -> Self {
+        self.combined(other, SetOp::Union)
+    }
+
+    #[inline(never)]
+    pub(super) fn intersected(&self, other: &Self) -> Self {
+        self.combined(other, SetOp::Intersection)
+    }
+
+    #[inline(always)]
+    fn combined(&self, other: &Self, op: SetOp) -> Self {
+        algebra::combine_with(
+            self,
+            other,
+            op,
+            |it| it,
+            #[inline(always)]
+            || self.combined_meeting(other, op),
+        )
+    }
+
+    #[inline(never)]
+    fn combined_meeting(&self, other: &Self, op: SetOp) -> Self {
+        match algebra::plainly_kept(self, other, op) {
+            Some(operand) => Self(operand.0.clone()),
+            None if self.is_only_numbers() && other.is_only_numbers() => {
+                number::combine(self, other, op)
+            }
+            None => self.combined_anew(other, op),
+        }
+    }
+
+    #[inline(never)]
+    fn combined_anew(&self, other: &Self, op: SetOp) -> Self {
+        Budget::unlimited(|budget| algebra::combine_anew(self, other, op, budget))
     }
 
     /// The same type with one enclosing box for each struct.
@@ -133,7 +165,14 @@ impl Type {
     #[inline]
     pub fn is_subset_of(&self, other: &Self) -> bool {
         let has_own_kind = self.kinds() & !other.kinds() != 0 && !is_knot(self);
-        !has_own_kind && Budget::unlimited(|budget| algebra::is_subset(self, other, budget))
+        !has_own_kind && self.is_subset_of_kin(other)
+    }
+
+    fn is_subset_of_kin(&self, other: &Self) -> bool {
+        if self.is_only_numbers() && other.is_only_numbers() {
+            return number::is_subset(self, other);
+        }
+        other.is_any() || Budget::unlimited(|budget| algebra::is_subset(self, other, budget))
     }
 
     /// Whether some value is in both types.
@@ -150,7 +189,7 @@ impl Type {
 
     #[inline]
     pub(crate) fn is_any(&self) -> bool {
-        matches!(&self.0, Repr::Mixed(mixed) if mixed.kinds == u64::MAX && are_whole(&mixed.content))
+        matches!(&self.0, Repr::Mixed(mixed) if mixed.is_any)
     }
 
     /// The number, if the type holds just that.
@@ -180,11 +219,4 @@ fn between(start: Bound<f64>, end: Bound<f64>, class: Class) -> Type {
         Bound::Unbounded => End::closed(infinity),
     };
     number::range(to_end(start, f64::NEG_INFINITY), to_end(end, f64::INFINITY), class)
-}
-
-/// Whether each of the three kinds has all its values.
-fn are_whole([numbers, strings, structs]: &[Type; 3]) -> bool {
-    structs.structs().except.is_some_and(<[_]>::is_empty)
-        && strings.strings().is_all()
-        && numbers.is(&Type::number())
 }

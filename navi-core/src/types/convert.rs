@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign};
 
 use super::{
-    Repr, SetOp, Type, algebra,
+    Repr, Type, algebra,
     number::integer::enclosing,
     structs::{ordered, truth},
 };
@@ -69,6 +69,7 @@ impl From<String> for Type {
 }
 
 impl From<&Type> for Type {
+    #[inline]
     fn from(ty: &Type) -> Self {
         ty.clone()
     }
@@ -134,11 +135,11 @@ macro_rules! set_operator {
 
             #[inline]
             fn $method(self, other: $right) -> Type {
-                Type::combined(&self, &other, SetOp::$operation)
+                Type::$operation(&self, &other)
             }
         }
     };
 }
 
-set_operator!(BitOr bitor, BitOrAssign bitor_assign, Union);
-set_operator!(BitAnd bitand, BitAndAssign bitand_assign, Intersection);
+set_operator!(BitOr bitor, BitOrAssign bitor_assign, united);
+set_operator!(BitAnd bitand, BitAndAssign bitand_assign, intersected);

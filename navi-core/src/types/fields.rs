@@ -1,6 +1,6 @@
 //! Reading and narrowing one field across all the boxes of a type.
 
-use std::{slice, sync::Arc};
+use std::slice;
 
 use smallvec::SmallVec;
 
@@ -38,12 +38,12 @@ impl Type {
         if shared.content.boxes.iter().all(is_other) {
             return Some(false);
         }
-        let own = Arc::make_mut(shared);
+        let own = shared.record.make_mut();
         own.content.boxes.retain(|single| is_other(single));
         if own.content.boxes.len() <= 1 {
             *self = Self::from_box(own.content.boxes.pop());
         } else {
-            (own.measure, own.kinds) = own.content.summary();
+            (own.measure, shared.kinds) = own.content.summary();
         }
         Some(true)
     }
@@ -82,7 +82,7 @@ pub fn restrict(
             _ => Some(single.clone()),
         }));
     }
-    Ok(Type::from_kinds(numbers.clone(), strings.clone(), algebra::union_all(&parts, budget)?))
+    Ok(Type::of_kinds([numbers, strings, &algebra::union_all(&parts, budget)?]))
 }
 
 /// A complement does not count.

@@ -4,10 +4,9 @@ use std::{
     cmp::Ordering,
     hash::{Hash, Hasher},
     mem,
-    sync::Arc,
 };
 
-use super::{Repr, Type, algebra, structs};
+use super::{Repr, Type, algebra, number, structs};
 use crate::base::{budget::Budget, sort};
 
 impl Type {
@@ -25,16 +24,31 @@ impl Type {
     pub(crate) fn is(&self, other: &Self) -> bool {
         match (&self.0, &other.0) {
             (Repr::Number(a), Repr::Number(b)) => a.to_bits() == b.to_bits(),
-            (Repr::Range(a, a_low, a_high), Repr::Range(b, b_low, b_high)) => {
-                (a, a_low, a_high) == (b, b_low, b_high)
-            }
-            (Repr::Never | Repr::Number(_) | Repr::Range(..), _) => {
-                self.is_never() && other.is_never()
-            }
+            (Repr::Range(..), _) => self.is_range_of(other),
+            (Repr::Never | Repr::Number(_), _) => self.is_never() && other.is_never(),
             (Repr::Box(a), Repr::Box(b)) if a.is(b) => true,
-            (Repr::Mixed(a), Repr::Mixed(b)) if Arc::ptr_eq(a, b) => true,
+            (Repr::Mixed(a), Repr::Mixed(b)) if a.record.is(&b.record) => true,
             _ => self.is_same_shared(other),
         }
+    }
+
+    /// Whether both are the very same structs or mix in memory, and have no collection.
+    #[inline(always)]
+    pub(super) fn is_shared_with(&self, other: &Self) -> bool {
+        let is_same = match (&self.0, &other.0) {
+            (Repr::Box(a), Repr::Box(b)) => a.is(b),
+            (Repr::Structs(a), Repr::Structs(b)) => a.record.is(&b.record),
+            (Repr::Mixed(a), Repr::Mixed(b)) => a.record.is(&b.record),
+            _ => false,
+        };
+        is_same && !self.is_loose()
+    }
+
+    /// Whether both are the same one range.
+    #[inline(always)]
+    pub(super) fn is_range_of(&self, other: &Self) -> bool {
+        matches!((&self.0, &other.0), (Repr::Range(a, a_low, a_high), Repr::Range(b, b_low, b_high))
+            if (a_low, a_high, a) == (b_low, b_high, b))
     }
 
     fn is_same_shared(&self, other: &Self) -> bool {
@@ -62,8 +76,10 @@ impl Type {
         match (&self.0, &other.0) {
             (Repr::Box(a), Repr::Box(b)) => return a.order(b),
             (Repr::String(a), Repr::String(b)) => return a.cmp(b),
-            (Repr::Mixed(a), Repr::Mixed(b)) if Arc::ptr_eq(a, b) => return Ordering::Equal,
-            (Repr::Structs(a), Repr::Structs(b)) if Arc::ptr_eq(a, b) => return Ordering::Equal,
+            (Repr::Mixed(a), Repr::Mixed(b)) if a.record.is(&b.record) => return Ordering::Equal,
+            (Repr::Structs(a), Repr::Structs(b)) if a.record.is(&b.record) => {
+                return Ordering::Equal;
+            }
             (Repr::Deferred(a), Repr::Deferred(b)) => return a.order(b),
             (Repr::Deferred(_), _) => return Ordering::Greater,
             (_, Repr::Deferred(_)) => return Ordering::Less,
@@ -73,12 +89,12 @@ impl Type {
             }
             _ => {}
         }
-        if let (Some((a, a_specials)), Some((b, b_specials))) =
-            (self.range_parts(), other.range_parts())
-            && a.low != b.low
-            && a_specials.with(b_specials).is_empty()
-        {
-            return a.low.total_cmp(&b.low);
+        let lowest = |ty: &Self| match &ty.0 {
+            Repr::Numbers(set) => set.integer_ends().map(|it| it.0),
+            _ => number::as_interval(ty).map(|it| it.low),
+        };
+        if let Some((a, b)) = lowest(self).zip(lowest(other)).filter(|(a, b)| a != b) {
+            return a.total_cmp(&b);
         }
         let (own, others) = (self.strings(), other.strings());
         (self.numbers().order(&other.numbers()))

@@ -12,8 +12,10 @@ pub mod fields;
 pub mod fit;
 mod identity;
 mod inhabit;
+mod mixed;
 pub mod number;
 mod print;
+mod record;
 pub mod recursion;
 pub mod split;
 pub mod strings;
@@ -21,16 +23,19 @@ pub mod structs;
 mod view;
 pub mod widen;
 
-use std::{borrow::Cow, slice, sync::Arc};
+use std::{borrow::Cow, mem::ManuallyDrop, slice, sync::Arc};
 
 pub use print::{NumberText, StringText, brief};
 pub use view::{Instance, NumberRange, Part};
 
 use crate::base::{
     budget::{Budget, Exceeded, Metered},
+    few,
     recycled::Recycled,
+    shared::Shared,
 };
 use number::{Interval, Numbers, RangeFlags, Specials};
+use record::Summarized;
 use recursion::Deferred;
 use strings::{StringSet, Strings};
 use structs::{StructBox, StructSet, Structs};
@@ -48,8 +53,18 @@ use structs::{StructBox, StructSet, Structs};
 /// assert!(Type::from(3).is_subset_of(&size));
 /// assert_eq!(size.without(&Type::number()).as_str(), Some("auto"));
 /// ```
-#[derive(Clone)]
 pub struct Type(pub(crate) Repr);
+
+impl Clone for Type {
+    /// The commonest sets need neither a call nor a jump through a table.
+    #[inline]
+    fn clone(&self) -> Self {
+        match &self.0 {
+            Repr::Box(single) => Self(Repr::Box(single.clone())),
+            _ => self.copy(),
+        }
+    }
+}
 
 /// The commonest sets are inline. A set always takes the first variant that can hold it.
 #[derive(Clone)]
@@ -58,23 +73,35 @@ pub(crate) enum Repr {
     Never,
     Number(f64),
     Range(RangeFlags, f64, f64),
-    String(Arc<str>),
-    Box(StructBox),
     Numbers(Recycled<Numbers>),
-    Strings(Arc<StringSet>),
-    Structs(Arc<Summarized<StructSet>>),
+    String(Arc<str>),
+    Strings(Shared<StringSet>),
+    Box(StructBox),
+    Structs(Summarized<StructSet>),
     /// The numbers, the strings and the structs, of which at least two are there. An operation
     /// shares those that it leaves as they are.
-    Mixed(Arc<Summarized<[Type; 3]>>),
+    Mixed(Summarized<[Type; 3]>),
     /// Only ever the item of a collection; reading the field unfolds it.
     Deferred(Arc<Deferred>),
 }
 
-#[derive(Clone)]
-pub(crate) struct Summarized<T> {
-    content: T,
-    measure: Measure,
-    kinds: u64,
+impl Repr {
+    /// This is the tag, and costs nothing.
+    #[inline(always)]
+    fn variant(&self) -> usize {
+        match self {
+            Self::Never => 0,
+            Self::Number(_) => 1,
+            Self::Range(..) => 2,
+            Self::Numbers(_) => 3,
+            Self::String(_) => 4,
+            Self::Strings(_) => 5,
+            Self::Box(_) => 6,
+            Self::Structs(_) => 7,
+            Self::Mixed(_) => 8,
+            Self::Deferred(_) => 9,
+        }
+    }
 }
 
 pub(crate) static NEVER: Type = Type::never();
@@ -125,23 +152,23 @@ impl Type {
     /// Types without a common bit are disjoint, and a subset has no bit of its own.
     #[inline]
     pub(crate) fn kinds(&self) -> u64 {
+        // One `match` would be an indirect jump, which is slower than a table and a branch.
+        const BY_VARIANT: [u64; 10] =
+            [0, NUMBERS, NUMBERS, NUMBERS, STRINGS, STRINGS, 0, 0, 0, u64::MAX];
         match &self.0 {
-            Repr::Never => 0,
-            Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_) => NUMBERS,
-            Repr::String(_) | Repr::Strings(_) => STRINGS,
             Repr::Box(single) => single.kind(),
-            Repr::Structs(structs) => structs.kinds,
-            Repr::Mixed(mixed) => mixed.kinds,
-            Repr::Deferred(_) => u64::MAX,
+            Repr::Structs(Summarized { kinds, .. }) | Repr::Mixed(Summarized { kinds, .. }) => {
+                *kinds
+            }
+            other => BY_VARIANT[other.variant()],
         }
     }
 
     #[inline]
     pub(crate) fn measure(&self) -> Measure {
         match &self.0 {
-            Repr::Never | Repr::Number(_) | Repr::Range(..) => Measure::ONE,
+            _ if self.is_inline() => Measure::ONE,
             Repr::Box(single) => single.measure(),
-            Repr::Structs(structs) => structs.measure,
             _ => self.measure_of_shared(),
         }
     }
@@ -152,16 +179,16 @@ impl Type {
         matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..))
     }
 
+    /// What [`measure`](Self::measure) leaves over.
     fn measure_of_shared(&self) -> Measure {
         match &self.0 {
             Repr::String(text) => Measure::flat(strings::size_of(text)),
-            Repr::Strings(strings) => Measure::flat(strings.view().size()),
             Repr::Numbers(numbers) => Measure::flat(numbers.size()),
+            Repr::Strings(strings) => Measure::flat(strings.size),
             Repr::Structs(structs) => structs.measure,
             Repr::Mixed(mixed) => mixed.measure,
             Repr::Deferred(deferred) => deferred.measure(),
-            Repr::Box(single) => single.measure(),
-            Repr::Never | Repr::Number(_) | Repr::Range(..) => Measure::ONE,
+            _ => Measure::ONE,
         }
     }
 
@@ -208,37 +235,20 @@ impl Type {
         }
     }
 
-    /// The reverse of [`by_kind`](Self::by_kind).
+    /// A clone that is quickest for a number or a range.
     #[inline(always)]
-    pub(crate) fn from_kinds(numbers: Self, strings: Self, structs: Self) -> Self {
-        match (numbers.is_never(), strings.is_never(), structs.is_never()) {
-            (_, true, true) => return numbers,
-            (true, _, true) => return strings,
-            (true, true, _) => return structs,
-            _ => {}
+    pub(crate) fn copy(&self) -> Self {
+        match self.0 {
+            Repr::Number(only) => Self(Repr::Number(only)),
+            Repr::Range(flags, low, high) => Self(Repr::Range(flags, low, high)),
+            _ => Self(self.0.clone()),
         }
-        let (mut measure, mut kinds) = (Measure::default(), 0);
-        if !structs.is_never() {
-            (measure, kinds) = (structs.measure(), structs.kinds());
-        }
-        for (set, kind) in [(&numbers, NUMBERS), (&strings, STRINGS)] {
-            if !set.is_never() {
-                (measure.size, kinds) =
-                    (measure.size.saturating_add(set.measure().size), kinds | kind);
-            }
-        }
-        Self::mixed([numbers, strings, structs], measure, kinds)
-    }
-
-    #[inline(always)]
-    fn mixed(content: [Self; 3], measure: Measure, kinds: u64) -> Self {
-        Self(Repr::Mixed(Arc::new(Summarized { content, measure, kinds })))
     }
 
     /// The numbers and strings of this type, with other structs.
     pub(crate) fn with_structs(&self, structs: StructSet) -> Self {
         let [numbers, strings, _] = self.by_kind();
-        Self::from_kinds(numbers.clone(), strings.clone(), structs.into_type())
+        Self::of_kinds([numbers, strings, &structs.into_type()])
     }
 
     #[inline]
@@ -289,6 +299,22 @@ impl Type {
     }
 }
 
+/// Moves a type over one that owns nothing. The commonest go in the pieces in which they were written,
+/// since reading them back in larger ones stalls the processor.
+#[inline(always)]
+pub fn move_to(ty: Type, place: &mut Type) {
+    match ManuallyDrop::new(ty) {
+        it if let Repr::Number(only) = it.0 => few::fill(place, Type(Repr::Number(only))),
+        it if let Repr::Range(flags, low, high) = it.0 => {
+            few::fill(place, Type(Repr::Range(flags, low, high)))
+        }
+        other => match ManuallyDrop::into_inner(other).0 {
+            Repr::Box(single) => few::fill(place, Type(Repr::Box(single))),
+            other => few::fill(place, Type(other)),
+        },
+    }
+}
+
 impl Budget {
     /// Refuses a type that is too large or too deep to keep.
     #[inline(always)]
@@ -304,22 +330,18 @@ impl Budget {
     }
 }
 
-/// One of the three set operations, for code that serves them all.
+/// One of the three set operations, for code that serves them all. Each is its table of truth.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SetOp {
-    Union,
-    Intersection,
-    Difference,
+    Union = 0b1110,
+    Intersection = 0b1000,
+    Difference = 0b0010,
 }
 
 impl SetOp {
     /// Whether a value is in the result, given whether it is in each operand.
     #[inline]
     fn keeps(self, in_left: bool, in_right: bool) -> bool {
-        match self {
-            Self::Union => in_left | in_right,
-            Self::Intersection => in_left & in_right,
-            Self::Difference => in_left & !in_right,
-        }
+        self as u8 >> (u8::from(in_left) | u8::from(in_right) << 1) & 1 == 1
     }
 }

@@ -5,12 +5,14 @@ use std::{cmp::Ordering, sync::Arc};
 use smallvec::SmallVec;
 
 use super::{Repr, SetOp, Type};
-use crate::base::sort;
+use crate::base::{shared::Shared, sort};
 
 #[derive(Clone, Default)]
 pub(crate) struct StringSet {
     pub listed: SmallVec<[Arc<str>; 4]>,
     pub inverted: bool,
+    /// The number of parts, once it is a type.
+    pub size: usize,
 }
 
 /// The strings in `listed`, or if `inverted`, all the others.
@@ -32,7 +34,7 @@ pub fn size_of(text: &str) -> usize {
 }
 
 impl StringSet {
-    pub const ALL: Self = Self { listed: SmallVec::new_const(), inverted: true };
+    pub const ALL: Self = Self { listed: SmallVec::new_const(), inverted: true, size: 1 };
 
     #[inline]
     pub fn view(&self) -> Strings<'_> {
@@ -43,7 +45,7 @@ impl StringSet {
         Type(match &self.listed[..] {
             [] if !self.inverted => Repr::Never,
             [only] if !self.inverted => Repr::String(Arc::clone(only)),
-            _ => Repr::Strings(Arc::new(self)),
+            _ => Repr::Strings(Shared::new(Self { size: self.view().size(), ..self })),
         })
     }
 
@@ -97,7 +99,7 @@ impl Strings<'_> {
         let inverted = op.keeps(self.inverted, other.inverted);
         let mut listed = SmallVec::new();
         if self.listed.is_empty() && other.listed.is_empty() {
-            return StringSet { listed, inverted };
+            return StringSet { listed, inverted, size: 0 };
         }
         let (mut left, mut right) = (self.listed, other.listed);
         loop {
@@ -108,7 +110,7 @@ impl Strings<'_> {
                 },
                 (Some(a), None) => (a, Ordering::Less),
                 (None, Some(b)) => (b, Ordering::Greater),
-                (None, None) => return StringSet { listed, inverted },
+                (None, None) => return StringSet { listed, inverted, size: 0 },
             };
             left = &left[usize::from(order.is_le())..];
             right = &right[usize::from(order.is_ge())..];

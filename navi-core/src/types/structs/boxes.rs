@@ -81,7 +81,7 @@ impl Summary {
                 (Repr::Number(_), _) => false,
                 (Repr::Range(..), _) => {
                     is_single = false;
-                    is_whole && field.is(bound)
+                    is_whole && field.is_range_of(bound)
                 }
                 _ => return None,
             };

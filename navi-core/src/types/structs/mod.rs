@@ -9,14 +9,14 @@ pub(super) mod pair;
 pub(super) mod partition;
 pub(super) mod product;
 
-use std::{cmp::Ordering, sync::Arc};
+use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
 use super::{Measure, NUMBERS, Repr, STRINGS, SetOp, Summarized, Type, algebra};
 use crate::base::{
     budget::{Budget, Metered},
-    sort,
+    few, sort,
 };
 
 pub use boxes::{Fields, StructBox};
@@ -81,7 +81,11 @@ impl StructSet {
             return Type::from_box(self.boxes.pop());
         }
         let (measure, kinds) = self.summary();
-        Type(Repr::Structs(Arc::new(Summarized { content: self, measure, kinds })))
+        Type(Repr::Structs(Summarized::<StructSet>::built(|it| {
+            few::fill(&mut it.content, self);
+            it.measure = measure;
+            kinds
+        })))
     }
 
     #[inline]
@@ -216,7 +220,7 @@ impl<'a> Structs<'a> {
 
     /// The union with a set that has none of the same structs. Neither may be a complement.
     #[inline]
-    pub(super) fn interleave(self, other: Self) -> Boxes {
+    pub(super) fn interleave(self, other: Self, boxes: &mut Boxes) {
         let (mut left, mut right) = (self.boxes, other.boxes);
         let count = left.len() + right.len();
         let mut next = || {
@@ -227,9 +231,8 @@ impl<'a> Structs<'a> {
             let side = if is_left { &mut left } else { &mut right };
             side.split_off_first().expect("they have been counted").clone()
         };
-        let mut boxes = Boxes::with_capacity(count);
+        boxes.reserve_exact(count);
         (0..count).for_each(|_| boxes.push(next()));
-        boxes
     }
 
     /// Without a complement, it is a merge of two sorted lists.

@@ -3,14 +3,54 @@
 //! The result is the canonical form that [`product`](super::product) describes. With two boxes, each
 //! field has at most one set from which both go on, so one pass over the fields finds it.
 
-use super::{Boxes, Fields, StructBox, boxes_overlap};
+use std::mem;
+
+use super::{Boxes, Fields, StructBox, StructSet, boxes_overlap, is_box_subset};
 use crate::{
     base::{
         budget::{Budget, Metered},
         few,
     },
-    types::{Type, algebra},
+    types::{SetOp, Type, algebra, number},
 };
+
+#[inline]
+pub fn combine(
+    left: &StructBox,
+    right: &StructBox,
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Type> {
+    let single = match (op, left.is_whole(), right.is_whole()) {
+        (SetOp::Intersection, ..) => intersection(left, right, budget)?,
+        (SetOp::Union, true, _) => Some(left.clone()),
+        (SetOp::Union, _, true) => Some(right.clone()),
+        (SetOp::Difference, _, true) => None,
+        _ => {
+            let mut result = StructSet::default();
+            let work = if op == SetOp::Union { union } else { difference };
+            return work(left, right, &mut result.boxes, budget).map(|()| result.into_type());
+        }
+    };
+    Ok(Type::from_box(single))
+}
+
+/// An operation on a field. Most fields are sizes.
+#[inline(always)]
+fn of_field(own: &Type, other: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
+    if own.is_inline() && other.is_inline() && !own.is_never() && !other.is_never() {
+        return Ok(algebra::combine_ranges(own, other, op));
+    }
+    algebra::combine(own, other, op, budget)
+}
+
+#[inline(always)]
+fn is_within(own: &Type, other: &Type, budget: &mut Budget) -> Metered<bool> {
+    match number::as_run(own).zip(number::as_run(other)) {
+        Some((own, other)) => Ok(other.0 <= own.0 && own.1 <= other.1),
+        None => algebra::is_subset(own, other, budget),
+    }
+}
 
 pub fn intersection(
     left: &StructBox,
@@ -20,15 +60,25 @@ pub fn intersection(
     if left.is_whole() || right.is_whole() {
         return Ok(Some(if right.is_whole() { left } else { right }.clone()));
     }
+    for (inner, outer) in [(left, right), (right, left)] {
+        if inner.is_single() {
+            return Ok(is_box_subset(inner, outer, budget)?.then(|| inner.clone()));
+        }
+    }
     let mut fields = few::from_fn(left.fields().len(), |_| Type::never());
     budget.spend(fields.len())?;
     for (field, (own, other)) in fields.iter_mut().zip(left.fields().iter().zip(right.fields())) {
-        *field = algebra::intersection(own, other, budget)?;
+        let common = match algebra::numbers_kept(own, other, SetOp::Intersection) {
+            Some(kept) => kept.copy(),
+            None => algebra::intersection(own, other, budget)?,
+        };
+        few::fill(field, common);
         if field.is_never() {
             return Ok(None);
         }
     }
-    Ok(Some(box_of(fields, [left, right])))
+    let known = with_fields(|at| &fields[at], [left, right]).cloned();
+    Ok(Some(known.unwrap_or_else(|| left.refilled(|at, place| mem::swap(place, &mut fields[at])))))
 }
 
 pub fn difference(
@@ -43,12 +93,12 @@ pub fn difference(
     }
     let mut paths = Paths::new([left, right], result);
     for (own, other) in left.fields().iter().zip(right.fields()) {
-        if algebra::is_subset(own, other, budget)? {
+        if is_within(own, other, budget)? {
             paths.shared.push(own.clone());
             continue;
         }
-        let beyond = algebra::difference(own, other, budget)?;
-        paths.part([(beyond, left)], algebra::intersection(own, other, budget)?, budget)?;
+        let beyond = of_field(own, other, SetOp::Difference, budget)?;
+        paths.part([(beyond, left)], of_field(own, other, SetOp::Intersection, budget)?, budget)?;
     }
     Ok(())
 }
@@ -68,13 +118,13 @@ pub fn union(
     for (at, (own, other)) in left.fields().iter().zip(right.fields()).enumerate() {
         let mut shared = Type::never();
         let [own, other] = match nested.map(|from| from <= at + 1) {
-            [true, true] => [algebra::union(own, other, budget)?, Type::never()],
-            [true, false] => [algebra::difference(own, other, budget)?, other.clone()],
-            [false, true] => [own.clone(), algebra::difference(other, own, budget)?],
+            [true, true] => [of_field(own, other, SetOp::Union, budget)?, Type::never()],
+            [true, false] => [of_field(own, other, SetOp::Difference, budget)?, other.clone()],
+            [false, true] => [own.clone(), of_field(other, own, SetOp::Difference, budget)?],
             [false, false] => {
-                shared = algebra::intersection(own, other, budget)?;
-                let alone = algebra::difference(own, &shared, budget)?;
-                [alone, algebra::difference(other, &shared, budget)?]
+                shared = of_field(own, other, SetOp::Intersection, budget)?;
+                let alone = of_field(own, &shared, SetOp::Difference, budget)?;
+                [alone, of_field(other, &shared, SetOp::Difference, budget)?]
             }
         };
         let is_last = shared.is_never();
@@ -94,19 +144,22 @@ pub fn union(
 fn nested_from(inner: &StructBox, outer: &StructBox, budget: &mut Budget) -> Metered<usize> {
     budget.spend(inner.fields().len())?;
     for (at, (own, other)) in inner.fields().iter().zip(outer.fields()).enumerate().rev() {
-        if !algebra::is_subset(own, other, budget)? {
+        if !is_within(own, other, budget)? {
             return Ok(at + 1);
         }
     }
     Ok(0)
 }
 
-/// One of the operands, if that has these fields, and else a new box.
-#[inline]
-fn box_of(fields: Fields, operands: [&StructBox; 2]) -> StructBox {
-    let has_them = |it: &&StructBox| it.fields().iter().zip(&fields).all(|(a, b)| a.is(b));
-    let kept = operands.into_iter().find(has_them).cloned();
-    kept.unwrap_or_else(|| StructBox::new(operands[0].definition().clone(), fields))
+/// The operand that has these fields.
+#[inline(always)]
+fn with_fields<'t, 'b>(
+    field: impl Fn(usize) -> &'t Type,
+    operands: [&'b StructBox; 2],
+) -> Option<&'b StructBox> {
+    operands
+        .into_iter()
+        .find(|it| it.fields().iter().enumerate().all(|(at, own)| own.is(field(at))))
 }
 
 /// The boxes of a result, in order, as they leave the way that both operands share.
@@ -131,14 +184,20 @@ impl<'a> Paths<'a> {
         budget: &mut Budget,
     ) -> Metered<()> {
         let (at, mut position) = (self.shared.len(), self.position);
-        for (set, rest) in sides.into_iter().filter(|it| !it.0.is_never()) {
+        for (mut set, rest) in sides.into_iter().filter(|it| !it.0.is_never()) {
             budget.spend(rest.fields().len())?;
             self.position += usize::from(!onwards.is_never() && set.order(&onwards).is_lt());
-            let mut fields = few::from_fn(rest.fields().len(), |field| {
-                self.shared.get(field).unwrap_or(&rest.fields()[field]).clone()
+            let (shared, own) = (&self.shared, rest.fields());
+            let other = |field: usize| shared.get(field).unwrap_or(&own[field]);
+            let known =
+                with_fields(|field| if field == at { &set } else { other(field) }, self.operands);
+            let single = known.cloned().unwrap_or_else(|| {
+                rest.refilled(|field, place| match field == at {
+                    true => mem::swap(place, &mut set),
+                    false => few::fill(place, other(field).copy()),
+                })
             });
-            fields[at] = set;
-            self.result.insert(position, box_of(fields, self.operands));
+            self.result.insert(position, single);
             position += 1;
         }
         self.shared.push(onwards);
