@@ -78,9 +78,9 @@ impl Narrowing<'_, '_> {
         }
     }
 
-    fn at_path(
+    fn at_path<'t>(
         &mut self,
-        set: &Type,
+        set: &'t Type,
         path: &[Box<str>],
         relation: Relation,
         other: &Type,
@@ -93,11 +93,14 @@ impl Narrowing<'_, '_> {
             let definition = single.definition();
             definition.shape().position(name).filter(|&at| at > 0 || !definition.is_collection())
         };
-        let mut fields = SmallVec::<[Type; 2]>::new();
-        for single in set.structs().boxes {
-            fields.extend(position(single).map(|at| single.fields()[at].clone()));
-        }
-        let field = algebra::union_all(&fields, self.budget)?;
+        let own = |single: &'t StructBox| position(single).map(|at| &single.fields()[at]);
+        let field = match set.as_box().and_then(own) {
+            Some(only) => Cow::Borrowed(only),
+            None => {
+                let fields: SmallVec<[_; 4]> = set.structs().boxes.iter().filter_map(own).collect();
+                Cow::Owned(algebra::union_all(&fields, self.budget)?)
+            }
+        };
         let narrower = self.at_path(&field, rest, relation, other)?;
         if narrower.is(&field) {
             Ok(set.clone())

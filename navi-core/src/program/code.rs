@@ -13,7 +13,7 @@ use super::{
     notes::Notes,
     routine::RoutineCell,
 };
-use crate::{base::span::Span, program::native::Native, unknown::Value};
+use crate::{base::span::Span, program::native::Native, types::bound::Bounds, unknown::Value};
 
 #[derive(Default)]
 pub struct Code {
@@ -26,6 +26,7 @@ pub struct Code {
     pub constant_code: u32,
     /// Racing threads each compute a value and one wins, so none ever waits for another.
     pub constants: Vec<OnceCell<Value>>,
+    pub bounds: Bounds,
     pub globals: Vec<Global>,
     pub locals: Vec<Local>,
     /// The top-level functions come first.

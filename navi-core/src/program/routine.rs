@@ -1,12 +1,16 @@
 //! Code that runs often, as a tree. It is made from the flat code, and has the same slots.
 
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::{
+    Arc,
+    atomic::{AtomicBool, AtomicU8, Ordering::Relaxed},
+};
 
-use once_cell::race::OnceBox;
+use once_cell::sync::OnceCell;
 
 use super::{
     instruction::{Build, Callee, FieldName, Guard, Target},
     native::Native,
+    node::Inputs,
 };
 use crate::{types::bound::Bound, unknown::Value};
 
@@ -14,18 +18,18 @@ use crate::{types::bound::Bound, unknown::Value};
 pub struct Routine {
     pub body: Op,
     /// The most levels of operations in the body.
-    pub depth: usize,
+    pub depth: u32,
     /// The number of instructions that it stands for.
-    pub size: usize,
+    pub size: u32,
     /// For a function, what it declares.
-    pub parameters: Box<[Bound]>,
-    pub returns: Option<Bound>,
+    pub parameters: Box<[Arc<Bound>]>,
+    pub returns: Option<Arc<Bound>>,
 }
 
 /// The place for a routine, which is only made once its code has run before.
 #[derive(Default)]
 pub struct RoutineCell {
-    pub routine: OnceBox<Routine>,
+    pub routine: OnceCell<Routine>,
     standing: AtomicU8,
 }
 
@@ -73,6 +77,7 @@ pub enum Op {
         hops: u32,
         slot: u32,
         position: u32,
+        only: Inputs,
     },
     /// Also leaves the value in a slot, for a guard.
     Keep(u32, Box<Op>),
@@ -80,7 +85,7 @@ pub enum Op {
     Union(Box<[Op]>),
     Intersect(Box<[Op; 2]>),
     Meet(Box<Meet>),
-    Check(Box<(Op, Bound)>),
+    Check(Box<(Op, Arc<Bound>)>),
     SplitErrors(Box<Op>),
     Field(Box<(Op, FieldName)>),
     Build(Box<Instance>),
@@ -100,8 +105,14 @@ pub enum Op {
 }
 
 pub enum Statement {
-    Narrow { subject: Op, slot: u32, guard: Guard },
+    Narrow {
+        subject: Op,
+        slot: u32,
+        guard: Guard,
+    },
     KeepFacts(u32),
+    /// Fills the slot of an input.
+    Load(Op),
 }
 
 /// A function of the standard library.
@@ -114,7 +125,7 @@ pub struct Standard {
 /// An intersection with an exact constant.
 pub struct Meet {
     pub operand: Op,
-    pub bound: Bound,
+    pub bound: Arc<Bound>,
     pub is_bound_first: bool,
 }
 
@@ -143,12 +154,14 @@ pub struct Connective {
 pub struct Match {
     pub subject: Op,
     pub arms: Box<[Arm]>,
+    /// Set once each pattern is known to be some whole structs.
+    pub takes_wholes: AtomicBool,
 }
 
 pub struct Arm {
     pub pattern: Option<Op>,
     /// The pattern, once it is known to be an exact constant.
-    pub fixed: OnceBox<Bound>,
+    pub fixed: OnceCell<Arc<Bound>>,
     pub part: Option<u32>,
     pub result: Op,
 }

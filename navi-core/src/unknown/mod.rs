@@ -24,7 +24,7 @@ pub use arithmetic::Arithmetic;
 pub use branches::is_sure;
 pub use facts::FactsMark;
 pub use list::{Layout, Piece, Visit, choice_among};
-pub use name::{Namer, Unknown};
+pub use name::{Cell, Namer, Unknown};
 pub use print::Names;
 pub use relation::Relation;
 pub use value::{About, Term, Traits, Value};

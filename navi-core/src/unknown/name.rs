@@ -73,28 +73,47 @@ impl Unknown {
 #[derive(Clone, Copy, Default)]
 pub struct Namer {
     node: u32,
-    cell: u32,
-    serial: u32,
+    pub cell: Cell,
     /// Whether any unknown is in sight. If none is, every run is the same.
     pub has_unknowns: bool,
 }
 
+/// A port or a `let`, and how many unknowns have arisen there.
+#[derive(Clone, Copy, Default)]
+pub struct Cell {
+    index: u32,
+    serial: u32,
+}
+
+impl Cell {
+    #[inline]
+    pub fn new(index: u32) -> Self {
+        Self { index, serial: 0 }
+    }
+}
+
 impl Namer {
     pub fn for_node(node: u32) -> Self {
-        Self { node, cell: 0, serial: 0, has_unknowns: true }
+        Self { node, cell: Cell::new(0), has_unknowns: true }
     }
 
     /// Each port and `let` counts on its own, so its unknowns do not depend on what ran before.
     #[must_use]
     pub fn for_cell(self, cell: u32) -> Self {
-        Self { cell, serial: 0, ..self }
+        Self { cell: Cell::new(cell), ..self }
+    }
+
+    /// The cell of the port with this slot. Those of `let`s are even.
+    #[must_use]
+    pub fn for_port(self, slot: u32) -> Self {
+        self.for_cell(2 * slot + 1)
     }
 
     /// `None` once the names of this cell are used up.
     #[inline]
     pub fn fresh(&mut self) -> Option<Unknown> {
-        let (cell, serial) = (self.cell.try_into().ok()?, self.serial.try_into().ok()?);
-        self.serial += 1;
+        let (cell, serial) = (self.cell.index.try_into().ok()?, self.cell.serial.try_into().ok()?);
+        self.cell.serial += 1;
         Some(Unknown { node: self.node, cell, serial, path: 1 })
     }
 }

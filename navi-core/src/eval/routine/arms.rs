@@ -1,5 +1,10 @@
 //! `match`. Most are decided by the subject's struct, and need no account of what is left.
 
+use std::sync::{
+    Arc,
+    atomic::Ordering::{Acquire, Release},
+};
+
 use super::{Frame, Held, Run, branch::Results};
 use crate::{
     eval::branching::Branching,
@@ -13,9 +18,9 @@ use crate::{
 };
 
 impl<'v> Run<'_, 'v> {
-    #[inline(never)]
+    #[inline]
     pub(super) fn match_arms(&mut self, all: &'v Match, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
-        let subject = self.eval(&all.subject, frame)?;
+        let subject = self.eval_likely_slot(&all.subject, frame)?;
         if let Some(single) = subject.stored().and_then(Type::as_box)
             && (subject.is_exact() || subject.inexact().is_some_and(is_plain))
             && let Some(arm) = arm_for(single, &all.arms)
@@ -39,7 +44,7 @@ impl<'v> Run<'_, 'v> {
             return self.open_arms(subject, &all.arms, frame);
         }
         let (kinds, is_one) = (subject.stored().map_or(u64::MAX, Type::kinds), subject.is_one());
-        if !is_one && let Some(boxes) = variants(subject, &all.arms, frame) {
+        if !is_one && let Some(boxes) = variants(subject, all, frame) {
             return self.by_struct(subject, boxes, &all.arms, frame);
         }
         for (at, arm) in all.arms.iter().enumerate() {
@@ -87,7 +92,7 @@ impl<'v> Run<'_, 'v> {
                 continue;
             }
             if let Some(slot) = arm.part {
-                frame.set(slot, self.keep(|| part_of(boxes, taken).into())?);
+                frame.set(slot, self.keep_set(part_of(boxes, taken))?);
             }
             results.push(self.branch(&arm.result, frame)?);
             left &= !taken;
@@ -172,7 +177,7 @@ fn arm_for<'v>(single: &StructBox, arms: &'v [Arm]) -> Option<&'v Arm> {
 /// The arm's pattern, if that is a constant, exact and whole.
 #[inline(always)]
 fn fixed<'v>(arm: &'v Arm, frame: &Frame<'_, 'v>) -> Option<&'v Bound> {
-    arm.fixed.get().or_else(|| fix(arm, frame))
+    arm.fixed.get().map(Arc::as_ref).or_else(|| fix(arm, frame))
 }
 
 #[inline(never)]
@@ -183,13 +188,13 @@ fn fix<'v>(arm: &'v Arm, frame: &Frame<'_, 'v>) -> Option<&'v Bound> {
         _ => return None,
     };
     (value.is_exact() && !value.set.is_untied())
-        .then(|| arm.fixed.get_or_init(|| Box::new(Bound::new(value.set.clone()))))
+        .then(|| &**arm.fixed.get_or_init(|| frame.module.code.bounds.of(&value.set)))
 }
 
 /// The boxes of the subject, if each arm takes whole structs and makes nothing else known.
 fn variants<'v>(
     subject: Held<'v>,
-    arms: &'v [Arm],
+    Match { arms, takes_wholes: is_known, .. }: &'v Match,
     frame: &Frame<'_, 'v>,
 ) -> Option<&'v [StructBox]> {
     let boxes = subject.stored()?.as_plain_boxes().filter(|it| it.len() <= 64)?;
@@ -200,7 +205,10 @@ fn variants<'v>(
             && arms.iter().all(|arm| arm.part.is_none())
             && boxes.iter().all(|it| it.definition().as_bool().is_none())
     };
-    (arms.iter().all(takes_wholes) && subject.inexact().is_none_or(is_silent)).then_some(boxes)
+    if !is_known.load(Acquire) {
+        arms.iter().all(takes_wholes).then(|| is_known.store(true, Release))?;
+    }
+    subject.inexact().is_none_or(is_silent).then_some(boxes)
 }
 
 /// Those of the `left` boxes whose struct is in a pattern.
@@ -222,6 +230,7 @@ fn among(boxes: &[StructBox], mut left: u64, pattern: &Bound) -> u64 {
 }
 
 /// The boxes that have a bit in `taken`.
+#[inline(always)]
 fn part_of(boxes: &[StructBox], taken: u64) -> Type {
     if taken.is_power_of_two() {
         return Type::from_box(Some(boxes[taken.trailing_zeros() as usize].clone()));

@@ -9,7 +9,7 @@ use crate::{
         fits,
     },
     program::routine::{If, Op},
-    types::{Type, structs::StructBox},
+    types::{Type, number, structs::StructBox},
     unknown::{Traits, Value, is_sure},
 };
 
@@ -18,7 +18,7 @@ pub type Results<'v> = SmallVec<[Held<'v>; 4]>;
 impl<'v> Run<'_, 'v> {
     #[inline(always)]
     pub(super) fn branch(&mut self, result: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
-        let result = self.eval(result, frame)?;
+        let result = self.eval_likely_number(result, frame)?;
         self.tighten(result)
     }
 
@@ -27,6 +27,10 @@ impl<'v> Run<'_, 'v> {
         match *results {
             [only] if is_sure(choice) => Some(only),
             _ if choice == Traits::EXACT && results.iter().all(|it| it.is_exact()) => {
+                if let Some(runs) = number::union_of_runs(results.iter().map(|it| it.as_run())) {
+                    let made = self.keep_set(runs)?;
+                    return self.admitted(made);
+                }
                 let mut sets = SmallVec::<[&Type; 8]>::new();
                 for &result in results {
                     sets.push(result.stored().or_else(|| Some(&self.lend(result)?.set))?);
@@ -43,7 +47,7 @@ impl<'v> Run<'_, 'v> {
         }
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn if_branches(&mut self, all: &'v If, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         for (at, [condition, result]) in all.branches.iter().enumerate() {
             let condition = self.eval(condition, frame)?;

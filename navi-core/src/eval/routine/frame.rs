@@ -8,9 +8,10 @@ use crate::{
     unknown::{Traits, Value},
 };
 
-/// Slots come in three sizes, since each must be cleared. A body with more is left to the machine.
-const FEW_SLOTS: usize = 6;
-const SOME_SLOTS: usize = 32;
+/// Slots come in a few sizes, since each must be cleared. A body with more is left to the machine.
+const FEW_SLOTS: usize = 4;
+const SOME_SLOTS: usize = 12;
+const MANY_SLOTS: usize = 32;
 const MOST_SLOTS: usize = 96;
 
 pub type Slots<'f, 'v> = &'f [Cell<Option<Held<'v>>>];
@@ -39,8 +40,13 @@ impl<'f, 'v> Frame<'f, 'v> {
     }
 
     #[inline]
-    pub fn outwards(&self, hops: u32) -> Option<&Self> {
-        (0..hops).try_fold(self, |frame, _| frame.parent)
+    pub fn outwards(&self, mut hops: u32) -> Option<&Self> {
+        let mut frame = self;
+        // Most are 0 or 1, so the loop is not worth unrolling.
+        while hops > 0 {
+            (frame, hops) = (frame.parent?, hops - 1);
+        }
+        Some(frame)
     }
 
     #[inline(always)]
@@ -57,15 +63,18 @@ impl<'f, 'v> Frame<'f, 'v> {
 /// Lends out empty slots from the stack.
 #[inline(always)]
 pub fn with_slots<'v, T>(count: u32, work: impl FnOnce(Slots<'_, 'v>) -> Option<T>) -> Option<T> {
-    let (few, some, many);
+    let (few, some, many, most);
     work(if count as usize <= FEW_SLOTS {
         few = [const { Cell::new(None) }; FEW_SLOTS];
         &few
     } else if count as usize <= SOME_SLOTS {
         some = [const { Cell::new(None) }; SOME_SLOTS];
         &some
+    } else if count as usize <= MANY_SLOTS {
+        many = [const { Cell::new(None) }; MANY_SLOTS];
+        &many
     } else {
-        many = [const { Cell::new(None) }; MOST_SLOTS];
-        many.get(..count as usize)?
+        most = [const { Cell::new(None) }; MOST_SLOTS];
+        most.get(..count as usize)?
     })
 }

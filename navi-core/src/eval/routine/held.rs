@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::{
-    base::budget::Budget,
+    base::{budget::Budget, few},
     types::{Repr, Type, algebra, bound::Bound, number},
     unknown::{About, Traits, Value},
 };
@@ -85,12 +85,37 @@ impl<'v> Held<'v> {
     }
 
     /// The set, if it is a number or a range.
-    #[inline(always)]
     pub fn to_numbers(self) -> Option<Type> {
-        let Some(set) = self.stored() else { return self.as_number().map(Type::from) };
-        match set.0 {
-            Repr::Range(flags, low, high) => Some(Type(Repr::Range(flags, low, high))),
-            _ => set.as_number().map(|it| Type(Repr::Number(it))),
+        Some(self.to_set()).filter(|it| it.is_inline() && !it.is_never())
+    }
+
+    /// Writes the set over one that owns nothing.
+    #[inline(always)]
+    pub fn put_set(self, place: &mut Type) {
+        match (self, self.stored()) {
+            (Self::Number(number), _) => few::fill(place, number.get().into()),
+            (_, Some(&Type(Repr::Number(number)))) => few::fill(place, Type(Repr::Number(number))),
+            (_, Some(&Type(Repr::Range(flags, low, high)))) => {
+                few::fill(place, Type(Repr::Range(flags, low, high)))
+            }
+            _ => self.put_shared(place),
+        }
+    }
+
+    #[inline(never)]
+    fn put_shared(self, place: &mut Type) {
+        match self.stored() {
+            Some(Type(Repr::Box(single))) => few::fill(place, Type(Repr::Box(single.clone()))),
+            _ => few::fill(place, self.to_set()),
+        }
+    }
+
+    /// Writes the value over an exact one that owns nothing.
+    #[inline(always)]
+    pub fn put(self, place: &mut Value) {
+        self.put_set(&mut place.set);
+        if let Self::Inexact(value) = self {
+            few::fill(&mut place.about, value.about.clone());
         }
     }
 
@@ -127,6 +152,12 @@ impl<'v> Held<'v> {
     #[inline(always)]
     pub fn is_one(self) -> bool {
         self.stored().is_none_or(Type::is_single)
+    }
+
+    /// [`Type::kinds`] of the set.
+    #[inline]
+    pub fn kinds(self) -> u64 {
+        self.stored().map_or_else(|| self.to_set().kinds(), Type::kinds)
     }
 
     #[inline(always)]

@@ -76,7 +76,7 @@ impl<'v> Run<'_, 'v> {
         self.keep(|| set.into())
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn list(
         &mut self,
         pieces: &'v [(Op, bool)],
@@ -130,7 +130,7 @@ impl<'v> Run<'_, 'v> {
         Some(Some(list))
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn index(
         &mut self,
         [list, index]: &'v [Op; 2],
@@ -150,7 +150,7 @@ impl<'v> Run<'_, 'v> {
         self.make(|context| context.index(&list.value(), &index.value()))
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn each(&mut self, each: &'v Each, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let mut row = Operands::new();
         self.results(each, frame, &mut row)?.or_else(|| self.list_of(&row))

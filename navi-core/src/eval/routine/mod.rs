@@ -54,11 +54,11 @@ struct Run<'c, 'v> {
     context: &'c mut Context,
     places: slice::IterMut<'v, Value>,
     instructions_left: usize,
-    levels_left: usize,
+    levels_left: u32,
     /// The inputs of the node that have had a say so far.
     read: Inputs,
     /// The running functions that declare a result.
-    declaring: SmallVec<[&'v Function; 4]>,
+    declaring: SmallVec<[&'v crate::program::routine::Routine; 4]>,
     /// It has met something that no routine will ever do.
     is_futile: bool,
 }
@@ -103,7 +103,7 @@ fn run<'a, T>(
             context,
             places: made.iter_mut(),
             instructions_left,
-            levels_left: MOST_LEVELS,
+            levels_left: MOST_LEVELS as u32,
             declaring: SmallVec::new(),
             read: Inputs::NONE,
             is_futile: false,
@@ -176,15 +176,7 @@ fn call<T>(
     let Callee::Global(target) = callee else { return None };
     let function = &module.used(target.module).code.functions[target.index as usize];
     attempt(context, module, &function.routine, |run, module| {
-        let frame = Frame::new(module, &[]);
-        let result = match function.implementation {
-            Implementation::Native(native) => {
-                run.on_one(&Standard { native, target }, argument, &frame)
-            }
-            _ => run.call_with(callee, &frame, |_, slots| {
-                slots.first().map(|it| it.set(Some(argument)))
-            }),
-        };
+        let result = run.apply_global(target, argument, &Frame::new(module, &[]));
         Some(finish(result?, MOST_VALUES - run.places.len()))
     })
 }

@@ -1,31 +1,44 @@
 //! The dispatch, and the operations on sets, slots and declared types.
 
-use std::{borrow::Cow, mem};
+use std::{borrow::Cow, ptr};
 
 use smallvec::SmallVec;
 
-use super::{Frame, Held, Operands, Run, translate::Refusal};
+use super::{Frame, Held, MOST_VALUES, Operands, Run, translate::Refusal};
+use crate::base::few;
 use crate::{
     eval::narrow::narrowed,
     program::{
         instruction::{Guard, Operand},
-        node::Inputs,
         routine::{Meet, Op, Routine, RoutineCell, Statement},
     },
     types::{
-        Type, algebra,
+        SetOp, Type, algebra,
         bound::Bound,
         fields::{lists_errors, split_errors},
+        move_to,
     },
     unknown::{Context, Traits, Value},
 };
+
+type Work<'c, 'v> = fn(&mut Run<'c, 'v>, &'v Op, &Frame<'_, 'v>) -> Option<Held<'v>>;
+
+/// Makes each arm a function, and picks that for `op`. The `match` is then a look into a table, which
+/// is small enough to stand wherever an operand is evaluated.
+macro_rules! dispatch {
+    ($op:expr, |$run:ident, $frame:ident| { $($pattern:pat => $work:expr,)* }) => {
+        match *$op {
+            $($pattern => |$run, op, $frame| if let $pattern = *op { $work } else { None },)*
+        }
+    };
+}
 
 impl<'v> Run<'_, 'v> {
     #[inline(always)]
     pub(super) fn routine(
         &mut self,
         cell: &'v RoutineCell,
-        translate: impl FnOnce() -> Result<Box<Routine>, Refusal>,
+        translate: impl FnOnce() -> Result<Routine, Refusal>,
     ) -> Option<&'v Routine> {
         cell.routine.get().or_else(|| self.first_routine(cell, translate))
     }
@@ -34,9 +47,9 @@ impl<'v> Run<'_, 'v> {
     fn first_routine(
         &mut self,
         cell: &'v RoutineCell,
-        translate: impl FnOnce() -> Result<Box<Routine>, Refusal>,
+        translate: impl FnOnce() -> Result<Routine, Refusal>,
     ) -> Option<&'v Routine> {
-        let made = cell.routine.get_or_try_init(translate);
+        let made = translate().map(|routine| cell.routine.get_or_init(|| routine));
         made.inspect_err(|&it| self.is_futile = it == Refusal::Unsupported).ok()
     }
 
@@ -46,7 +59,7 @@ impl<'v> Run<'_, 'v> {
         routine: &'v Routine,
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
-        self.instructions_left = self.instructions_left.checked_sub(routine.size)?;
+        self.instructions_left = self.instructions_left.checked_sub(routine.size as usize)?;
         self.levels_left = self.levels_left.checked_sub(routine.depth + 1)?;
         let result = self.eval(&routine.body, frame);
         self.levels_left += routine.depth + 1;
@@ -58,13 +71,20 @@ impl<'v> Run<'_, 'v> {
     fn place(&mut self, make: impl FnOnce(&mut Context) -> Option<Value>) -> Option<&'v Value> {
         let place = self.places.next()?;
         // What was there owns nothing.
-        mem::forget(mem::replace(place, make(self.context)?));
+        few::fill(place, make(self.context)?);
         Some(place)
     }
 
     #[inline(always)]
     pub(super) fn keep(&mut self, make: impl FnOnce() -> Value) -> Option<Held<'v>> {
         self.place(|_| Some(make())).map(Held::from)
+    }
+
+    #[inline(always)]
+    pub(super) fn keep_set(&mut self, set: Type) -> Option<Held<'v>> {
+        let place = self.blank()?;
+        move_to(set, &mut place.set);
+        Some(Held::from(&*place))
     }
 
     /// Keeps what an operation on values gives.
@@ -74,6 +94,22 @@ impl<'v> Run<'_, 'v> {
         work: impl FnOnce(&mut Context) -> Result<Value, E>,
     ) -> Option<Held<'v>> {
         self.place(|context| work(context).ok()).map(Held::from)
+    }
+
+    /// An empty value, to be filled in.
+    #[inline(always)]
+    pub(super) fn blank(&mut self) -> Option<&'v mut Value> {
+        let place = self.places.next()?;
+        few::fill(place, Value::default());
+        Some(place)
+    }
+
+    /// The value, if it is the last that was made.
+    #[inline(always)]
+    pub(super) fn as_last_made(&self, held: Held<'v>) -> Option<&'v Value> {
+        let (Held::Exact(value) | Held::Inexact(value)) = held else { return None };
+        let is_last = ptr::from_ref(value).wrapping_add(1) == self.places.as_slice().as_ptr();
+        (is_last && self.places.len() < MOST_VALUES).then_some(value)
     }
 
     /// The value, which is given a place in memory if it has none.
@@ -87,57 +123,77 @@ impl<'v> Run<'_, 'v> {
 
     #[inline(never)]
     fn place_copy(&mut self, held: Held<'v>) -> Option<&'v Value> {
-        self.place(|_| Some(held.to_numbers().unwrap_or_else(|| held.to_set()).into()))
+        let place = self.blank()?;
+        held.put_set(&mut place.set);
+        Some(place)
     }
 
     #[inline(always)]
     pub(super) fn eval(&mut self, op: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
-        match *op {
+        #[expect(unused_variables, reason = "each arm binds what only some need")]
+        let work: Work<'_, 'v> = dispatch!(op, |run, frame| {
             Op::Number(number) => Some(number.into()),
             Op::Slot(slot) => frame.get(slot),
             Op::Fixed(ref value) => Some(Held::Exact(value)),
-            _ => self.compute(op, frame),
+            Op::Constant(index) => frame.module.code.constants.get(index as usize)?.get().map(Held::from),
+            Op::Lazy { hops, slot, local } => {
+                let home = frame.outwards(hops)?;
+                home.get(slot).or_else(|| run.force(home, local))
+            },
+            Op::Input { hops, slot, position, only } => {
+                run.read |= only;
+                frame.outwards(hops)?.get(slot)
+            },
+            Op::Outer { hops, slot } => frame.outwards(hops)?.get(slot),
+            Op::Keep(slot, ref op) => run.store(slot, op, frame),
+            Op::After(ref it) => run.after(&it.0, &it.1, frame),
+            Op::Union(ref operands) => run.union(operands, frame),
+            Op::Intersect(ref operands) => run.intersect(operands, frame),
+            Op::Meet(ref meet) => run.meet(meet, frame),
+            Op::Check(ref it) => run.check(&it.0, &it.1, frame),
+            Op::SplitErrors(ref op) => run.without_errors(op, frame),
+            Op::Field(ref it) => run.field(&it.0, &it.1, frame),
+            Op::Build(ref instance) => run.build(instance, frame),
+            Op::List(ref pieces) => run.list(pieces, frame),
+            Op::Index(ref operands) => run.index(operands, frame),
+            Op::Each(ref each) => run.each(each, frame),
+            Op::Unary(ref it) => run.unary(it, frame),
+            Op::Binary(ref it) => run.binary(it, frame),
+            Op::Standard(ref it) => run.standard(it, frame),
+            Op::Spread(ref it) => run.spread(it, frame),
+            Op::Connect(ref connective) => run.connect(connective, frame),
+            Op::Call(ref it) => run.call(it, frame),
+            Op::Match(ref arms) => run.match_arms(arms, frame),
+            Op::If(ref branches) => run.if_branches(branches, frame),
+        });
+        work(self, op, frame)
+    }
+
+    /// [`eval`](Self::eval), without a call for a parameter or an input.
+    #[inline(always)]
+    pub(super) fn eval_likely_slot(
+        &mut self,
+        op: &'v Op,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        match *op {
+            Op::Slot(slot) => frame.get(slot),
+            Op::Input { hops: 0, slot, only, .. } if let Some(held) = frame.get(slot) => {
+                self.read |= only;
+                Some(held)
+            }
+            _ => self.eval(op, frame),
         }
     }
 
-    /// Each operation has a function of its own, so that the dispatch needs no frame.
-    #[inline(never)]
-    fn compute(&mut self, op: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
-        match *op {
-            Op::Number(_) | Op::Slot(_) | Op::Fixed(_) => None,
-            Op::Constant(index) => {
-                frame.module.code.constants.get(index as usize)?.get().map(Held::from)
-            }
-            Op::Lazy { hops, slot, local } => {
-                let home = frame.outwards(hops)?;
-                home.get(slot).or_else(|| self.force(home, local))
-            }
-            Op::Input { hops, slot, position } => {
-                self.read |= Inputs::only(position as usize);
-                frame.outwards(hops)?.get(slot)
-            }
-            Op::Outer { hops, slot } => frame.outwards(hops)?.get(slot),
-            Op::Keep(slot, ref op) => self.store(slot, op, frame),
-            Op::After(ref it) => self.after(&it.0, &it.1, frame),
-            Op::Union(ref operands) => self.union(operands, frame),
-            Op::Intersect(ref operands) => self.intersect(operands, frame),
-            Op::Meet(ref meet) => self.meet(meet, frame),
-            Op::Check(ref it) => self.check(&it.0, &it.1, frame),
-            Op::SplitErrors(ref op) => self.without_errors(op, frame),
-            Op::Field(ref it) => self.field(&it.0, &it.1, frame),
-            Op::Build(ref instance) => self.build(instance, frame),
-            Op::List(ref pieces) => self.list(pieces, frame),
-            Op::Index(ref operands) => self.index(operands, frame),
-            Op::Each(ref each) => self.each(each, frame),
-            Op::Unary(ref it) => self.unary(it, frame),
-            Op::Binary(ref it) => self.binary(it, frame),
-            Op::Standard(ref it) => self.standard(it, frame),
-            Op::Spread(ref it) => self.spread(it, frame),
-            Op::Connect(ref connective) => self.connect(connective, frame),
-            Op::Call(ref it) => self.call(it, frame),
-            Op::Match(ref arms) => self.match_arms(arms, frame),
-            Op::If(ref branches) => self.if_branches(branches, frame),
-        }
+    /// The same for a number.
+    #[inline(always)]
+    pub(super) fn eval_likely_number(
+        &mut self,
+        op: &'v Op,
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        if let Op::Number(number) = *op { Some(number.into()) } else { self.eval(op, frame) }
     }
 
     #[inline]
@@ -150,12 +206,12 @@ impl<'v> Run<'_, 'v> {
         ops.iter().try_for_each(|op| self.eval(op, frame).map(|held| results.push(held)))
     }
 
-    #[inline(never)]
+    #[inline]
     fn store(&mut self, slot: u32, op: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         self.eval(op, frame).inspect(|&held| frame.set(slot, held))
     }
 
-    #[inline(never)]
+    #[inline]
     fn after(
         &mut self,
         statements: &'v [Statement],
@@ -168,6 +224,7 @@ impl<'v> Run<'_, 'v> {
                     frame.set(slot, f64::from(self.context.facts().0).into())
                 }
                 Statement::KeepFacts(_) => {}
+                Statement::Load(ref input) => _ = self.eval(input, frame)?,
                 Statement::Narrow { ref subject, slot, ref guard } => {
                     let held = self.eval(subject, frame)?;
                     let is_open =
@@ -187,12 +244,10 @@ impl<'v> Run<'_, 'v> {
             }
             _ => frame.module.code.known(operand).map(Cow::Borrowed).unwrap_or_default(),
         };
-        // A guard may compare with an input that its condition has not got to.
-        self.read = Inputs::ALL;
         self.make(|context| narrowed(context, &held.value(), guard, &read))
     }
 
-    #[inline(never)]
+    #[inline]
     fn union(&mut self, operands: &'v [Op], frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let values = operands.iter().map(|op| self.eval(op, frame).map(Held::to_value));
         let values: SmallVec<[_; 4]> = values.collect::<Option<_>>()?;
@@ -211,7 +266,7 @@ impl<'v> Run<'_, 'v> {
         self.overlap(left, right)
     }
 
-    #[inline(never)]
+    #[inline]
     fn meet(&mut self, meet: &'v Meet, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let (held, bound) = (self.eval(&meet.operand, frame)?, Held::Set(&meet.bound.set));
         match meet.is_bound_first {
@@ -228,11 +283,25 @@ impl<'v> Run<'_, 'v> {
 
     #[inline(never)]
     fn overlap(&mut self, left: Held<'v>, right: Held<'v>) -> Option<Held<'v>> {
+        if let (Some(own), Some(other)) = (left.stored(), right.stored())
+            && own.range_parts().is_some()
+            && other.range_parts().is_some()
+        {
+            let common = || algebra::combine_ranges(own, other, SetOp::Intersection);
+            match (left.inexact(), right.inexact()) {
+                (None, None) => return self.keep_set(common()).and_then(|it| self.admitted(it)),
+                (Some(value), None) | (None, Some(value)) => {
+                    let made = self.make(|context| context.restrict(value, common()))?;
+                    return self.admitted(made);
+                }
+                _ => {}
+            }
+        }
         let (left, right) = (self.lend(left)?, self.lend(right)?);
         self.make(|context| context.intersection(left, right))
     }
 
-    #[inline(never)]
+    #[inline]
     fn check(&mut self, op: &'v Op, bound: &Bound, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let held = self.eval(op, frame)?;
         self.within(held, bound)
@@ -268,7 +337,7 @@ impl<'v> Run<'_, 'v> {
         self.make(|context| context.tighten(value.clone()))
     }
 
-    #[inline(never)]
+    #[inline]
     fn without_errors(&mut self, op: &'v Op, frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
         let held = self.eval(op, frame)?;
         match held.stored() {

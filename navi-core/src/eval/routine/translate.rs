@@ -7,12 +7,13 @@ use crate::{
     program::{
         Module,
         code::{Code, Function, Implementation, LocalSort},
-        instruction::{Callee, Define, FieldName, Instruction, Operand, Target},
+        instruction::{Callee, Define, FieldName, Guard, Instruction, Operand, Target},
+        node::Inputs,
         routine::{
             Arm, Connective, Each, If, Instance, Match, Meet, Op, Routine, Standard, Statement,
         },
     },
-    types::{Type, bound::Bound},
+    types::{Measure, Type, bound::Bound, structs::StructBox},
 };
 
 /// Longer code is left to the machine.
@@ -29,7 +30,7 @@ pub enum Refusal {
 type Translated<T> = Result<T, Refusal>;
 
 /// The code from `entry` to its `Return`.
-pub fn of_code(module: &Module, entry: u32) -> Translated<Box<Routine>> {
+pub fn of_code(module: &Module, entry: u32) -> Translated<Routine> {
     let code = &module.code;
     let mut translator = Translator {
         module,
@@ -43,11 +44,11 @@ pub fn of_code(module: &Module, entry: u32) -> Translated<Box<Routine>> {
         kept: Vec::new(),
     };
     let body = translator.value()?;
-    let (depth, size) = (translator.deepest, translator.size);
-    Ok(Box::new(Routine { body, depth, size, parameters: Box::default(), returns: None }))
+    let (depth, size) = (translator.deepest as u32, translator.size as u32);
+    Ok(Routine { body, depth, size, parameters: Box::default(), returns: None })
 }
 
-pub fn of_function(module: &Module, function: &Function) -> Translated<Box<Routine>> {
+pub fn of_function(module: &Module, function: &Function) -> Translated<Routine> {
     if function.is_variadic || !matches!(function.implementation, Implementation::Navi) {
         return Err(Refusal::Unsupported);
     }
@@ -60,9 +61,9 @@ pub fn of_function(module: &Module, function: &Function) -> Translated<Box<Routi
 }
 
 /// A declared type that is always the same, and exact.
-fn declared(code: &Code, bound: Operand) -> Translated<Bound> {
+fn declared(code: &Code, bound: Operand) -> Translated<Arc<Bound>> {
     match code.known(bound) {
-        Some(known) if known.is_exact() => Ok(Bound::new(known.set.clone())),
+        Some(known) if known.is_exact() => Ok(code.bounds.of(&known.set)),
         None if bound.is_constant() => Err(Refusal::Early),
         _ => Err(Refusal::Unsupported),
     }
@@ -77,13 +78,37 @@ fn fixed(op: &Op) -> Translated<Type> {
     }
 }
 
-fn intersection(operands: [Op; 2]) -> Op {
+fn intersection(code: &Code, operands: [Op; 2]) -> Op {
     let (operand, value, is_bound_first) = match operands {
         [operand, Op::Fixed(value)] => (operand, value, false),
         [Op::Fixed(value), operand] => (operand, value, true),
         _ => return Op::Intersect(operands.into()),
     };
-    Op::Meet(Meet { operand, bound: Bound::new(value.set), is_bound_first }.into())
+    let bound = code.bounds.of(&value.set);
+    if struct_built(&operand).is_some_and(|whole| bound.has_box(whole)) {
+        return operand;
+    }
+    Op::Meet(Meet { operand, bound, is_bound_first }.into())
+}
+
+/// The struct of which the operation makes a value, if that is always the same.
+fn struct_built(op: &Op) -> Option<&StructBox> {
+    let Op::Build(instance) = op else { return None };
+    let Op::Fixed(whole) = &instance.whole else { return None };
+    whole.set.as_box().filter(|it| !it.measure().has(Measure::LOOSE))
+}
+
+fn without_errors(op: Op) -> Op {
+    let is_error = |it: &StructBox| it.definition().is_error();
+    let may_fail = match &op {
+        Op::Meet(meet) => {
+            let structs = meet.bound.set.structs();
+            structs.except.is_some() || structs.boxes.iter().any(is_error)
+        }
+        Op::Intersect(operands) => operands.iter().all(|it| struct_built(it).is_none_or(is_error)),
+        _ => struct_built(&op).is_none_or(is_error),
+    };
+    if may_fail { Op::SplitErrors(op.into()) } else { op }
 }
 
 struct Translator<'a> {
@@ -136,6 +161,7 @@ impl<'a> Translator<'a> {
                     self.next += skip as usize;
                 }
                 Instruction::Narrow { subject, slot, ref guard } => {
+                    self.load_inputs(guard, &mut statements);
                     let (subject, guard) = (self.take(subject), (**guard).clone());
                     statements.push(Statement::Narrow { subject, slot, guard });
                     subjects = subjects.max(mem::take(&mut self.deepest));
@@ -195,8 +221,26 @@ impl<'a> Translator<'a> {
 
     fn local(&self, hops: u32, slot: u32, local: u32) -> Op {
         match self.code.locals[local as usize].sort {
-            LocalSort::Input { position } => Op::Input { hops, slot, position },
+            LocalSort::Input { position } => {
+                Op::Input { hops, slot, position, only: Inputs::only(position as usize) }
+            }
             _ => Op::Lazy { hops, slot, local },
+        }
+    }
+
+    /// A guard may compare with an input that its condition has not got to.
+    fn load_inputs(&self, guard: &Guard, statements: &mut Vec<Statement>) {
+        match *guard {
+            Guard::Compare { other: Operand::Slot(slot), .. } => {
+                let forced = self.lazy.iter().rfind(|it| it.0 == slot);
+                if let Some(input @ Op::Input { .. }) = forced.map(|it| self.local(0, slot, it.1)) {
+                    statements.push(Statement::Load(input));
+                }
+            }
+            Guard::Compare { .. } => {}
+            Guard::All(ref guards) | Guard::Any(ref guards) => {
+                guards.iter().for_each(|it| self.load_inputs(it, statements))
+            }
         }
     }
 
@@ -228,12 +272,14 @@ impl<'a> Translator<'a> {
             Instruction::Outer { hops, slot, local: Some(local) } => self.local(hops, slot, local),
             Instruction::Outer { hops, slot, local: None } => Op::Outer { hops, slot },
             Instruction::Union(count) => Op::Union(self.take_last(count as usize)),
-            Instruction::Intersect(left, right) => intersection(self.take_pair(left, right)),
+            Instruction::Intersect(left, right) => {
+                intersection(self.code, self.take_pair(left, right))
+            }
             Instruction::Check { bound, .. } => {
                 let bound = declared(self.code, bound)?;
                 Op::Check((self.take(Operand::Stack), bound).into())
             }
-            Instruction::SplitErrors { .. } => Op::SplitErrors(self.take(Operand::Stack).into()),
+            Instruction::SplitErrors { .. } => without_errors(self.take(Operand::Stack)),
             Instruction::Field(of, name) => {
                 let name = Arc::clone(&self.code.field_names[name as usize].name);
                 Op::Field((self.take(of), FieldName::new(name)).into())
@@ -312,7 +358,7 @@ impl<'a> Translator<'a> {
         }
         self.advance();
 
-        Ok(Op::Match(Match { subject, arms: arms.into() }.into()))
+        Ok(Op::Match(Match { subject, arms: arms.into(), takes_wholes: false.into() }.into()))
     }
 
     fn branches(&mut self) -> Translated<Op> {
