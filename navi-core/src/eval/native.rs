@@ -12,7 +12,7 @@ use crate::{
         instruction::{Callee, Operand, Target},
         native::{Apply, Fidelity, Native, Role},
     },
-    types::{Type, number, structs::BUILTINS, widen},
+    types::{Type, algebra, move_to, number, structs::BUILTINS, widen},
     unknown::{Arithmetic, Context, Traits, Value},
 };
 
@@ -104,7 +104,13 @@ impl Machine<'_> {
         let (arguments, on_stack) =
             (&pair[..operands.len()], operands.iter().map(|it| it.on_stack()).sum());
         if let Implementation::Native(native) = function.implementation
-            && are_accepted(native, self.frame.module, target, arguments, &mut self.context.budget)?
+            && are_accepted(
+                native,
+                self.frame.module,
+                target,
+                arguments.iter().map(|it| &it.set),
+                &mut self.context.budget,
+            )?
         {
             let result = apply(&mut self.context, native, arguments, self.trusts_sets)?;
             self.stack.replace(on_stack, result);
@@ -142,21 +148,23 @@ impl Machine<'_> {
 }
 
 #[inline]
-pub(super) fn are_accepted(
+pub(super) fn are_accepted<'t>(
     native: &Native,
     module: &Module,
     target: Target,
-    arguments: &[&Value],
+    arguments: impl IntoIterator<Item = &'t Type>,
     budget: &mut Budget,
 ) -> Metered<bool> {
     if let Role::Arithmetic(_) = native.role {
-        return Ok(arguments.iter().all(|it| it.set.is_only_numbers()));
+        return Ok(arguments.into_iter().all(Type::is_only_numbers));
     }
     let code = &module.used(target.module).code;
     let function = &code.functions[target.index as usize];
-    for (position, argument) in arguments.iter().enumerate() {
+    for (position, argument) in arguments.into_iter().enumerate() {
         let Some(bound) = code.known(function.parameter(position).bound) else { return Ok(false) };
-        if !misfit::fits(&argument.set, &bound.set, budget)? {
+        if !algebra::is_plainly_subset(argument, &bound.set)
+            && !misfit::fits(argument, &bound.set, budget)?
+        {
             return Ok(false);
         }
     }
@@ -169,7 +177,11 @@ pub(super) fn traits_of<'v>(
     arguments: impl IntoIterator<Item = &'v Value>,
     fidelity: Fidelity,
 ) -> Traits {
-    let traits = Value::traits_from(arguments);
+    lessened(Value::traits_from(arguments), fidelity)
+}
+
+#[inline(always)]
+fn lessened(traits: Traits, fidelity: Fidelity) -> Traits {
     traits.without(
         Traits::SINGLE.only_if(!fidelity.is_single) | Traits::INHABITED.only_if(!fidelity.is_total),
     )
@@ -184,8 +196,7 @@ pub(super) fn apply(
 ) -> Outcome<Value> {
     match (native.apply, arguments) {
         (_, &[left, right]) => {
-            let sets = [&left.set, &right.set];
-            apply_to(context, (native, native.role), &[left, right], &sets, trusts_sets)
+            apply_to(context, native, arguments, &[&left.set, &right.set], trusts_sets)
         }
         (Apply::Fold(..), [first, rest @ ..]) => {
             rest.iter().try_fold((*first).clone(), |left, right| {
@@ -195,32 +206,44 @@ pub(super) fn apply(
         _ => {
             let mut sets = SmallVec::<[_; 8]>::new();
             arguments.iter().for_each(|it| sets.push(&it.set));
-            apply_to(context, (native, native.role), arguments, &sets, trusts_sets)
+            apply_to(context, native, arguments, &sets, trusts_sets)
         }
     }
 }
 
-/// [`apply`] for arithmetic, without all that only other functions need.
+/// Fills the empty `result` with the function's result on `sets`, and returns its traits unless it
+/// is exact. `traits` gives those of the arguments together, and `is_exact` says that they all are.
 #[inline(always)]
-pub(super) fn calculate<const N: usize>(
-    context: &mut Context,
-    native: &Native,
-    operation: Arithmetic,
-    operands: [&Value; N],
-) -> Outcome<Value> {
-    let sets = operands.map(|it| &it.set);
-    apply_to(context, (native, Role::Arithmetic(operation)), &operands, &sets, false)
+pub(super) fn on_sets_of(
+    (native, role): (&Native, Role),
+    sets: &[&Type],
+    (is_exact, traits): (bool, impl FnOnce() -> Traits),
+    trusts_sets: bool,
+    budget: &mut Budget,
+    result: &mut Type,
+) -> Metered<Option<Traits>> {
+    let is_widened = on_sets_or_wider(native, role, sets, budget, result)?;
+    let is_one = || result.is_single() && !is_widened && sets.iter().all(|it| it.is_single());
+    if is_exact && (trusts_sets || is_one()) {
+        return Ok(None);
+    }
+    let fidelity = match role {
+        Role::Arithmetic(operation) if !is_exact && operation.is_total() => {
+            Fidelity { is_exact, is_total: true, is_single: true }
+        }
+        _ => (native.fidelity)(sets, result),
+    };
+    Ok((!is_exact || !fidelity.is_exact || is_widened).then(|| lessened(traits(), fidelity)))
 }
 
-/// Each caller has a copy of this, in which what it knows of the role and the count is settled.
-#[inline(always)]
 fn apply_to(
     context: &mut Context,
-    (native, role): (&Native, Role),
+    native: &Native,
     arguments: &[&Value],
     sets: &[&Type],
     trusts_sets: bool,
 ) -> Outcome<Value> {
+    let role = native.role;
     if !matches!(role, Role::Collect | Role::Arithmetic(_)) {
         sets.iter().try_for_each(|set| misfit::require_whole(set))?;
     }
@@ -237,18 +260,15 @@ fn apply_to(
         context.budget.admit(&difference.set)?;
         return Ok(difference);
     }
-    let (set, is_widened) = on_sets_or_wider(native, role, sets, &mut context.budget)?;
-    let is_exact = arguments.iter().all(|it| it.is_exact());
-    if is_exact
-        && (trusts_sets || (set.is_single() && !is_widened && sets.iter().all(|it| it.is_single())))
-    {
+    let mut set = Type::never();
+    let known = (arguments.iter().all(|it| it.is_exact()), || {
+        Value::traits_from(arguments.iter().copied())
+    });
+    let Some(traits) =
+        on_sets_of((native, role), sets, known, trusts_sets, &mut context.budget, &mut set)?
+    else {
         return Ok(set.into());
-    }
-    let fidelity = (native.fidelity)(sets, &set);
-    if is_exact && fidelity.is_exact && !is_widened {
-        return Ok(set.into());
-    }
-    let traits = traits_of(arguments.iter().copied(), fidelity);
+    };
     Ok(match (role, arguments) {
         _ if traits.has(Traits::SPOILED) => Value::missing(Traits::SPOILED),
         (Role::Arithmetic(operation), _) => {
@@ -270,14 +290,16 @@ fn apply_to(
     })
 }
 
-/// Where the operands have too many values, the function is given supersets with fewer parts.
+/// Fills the empty `result`. Where the operands have too many values, the function is given supersets
+/// with fewer parts. Returns whether it was.
 #[inline(always)]
 fn on_sets_or_wider(
     native: &Native,
     role: Role,
     sets: &[&Type],
     budget: &mut Budget,
-) -> Metered<(Type, bool)> {
+    result: &mut Type,
+) -> Metered<bool> {
     budget.spend(1)?;
     let can_widen = matches!(role, Role::Plain | Role::Arithmetic(_));
     let allowance = budget.steps_left().saturating_sub(budget.limits.steps / 8).max(FEW_STEPS);
@@ -285,23 +307,29 @@ fn on_sets_or_wider(
     match budget.attempt(
         allowance,
         #[inline(always)]
-        |budget| on_sets(native, sets, budget),
+        |budget| on_sets(native, sets, budget, result),
     ) {
         Err(Exceeded::Steps | Exceeded::TypeSize) if can_widen => {
-            Ok((on_wider_sets(native, sets, budget)?, true))
+            on_wider_sets(native, sets, budget, result).map(|()| true)
         }
-        result => Ok((result?, false)),
+        outcome => outcome.map(|()| false),
     }
 }
 
 #[cold]
-fn on_wider_sets(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<Type> {
+fn on_wider_sets(
+    native: &Native,
+    sets: &[&Type],
+    budget: &mut Budget,
+    result: &mut Type,
+) -> Metered<()> {
     let wider: Vec<_> = sets.iter().map(|set| widen::to_one_part(set)).collect();
-    on_sets(native, &wider.iter().collect::<Vec<_>>(), budget)
+    *result = Type::never();
+    on_sets(native, &wider.iter().collect::<Vec<_>>(), budget, result)
 }
 
 #[inline(always)]
-fn on_sets(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<Type> {
+fn on_sets(native: &Native, sets: &[&Type], budget: &mut Budget, result: &mut Type) -> Metered<()> {
     let set = match (native.apply, sets) {
         (Apply::Unary(apply), &[only]) => apply(only, budget)?,
         (Apply::Binary(apply) | Apply::Fold(apply, _), &[left, right]) => {
@@ -311,5 +339,6 @@ fn on_sets(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<Type
         (Apply::Many(apply), sets) => apply(sets, budget)?,
         _ => unreachable!("the prelude declares as many parameters as each function takes"),
     };
-    budget.admit(&set).map(|()| set)
+    move_to(set, result);
+    budget.admit(result)
 }

@@ -84,11 +84,6 @@ impl<'v> Held<'v> {
         }
     }
 
-    /// The set, if it is a number or a range.
-    pub fn to_numbers(self) -> Option<Type> {
-        Some(self.to_set()).filter(|it| it.is_inline() && !it.is_never())
-    }
-
     /// Writes the set over one that owns nothing.
     #[inline(always)]
     pub fn put_set(self, place: &mut Type) {

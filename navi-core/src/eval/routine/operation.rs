@@ -4,9 +4,9 @@ use std::{borrow::Cow, ptr};
 
 use smallvec::SmallVec;
 
-use super::{Frame, Held, MOST_VALUES, Operands, Run, translate::Refusal};
-use crate::base::few;
+use super::{Frame, Held, MOST_VALUES, Operands, Run, structs::leaves_open, translate::Refusal};
 use crate::{
+    base::few,
     eval::narrow::narrowed,
     program::{
         instruction::{Guard, Operand},
@@ -254,9 +254,15 @@ impl<'v> Run<'_, 'v> {
         self.make(|context| context.union(&values))
     }
 
-    #[inline(never)]
+    #[inline]
     fn intersect(&mut self, [left, right]: &'v [Op; 2], frame: &Frame<'_, 'v>) -> Option<Held<'v>> {
-        let (left, right) = (self.eval(left, frame)?, self.eval(right, frame)?);
+        let left = self.eval(left, frame)?;
+        if let Op::Build(instance) = right
+            && let Some(open) = leaves_open(left, instance)
+        {
+            return self.overlay(open, &instance.parts, &instance.build.positions, frame);
+        }
+        let right = self.eval(right, frame)?;
         for (inner, outer) in [(left, right), (right, left)] {
             let sets = inner.stored().zip(outer.stored());
             if outer.is_exact() && sets.is_some_and(|(a, b)| algebra::is_plainly_subset(a, b)) {

@@ -1,20 +1,23 @@
 //! Calls of the standard library's functions.
 
+use std::mem::ManuallyDrop;
+
 use smallvec::SmallVec;
 
 use super::{Frame, Held, Operands, Run};
 use crate::{
-    eval::native::{apply, are_accepted, calculate, on_numbers, rounds},
+    base::few,
+    eval::native::{apply, are_accepted, on_numbers, on_sets_of, rounds},
     program::{
         native::{Apply, Native, Role},
         routine::{Connective, Op, Standard},
     },
-    types::{algebra, number, structs::BUILTINS},
-    unknown::{Arithmetic, Layout, Relation, Traits, Value, choice_among, is_sure},
+    types::{NEVER, Repr, Type, algebra, number, structs::BUILTINS},
+    unknown::{Arithmetic, Layout, Relation, Term, Traits, Value, choice_among, is_sure},
 };
 
 impl<'v> Run<'_, 'v> {
-    #[inline(never)]
+    #[inline]
     pub(super) fn unary(
         &mut self,
         (function, operand): &'v (Standard, Op),
@@ -57,11 +60,11 @@ impl<'v> Run<'_, 'v> {
             return self
                 .make(|context| apply(&number.into(), &mut context.budget).map(Value::from));
         }
-        let operand = self.lend(operand)?;
-        match function.native.role {
-            Role::Arithmetic(operation) => self.calculate(function.native, operation, [operand]),
-            _ => self.apply(function, &[operand], frame),
+        if let Role::Arithmetic(operation) = function.native.role {
+            return self.calculate(function.native, operation, [operand]);
         }
+        let operand = self.lend(operand)?;
+        self.apply(function, &[operand], frame)
     }
 
     #[inline(never)]
@@ -69,19 +72,55 @@ impl<'v> Run<'_, 'v> {
         &mut self,
         native: &Native,
         operation: Arithmetic,
-        operands: [&Value; N],
+        operands: [Held<'v>; N],
     ) -> Option<Held<'v>> {
-        operands.iter().all(|it| it.set.is_only_numbers()).then_some(())?;
-        self.make(|context| calculate(context, native, operation, operands))
+        let numbers = operands
+            .map(|it| ManuallyDrop::new(Type(it.as_number().map_or(Repr::Never, Repr::Number))));
+        let mut sets = [&NEVER; N];
+        for at in 0..N {
+            sets[at] = match operands[at] {
+                Held::Number(_) => &numbers[at],
+                other => other.stored().filter(|it| it.is_only_numbers())?,
+            };
+        }
+        let result = self.blank()?;
+        let known = (operands.iter().all(|it| it.is_exact()), || traits_of(&operands));
+        let (function, budget) = ((native, Role::Arithmetic(operation)), &mut self.context.budget);
+        if let Some(traits) =
+            on_sets_of(function, &sets, known, false, budget, &mut result.set).ok()?
+        {
+            self.conclude(operation, operands, result, traits)?;
+        }
+        Some(Held::from(&*result))
     }
 
-    #[inline(never)]
+    /// Gives a result its traits and its formula. That mostly needs no value for an operand that has none.
+    #[inline(always)]
+    fn conclude<const N: usize>(
+        &mut self,
+        operation: Arithmetic,
+        operands: [Held<'v>; N],
+        result: &mut Value,
+        traits: Traits,
+    ) -> Option<()> {
+        if !traits.need_operands() {
+            result.approximate(traits);
+            return Some(());
+        }
+        let mut values = [self.lend(operands[0])?; N];
+        for at in 1..N {
+            values[at] = self.lend(operands[at])?;
+        }
+        self.context.calculate(operation, &values, result, traits).ok()
+    }
+
+    #[inline]
     pub(super) fn binary(
         &mut self,
         (function, [left, right]): &'v (Standard, [Op; 2]),
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
-        let (left, right) = (self.eval(left, frame)?, self.eval(right, frame)?);
+        let (left, right) = (self.eval(left, frame)?, self.eval_likely_number(right, frame)?);
         self.on_two(function, left, right, frame)
     }
 
@@ -117,19 +156,33 @@ impl<'v> Run<'_, 'v> {
         left: Held<'v>,
         right: Held<'v>,
     ) -> Option<Held<'v>> {
+        match (left, right) {
+            (Held::Inexact(own), Held::Number(number))
+                if self.context.keeps(operation, own, number.get()) =>
+            {
+                return Some(left);
+            }
+            (Held::Number(number), Held::Inexact(own))
+                if operation
+                    .swapped()
+                    .is_some_and(|it| self.context.keeps(it, own, number.get())) =>
+            {
+                return Some(right);
+            }
+            _ => {}
+        }
         let run = left.as_run().zip(right.as_run()).and_then(|(a, b)| operation.on_runs(a, b));
         let Some((low, high)) = run.filter(|it| number::is_small_run(it.0, it.1)) else {
-            let operands = [self.lend(left)?, self.lend(right)?];
-            return self.calculate(native, operation, operands);
+            return self.calculate(native, operation, [left, right]);
         };
         if left.is_exact() && right.is_exact() {
             return self.keep(|| number::run(low, high).into());
         }
         let traits = left.traits().and(right.traits());
-        let operands = [self.lend(left)?, self.lend(right)?];
-        self.make(|context| {
-            context.calculated(operation, &operands, number::run(low, high), traits)
-        })
+        let result = self.blank()?;
+        few::fill(&mut result.set, number::run(low, high));
+        self.conclude(operation, [left, right], result, traits)?;
+        Some(Held::from(&*result))
     }
 
     #[inline(never)]
@@ -156,7 +209,7 @@ impl<'v> Run<'_, 'v> {
         self.apply(function, &operands, frame)
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn standard(
         &mut self,
         (function, arguments): &'v (Standard, Box<[Op]>),
@@ -172,12 +225,43 @@ impl<'v> Run<'_, 'v> {
                 .iter()
                 .try_fold(*first, |left, &right| self.on_two(function, left, right, frame));
         }
+        if let (Role::Plain, Apply::Many(_)) = (function.native.role, function.native.apply)
+            && operands
+                .iter()
+                .all(|it| it.is_exact() && it.stored().is_some_and(|it| !it.is_untied()))
+        {
+            return self.apply_to_sets(function, &operands, frame);
+        }
         let mut values = SmallVec::<[_; 8]>::new();
         operands.iter().try_for_each(|&it| self.lend(it).map(|value| values.push(value)))?;
         self.apply(function, &values, frame)
     }
 
+    /// A plain function on exact sets, which need no copies.
     #[inline(never)]
+    fn apply_to_sets(
+        &mut self,
+        Standard { native, target }: &Standard,
+        operands: &[Held<'v>],
+        frame: &Frame<'_, 'v>,
+    ) -> Option<Held<'v>> {
+        let mut sets = SmallVec::<[_; 8]>::new();
+        operands.iter().try_for_each(|it| it.stored().map(|set| sets.push(set)))?;
+        let (sets, budget) = (&sets[..], &mut self.context.budget);
+        are_accepted(native, frame.module, *target, sets.iter().copied(), budget)
+            .ok()?
+            .then_some(())?;
+        let (result, known) = (self.blank()?, (true, || traits_of(operands)));
+        let (function, budget) = ((*native, Role::Plain), &mut self.context.budget);
+        if let Some(traits) =
+            on_sets_of(function, sets, known, false, budget, &mut result.set).ok()?
+        {
+            self.context.settle_in_place(result, Term::None, traits | Traits::WIDE);
+        }
+        Some(Held::from(&*result))
+    }
+
+    #[inline]
     pub(super) fn spread(
         &mut self,
         (function, list): &'v (Standard, Op),
@@ -212,13 +296,19 @@ impl<'v> Run<'_, 'v> {
         arguments: &[&Value],
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
-        are_accepted(native, frame.module, *target, arguments, &mut self.context.budget)
-            .ok()?
-            .then_some(())?;
+        are_accepted(
+            native,
+            frame.module,
+            *target,
+            arguments.iter().map(|it| &it.set),
+            &mut self.context.budget,
+        )
+        .ok()?
+        .then_some(())?;
         self.make(|context| apply(context, native, arguments, false))
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn connect(
         &mut self,
         connective: &'v Connective,
@@ -246,4 +336,10 @@ impl<'v> Run<'_, 'v> {
         }
         self.apply(function, &[&value, &right], frame)
     }
+}
+
+#[inline(always)]
+fn traits_of(operands: &[Held<'_>]) -> Traits {
+    let none = Traits::WIDE | Traits::SINGLE | Traits::INHABITED;
+    operands.iter().fold(none, |traits, it| traits.and(it.traits()))
 }
