@@ -232,7 +232,8 @@ impl<'a> Compiler<'a> {
             compiler.emit(Instruction::Return(Operand::Stack), result_span);
         });
         let otherwise = otherwise.map(|text| self.snippet(text));
-        Some(OutputCode { local, messages, otherwise, result_span, reads: Inputs::NONE })
+        let slot = self.code.locals[local as usize].slot;
+        Some(OutputCode { local, slot, messages, otherwise, result_span, reads: Inputs::NONE })
     }
 
     /// Works out which ports an edit of each input reaches.

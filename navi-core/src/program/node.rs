@@ -7,7 +7,7 @@ use std::{
     sync::{Arc, Weak},
 };
 
-use once_cell::{race::OnceBox, sync::OnceCell};
+use once_cell::sync::OnceCell;
 
 use super::{
     Module,
@@ -18,7 +18,7 @@ use super::{
 use crate::{
     base::span::Span,
     types::{Type, bound::Bound, fit::Fit},
-    unknown::Value,
+    unknown::{Traits, Value},
 };
 
 #[derive(Default)]
@@ -112,21 +112,23 @@ pub struct Snippet {
     pub span: Span,
 }
 
+#[repr(C)] // What every edit reads comes first.
 pub struct InputCode {
-    pub local: u32,
+    /// Values that certainly fit, and that a conversion leaves as they are.
+    pub passing: OnceCell<Arc<Bound>>,
     pub slot: u32,
-    pub bound: Snippet,
     pub conversion: Option<(Callee, Span)>,
+    pub local: u32,
+    pub bound: Snippet,
     pub default: Option<Snippet>,
+    pub is_in_requirement: bool,
     /// The other inputs that it reads.
     pub reads: Inputs,
-    pub is_in_requirement: bool,
-    /// Values that certainly fit, and that a conversion leaves as they are.
-    pub passing: OnceBox<Bound>,
 }
 
 pub struct OutputCode {
     pub local: u32,
+    pub slot: u32,
     /// The slot for the messages of the errors in its value.
     pub messages: u32,
     pub otherwise: Option<Snippet>,
@@ -154,6 +156,9 @@ pub struct Requirement {
 /// A set of the inputs of a node. Those from the 64th on count as one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Inputs(u64);
+
+/// The same for outputs.
+pub type Outputs = Inputs;
 
 impl Inputs {
     pub const NONE: Self = Self(0);
@@ -278,9 +283,22 @@ pub struct PortState {
 }
 
 impl PortState {
+    pub const BLANK: Self = Self {
+        value: Value::missing(Traits::EXACT),
+        fit: None,
+        is_widened: false,
+        unread: Unread(0),
+    };
+
     #[inline]
     pub fn fed(value: Value, fit: Fit) -> Self {
         Self { fit: Some(fit), ..value.into() }
+    }
+
+    /// The state of a port of a new node, as it is on the node with this index.
+    #[inline(always)]
+    pub fn on_node(&self, node: u32) -> Self {
+        Self { value: self.value.on_node(node), ..*self }
     }
 }
 

@@ -10,7 +10,6 @@ use crate::{
     program::node::{InputCode, PortState, Wanted},
     types::{
         Type, algebra,
-        bound::Bound,
         fit::{self, Fit},
     },
     unknown::{Relation, Term, Traits, Unknown, Value},
@@ -32,18 +31,17 @@ pub enum Offer<'v> {
     Open,
 }
 
-/// The state of an input that is known to take the offer as it is.
+/// What an input sees of an offer that it is known to take as it is.
 #[inline(always)]
-pub(super) fn passed(input: &InputCode, offer: Offer<'_>) -> Option<PortState> {
+pub(super) fn passed(input: &InputCode, offer: Offer<'_>) -> Option<Value> {
     let passing = input.passing.get()?;
-    let value = match offer {
-        Offer::Set(set) if set.is_single() && passing.has(set) => set.clone().into(),
+    match offer {
+        Offer::Set(set) if passing.has_one(set) => Some(set.clone().into()),
         Offer::Wire(value) if input.conversion.is_none() && passing.has(&value.set) => {
-            value.clone()
+            Some(value.clone())
         }
-        _ => return None,
-    };
-    Some(PortState::fed(value, Fit::Certain))
+        _ => None,
+    }
 }
 
 impl<'a> Inference<'_, 'a> {
@@ -55,10 +53,10 @@ impl<'a> Inference<'_, 'a> {
             && !self.node.tied.has(position)
             && let Some(Some(resting)) = self.node.resting.get()
         {
-            return resting.ports[position].value.on_node(self.index).into();
+            return resting.ports[position].on_node(self.index);
         }
         match passed(&self.node.inputs[position], offer) {
-            Some(state) => state,
+            Some(value) => PortState::fed(value, Fit::Certain),
             None => self.receive_any(position, offer),
         }
     }
@@ -112,7 +110,7 @@ impl<'a> Inference<'_, 'a> {
             if input.passing.get().is_none()
                 && let Some(set) = self.passing(input)
             {
-                input.passing.get_or_init(|| Box::new(Bound::new(set)));
+                input.passing.get_or_init(|| self.machine.frame.module.code.bounds.of(&set));
             }
             return PortState::fed(value, Fit::Certain);
         }

@@ -11,6 +11,7 @@ mod slots;
 mod update;
 
 pub use input::Offer;
+pub(super) use output::{flowing, is_finished};
 pub use update::{Fault, Update};
 
 use std::{borrow::Cow, mem};
@@ -21,7 +22,7 @@ use super::{Machine, Outcome, frame::Purpose};
 use crate::{
     base::span::Span,
     error::{Error, ErrorKind, misfit},
-    program::node::{Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet, Unread},
+    program::node::{Inputs, NodeCode, NodeState, OutputCode, Outputs, PortState, Snippet, Unread},
     types::{Type, algebra, fit::Fit},
     unknown::{Namer, Term, Traits, Value},
 };
@@ -61,6 +62,14 @@ pub trait Surroundings {
     fn narrowing(&self, _output: usize) -> Option<&Value> {
         None
     }
+}
+
+/// What a graph has on the ports of a node without slots, in the form that is quickest to go through.
+pub trait Feeds<'a> {
+    /// Visits the inputs that have something on them, until one visit fails.
+    fn try_each(&self, visit: impl FnMut(usize, Offer<'a>) -> Option<()>) -> Option<()>;
+
+    fn narrowing(&self, output: usize) -> Option<&'a Value>;
 }
 
 /// One inference of one node.
@@ -123,10 +132,7 @@ impl<'m, 'a> Inference<'m, 'a> {
         self.is_first = state.ports.is_empty();
         let mut changed = Inputs::ALL.only_if(self.is_first || edited == Inputs::ALL);
         if node.is_plain && self.is_first {
-            let mut ports = Vec::with_capacity(node.inputs.len() + node.outputs.len());
-            ports.extend((0..node.inputs.len()).map(|it| self.receive(it, around.offer(it))));
-            ports.extend(node.outputs.iter().map(|_| PortState::default()));
-            state.ports = ports.into();
+            self.first_inputs(around, node.outputs.iter().map(|_| PortState::default()), state);
         } else if node.is_plain {
             for position in edited.positions(node.inputs.len()) {
                 let new = self.receive(position, around.offer(position));
@@ -147,39 +153,50 @@ impl<'m, 'a> Inference<'m, 'a> {
             changed |= self.run_inputs(around, edited | tied, state) | edited.within(node.tied);
         }
         let is_all = is_narrowed || changed == Inputs::ALL;
-        let mut due = SmallVec::<[usize; 4]>::new();
+        let mut due = Outputs::NONE;
         for (position, (output, port)) in
             node.outputs.iter().zip(&state.ports[node.inputs.len()..]).enumerate()
         {
-            if is_all || output.depends_on(changed, port) {
-                due.push(position);
-            }
+            due |= Outputs::only(position).only_if(is_all || output.depends_on(changed, port));
         }
-        if !due.is_empty() {
-            self.run_outputs(around, &due, state);
+        if due != Outputs::NONE {
+            self.run_outputs(around, due, state);
         }
     }
 
-    fn run_outputs(&mut self, around: &impl Surroundings, due: &[usize], state: &mut NodeState) {
+    /// Fills the state of a plain node with its inputs, and with these outputs.
+    #[inline]
+    pub fn first_inputs(
+        &mut self,
+        around: &impl Surroundings,
+        outputs: impl Iterator<Item = PortState>,
+        state: &mut NodeState,
+    ) {
+        let mut ports = Vec::with_capacity(self.node.inputs.len() + self.node.outputs.len());
+        ports.extend((0..self.node.inputs.len()).map(|it| self.receive(it, around.offer(it))));
+        ports.extend(outputs);
+        state.ports = ports.into();
+    }
+
+    fn run_outputs(&mut self, around: &impl Surroundings, due: Outputs, state: &mut NodeState) {
         let (node, mut values) = (self.node, SmallVec::new());
         let (inputs, outputs) = state.ports.split_at_mut(node.inputs.len());
         let read = self.compute_outputs(due, inputs, &mut values);
         // What is assumed of tied inputs can tell on an output that does not read them.
         let unread = read.filter(|_| node.is_plain).map(Unread::all_but).unwrap_or_default();
-        for (at, &position) in due.iter().enumerate() {
-            let narrowing = around.narrowing(position);
-            let new = match read.and_then(|_| values.get_mut(at)) {
-                Some(value) if narrowing.is_none() && self.is_finished(value) => {
-                    mem::take(value).into()
+        let mut values = if read.is_some() { values.iter_mut() } else { Default::default() };
+        for position in due.positions(outputs.len()) {
+            let (side, port) = (Side::Output(position), &mut outputs[position]);
+            match (values.next(), around.narrowing(position)) {
+                (Some(value), None) if is_finished(&self.machine.context, value) => {
+                    self.record(side, port, mem::take(value).into());
                 }
-                Some(value) => self.output(position, Some(mem::take(value)), narrowing),
-                None => {
-                    self.load(node.outputs[position].reads, inputs);
-                    self.output(position, None, narrowing)
+                (value, narrowing) => {
+                    let new = self.output(position, value, inputs, narrowing);
+                    self.record(side, port, new);
                 }
-            };
-            self.record(Side::Output(position), &mut outputs[position], new);
-            outputs[position].unread = unread;
+            }
+            port.unread = unread;
         }
     }
 
@@ -287,7 +304,7 @@ impl<'m, 'a> Inference<'m, 'a> {
     /// The unknowns that arise from here on belong to the port in this slot.
     #[inline]
     pub fn start_cell(&mut self, slot: u32) {
-        self.machine.context.namer = Namer::for_node(self.index).for_cell(2 * slot + 1);
+        self.machine.context.namer = Namer::for_node(self.index).for_port(slot);
     }
 
     /// The value of an expression in the node's body. A constant is not copied.

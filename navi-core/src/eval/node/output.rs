@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 
 use super::{Fault, Inference, Side};
 use crate::{
-    base::limits::Limits,
+    base::{budget::Metered, limits::Limits},
     eval::{Machine, Outcome, routine},
-    program::node::{Inputs, PortState},
+    program::node::{Inputs, Outputs, PortState},
     types::widen,
-    unknown::{About, Traits, Value},
+    unknown::{About, Context, Traits, Value},
 };
 
 impl Inference<'_, '_> {
@@ -18,7 +18,7 @@ impl Inference<'_, '_> {
     #[inline]
     pub(super) fn compute_outputs(
         &mut self,
-        due: &[usize],
+        due: Outputs,
         inputs: &[PortState],
         values: &mut SmallVec<[Value; 3]>,
     ) -> Option<Inputs> {
@@ -32,26 +32,20 @@ impl Inference<'_, '_> {
     pub(super) fn output(
         &mut self,
         position: usize,
-        value: Option<Value>,
+        value: Option<&mut Value>,
+        inputs: &[PortState],
         narrowing: Option<&Value>,
     ) -> PortState {
-        self.try_output(position, value, narrowing).unwrap_or_else(|error| {
+        if value.is_none() {
+            self.load(self.node.outputs[position].reads, inputs);
+        }
+        self.try_output(position, value.map(mem::take), narrowing).unwrap_or_else(|error| {
             // The definition may count on a requirement that does not hold, which is the real fault.
             if !self.is_unmet {
                 self.fail(Side::Output(position), error);
             }
             PortState::default()
         })
-    }
-
-    /// Whether [`output`](Self::output) would leave a value as it is, if there is no narrowing.
-    #[inline]
-    pub(super) fn is_finished(&self, value: &Value) -> bool {
-        let context = &self.machine.context;
-        let Limits { output_size, output_depth, .. } = context.budget.limits;
-        (value.is_exact() || !context.has_facts())
-            && value.is_plainly_one()
-            && widen::is_within(&value.set, output_size, output_depth)
     }
 
     #[inline(always)]
@@ -89,14 +83,27 @@ impl Inference<'_, '_> {
                 narrowed => value = narrowed,
             }
         }
-        // Widening keeps types small along a chain.
-        let Limits { output_size, output_depth, .. } = context.budget.limits;
-        let wider = widen::within(&value.set, output_size, output_depth, &mut context.budget)?;
-        let is_widened = wider.as_ref().is_some_and(|wider| !wider.is(&value.set));
-        if let Some(wider) = wider.filter(|_| is_widened) {
-            let traits = value.about.traits.inherited() | Traits::WIDE;
-            value = Value { set: wider, about: About { traits, term: value.about.term } };
-        }
-        Ok(PortState { is_widened, ..context.one_of(value)?.into() })
+        Ok(flowing(context, value)?)
     }
+}
+
+/// One value out of what an output has computed. Widening keeps types small along a chain.
+pub fn flowing(context: &mut Context, mut value: Value) -> Metered<PortState> {
+    let Limits { output_size, output_depth, .. } = context.budget.limits;
+    let wider = widen::within(&value.set, output_size, output_depth, &mut context.budget)?;
+    let is_widened = wider.as_ref().is_some_and(|wider| !wider.is(&value.set));
+    if let Some(wider) = wider.filter(|_| is_widened) {
+        let traits = value.about.traits.inherited() | Traits::WIDE;
+        value = Value { set: wider, about: About { traits, term: value.about.term } };
+    }
+    Ok(PortState { is_widened, ..context.one_of(value)?.into() })
+}
+
+/// Whether a value flows on as it is, if there is no narrowing.
+#[inline(always)]
+pub fn is_finished(context: &Context, value: &Value) -> bool {
+    let Limits { output_size, output_depth, .. } = context.budget.limits;
+    (value.is_exact() || !context.has_facts())
+        && value.is_plainly_one()
+        && widen::is_within(&value.set, output_size, output_depth)
 }

@@ -6,7 +6,7 @@ use super::{Side, Surroundings, input};
 use crate::{
     error::Error,
     program::node::{Inputs, NodeCode, NodeState, PortState},
-    types::Type,
+    types::{Type, fit::Fit},
     unknown::Value,
 };
 
@@ -76,7 +76,11 @@ impl Update {
         }
         let new = input::passed(node.inputs.get(position)?, around.offer(position))?;
         let mut update = Self::default();
-        update.record(Side::Input(position), &mut inputs[position], new);
+        update.record(
+            Side::Input(position),
+            &mut inputs[position],
+            PortState::fed(new, Fit::Certain),
+        );
         Some(update)
     }
 }

@@ -142,7 +142,8 @@ impl<'v> Run<'_, 'v> {
             },
             Op::Input { hops, slot, position, only } => {
                 run.read |= only;
-                frame.outwards(hops)?.get(slot)
+                let home = frame.outwards(hops)?;
+                home.get(slot).or_else(|| run.load(home, slot, position))
             },
             Op::Outer { hops, slot } => frame.outwards(hops)?.get(slot),
             Op::Keep(slot, ref op) => run.store(slot, op, frame),
