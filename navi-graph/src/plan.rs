@@ -146,7 +146,7 @@ impl Graph {
         if !self.has_observations {
             return;
         }
-        let is_reached = |node: &&Node| node.edited.inputs != Inputs::NONE || node.is_irregular;
+        let is_reached = |node: &&Node| node.edited.inputs.meets(Inputs::ALL) || node.is_irregular;
         let touched = self.touched.iter().filter_map(|&index| self.slots[index as usize].as_ref());
         let mut pending: Vec<_> = touched.filter(is_reached).map(|node| node.id.index).collect();
         let mut seen = ahash::HashSet::default();

@@ -2,7 +2,11 @@
 
 mod expect;
 
-use std::{sync::Barrier, thread};
+use std::{
+    panic::{RefUnwindSafe, UnwindSafe},
+    sync::Barrier,
+    thread,
+};
 
 use navi::{ErrorKind, Limits, Scope, Type};
 
@@ -229,6 +233,15 @@ fn checking_a_long_chain_stops_at_the_first_limits() {
 const _: fn() = || {
     fn shared<T: Send + Sync + Clone>() {}
     shared::<(Scope, Type, navi::Error, navi::Expression, navi::Function, navi::graph::Graph)>();
+};
+
+/// The same for what can cross `catch_unwind`.
+const _: fn() = || {
+    use navi::{Instance, Part, Report, Source, Trace, graph};
+
+    fn plain<T: UnwindSafe + RefUnwindSafe + Unpin>() {}
+    plain::<(Type, Part<'_>, Instance<'_>, navi::Error, Report, Source, Trace)>();
+    plain::<(graph::Error, graph::Mismatch, graph::PortDefinition, graph::Port<'_>)>();
 };
 
 #[test]

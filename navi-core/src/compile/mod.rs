@@ -176,6 +176,7 @@ pub fn compile(
             .code
             .nodes
             .iter_mut()
+            .filter_map(Arc::get_mut)
             .flat_map(|it| it.input_ports.iter_mut().chain(&mut it.output_ports));
         ports.flat_map(|port| &mut port.seat).for_each(|seat| seat.module = own.clone());
         module

@@ -17,6 +17,7 @@ use crate::{
         node::{
             InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet,
         },
+        port_names::PortNames,
     },
     syntax::{
         mentions,
@@ -64,6 +65,8 @@ impl<'a> Compiler<'a> {
         let (slots, vertices) =
             self.in_body(|compiler| compiler.node_body(&mut node, items, &definitions));
         node.slots = slots;
+        [node.input_names, node.output_names] = [&node.input_ports, &node.output_ports]
+            .map(|ports| PortNames::new(ports.iter().map(PortDefinition::name)));
         node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
         self.relate_ports(&mut node, &vertices);
         node.is_plain =
@@ -73,7 +76,7 @@ impl<'a> Compiler<'a> {
         self.seat(&mut node.output_ports, items.iter().filter(is_output));
         let binding = self.options.bindings.iter().find(|it| it.0 == item.name.0);
         node.binding = binding.map(|it| Arc::clone(&it.1));
-        self.code.nodes.push(node);
+        self.code.nodes.push(Arc::new(node));
     }
 
     /// Tells the ports of the next node where they are, and compiles their notes.

@@ -8,7 +8,8 @@ use crate::{
     error::Error,
     eval::{
         Machine,
-        node::{Inference, Offer, Surroundings, Update},
+        node::{Feeds, Inference, Offer, Surroundings, Update},
+        routine,
     },
     program::{
         Module,
@@ -34,21 +35,23 @@ use crate::{
 #[derive(Clone)]
 pub struct NodeDefinition(Arc<Handle>);
 
+#[repr(C)] // What each edit reads is next to the reference count.
 struct Handle {
+    code: Arc<NodeCode>,
     module: Arc<Module>,
-    index: usize,
+    guise: Option<Box<Guise>>,
     limits: Limits,
-    guise: Option<Guise>,
 }
 
 impl NodeDefinition {
     pub(crate) fn new(module: Arc<Module>, index: usize, limits: Limits) -> Self {
-        Self(Arc::new(Handle { module, index, limits, guise: None }))
+        let code = Arc::clone(&module.code.nodes[index]);
+        Self(Arc::new(Handle { code, module, limits, guise: None }))
     }
 
     #[inline]
     pub(super) fn code(&self) -> &NodeCode {
-        &self.0.module.code.nodes[self.0.index]
+        &self.0.code
     }
 
     /// The name after `node`, or that of a group.
@@ -126,6 +129,7 @@ pub struct Placed<'d> {
 
 /// What has changed on a node.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(Rust, packed)] // Every node has one.
 pub struct Edited {
     pub inputs: Inputs,
     pub narrowings: bool,
@@ -148,27 +152,48 @@ impl Placed<'_> {
     /// The state with nothing on any input, unless that has a fault.
     #[inline]
     pub fn resting(self) -> Option<NodeState> {
-        let place = |port: &PortState| PortState { value: port.value.on_node(self.index), ..*port };
         let resting = self.kept_resting()?;
         Some(NodeState {
-            ports: resting.ports.iter().map(place).collect(),
+            ports: resting.ports.iter().map(|port| port.on_node(self.index)).collect(),
             slots: if resting.slots.is_empty() { Box::default() } else { resting.slots.clone() },
         })
     }
 
     #[inline]
     fn kept_resting(&self) -> Option<&NodeState> {
-        let cell = &self.definition.code().resting;
-        let compute = || {
-            let (mut state, nothing) =
-                (self.blank(), Uniform { others: Offer::Nothing, except: None });
-            let is_sound = self.definition.infer(0, |mut inference| {
-                inference.run(&nothing, Inputs::ALL, true, &mut state);
-                inference.update.faults.is_empty()
-            });
-            cell.get_or_init(|| is_sound.then_some(state))
-        };
-        cell.get().unwrap_or_else(compute).as_ref()
+        self.definition.code().resting.get().unwrap_or_else(|| self.first_resting()).as_ref()
+    }
+
+    #[cold]
+    fn first_resting(&self) -> &Option<NodeState> {
+        let (mut state, nothing) = (self.blank(), Uniform { others: Offer::Nothing, except: None });
+        let is_sound = self.definition.infer(0, |mut inference| {
+            inference.run(&nothing, Inputs::ALL, true, &mut state);
+            inference.update.faults.is_empty()
+        });
+        self.definition.code().resting.get_or_init(|| is_sound.then_some(state))
+    }
+
+    /// Fills the blank `states` of a new node's outputs, if it is plain to see that every input
+    /// certainly fits and that nothing has a fault.
+    #[inline(always)]
+    pub fn outputs_alone<'a>(
+        &'a self,
+        feeds: impl Feeds<'a>,
+        states: &mut [PortState],
+    ) -> Option<()> {
+        let (Handle { module, limits, .. }, code) = (&*self.definition.0, self.definition.code());
+        let resting = &code.resting.get()?.as_ref().filter(|_| code.is_plain)?.ports;
+        routine::outputs_alone((module, code, *limits), (self.index, resting), feeds, states)
+    }
+
+    /// The whole state of a node for which [`outputs_alone`](Self::outputs_alone) gave these.
+    pub fn with_inputs(self, around: &impl Surroundings, outputs: &[PortState]) -> NodeState {
+        let mut state = NodeState::default();
+        self.definition.infer(self.index, |mut inference| {
+            inference.first_inputs(around, outputs.iter().cloned(), &mut state)
+        });
+        state
     }
 
     /// Brings a state up to date. If `is_lenient`, one kind that fits is enough for any wire.
@@ -265,6 +290,12 @@ pub fn limits(definition: &NodeDefinition) -> Limits {
     definition.0.limits
 }
 
+/// What a graph reads on every edit.
+#[inline]
+pub fn code(definition: &NodeDefinition) -> &NodeCode {
+    definition.code()
+}
+
 /// Whether an input is judged together with others.
 pub fn is_tied(definition: &NodeDefinition, input: usize) -> bool {
     definition.code().tied.has(input)
@@ -278,18 +309,18 @@ pub fn identity(definition: &NodeDefinition) -> usize {
 
 /// The same definition in another guise, or in none.
 pub fn in_guise(definition: &NodeDefinition, guise: Option<Guise>) -> NodeDefinition {
-    let Handle { module, index, limits, .. } = &*definition.0;
+    let Handle { code, module, limits, .. } = &*definition.0;
     NodeDefinition(Arc::new(Handle {
         module: Arc::clone(module),
-        index: *index,
+        code: Arc::clone(code),
         limits: *limits,
-        guise,
+        guise: guise.map(Box::new),
     }))
 }
 
 #[inline]
 pub fn guise(definition: &NodeDefinition) -> Option<&Guise> {
-    definition.0.guise.as_ref()
+    definition.0.guise.as_deref()
 }
 
 /// The numbers of the inputs and of the outputs that are really defined.

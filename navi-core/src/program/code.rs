@@ -31,7 +31,7 @@ pub struct Code {
     pub locals: Vec<Local>,
     /// The top-level functions come first.
     pub functions: Vec<Function>,
-    pub nodes: Vec<NodeCode>,
+    pub nodes: Vec<Arc<NodeCode>>,
     pub assertions: Vec<Assertion>,
     /// The values in `#[meta]`, each named by its key.
     pub meta: Vec<Global>,

@@ -7,6 +7,7 @@ pub mod instruction;
 pub mod native;
 pub mod node;
 pub mod notes;
+pub mod port_names;
 pub mod routine;
 
 use std::sync::Arc;

@@ -4,6 +4,7 @@ use std::{
     any::Any,
     fmt, iter,
     ops::{BitOr, BitOrAssign, Range},
+    panic::{RefUnwindSafe, UnwindSafe},
     sync::{Arc, Weak},
 };
 
@@ -13,6 +14,7 @@ use super::{
     Module,
     instruction::{Callee, Operand},
     notes::Notes,
+    port_names::PortNames,
     routine::RoutineCell,
 };
 use crate::{
@@ -22,34 +24,37 @@ use crate::{
 };
 
 #[derive(Default)]
+#[repr(C)] // What every edit reads comes first.
 pub struct NodeCode {
+    pub input_names: PortNames,
+    pub output_names: PortNames,
+    pub inputs: Vec<InputCode>,
+    pub outputs: Vec<OutputCode>,
+    pub slots: u32,
+    pub has_slots: bool,
+    /// Each input is one port, and is judged on its own.
+    pub is_plain: bool,
+    pub is_unchecked: bool,
+    /// It stays empty, and says whether the routines of the outputs are worth trying.
+    pub routine: RoutineCell,
+    /// The state with nothing on any input, unless that has a fault.
+    pub resting: OnceCell<Option<NodeState>>,
+    /// The inputs that a requirement or a dependent input ties together. They are judged as one.
+    pub tied: Inputs,
     pub name: Arc<str>,
     pub docs: Box<str>,
     pub span: Span,
-    pub is_unchecked: bool,
-    pub slots: u32,
     /// The slot that holds the facts which the node's definitions may assume.
     pub facts: u32,
     pub locals: Range<u32>,
     pub functions: Range<u32>,
     pub input_ports: Vec<PortDefinition>,
     pub output_ports: Vec<PortDefinition>,
-    pub inputs: Vec<InputCode>,
-    pub outputs: Vec<OutputCode>,
     pub requirements: Vec<Requirement>,
     /// The positions of the inputs, each after those that it depends on.
     pub input_order: Vec<u32>,
-    /// The inputs that a requirement or a dependent input ties together. They are judged as one.
-    pub tied: Inputs,
-    pub has_slots: bool,
-    /// Each input is one port, and is judged on its own.
-    pub is_plain: bool,
     pub binding: Option<Binding>,
-    /// It stays empty, and says whether the routines of the outputs are worth trying.
-    pub routine: RoutineCell,
     pub needs_items: OnceCell<bool>,
-    /// The state with nothing on any input, unless that has a fault.
-    pub resting: OnceCell<Option<NodeState>>,
     pub general: OnceCell<General>,
 }
 
@@ -71,6 +76,10 @@ pub(crate) struct Seat {
     pub is_input: bool,
     pub has_default: bool,
 }
+
+// A port only reads its module, in which a panic leaves nothing half done. Version 0.1 had these.
+impl UnwindSafe for Seat {}
+impl RefUnwindSafe for Seat {}
 
 /// The Rust function behind a node. Only the runner knows what it is.
 pub type Binding = Arc<dyn Any + Send + Sync>;
