@@ -9,7 +9,6 @@ use crate::{Graph, NodeId, Port, node::Node, port::port_of};
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
     nodes: SmallVec<[Changed; 1]>,
-    port_count: usize,
     nodes_evaluated: usize,
 }
 
@@ -84,11 +83,9 @@ impl Changes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, node: &Node, sides: SmallVec<[Side; 2]>) {
-        let changed = Changed { id: node.id, definition: node.definition.clone(), sides };
-        self.port_count += changed.count();
-        self.nodes.push(changed);
+        self.nodes.push(Changed { id: node.id, definition: node.definition.clone(), sides });
     }
 
     /// Each port whose type, formula, fit or problem changed, upstream ones first. All ports of a
@@ -97,7 +94,8 @@ impl Changes {
         let mut ports = self.nodes.iter().flat_map(|node| {
             (0..node.count()).map(|at| port_of(node.id, &node.definition, node.side(at)))
         });
-        (0..self.port_count).map(move |_| ports.next().expect("they have been counted"))
+        (0..self.nodes.iter().map(Changed::count).sum())
+            .map(move |_| ports.next().expect("they have been counted"))
     }
 
     /// How many nodes the edit reached.

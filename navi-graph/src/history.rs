@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, mem};
 
-use navi_core::{host::node::Edited, program::node::NodeState};
+use navi_core::{base::few, host::node::Edited, program::node::NodeState};
 
 use crate::{Changes, Graph, id::unique, step::Step};
 
@@ -12,7 +12,9 @@ const FIRST_STEPS: usize = 24;
 #[derive(Clone, Debug)]
 pub(crate) struct History {
     /// Those of the finished edits, and then those of the one under way.
-    steps: VecDeque<Step>,
+    steps: Vec<Step>,
+    /// The number of steps in front that are past the limit. They go once they are half of all.
+    stale: usize,
     lengths: VecDeque<usize>,
     pub unfinished: usize,
     pub undone: Vec<Undone>,
@@ -34,7 +36,8 @@ pub(crate) enum Undone {
 impl Default for History {
     fn default() -> Self {
         Self {
-            steps: VecDeque::new(),
+            steps: Vec::new(),
+            stale: 0,
             lengths: VecDeque::new(),
             unfinished: 0,
             undone: Vec::new(),
@@ -46,12 +49,11 @@ impl Default for History {
 }
 
 impl History {
-    #[inline]
+    #[inline(always)]
     pub fn note(&mut self, inverse: Step) {
-        if self.steps.capacity() == 0 {
-            self.steps.reserve(FIRST_STEPS);
-        }
-        self.steps.push_back(inverse);
+        few::push_with_room(&mut self.steps, inverse, |length| {
+            few::room_ahead(length).max(FIRST_STEPS)
+        });
         self.unfinished += 1;
     }
 
@@ -64,10 +66,17 @@ impl History {
     #[inline]
     fn trim(&mut self) {
         while self.lengths.len() > self.limit {
-            self.steps.drain(..self.lengths.pop_front().unwrap_or(0));
+            self.stale += self.lengths.pop_front().unwrap_or(0);
             #[cfg(feature = "serde")]
             self.earlier.take();
         }
+        if 2 * self.stale > self.steps.len() {
+            self.drop_stale();
+        }
+    }
+
+    fn drop_stale(&mut self) {
+        self.steps.drain(..mem::take(&mut self.stale));
     }
 
     pub fn has_own_edits(&self) -> bool {
@@ -95,7 +104,7 @@ impl Graph {
             return self.undo_before_reload();
         }
         let steps = history.steps.split_off(history.steps.len() - history.lengths.pop_back()?);
-        let (inverses, changes) = self.replay(steps.into());
+        let (inverses, changes) = self.replay(steps);
         self.history.undone.push(Undone::Steps(inverses));
         Some(changes)
     }
@@ -134,7 +143,7 @@ impl Graph {
         #[cfg(feature = "serde")]
         let is_plain = |length: usize| {
             !matches!(steps[steps.len() - length - 1], Step::Whole(_))
-                && !matches!(steps.back(), Some(Step::Whole(_)))
+                && !matches!(steps.last(), Some(Step::Whole(_)))
         };
         #[cfg(not(feature = "serde"))]
         let is_plain = |length: usize| length < steps.len();
@@ -149,6 +158,7 @@ impl Graph {
     pub fn set_undo_limit(&mut self, edits: usize) {
         self.history.limit = edits;
         self.history.trim();
+        self.history.drop_stale();
         #[cfg(feature = "serde")]
         if self.history.earlier.take_if(|_| edits == 0).is_some() {
             self.history.undone.retain(|it| matches!(it, Undone::Steps(_)));
@@ -182,7 +192,7 @@ impl Graph {
 
     pub(crate) fn take_back_to(&mut self, steps: usize) {
         for _ in steps..mem::replace(&mut self.history.unfinished, steps) {
-            self.history.steps.pop_back().map(|step| self.apply(step));
+            self.history.steps.pop().map(|step| self.apply(step));
         }
     }
 

@@ -46,6 +46,7 @@ pub(crate) fn unique() -> u64 {
 }
 
 impl Issuer {
+    #[inline]
     pub fn issue(&mut self) -> NodeId {
         self.last_serial = self.last_serial.wrapping_add(1);
         NodeId::new(self.last_serial, self.salt)
@@ -73,7 +74,8 @@ impl NodeId {
 impl PartialEq for NodeId {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.key == other.key
+        // An id is mostly written in these pieces, and reading it in larger ones would stall.
+        (0..3).fold(0, |differences, at| differences | (self.key[at] ^ other.key[at])) == 0
     }
 }
 

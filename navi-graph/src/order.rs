@@ -4,7 +4,7 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use ahash::HashMap;
 
-use crate::{Error, Graph};
+use crate::{Error, Graph, step::Step};
 
 pub type Ranks = smallvec::SmallVec<[(u32, i64); 1]>;
 
@@ -15,6 +15,10 @@ enum Shift {
 }
 
 impl Graph {
+    pub(crate) fn set_ranks(&mut self, ranks: Ranks) {
+        ranks.into_iter().for_each(|(index, rank)| self.perform(Step::Rank(index, rank)));
+    }
+
     /// The new ranks that a wire between two nodes needs.
     ///
     /// Either what follows the wire moves up, or what precedes it moves down. Both are tried with a

@@ -26,6 +26,25 @@ fn undoing_reaches_only_what_the_edit_did() -> Result<(), navi::Error> {
 }
 
 #[test]
+fn only_the_latest_edits_are_kept() -> Result<(), navi::Error> {
+    let scope = expect::scope(DEFINITIONS);
+    for count in 4..20 {
+        let mut graph = Graph::new();
+        let tone = graph.add(scope.node("Tone")?);
+        graph.set_undo_limit(3);
+        (1..=count).try_for_each(|it| graph.set(tone.input("frames"), it).map(drop))?;
+        for back in 1..=3 {
+            graph.undo();
+            assert_eq!(graph.type_of(tone.input("frames"))?, (count - back).into());
+        }
+        assert!(!graph.can_undo());
+        while graph.redo().is_some() {}
+        assert_eq!(graph.type_of(tone.input("frames"))?, count.into());
+    }
+    Ok(())
+}
+
+#[test]
 fn edits_before_a_reload_are_undone_under_the_new_definitions() -> Result<(), navi::Error> {
     let times = |factor: u32| {
         expect::scope(&format!("node N {{ input n: int = 0; output n = n * {factor}; }}"))
