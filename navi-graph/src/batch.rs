@@ -1,11 +1,13 @@
 //! Many edits with one inference at the end, or none of them.
 
-use navi_core::{NodeDefinition, Type};
+use navi_core::{
+    NodeDefinition, Type, base::few, eval::node::Side, host::node::code, types::move_to,
+};
 
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
     formula::Named,
-    node::{Feed, Pin},
+    node::{Feed, Node, Pin},
     step::Step,
 };
 
@@ -45,6 +47,33 @@ impl Graph {
         Ok((result, batch.graph.commit()))
     }
 
+    /// A new node, and the position of an input with nothing on it. Most edits of a batch go there.
+    #[inline(always)]
+    fn untouched(&mut self, input: Input<'_>) -> Option<(&mut Node, usize)> {
+        let node = self.slots.get_mut(input.node().index as usize)?.as_mut()?;
+        (node.is_regular(input.node()) && node.state.is_empty() && input.slot().is_none())
+            .then_some(())?;
+        let port = code(&node.definition).input_names.position(input.name())?;
+        matches!(node.feeds.get(port)?, Feed::Nothing).then_some((node, port))
+    }
+
+    /// Wires an earlier node to such an input.
+    #[inline(always)]
+    fn wire_untouched(&mut self, from: Output<'_>, to: Input<'_>) -> Option<()> {
+        let source = self.regular(from.node()).filter(|_| self.group_count == 0)?;
+        let output = code(&source.definition).output_names.position(from.name())?;
+        let rank = source.rank;
+        let (target, input) = self.untouched(to).filter(|it| rank < it.0.rank)?;
+        let from = Pin::of(from.node().index, Side::Output(output));
+        let to = Pin::of(to.node().index, Side::Input(input));
+        few::fill(&mut target.feeds[input], Feed::Wire(from));
+        let source = self.at_mut(from.node);
+        source.outlets[output].consumers.push(to);
+        source.may_feed_brief = true;
+        self.history.note(Step::Feed(to, Feed::Nothing));
+        Some(())
+    }
+
     /// One edit that takes several steps.
     pub(crate) fn edit(
         &mut self,
@@ -56,6 +85,7 @@ impl Graph {
 
 impl Batch<'_> {
     /// See [`Graph::add`].
+    #[inline]
     pub fn add(&mut self, definition: NodeDefinition) -> NodeId {
         self.graph.insert_any(definition)
     }
@@ -95,15 +125,25 @@ impl Batch<'_> {
     }
 
     /// Gives an input a value, or a set of them, in place of whatever was on it.
+    #[inline]
     pub fn force_set(&mut self, input: Input<'_>, value: impl Into<Type>) -> Result<(), Error> {
-        let (pin, feed) = (self.graph.pin_to_feed(input)?, Feed::Value(value.into()));
-        let node = self.graph.at_mut(pin.node);
-        // Undoing takes a new node away whole, so what is first put on it needs no step.
-        let is_new = node.state.ports.is_empty() && node.extra.is_none();
-        match &mut node.feeds[pin.port as usize] {
-            free @ Feed::Nothing if is_new => *free = feed,
-            _ => self.graph.put(pin, feed),
+        match self.graph.untouched(input) {
+            // Undoing takes a new node away whole, so a first value on it needs no step.
+            Some((node, port)) => {
+                let (value, feed) = (value.into(), &mut node.feeds[port]);
+                few::fill(feed, Feed::Value(Type::never()));
+                if let Feed::Value(place) = feed {
+                    move_to(value, place);
+                }
+            }
+            None => self.replace_value(input, value.into())?,
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn replace_value(&mut self, input: Input<'_>, value: Type) -> Result<(), Error> {
+        self.graph.put(self.graph.pin_to_feed(input)?, Feed::Value(value));
         Ok(())
     }
 
@@ -122,9 +162,10 @@ impl Batch<'_> {
     ///
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<(), Error> {
-        self.wire(from, to, Feed::Wire)
+        self.graph.wire_untouched(from, to).map_or_else(|| self.wire(from, to, Feed::Wire), Ok)
     }
 
+    #[inline(never)]
     pub(crate) fn wire(
         &mut self,
         from: Output<'_>,
@@ -132,9 +173,7 @@ impl Batch<'_> {
         wire: fn(Pin) -> Feed,
     ) -> Result<(), Error> {
         let (from, to) = (self.graph.pin_to_draw(from)?, self.graph.pin_to_feed(to)?);
-        for (index, rank) in self.graph.ranks_for_wire(from.node, to.node)? {
-            self.graph.perform(Step::Rank(index, rank));
-        }
+        self.graph.set_ranks(self.graph.ranks_for_wire(from.node, to.node)?);
         self.graph.put(to, wire(from));
         Ok(())
     }

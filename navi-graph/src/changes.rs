@@ -1,5 +1,7 @@
 //! What an edit changed.
 
+use std::iter;
+
 use navi_core::{NodeDefinition, eval::node::Side, host::node::has_slots};
 use smallvec::SmallVec;
 
@@ -64,6 +66,16 @@ impl Changes {
         if node.parent().is_some() && own < self.nodes.len() {
             self.add_aliases(graph, node.id.index, own);
         }
+    }
+
+    /// All ports of a node that had no state.
+    #[inline(always)]
+    pub(crate) fn add_new(&mut self, graph: &Graph, node: &Node) {
+        if node.extra.is_some() || node.is_irregular || has_slots(&node.definition) {
+            return self.add(graph, node, iter::empty(), true);
+        }
+        self.push(node, SmallVec::new());
+        self.nodes_evaluated += 1;
     }
 
     fn add_aliases(&mut self, graph: &Graph, index: u32, own: usize) {

@@ -80,7 +80,7 @@ impl Graph {
         for node in self.slots.iter().flatten() {
             for port in (0..node.outlets.len()).filter(|&it| !node.outlets[it].consumers.is_empty())
             {
-                let term = &node.port(Side::Output(port)).value.about.term;
+                let term = &node.output(port).value.about.term;
                 let brings = |unknown: Unknown, pin: Pin| {
                     let carried = &self.output_at(pin).value;
                     carried.about.term.mentions(&|it| it.has_root_of(unknown))
@@ -139,7 +139,7 @@ impl<'g> Search<'g> {
         let plan = downstream
             .iter()
             .chain([&source.node])
-            .map(|&it| (it, graph.at(it).state.clone()))
+            .map(|&it| (it, graph.state_of(graph.at(it)).clone()))
             .collect();
         Self {
             graph,
@@ -153,8 +153,8 @@ impl<'g> Search<'g> {
 
     fn demand(&mut self) -> Type {
         let (node, port) = (self.graph.at(self.source.node), self.source.port as usize);
-        let all = &definition::general(&node.definition).outputs[port].set
-            | &node.port(Side::Output(port)).value.set;
+        let all =
+            &definition::general(&node.definition).outputs[port].set | &node.output(port).value.set;
         let all = if all.is_never() { Type::any() } else { all };
         let demand = match self.trial(&all) {
             Verdict::Fails => return Type::never(),

@@ -1,19 +1,21 @@
 //! The edits. Each checks all that could refuse it before it changes anything.
 
 use navi_core::{
-    NodeDefinition, PortDefinition, Type,
+    NodeDefinition, Type,
+    base::few,
     eval::node::{Fault, Offer, Side},
     host::node as definition,
     host::node::Edited,
-    program::node::NodeState,
     unknown::{Term, Value},
 };
 
 use crate::{
     Changes, Error, Graph, Input, NodeId, Output,
     infer::Around,
-    node::{Feed, Given, Node, Outlet, Pin},
+    node::{Feed, Given, Node, Pin},
     order::Ranks,
+    outlet::Outlets,
+    state::State,
     step::{NARROWED, Step},
 };
 
@@ -107,7 +109,7 @@ impl Graph {
         }
         let own_unknown = |node: &Node, input: usize| match (
             &node.feeds[input],
-            &node.state.ports[input].value.about.term,
+            &self.state_of(node).ports[input].value.about.term,
         ) {
             (Feed::Nothing | Feed::Unwired(_), &Term::Unknown(unknown))
                 if !definition::is_tied(&node.definition, input) =>
@@ -116,7 +118,7 @@ impl Graph {
             }
             _ => None,
         };
-        let passed_on = &source.port(Side::Output(from.port as usize)).value.about.term;
+        let passed_on = &source.output(from.port as usize).value.about.term;
         let is_passed_on = |&input: &usize| {
             own_unknown(source, input).is_some_and(|it| *passed_on == Term::Unknown(it))
         };
@@ -126,8 +128,8 @@ impl Graph {
             return;
         };
         if unknown.node() == target.origin {
-            self.at_mut(to.node).origin = self.new_origin();
             self.touch(to.node, Edited::ALL);
+            self.at_mut(to.node).origin = self.new_origin();
         }
         self.perform(Step::Feed(Pin::of(from.node, Side::Input(input)), Feed::Unwired(unknown)));
     }
@@ -145,7 +147,7 @@ impl Graph {
 
     fn check_narrowing(&self, output: Pin, known: &Value) -> Result<(), Error> {
         let (node, side) = (self.at(output.node), Side::Output(output.port as usize));
-        let now = node.port(side);
+        let now = self.port(node, side);
         if known.is_exact()
             && !now.is_widened
             && !node.is_irregular
@@ -153,8 +155,10 @@ impl Graph {
         {
             return Ok(());
         }
-        let (around, mut state) =
-            (Around::new(self, node).narrowed(output.port as usize, known), node.state.clone());
+        let (around, mut state) = (
+            Around::new(self, node).narrowed(output.port as usize, known),
+            self.state_of(node).clone(),
+        );
         let update = node.update(&around, NARROWED, false, &mut state);
         if update.faults.iter().any(|it| it.0 == side && matches!(it.1, Fault::Contradiction(_))) {
             return Err(Error::Contradiction(node.port_in(&state, side).value.set.clone()));
@@ -165,12 +169,14 @@ impl Graph {
     pub(crate) fn put_narrowing(&mut self, output: Pin, known: Given) {
         let takes_back =
             !known.is_formula && known.value.as_ref().is_ok_and(|it| it.set == Type::any());
-        self.at_mut(output.node).outlets[output.port as usize].observed = None;
+        self.at_mut(output.node).outlets[output.port as usize].forget_observed();
         self.perform(Step::Narrow(output, (!takes_back).then(|| Box::new(known))));
     }
 
     fn connect_pins(&mut self, from: Pin, to: Pin, ranks: Ranks) -> Changes {
-        ranks.into_iter().for_each(|(index, rank)| self.perform(Step::Rank(index, rank)));
+        if !ranks.is_empty() {
+            self.set_ranks(ranks);
+        }
         self.hand_over_unknown(from, to);
         self.feed(to, Feed::Wire(from))
     }
@@ -182,7 +188,7 @@ impl Graph {
     }
 
     /// Replaces what is on an input, as a part of the edit under way. The ranks must suit a wire.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put(&mut self, input: Pin, feed: Feed) {
         let source = feed.source();
         let earlier = self.replace_feed(input, feed);
@@ -192,63 +198,72 @@ impl Graph {
         }
     }
 
-    /// A node for the next free place. It has no state yet.
-    #[inline]
-    pub(crate) fn new_node(&mut self, id: NodeId, definition: NodeDefinition) -> Node {
+    /// Adds a node with nothing on its ports and no state, as a part of the edit under way.
+    fn insert_blank(&mut self, id: NodeId, definition: NodeDefinition) -> &mut Node {
         let index = self.free_slots.last().copied().unwrap_or(self.slots.len() as u32);
-        let unfed = |port: &PortDefinition| match port.is_variadic() {
-            true => Feed::Slots(Box::default()),
-            false => Feed::Nothing,
+        let (id, origin, rank) = (NodeId { index, ..id }, self.new_origin(), self.next_rank + 1);
+        self.next_rank = rank;
+        self.history.note(Step::Node(index, None));
+        let (code, is_irregular) =
+            (definition::code(&definition), definition::guise(&definition).is_some());
+        let (feeds, outputs) = match code.has_slots || is_irregular {
+            true => (
+                definition.inputs().iter().map(Feed::at_first).collect(),
+                definition.outputs().len(),
+            ),
+            false => (code.inputs.iter().map(|_| Feed::Nothing).collect(), code.outputs.len()),
         };
-        self.next_rank += 1;
-        Node {
-            id: NodeId { index, ..id },
-            rank: self.next_rank,
-            origin: self.new_origin(),
-            feeds: definition.inputs().iter().map(unfed).collect(),
-            outlets: match definition.outputs().len() {
-                1 => [Outlet::default()].into(),
-                count => (0..count).map(|_| Outlet::default()).collect::<Vec<_>>().into(),
-            },
-            state: NodeState::default(),
-            problems: Box::default(),
-            edited: Edited::default(),
-            is_irregular: definition::guise(&definition).is_some(),
-            extra: None,
-            definition,
-        }
+        let place = self.vacancy(id);
+        few::fill(
+            place,
+            Some(Node {
+                id,
+                definition,
+                rank,
+                origin,
+                feeds,
+                outlets: Outlets::new(outputs),
+                state: State::default(),
+                problems: Default::default(),
+                edited: Edited::default(),
+                is_irregular,
+                may_feed_brief: false,
+                extra: None,
+            }),
+        );
+        self.at_mut(index)
     }
 
-    /// Adds a node as a part of the edit under way. It is inferred unless it has a state.
+    /// Adds a node that is inferred when the edit under way ends.
     #[inline]
-    pub(crate) fn insert(&mut self, node: Node) -> NodeId {
-        let (id, has_state) = (node.id, !node.state.ports.is_empty());
-        self.place(node);
-        self.history.note(Step::Node(id.index, None));
-        if !has_state {
-            self.touch(id.index, Edited::ALL);
-        }
-        id
-    }
-
     pub(crate) fn insert_plain(&mut self, id: NodeId, definition: NodeDefinition) -> NodeId {
-        let node = self.new_node(id, definition);
-        self.insert(node)
+        let node = self.insert_blank(id, definition);
+        node.edited = Edited::ALL;
+        let index = node.id.index;
+        few::make_room(&mut self.touched);
+        self.touched.push(index);
+        NodeId { index, ..id }
     }
 
+    #[inline]
     pub(crate) fn insert_any(&mut self, definition: NodeDefinition) -> NodeId {
-        definition::guise(&definition).and_then(|_| self.insert_copy(&definition)).unwrap_or_else(
-            || {
-                let id = self.issuer.issue();
-                self.insert_plain(id, definition)
-            },
-        )
+        if definition::guise(&definition).is_some()
+            && let Some(copy) = self.insert_copy(&definition)
+        {
+            return copy;
+        }
+        let id = self.issuer.issue();
+        self.insert_plain(id, definition)
     }
 
     fn insert_resting(&mut self, definition: NodeDefinition) -> NodeId {
         let id = self.issuer.issue();
-        let mut node = self.new_node(id, definition);
-        node.state = node.placed().resting().unwrap_or_default();
-        self.insert(node)
+        let node = self.insert_blank(id, definition);
+        let id = node.id;
+        match node.placed().resting() {
+            Some(resting) => few::fill(node.state.whole_mut(), resting),
+            None => self.touch(id.index, Edited::ALL),
+        }
+        id
     }
 }

@@ -95,7 +95,7 @@ impl Graph {
     /// name in it is written as its set.
     pub fn formula<'a>(&self, port: impl Into<Port<'a>>) -> Result<String, Error> {
         let (node, side) = self.locate(port.into())?;
-        Ok(self.names().formula(&node.port(side).value))
+        Ok(self.names().formula(&self.port(node, side).value))
     }
 
     #[inline]
@@ -105,7 +105,9 @@ impl Graph {
 
     pub(crate) fn names(&self) -> Names {
         Names::new(self.names.iter().filter_map(|(name, named)| match named {
-            Named::Port(node, side) => Some((&**name, &self.at(node.index).port(*side).value)),
+            Named::Port(node, side) => {
+                Some((&**name, &self.port(self.at(node.index), *side).value))
+            }
             Named::Unknown(given) => Some((&**name, given.value.as_ref().ok()?)),
         }))
     }

@@ -4,7 +4,9 @@
 //! is what its feeds give.
 
 use ahash::{HashMap, HashSet};
-use navi_core::{Fit, NodeDefinition, Type, eval::node::Side, program::node::PortState};
+use navi_core::{
+    Fit, NodeDefinition, Type, eval::node::Side, host::node::code, program::node::PortState,
+};
 
 use crate::{
     Error, Input, NodeId, Output, Port, Problem,
@@ -12,7 +14,7 @@ use crate::{
     history::History,
     id::{Issuer, Key, usual_index},
     infer::Front,
-    node::{Feed, Node, Pin, position_of},
+    node::{Feed, Node, Pin},
     problem,
 };
 
@@ -77,9 +79,9 @@ impl Graph {
         self.slots[index as usize].as_mut().expect("wires are removed with their nodes")
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn output_at(&self, output: Pin) -> &PortState {
-        self.at(output.node).port(Side::Output(output.port as usize))
+        self.at(output.node).output(output.port as usize)
     }
 
     #[inline]
@@ -116,17 +118,19 @@ impl Graph {
     }
 
     /// Where a wire or a value for this input goes.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pin_to_feed(&self, input: Input<'_>) -> Result<Pin, Error> {
-        let node = self.guess(input.node().index, input.node());
-        if let Some(node) =
-            node.filter(|it| !it.is_irregular && it.extra.is_none() && input.slot().is_none())
-            && let Some(port) = position_of(node.definition.inputs(), input.name())
-            && !matches!(node.feeds[port], Feed::Slots(_))
-        {
-            return Ok(Pin::of(node.id.index, Side::Input(port)));
+        let node = self.regular(input.node()).filter(|_| input.slot().is_none());
+        match node.and_then(|it| it.plain_input(input.name())) {
+            Some(port) => Ok(Pin::of(input.node().index, Side::Input(port))),
+            None => self.any_pin_to_feed(input),
         }
-        self.any_pin_to_feed(input)
+    }
+
+    /// The node, if it is where its id says and is regular.
+    #[inline(always)]
+    pub(crate) fn regular(&self, id: NodeId) -> Option<&Node> {
+        self.slots.get(id.index as usize)?.as_ref().filter(|it| it.is_regular(id))
     }
 
     #[inline(never)]
@@ -147,8 +151,17 @@ impl Graph {
     }
 
     /// Where a new wire from this output starts.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pin_to_draw(&self, output: Output<'_>) -> Result<Pin, Error> {
+        let node = self.regular(output.node());
+        match node.and_then(|it| code(&it.definition).output_names.position(output.name())) {
+            Some(port) => Ok(Pin::of(output.node().index, Side::Output(port))),
+            None => self.any_pin_to_draw(output),
+        }
+    }
+
+    #[inline(never)]
+    fn any_pin_to_draw(&self, output: Output<'_>) -> Result<Pin, Error> {
         let pin = self.output_pin(output)?;
         self.require_defined(pin.node, Side::Output(pin.port as usize)).map(|()| pin)
     }
@@ -203,7 +216,7 @@ impl Graph {
     /// type. An output has no errors in it, and may have been [widened](Self::is_widened).
     pub fn type_of<'a>(&self, port: impl Into<Port<'a>>) -> Result<Type, Error> {
         let (node, side) = self.locate(port.into())?;
-        Ok(node.port(side).value.set.clone())
+        Ok(self.port(node, side).value.set.clone())
     }
 
     /// Whether an output's type holds more than was inferred, to stay within the `output_size` and
@@ -216,7 +229,7 @@ impl Graph {
     /// How well the wire or value on an input fits, if it has one.
     pub fn fit(&self, input: Input<'_>) -> Result<Option<Fit>, Error> {
         let pin = self.input_pin(input)?;
-        Ok(self.at(pin.node).port(pin.side()).fit)
+        Ok(self.port(self.at(pin.node), pin.side()).fit)
     }
 
     /// The output that is wired to an input, if one is. If that is inside another group, it is named by
@@ -239,7 +252,7 @@ impl Graph {
     pub fn problems(&self) -> impl Iterator<Item = &Problem> {
         let mut troubled: Vec<_> = self.troubled.iter().collect();
         navi_core::base::sort::by(&mut troubled, Ord::cmp);
-        troubled.into_iter().flat_map(|id| &self.at(id.index).problems)
+        troubled.into_iter().flat_map(|id| self.at(id.index).problems.iter())
     }
 
     /// Checks what a node really produced against its predicted type. Needs the `serde` feature.

@@ -2,9 +2,9 @@
 
 use std::{collections::VecDeque, mem};
 
-use navi_core::{base::few, host::node::Edited, program::node::NodeState};
+use navi_core::{base::few, host::node::Edited};
 
-use crate::{Changes, Graph, id::unique, step::Step};
+use crate::{Changes, Graph, id::unique, state::State, step::Step};
 
 /// What opening a small graph takes.
 const FIRST_STEPS: usize = 24;
@@ -213,8 +213,8 @@ impl Graph {
             // A node that comes back counts as new.
             if let Step::Node(index, None) = *inverses.push_mut(self.apply(step)) {
                 let node = self.at_mut(index);
-                node.state = NodeState::default();
-                node.outlets.iter_mut().for_each(|outlet| outlet.observed = None);
+                node.state = State::default();
+                node.outlets.used_mut().for_each(|outlet| _ = outlet.forget_observed());
                 self.touch(index, Edited::ALL);
             }
         }

@@ -3,14 +3,14 @@
 use std::{
     cmp::Reverse,
     collections::{BTreeSet, BinaryHeap},
-    iter, mem,
+    mem,
 };
 
 use ahash::HashMap;
 use navi_core::{
     Type,
-    base::sort,
-    eval::node::{Offer, Side, Surroundings, Update},
+    base::{few, sort},
+    eval::node::{Feeds, Offer, Side, Surroundings, Update},
     host::node::{Edited, Placed},
     program::node::NodeState,
     unknown::Value,
@@ -21,6 +21,7 @@ use crate::{
     Changes, Graph, Problem,
     node::{Feed, Node, Pin},
     problem,
+    state::{OutputStates, State},
     twins::{self, Twins},
 };
 
@@ -90,9 +91,10 @@ impl<'a> Around<'a> {
 
     #[inline]
     pub fn wire_from(&self, output: Pin) -> Offer<'a> {
-        let source = self.graph.at(output.node);
-        let state = self.plan.and_then(|plan| plan.get(&output.node)).unwrap_or(&source.state);
-        carried(&source.port_in(state, Side::Output(output.port as usize)).value)
+        let (source, port) = (self.graph.at(output.node), output.port as usize);
+        let planned = self.plan.and_then(|plan| plan.get(&output.node));
+        let state = planned.map(|state| source.port_in(state, Side::Output(port)));
+        carried(&state.unwrap_or_else(|| source.output(port)).value)
     }
 
     /// What is on an input or a slot.
@@ -107,18 +109,11 @@ impl<'a> Around<'a> {
     #[inline(always)]
     fn offer_of(&self, side: Side, feed: &'a Feed) -> Offer<'a> {
         match feed {
-            Feed::Nothing | Feed::Slots(_) => Offer::Nothing,
-            Feed::Unwired(unknown) => Offer::Unwired(*unknown),
-            Feed::Value(set) => Offer::Set(set),
-            Feed::Given(given) => match &given.value {
-                Ok(value) if given.is_formula => Offer::Formula(value),
-                Ok(value) => Offer::Set(&value.set),
-                Err(_) => Offer::Set(&ANYTHING),
-            },
             Feed::Wire(source) => self.wire_from(*source),
             Feed::Each(_) => {
                 Offer::Set(self.items.iter().find(|it| it.0 == side).map_or(&ANYTHING, |it| &it.1))
             }
+            _ => self.graph.offer_on(feed),
         }
     }
 }
@@ -164,9 +159,36 @@ impl Surroundings for Around<'_> {
     #[inline]
     fn narrowing(&self, output: usize) -> Option<&Value> {
         let own = self.narrowed.filter(|it| it.0 == output).map(|it| it.1);
-        let outlet = &self.node.outlets[output];
-        let given = || outlet.narrowing.as_ref()?.value.as_ref().ok();
-        own.or(outlet.observed.as_deref()).or_else(given).filter(|_| !self.ignores_narrowings)
+        own.or_else(|| self.node.outlets[output].known()).filter(|_| !self.ignores_narrowings)
+    }
+}
+
+/// What is on the ports of a node now.
+struct Present<'a> {
+    graph: &'a Graph,
+    node: &'a Node,
+}
+
+impl<'a> Feeds<'a> for Present<'a> {
+    #[inline(always)]
+    fn try_each(&self, mut visit: impl FnMut(usize, Offer<'a>) -> Option<()>) -> Option<()> {
+        for (position, feed) in self.node.feeds.iter().enumerate() {
+            // Each arm has a copy of `visit`, in which the kind of offer is settled.
+            match feed {
+                Feed::Nothing => {}
+                Feed::Value(set) => visit(position, Offer::Set(set))?,
+                Feed::Wire(source) => {
+                    visit(position, carried(&self.graph.output_at(*source).value))?
+                }
+                _ => visit(position, self.graph.offer_on(feed))?,
+            }
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn narrowing(&self, output: usize) -> Option<&'a Value> {
+        self.node.outlets[output].known()
     }
 }
 
@@ -194,6 +216,22 @@ impl Node {
 }
 
 impl Graph {
+    /// What a feed offers now. A wire for each item offers nothing by itself.
+    #[inline(always)]
+    fn offer_on<'a>(&'a self, feed: &'a Feed) -> Offer<'a> {
+        match feed {
+            Feed::Value(set) => Offer::Set(set),
+            Feed::Wire(source) => carried(&self.output_at(*source).value),
+            Feed::Nothing | Feed::Slots(_) | Feed::Each(_) => Offer::Nothing,
+            Feed::Unwired(unknown) => Offer::Unwired(*unknown),
+            Feed::Given(given) => match &given.value {
+                Ok(value) if given.is_formula => Offer::Formula(value),
+                Ok(value) => Offer::Set(&value.set),
+                Err(_) => Offer::Set(&ANYTHING),
+            },
+        }
+    }
+
     /// Notes that something on a node has changed. Returns whether that is the first thing.
     #[inline]
     fn mark(&mut self, index: u32, edited: Edited) -> bool {
@@ -206,19 +244,22 @@ impl Graph {
         is_first
     }
 
-    /// Has a node evaluated by the next [`refresh`](Self::refresh).
+    /// Has a node evaluated by the next [`refresh`](Self::refresh). This comes before the change.
     #[inline]
     pub(crate) fn touch(&mut self, index: u32, edited: Edited) {
         if self.mark(index, edited) {
             self.touched.push(index);
+            self.complete(index);
         }
     }
 
     /// Brings the graph up to date, evaluating each node that the edits reach once.
     pub(crate) fn refresh(&mut self) -> Changes {
         let (mut changes, mut twins) = (Changes::default(), None);
-        let slots = &self.slots;
-        self.touched.retain(|&index| slots[index as usize].is_some());
+        if !self.free_slots.is_empty() {
+            let slots = &self.slots;
+            self.touched.retain(|&index| slots[index as usize].is_some());
+        }
         if self.touched.len() > 1 {
             self.sort_touched();
             changes.reserve(self.touched.len());
@@ -229,9 +270,10 @@ impl Graph {
             if self.at(index).edited == Edited::default() {
                 continue;
             }
-            match twins.as_mut().filter(|_| self.at(index).state.ports.is_empty()) {
-                Some(twins) => self.infer_new(index, twins, &mut changes),
-                None => self.infer(index, &mut changes),
+            match (self.at(index).state.is_empty(), &mut twins) {
+                (true, Some(twins)) => self.infer_or_copy(index, twins, &mut changes),
+                (true, None) => self.infer_new(index, &mut changes),
+                (false, _) => self.infer(index, &mut changes),
             }
         }
         changes
@@ -246,9 +288,11 @@ impl Graph {
     /// Puts the first turn last.
     fn sort_touched(&mut self) {
         let mut touched = mem::take(&mut self.touched);
-        // Nodes are mostly touched in turn, and sorting is quickest if there is nothing to do.
+        // Nodes are mostly touched in turn.
+        if !touched.iter().map(|&it| self.at(it).rank).is_sorted_by(|a, b| a < b) {
+            sort::by(&mut touched, |&a, &b| self.turn(a).cmp(&self.turn(b)));
+        }
         touched.reverse();
-        sort::by(&mut touched, |&a, &b| self.turn(b).cmp(&self.turn(a)));
         self.touched = touched;
     }
 
@@ -272,20 +316,49 @@ impl Graph {
         }
     }
 
-    /// The consumers of a new node have been touched by their wires.
-    fn infer_new(&mut self, index: u32, twins: &mut Twins, changes: &mut Changes) {
-        let Some(state) = twins.state_for(self, self.at(index)) else {
-            self.infer(index, changes);
-            return twins.keep(self.at(index));
-        };
-        let node = self.at_mut(index);
-        (node.state, node.edited) = (state, Edited::default());
-        changes.add(self, self.at(index), iter::empty(), true);
+    fn infer_or_copy(&mut self, index: u32, twins: &mut Twins, changes: &mut Changes) {
+        match twins.state_for(self, self.at(index)) {
+            Some(state) => self.give_first_state(index, || state, changes),
+            None => {
+                self.infer_new(index, changes);
+                twins.keep(self.at(index));
+            }
+        }
     }
 
-    fn infer(&mut self, index: u32, changes: &mut Changes) {
+    fn infer_new(&mut self, index: u32, changes: &mut Changes) {
+        let node = self.at(index);
+        let mut outputs = OutputStates::blank(node.outlets.len());
+        let is_plain = !node.is_irregular && node.problems.is_empty();
+        if is_plain
+            && node.placed().outputs_alone(Present { graph: self, node }, &mut outputs).is_some()
+        {
+            return self.give_first_state(index, || State::brief(outputs), changes);
+        }
+        self.infer(index, changes);
+    }
+
+    /// The consumers of a new node have been touched by their wires.
+    #[inline(always)]
+    fn give_first_state(
+        &mut self,
+        index: u32,
+        state: impl FnOnce() -> State,
+        changes: &mut Changes,
+    ) {
         let node = self.at_mut(index);
-        let (edited, mut state) = (mem::take(&mut node.edited), mem::take(&mut node.state));
+        few::fill(&mut node.state, state());
+        node.edited = Edited::default();
+        changes.add_new(self, self.at(index));
+    }
+
+    #[inline(never)]
+    fn infer(&mut self, index: u32, changes: &mut Changes) {
+        if self.at(index).may_feed_brief && !self.at(index).state.is_empty() {
+            self.complete_consumers(index);
+        }
+        let node = self.at_mut(index);
+        let (edited, mut state) = (mem::take(&mut node.edited), mem::take(node.state.whole_mut()));
         let (node, is_new) = (self.at(index), state.ports.is_empty());
         let around = Around::new(self, node);
         let mut update = node.update(&around, node.to_evaluate(edited), false, &mut state);
@@ -308,9 +381,9 @@ impl Graph {
             } else {
                 self.troubled.insert(id)
             };
-            self.at_mut(index).problems = problems;
+            self.at_mut(index).problems = problems.into();
         }
-        self.at_mut(index).state = state;
+        few::fill(self.at_mut(index).state.whole_mut(), state);
         for &(side, _) in &update.changed {
             if let Side::Output(port) = side {
                 self.mark_consumers(index, port);
@@ -323,7 +396,7 @@ impl Graph {
         let (mut plan, mut found) = (Plan::default(), Vec::new());
         let mut front = BTreeSet::from([(self.at(input.node).rank, input.node)]);
         while let Some((_, index)) = front.pop_first() {
-            let (node, mut state) = (self.at(index), self.at(index).state.clone());
+            let (node, mut state) = (self.at(index), self.state_of(self.at(index)).clone());
             let around = Around::new(self, node).after(&plan).with(input, offer);
             let mut update = node.update(&around, Edited::ALL, false, &mut state);
             let problems = problem::causes(node, &around, mem::take(&mut update.faults));

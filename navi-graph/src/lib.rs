@@ -19,6 +19,7 @@ mod irregular;
 mod mismatch;
 mod node;
 mod order;
+mod outlet;
 mod phrase;
 #[doc(hidden)]
 pub mod plan;
@@ -27,6 +28,7 @@ mod problem;
 mod query;
 mod read;
 mod slots;
+mod state;
 mod step;
 mod twins;
 

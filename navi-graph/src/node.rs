@@ -1,19 +1,22 @@
 //! What the graph stores for one node.
 
-use std::{mem, slice};
+use std::{mem, ops::Deref, slice};
 
 use navi_core::{
     NodeDefinition, PortDefinition, Type,
     base::suggest::did_you_mean,
     eval::node::Side,
-    host::node::{Edited, guise, port_counts},
-    program::node::{NodeState, PortState},
+    host::node::{Edited, code, guise, port_counts},
     unknown::{Unknown, Value},
 };
-use once_cell::sync::Lazy;
-use smallvec::SmallVec;
 
-use crate::{Error, NodeId, Problem, group::Group, port::OwnedPort};
+use crate::{
+    Error, NodeId, Problem,
+    group::Group,
+    outlet::{Outlet, Outlets},
+    port::OwnedPort,
+    state::State,
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -23,15 +26,36 @@ pub(crate) struct Node {
     /// Tells its unknowns from those of all other nodes, past and present.
     pub origin: u32,
     pub feeds: Box<[Feed]>,
-    pub outlets: SmallVec<[Outlet; 1]>,
-    pub state: NodeState,
-    pub problems: Box<[Problem]>,
+    pub outlets: Outlets,
+    pub state: State,
+    pub problems: Problems,
     /// What has changed since it was evaluated. Between edits, nothing.
     pub edited: Edited,
     /// It has, or once had, something that plain inference does not cover: a group around it, a
     /// bypass, a wire for each item, or a part of a document that the definitions lack.
     pub is_irregular: bool,
+    /// Whether the state of a consumer may be brief.
+    pub may_feed_brief: bool,
     pub extra: Option<Box<Extra>>,
+}
+
+/// Most nodes have none, so this takes one word.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problems(Option<Box<Box<[Problem]>>>);
+
+impl From<Box<[Problem]>> for Problems {
+    fn from(all: Box<[Problem]>) -> Self {
+        Self((!all.is_empty()).then(|| Box::new(all)))
+    }
+}
+
+impl Deref for Problems {
+    type Target = [Problem];
+
+    #[inline]
+    fn deref(&self) -> &[Problem] {
+        self.0.as_ref().map_or(&[], |all| all)
+    }
 }
 
 /// What most nodes do without.
@@ -64,9 +88,6 @@ impl From<Type> for Given {
     }
 }
 
-/// The state of a port that the definition does not have.
-static STRAY: Lazy<PortState> = Lazy::new(PortState::default);
-
 #[derive(Clone, Debug)]
 pub(crate) enum Feed {
     Nothing,
@@ -82,6 +103,11 @@ pub(crate) enum Feed {
 }
 
 impl Feed {
+    /// What an input has on it at first.
+    pub fn at_first(input: &PortDefinition) -> Self {
+        if input.is_variadic() { Self::Slots(Box::default()) } else { Self::Nothing }
+    }
+
     #[inline]
     pub fn source(&self) -> Option<Pin> {
         if let Self::Wire(source) | Self::Each(source) = *self { Some(source) } else { None }
@@ -96,14 +122,6 @@ impl Feed {
     pub fn leaves(&self) -> &[Self] {
         if let Self::Slots(slots) = self { slots } else { slice::from_ref(self) }
     }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Outlet {
-    pub consumers: SmallVec<[Pin; 2]>,
-    pub narrowing: Option<Box<Given>>,
-    /// What a run has found there. It counts in place of the narrowing.
-    pub observed: Option<Box<Value>>,
 }
 
 /// One end of a wire, by position.
@@ -162,6 +180,12 @@ impl Node {
         self.extra.get_or_insert_default()
     }
 
+    /// Whether it has this id, and just the ports of its definition.
+    #[inline(always)]
+    pub fn is_regular(&self, id: NodeId) -> bool {
+        self.id == id && !self.is_irregular && self.extra.is_none()
+    }
+
     /// Whether its definition is missing.
     pub fn is_placeholder(&self) -> bool {
         self.group().is_none() && guise(&self.definition).is_some_and(|it| it.name.is_some())
@@ -188,7 +212,7 @@ impl Node {
     }
 
     /// Returns what was there.
-    #[inline]
+    #[inline(always)]
     pub fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
         self.is_irregular |=
             matches!(&feed, Feed::Each(_)) || matches!(&feed, Feed::Given(it) if it.value.is_err());
@@ -227,7 +251,7 @@ impl Node {
 
     pub fn outlet_pins(&self) -> impl Iterator<Item = (Pin, &Outlet)> {
         (0..)
-            .zip(&self.outlets)
+            .zip(self.outlets.iter())
             .map(|(port, outlet)| (Pin { node: self.id.index, port, slot: None }, outlet))
     }
 
@@ -237,7 +261,7 @@ impl Node {
     }
 
     pub fn consumers(&self) -> impl Iterator<Item = Pin> {
-        self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().copied())
+        self.outlets.used().flat_map(|outlet| outlet.consumers.iter().copied())
     }
 
     /// The inputs at the far ends of all its wires: its own, and its consumers'.
@@ -245,7 +269,7 @@ impl Node {
         let own = self.inlets().filter(|it| it.1.source().is_some());
         // From the last, since that is where a wire is looked for first.
         let consumers =
-            self.outlets.iter().flat_map(|outlet| outlet.consumers.iter().rev().copied());
+            self.outlets.used().flat_map(|outlet| outlet.consumers.iter().rev().copied());
         own.map(|(pin, _)| pin).chain(consumers).collect()
     }
 
@@ -259,29 +283,27 @@ impl Node {
         inputs.chain((0..self.outlets.len()).map(Side::Output))
     }
 
+    /// The number of inputs that are not stray.
     #[inline]
-    pub fn port(&self, side: Side) -> &PortState {
-        self.port_in(&self.state, side)
-    }
-
-    #[inline]
-    pub fn port_in<'s>(&self, state: &'s NodeState, side: Side) -> &'s PortState {
-        match side {
-            _ if self.is_stray(side) => &STRAY,
-            Side::Input(position) => &state.ports[position],
-            Side::Slot(input, slot) => state.slot(input, slot),
-            Side::Output(position) => &state.ports[port_counts(&self.definition).0 + position],
-        }
+    pub fn defined_inputs(&self) -> usize {
+        if self.is_irregular { port_counts(&self.definition).0 } else { self.feeds.len() }
     }
 
     pub fn place(&self, side: Side) -> OwnedPort {
         OwnedPort { node: self.id, definition: self.definition.clone(), side }
     }
 
+    /// The position of an input without slots, if that is quick to find. The node must be regular.
+    #[inline(always)]
+    pub fn plain_input(&self, name: &str) -> Option<usize> {
+        let position = code(&self.definition).input_names.position(name);
+        position.filter(|&it| !matches!(self.feeds[it], Feed::Slots(_)))
+    }
+
     #[inline]
     pub fn pin(&self, ports: &[PortDefinition], side: &str, name: &str) -> Result<Pin, Error> {
-        let position =
-            position_of(ports, name).ok_or_else(|| self.unknown_port(ports, side, name))?;
+        let position = ports.iter().position(|port| port.name() == name);
+        let position = position.ok_or_else(|| self.unknown_port(ports, side, name))?;
         Ok(Pin { node: self.id.index, port: position as u32, slot: None })
     }
 
@@ -291,9 +313,4 @@ impl Node {
         let help = help.map(|help| format!("; {help}")).unwrap_or_default();
         Error::UnknownPort(format!("`{}` has no {side} `{name}`{help}", self.definition.name()))
     }
-}
-
-#[inline]
-pub(crate) fn position_of(ports: &[PortDefinition], name: &str) -> Option<usize> {
-    ports.iter().position(|port| port.name() == name)
 }

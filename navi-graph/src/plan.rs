@@ -118,9 +118,9 @@ pub fn observe<'a>(
     }
     for (node, port, real) in real {
         let Ok(node) = graph.node(node) else { continue };
-        if node.port(Side::Output(port)).value.set != *real {
+        if node.output(port).value.set != *real {
             let index = node.id.index;
-            graph.at_mut(index).outlets[port].observed = Some(Box::new(real.clone().into()));
+            graph.at_mut(index).outlets[port].told_mut().observed = Some(real.clone().into());
             graph.touch(index, NARROWED);
             graph.has_observations = true;
         }
@@ -153,9 +153,8 @@ impl Graph {
         while let Some(index) = pending.pop() {
             if seen.insert(index) {
                 pending.extend(self.at(index).consumers().map(|pin| pin.node));
-                if self.at_mut(index).outlets.iter_mut().filter_map(|it| it.observed.take()).count()
-                    > 0
-                {
+                let outlets = self.at_mut(index).outlets.used_mut();
+                if outlets.fold(false, |any, it| it.forget_observed() | any) {
                     self.touch(index, NARROWED);
                 }
             }

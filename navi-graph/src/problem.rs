@@ -210,15 +210,11 @@ fn gaps(node: &Node) -> Vec<(Side, ProblemKind)> {
         (
             pin.side(),
             !feed.is_nothing(),
-            if let Feed::Given(given) = feed { Some(given) } else { None },
+            if let Feed::Given(given) = feed { Some(&**given) } else { None },
         )
     });
     let outputs = node.outlets.iter().enumerate().map(|(port, it)| {
-        (
-            Side::Output(port),
-            !it.consumers.is_empty() || it.narrowing.is_some(),
-            it.narrowing.as_ref(),
-        )
+        (Side::Output(port), !it.consumers.is_empty() || it.narrowing().is_some(), it.narrowing())
     });
     let gaps = inputs.chain(outputs).filter_map(|(side, is_used, given)| {
         match given.map(|it| &it.value) {

@@ -151,7 +151,7 @@ impl Graph {
     /// While an output has no value, what its definition says of it tells wires apart.
     fn offer_of(&self, output: Pin) -> Offer<'_> {
         let (node, port) = (self.at(output.node), output.port as usize);
-        let current = &node.port(Side::Output(port)).value;
+        let current = &node.output(port).value;
         carried(if current.set.is_never() {
             &definition::general(&node.definition).outputs[port]
         } else {
@@ -161,7 +161,7 @@ impl Graph {
 
     fn wanted(&self, input: Pin) -> Result<Wanted, Error> {
         let node = self.at(input.node);
-        node.placed().wanted(input.port as usize, &node.state).map_err(Error::Evaluation)
+        node.placed().wanted(input.port as usize, self.state_of(node)).map_err(Error::Evaluation)
     }
 
     pub(crate) fn check_wire_at(&self, from: Pin, to: Pin) -> Result<Fit, Error> {

@@ -19,7 +19,7 @@ impl Graph {
     /// What an output was narrowed to.
     pub fn narrowing(&self, output: Output<'_>) -> Result<Option<Type>, Error> {
         let pin = self.output_pin(output)?;
-        let given = self.at(pin.node).outlets[pin.port as usize].narrowing.as_ref();
+        let given = self.at(pin.node).outlets[pin.port as usize].narrowing();
         Ok(given.and_then(|it| it.value.as_ref().ok()).map(|it| it.set.clone()))
     }
 

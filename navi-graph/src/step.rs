@@ -3,20 +3,17 @@
 
 use std::mem;
 
-use navi_core::{host::node::Edited, program::node::Inputs};
+use navi_core::{base::few, host::node::Edited, program::node::Inputs};
 
 use smallvec::SmallVec;
 
 use crate::{
-    Graph,
+    Graph, NodeId,
     formula::Named,
     group::Border,
     id::usual_index,
     node::{Feed, Given, Node, Pin},
 };
-
-/// Most graphs are small, and never need more room than this.
-const FIRST_PLACES: usize = 8;
 
 pub(crate) const NARROWED: Edited = Edited { inputs: Inputs::NONE, narrowings: true };
 
@@ -54,7 +51,10 @@ impl Graph {
                 node.is_irregular |= known.as_ref().is_some_and(|it| it.value.is_err());
                 Step::Narrow(
                     output,
-                    mem::replace(&mut node.outlets[output.port as usize].narrowing, known),
+                    mem::replace(
+                        &mut node.outlets[output.port as usize].told_mut().narrowing,
+                        known,
+                    ),
                 )
             }
             Step::Rank(index, rank) => {
@@ -94,29 +94,28 @@ impl Graph {
         }
     }
 
-    /// The node's own index must be free.
-    #[inline]
-    pub(crate) fn place(&mut self, node: Node) {
-        let index = node.id.index;
-        if let Some(position) = self.free_slots.iter().rposition(|&free| free == index) {
-            self.free_slots.remove(position);
-        }
-        if index != usual_index(node.id) {
-            self.positions.insert(node.id.key, index);
-        }
+    fn place(&mut self, node: Node) {
         if !node.problems.is_empty() {
             self.troubled.insert(node.id);
         }
         self.group_count += usize::from(node.group().is_some());
-        match self.slots.get_mut(index as usize) {
-            Some(slot) => *slot = Some(node),
-            None => {
-                if self.slots.is_empty() {
-                    self.slots.reserve(FIRST_PLACES);
-                }
-                self.slots.push(Some(node))
-            }
+        let id = node.id;
+        *self.vacancy(id) = Some(node);
+    }
+
+    /// The empty place for a node, whose index must be free.
+    #[inline(always)]
+    pub(crate) fn vacancy(&mut self, id: NodeId) -> &mut Option<Node> {
+        if id.index as usize == self.slots.len() {
+            few::make_room(&mut self.slots);
+            self.slots.resize_with(self.slots.len() + 1, || None);
+        } else if let Some(position) = self.free_slots.iter().rposition(|&free| free == id.index) {
+            self.free_slots.remove(position);
         }
+        if id.index != usual_index(id) {
+            self.positions.insert(id.key, id.index);
+        }
+        &mut self.slots[id.index as usize]
     }
 
     fn take(&mut self, index: u32) -> Option<Node> {
@@ -140,25 +139,28 @@ impl Graph {
         self.at_mut(index)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn replace_feed(&mut self, input: Pin, feed: Feed) -> Feed {
         let new = feed.source();
+        self.touch(input.node, Edited::input(input.port as usize));
         let earlier = self.edited_node(input.node).replace_feed(input, feed);
         if let Some(old) = earlier.source() {
-            let consumers = self.consumers_to_edit(old);
-            consumers
-                .iter()
-                .rposition(|&consumer| consumer == input)
-                .map(|at| consumers.swap_remove(at));
+            self.unwire(old, input);
         }
         if let Some(new) = new {
             self.consumers_to_edit(new).push(input);
+            self.at_mut(new.node).may_feed_brief |= self.at(input.node).state.is_empty();
         }
-        self.touch(input.node, Edited::input(input.port as usize));
         earlier
     }
 
-    #[inline]
+    #[inline(never)]
+    fn unwire(&mut self, output: Pin, input: Pin) {
+        let consumers = self.consumers_to_edit(output);
+        consumers.iter().rposition(|&it| it == input).map(|at| consumers.swap_remove(at));
+    }
+
+    #[inline(always)]
     fn consumers_to_edit(&mut self, output: Pin) -> &mut SmallVec<[Pin; 2]> {
         // An output that is missing, or has nothing to pass on, is only a problem while it is used.
         if self.at(output.node).is_irregular {

@@ -1,11 +1,16 @@
 //! Many edits with one inference.
 
+mod editing;
+mod expect;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use editing::{DEFINITIONS, assert_alike, edit, edits, observe};
 use navi::{
     Scope, Type,
-    graph::{Batch, Error, Graph, NodeDefinition, NodeId},
+    graph::{Batch, Changes, Error, Graph, NodeDefinition, NodeId},
 };
+use proptest::{prelude::*, sample::Index};
 
 fn next() -> NodeDefinition {
     Scope::standard()
@@ -132,5 +137,125 @@ fn twins_in_a_large_batch_share_no_unknown() -> Result<(), navi::Error> {
     for (at, same) in tests.into_iter().enumerate() {
         assert_eq!(graph.type_of(same.output("is"))?.as_bool(), (at % 2 == 0).then_some(true));
     }
+    Ok(())
+}
+
+/// A node for each choice. Most are wired to an earlier one.
+fn open(scope: &Scope, choices: &[[Index; 3]]) -> (Graph, Changes) {
+    let mut graph = Graph::new();
+    let build = |edit: &mut Batch<'_>| {
+        let mut sounds = vec![edit.add(scope.node("Load").unwrap())];
+        for [kind, first, second] in choices {
+            let kind = *kind.get(&["Tone", "Gain", "Trim", "Trim", "Mix"]);
+            let node = edit.add(scope.node(kind).unwrap());
+            let (wired, set): (&[_], _) = match kind {
+                "Tone" => (&[], Some("frames")),
+                "Gain" => (&["sound"], Some("level")),
+                "Trim" => (&["sound"], Some("by")),
+                _ => (&["a", "b"], None),
+            };
+            for (input, source) in wired.iter().zip([first, second]) {
+                edit.force_connect(source.get(&sounds).output("sound"), node.input(input))?;
+            }
+            if let Some(input) = set {
+                edit.force_set(node.input(input), *second.get(&[0.0, 1.0, 2.5, 12.0, 13.0]))?;
+            }
+            sounds.push(node);
+        }
+        Ok::<_, Error>(())
+    };
+    let ((), changes) = graph.batch(build).unwrap();
+    (graph, changes)
+}
+
+/// Leaves out what tells the ids of one graph from those of another.
+fn without_salt(graph: &Graph, lines: Vec<String>) -> Vec<String> {
+    let id = graph.nodes().next().map(|it| it.to_string()).unwrap_or_default();
+    let salt = id.split('-').next_back().unwrap();
+    lines.into_iter().map(|line| line.replace(salt, "")).collect()
+}
+
+proptest! {
+    #![proptest_config(expect::seeded(40))]
+
+    /// Only routines leave the inputs of a new node for later. Reading them would fill them in, so
+    /// this looks at clones.
+    #[test]
+    fn inputs_that_were_never_read_follow_every_edit(
+        choices in prop::collection::vec(any::<[Index; 3]>(), 3..80),
+        edits in edits(),
+    ) {
+        let [late, early] = expect::scopes(DEFINITIONS).map(|scope| {
+            let (mut graph, changes) = open(&scope, &choices);
+            let mut seen = vec![format!("{:?}", changes.ports().collect::<Vec<_>>())];
+            for (at, one) in edits.iter().enumerate().take(20) {
+                _ = edit(&mut graph, &scope, one);
+                if at % 7 == 6 {
+                    let changes = graph.undo().unwrap();
+                    seen.push(format!("{:?}", changes.ports().collect::<Vec<_>>()));
+                    seen.extend(observe(&graph.clone()));
+                }
+            }
+            seen.extend(observe(&graph));
+            without_salt(&graph, seen)
+        });
+        assert_alike(&late, &early);
+    }
+}
+
+#[test]
+fn an_input_that_was_never_read_is_reported_when_it_changes() -> Result<(), Error> {
+    let scope = expect::scope(
+        "node Next { input n: int; output n = n + 1; } node Sink { input n: int; output done = 1; }",
+    );
+    // A definition takes its shortest way once it has been used.
+    for value in 2..6 {
+        let mut graph = Graph::new();
+        let ([next, sink], _) = graph.batch(|edit| {
+            let [next, sink] = ["Next", "Sink"].map(|it| edit.add(scope.node(it).unwrap()));
+            edit.force_set(next.input("n"), 1)?;
+            edit.force_connect(next.output("n"), sink.input("n")).map(|()| [next, sink])
+        })?;
+        let changes = graph.set(next.input("n"), value)?;
+        assert_eq!(
+            changes.ports().collect::<Vec<_>>(),
+            [next.input("n").into(), next.output("n").into(), sink.input("n").into()]
+        );
+        assert_eq!(graph.type_of(sink.input("n"))?, (value + 1).into());
+    }
+    Ok(())
+}
+
+#[test]
+fn ports_are_told_apart_by_any_letter() -> Result<(), navi::Error> {
+    let names = expect::similar_names();
+    let inputs: String = names.iter().map(|name| format!("input {name}: int;")).collect();
+    let scope = expect::scope(&format!("node Many {{ {inputs} }}"));
+    let (mut graph, many) = (Graph::new(), scope.node("Many")?);
+    let (node, _) = graph.batch(|edit| {
+        let node = edit.add(many);
+        let mut values = names.iter().zip(0..names.len() as i32).rev();
+        values.try_for_each(|(name, at)| edit.force_set(node.input(name), at)).map(|()| node)
+    })?;
+    for (name, at) in names.iter().zip(0..) {
+        assert_eq!(graph.type_of(node.input(name))?, at.into(), "{name}");
+    }
+    Ok(())
+}
+
+#[test]
+fn equal_structs_have_one_name_however_they_were_made() -> Result<(), navi::Error> {
+    let (scope, mut graph) = (expect::scope(DEFINITIONS), Graph::new());
+    let load = graph.add(scope.node("Load")?);
+    let trims = [0, 0, 1].map(|by| {
+        let trim = graph.add(scope.node("Trim").unwrap());
+        graph.connect(load.output("sound"), trim.input("sound")).unwrap();
+        graph.set(trim.input("by"), by).map(|_| trim).unwrap()
+    });
+    graph.name(trims[0].output("sound"), "cut")?;
+    assert_eq!(
+        trims.map(|it| graph.formula(it.output("sound")).unwrap()),
+        ["cut", "cut", "Sound { rate: cut.rate, frames: cut.frames - 1 }"]
+    );
     Ok(())
 }

@@ -56,8 +56,8 @@ impl Graph {
         let given = nodes.flat_map(|node| {
             let fed = node
                 .inlets()
-                .filter_map(|it| if let Feed::Given(given) = it.1 { Some(given) } else { None });
-            fed.chain(node.outlets.iter().flat_map(|outlet| &outlet.narrowing))
+                .filter_map(|it| if let Feed::Given(given) = it.1 { Some(&**given) } else { None });
+            fed.chain(node.outlets.iter().filter_map(|outlet| outlet.narrowing()))
         });
         let trusted: HashSet<_> = given
             .filter(|it| it.is_formula && it.value.is_ok())
@@ -104,8 +104,8 @@ impl Graph {
 
     /// The ports that look different than in a graph with other definitions.
     pub(crate) fn changes_from(&self, other: &Self) -> Changes {
-        let look = |node: &Node, side: Side| {
-            let port = node.port(side);
+        let look = |graph: &Self, node: &Node, side: Side| {
+            let port = graph.port(node, side);
             (port.value.set.to_string(), port.fit, problem::at(&node.problems, side))
         };
         let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
@@ -114,7 +114,8 @@ impl Graph {
         for node in nodes {
             let differs = |&side: &Side| {
                 let before = other.locate(port_of(node.id, &node.definition, side));
-                !before.is_ok_and(|(before, own)| look(before, own) == look(node, side))
+                !before
+                    .is_ok_and(|(before, own)| look(other, before, own) == look(self, node, side))
             };
             changes.add(self, node, node.sides().filter(differs), false);
         }

@@ -73,7 +73,7 @@ impl Graph {
             Some((key(node, input.side()), setting))
         };
         let outputs = node.outlets.iter().enumerate().filter_map(|(port, outlet)| {
-            Some((key(node, Side::Output(port)), setting(outlet.narrowing.as_ref()?)))
+            Some((key(node, Side::Output(port)), setting(outlet.narrowing()?)))
         });
         SavedNode {
             id: node.id,

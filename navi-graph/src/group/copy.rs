@@ -80,7 +80,7 @@ impl Graph {
                 .for_each(|feed| self.perform(Step::Feed(Pin { node: index, ..input }, feed)));
         }
         for (output, outlet) in node.outlet_pins() {
-            let known = outlet.narrowing.as_ref().map(|given| self.copy_given(index, given));
+            let known = outlet.narrowing().map(|given| self.copy_given(index, given));
             self.perform(Step::Narrow(Pin { node: index, ..output }, known));
         }
     }

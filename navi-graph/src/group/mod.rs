@@ -116,10 +116,11 @@ impl Graph {
     /// Adds an empty group, as a part of the edit under way.
     pub(crate) fn insert_group(&mut self, id: NodeId, name: &str) -> u32 {
         let border = Border::empty(name);
-        let mut node = self.new_node(id, border.definition.clone());
-        node.extra_mut().group =
+        let index = self.insert_plain(id, border.definition.clone()).index;
+        self.at_mut(index).extra_mut().group =
             Some(Group { members: BTreeSet::new(), border, snapshot: OnceCell::new() });
-        self.insert(node).index
+        self.group_count += 1;
+        index
     }
 
     /// Gives groups whose members have changed their ports, and checks that they may be so.
