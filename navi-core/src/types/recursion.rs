@@ -115,7 +115,7 @@ impl Group {
             let fields = fields.collect::<Metered<_>>()?;
             structs
                 .boxes
-                .push(StructBox::new(self.tie_bounds(single.definition(), budget)?, fields));
+                .push(StructBox::new(&self.tie_bounds(single.definition(), budget)?, fields));
         }
         if let Some(except) = ty.structs().except {
             let except = except.iter().map(|definition| self.tie_bounds(definition, budget));

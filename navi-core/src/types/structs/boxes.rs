@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::{BUILTINS, Definition, FIRST_POSITION, LENGTH, collection};
+use super::{BUILTINS, Definition, FIRST_POSITION, LENGTH, collection, spare};
 use crate::{
     base::{
         budget::{Budget, Metered},
         few,
-        shared::{self, Shared},
+        shared::Shared,
     },
     types::{Measure, Repr, Type, algebra, recursion},
 };
@@ -20,11 +20,11 @@ pub type Fields = SmallVec<[Type; 3]>;
 #[derive(Clone)]
 pub struct StructBox(Shared<Inner>);
 
-struct Inner {
+pub(super) struct Inner {
     /// This struct's bit in [`Type::kinds`].
     kind: u64,
     measure: Measure,
-    definition: Definition,
+    pub definition: Definition,
     /// [`Definition::short_id`].
     short_id: u32,
     /// Whether it holds one value.
@@ -37,7 +37,6 @@ struct Inner {
 }
 
 /// What a box notes about its fields.
-#[derive(Default)]
 struct Summary {
     measure: Measure,
     is_single: bool,
@@ -46,11 +45,20 @@ struct Summary {
 }
 
 impl Inner {
-    #[inline(always)]
-    fn new(definition: Definition, fields: Fields, summary: Summary) -> Self {
-        let Summary { measure, is_single, is_whole, is_ordered } = summary;
-        let (short_id, kind) = (definition.short_id(), 1 << definition.kind());
-        Self { definition, measure, short_id, kind, is_single, is_whole, is_ordered, fields }
+    #[inline(never)]
+    fn blank(definition: &Definition) -> Shared<Self> {
+        spare::take(definition).unwrap_or_else(|| {
+            Shared::new(Self {
+                kind: 1 << definition.kind(),
+                measure: Measure::ONE,
+                definition: definition.clone(),
+                short_id: definition.short_id(),
+                is_single: false,
+                is_whole: false,
+                is_ordered: false,
+                fields: Fields::new(),
+            })
+        })
     }
 
     #[inline(always)]
@@ -132,17 +140,43 @@ impl Summary {
 impl StructBox {
     /// No field may be empty, and each must lie within its bound.
     #[inline(always)]
-    pub(in crate::types) fn new(definition: Definition, fields: Fields) -> Self {
-        let summary = Summary::of(&definition, &fields);
-        Self(Shared::new(Inner::new(definition, fields, summary)))
+    pub(in crate::types) fn new(definition: &Definition, fields: Fields) -> Self {
+        let summary = Summary::of(definition, &fields);
+        Self::built(
+            definition,
+            #[inline(always)]
+            |inner| {
+                inner.fields = fields;
+                inner.note(summary);
+            },
+        )
+    }
+
+    /// `fill` is given a record without fields.
+    #[inline(always)]
+    fn built(definition: &Definition, fill: impl FnOnce(&mut Inner)) -> Self {
+        let mut record = Inner::blank(definition);
+        fill(Shared::get_mut(&mut record).expect("a blank record has one owner"));
+        Self(record)
+    }
+
+    /// Only a box without boxes in it is kept, since those are the ones that come and go.
+    #[inline(never)]
+    fn recycle(&mut self) {
+        if let Some(inner) = Shared::get_mut(&mut self.0)
+            && inner.measure.depth == 1
+            && !inner.definition.is_collection()
+        {
+            inner.fields.clear();
+            spare::keep(&self.0);
+        }
     }
 
     /// The same for a box with as many fields as this one, where `fill` gives each its set.
     #[inline(always)]
     pub(crate) fn refilled(&self, mut fill: impl FnMut(usize, &mut Type)) -> Self {
-        let blank = Inner::new(self.definition().clone(), Fields::new(), Summary::default());
-        Self(shared::built(
-            blank,
+        Self::built(
+            self.definition(),
             #[inline(always)]
             |inner| {
                 let fields = few::fill_blanks(&mut inner.fields, self.fields().len(), Type::never);
@@ -154,7 +188,7 @@ impl StructBox {
                     None => inner.summarize(),
                 }
             },
-        ))
+        )
     }
 
     /// The box of these fields, unless it is empty. Each field must lie within its bound.
@@ -164,7 +198,7 @@ impl StructBox {
             let lengths = fields.get(1).unwrap_or(&BUILTINS.uint);
             return collection::new_box(definition, &fields[0], lengths);
         }
-        (!fields.iter().any(Type::is_never)).then(|| Self::new(definition.clone(), fields))
+        (!fields.iter().any(Type::is_never)).then(|| Self::new(definition, fields))
     }
 
     #[inline]
@@ -268,6 +302,15 @@ impl StructBox {
         }
         (self.definition().order(other.definition()))
             .then_with(|| Type::order_all(self.fields(), other.fields()))
+    }
+}
+
+impl Drop for StructBox {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.0.is_unique() {
+            self.recycle();
+        }
     }
 }
 

@@ -34,7 +34,7 @@ pub fn new_box(definition: &Definition, item: &Type, lengths: &Type) -> Option<S
         [item.clone(), lengths.clone()]
     };
     let fields = fields.into_iter().take(definition.bounds().len());
-    Some(StructBox::new(definition.clone(), fields.collect()))
+    Some(StructBox::new(definition, fields.collect()))
 }
 
 fn entry(single: &StructBox) -> Entry {

@@ -106,6 +106,12 @@ impl Definition {
         self.0.id
     }
 
+    /// Whether both are the very same in memory.
+    #[inline]
+    pub(super) fn is(&self, other: &Self) -> bool {
+        Shared::ptr_eq(&self.0, &other.0)
+    }
+
     /// The id, or [`LONG_ID`] if it is too large.
     #[inline]
     pub(crate) fn short_id(&self) -> u32 {
@@ -164,7 +170,7 @@ impl Definition {
 
     /// Every value of the struct.
     pub fn whole(&self) -> StructBox {
-        StructBox::new(self.clone(), self.bounds().iter().cloned().collect())
+        StructBox::new(self, self.bounds().iter().cloned().collect())
     }
 
     /// The order of printing: by field count, then by name.

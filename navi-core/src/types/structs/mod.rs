@@ -8,6 +8,7 @@ mod ordered;
 pub(super) mod pair;
 pub(super) mod partition;
 pub(super) mod product;
+mod spare;
 
 use std::cmp::Ordering;
 

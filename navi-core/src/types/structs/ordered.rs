@@ -35,7 +35,7 @@ fn new_box(items: impl ExactSizeIterator<Item = Type>) -> Option<StructBox> {
             Fields::from_vec(fields)
         }
     };
-    (!fields.iter().any(Type::is_never)).then(|| StructBox::new(BUILTINS.list.clone(), fields))
+    (!fields.iter().any(Type::is_never)).then(|| StructBox::new(&BUILTINS.list, fields))
 }
 
 /// The length, if all the boxes are ordered lists of the same one.

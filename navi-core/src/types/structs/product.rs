@@ -57,7 +57,7 @@ pub fn combine(
     }
     for mut fields in sweep(&rows(left, right), 0, op, budget)? {
         fields.reverse();
-        result.push(StructBox::new(definition.clone(), fields));
+        result.push(StructBox::new(definition, fields));
     }
     Ok(())
 }
