@@ -146,7 +146,7 @@ impl StructBox {
             definition,
             #[inline(always)]
             |inner| {
-                inner.fields = fields;
+                few::fill(&mut inner.fields, fields);
                 inner.note(summary);
             },
         )
@@ -160,14 +160,10 @@ impl StructBox {
         Self(record)
     }
 
-    /// Only a box without boxes in it is kept, since those are the ones that come and go.
     #[inline(never)]
     fn recycle(&mut self) {
-        if let Some(inner) = Shared::get_mut(&mut self.0)
-            && inner.measure.depth == 1
-            && !inner.definition.is_collection()
-        {
-            inner.fields.clear();
+        if let Some(inner) = Shared::get_mut(&mut self.0) {
+            inner.fields = Fields::new();
             spare::keep(&self.0);
         }
     }
