@@ -115,7 +115,7 @@ pub(super) fn plainly_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Op
     }
     let holds = |outer: &Type, inner: &Type| match (&outer.0, &inner.0) {
         (Repr::Mixed(outer), _) => outer.is_any && !is_knot(inner),
-        (Repr::Strings(outer), Repr::String(_) | Repr::Strings(_)) => outer.view().is_all(),
+        (Repr::Strings(outer), Repr::String(_) | Repr::Strings(_)) => outer.is_all(),
         _ => false,
     };
     match op {
@@ -293,7 +293,7 @@ fn operand_kept<'a>(
 #[inline(always)]
 pub(super) fn is_whole_kind(ty: &Type) -> bool {
     match &ty.0 {
-        Repr::Strings(set) => set.view().is_all(),
+        Repr::Strings(set) => set.is_all(),
         Repr::Structs(set) => set.content.except.as_ref().is_some_and(Vec::is_empty),
         _ => false,
     }
@@ -362,7 +362,7 @@ pub fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
             let mut boxes = outer.content.boxes.iter().take(MOST_SCANNED);
             boxes.find(|it| it.definition() == inner.definition()).is_some_and(StructBox::is_whole)
         }
-        (Repr::String(_) | Repr::Strings(_), Repr::Strings(outer)) => outer.view().is_all(),
+        (Repr::String(_) | Repr::Strings(_), Repr::Strings(outer)) => outer.is_all(),
         _ => false,
     }
 }
@@ -383,7 +383,7 @@ fn is_set_subset(inner: &Type, outer: &Type, budget: &mut Budget) -> Metered<boo
             return structs::is_box_subset(inner, outer, budget);
         }
         (Repr::String(text), _) => return Ok(outer.strings().contains(text)),
-        (Repr::Structs(inner), Repr::Structs(outer)) if inner.record.is(&outer.record) => {
+        (Repr::Structs(inner), Repr::Structs(outer)) if inner.is(outer) => {
             return Ok(true);
         }
         (Repr::Numbers(_), _) => {

@@ -2,13 +2,11 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use once_cell::sync::Lazy;
-
 use super::{
     Repr, SetOp, Type, algebra,
     number::{self, Class, End, Interval, Specials},
     recursion::is_knot,
-    strings::StringSet,
+    strings::SharedStrings,
     structs::{BUILTINS, StructSet},
     widen,
 };
@@ -23,10 +21,14 @@ impl Type {
 
     /// Every value.
     pub fn any() -> Self {
-        static ANY: Lazy<Type> = Lazy::new(|| {
+        fn all() -> Type {
             Type::from_kinds(Type::number(), Type::string(), StructSet::ALL.into_type())
-        });
-        ANY.clone()
+        }
+        thread_local! {
+            /// Threads that shared this would fight over its reference count.
+            static ANY: Type = all();
+        }
+        ANY.try_with(Self::clone).unwrap_or_else(|_| all())
     }
 
     /// Every number, with the infinities and `nan`.
@@ -47,8 +49,7 @@ impl Type {
 
     /// Every string.
     pub fn string() -> Self {
-        static STRING: Lazy<Type> = Lazy::new(|| StringSet::ALL.into_type());
-        STRING.clone()
+        Self(Repr::Strings(SharedStrings::ALL))
     }
 
     /// `true | false`.

@@ -27,7 +27,7 @@ impl Type {
             (Repr::Range(..), _) => self.is_range_of(other),
             (Repr::Never | Repr::Number(_), _) => self.is_never() && other.is_never(),
             (Repr::Box(a), Repr::Box(b)) if a.is(b) => true,
-            (Repr::Mixed(a), Repr::Mixed(b)) if a.record.is(&b.record) => true,
+            (Repr::Mixed(a), Repr::Mixed(b)) if a.is(b) => true,
             _ => self.is_same_shared(other),
         }
     }
@@ -37,8 +37,8 @@ impl Type {
     pub(super) fn is_shared_with(&self, other: &Self) -> bool {
         let is_same = match (&self.0, &other.0) {
             (Repr::Box(a), Repr::Box(b)) => a.is(b),
-            (Repr::Structs(a), Repr::Structs(b)) => a.record.is(&b.record),
-            (Repr::Mixed(a), Repr::Mixed(b)) => a.record.is(&b.record),
+            (Repr::Structs(a), Repr::Structs(b)) => a.is(b),
+            (Repr::Mixed(a), Repr::Mixed(b)) => a.is(b),
             _ => false,
         };
         is_same && !self.is_loose()
@@ -76,8 +76,8 @@ impl Type {
         match (&self.0, &other.0) {
             (Repr::Box(a), Repr::Box(b)) => return a.order(b),
             (Repr::String(a), Repr::String(b)) => return a.cmp(b),
-            (Repr::Mixed(a), Repr::Mixed(b)) if a.record.is(&b.record) => return Ordering::Equal,
-            (Repr::Structs(a), Repr::Structs(b)) if a.record.is(&b.record) => {
+            (Repr::Mixed(a), Repr::Mixed(b)) if a.is(b) => return Ordering::Equal,
+            (Repr::Structs(a), Repr::Structs(b)) if a.is(b) => {
                 return Ordering::Equal;
             }
             (Repr::Deferred(a), Repr::Deferred(b)) => return a.order(b),

@@ -32,12 +32,11 @@ use crate::base::{
     budget::{Budget, Exceeded, Metered},
     few,
     recycled::Recycled,
-    shared::Shared,
 };
 use number::{Interval, Numbers, RangeFlags, Specials};
 use record::Summarized;
 use recursion::Deferred;
-use strings::{StringSet, Strings};
+use strings::{SharedStrings, Strings};
 use structs::{StructBox, StructSet, Structs};
 
 /// A set of values: numbers, strings and structs.
@@ -75,7 +74,7 @@ pub(crate) enum Repr {
     Range(RangeFlags, f64, f64),
     Numbers(Recycled<Numbers>),
     String(Arc<str>),
-    Strings(Shared<StringSet>),
+    Strings(SharedStrings),
     Box(StructBox),
     Structs(Summarized<StructSet>),
     /// The numbers, the strings and the structs, of which at least two are there. An operation

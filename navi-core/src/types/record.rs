@@ -41,6 +41,12 @@ where
             kinds,
         }
     }
+
+    /// Whether both are the very same in memory. Each thread has an `any` of its own, which counts too.
+    #[inline(always)]
+    pub fn is(&self, other: &Self) -> bool {
+        self.record.is(&other.record) || (self.is_any && other.is_any)
+    }
 }
 
 impl<T> Clone for Summarized<T>

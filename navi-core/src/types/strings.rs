@@ -1,6 +1,6 @@
 //! Sets of strings: a sorted finite set, or its complement.
 
-use std::{cmp::Ordering, sync::Arc};
+use std::{cmp::Ordering, ops::Deref, sync::Arc};
 
 use smallvec::SmallVec;
 
@@ -13,6 +13,29 @@ pub(crate) struct StringSet {
     pub inverted: bool,
     /// The number of parts, once it is a type.
     pub size: usize,
+}
+
+/// The set of all strings has no record, since every thread would count references to it.
+#[derive(Clone)]
+pub(crate) struct SharedStrings(Option<Shared<StringSet>>);
+
+impl SharedStrings {
+    pub const ALL: Self = Self(None);
+
+    #[inline]
+    pub fn is_all(&self) -> bool {
+        self.0.is_none()
+    }
+}
+
+impl Deref for SharedStrings {
+    type Target = StringSet;
+
+    #[inline]
+    fn deref(&self) -> &StringSet {
+        static ALL: StringSet = StringSet::ALL;
+        self.0.as_deref().unwrap_or(&ALL)
+    }
 }
 
 /// The strings in `listed`, or if `inverted`, all the others.
@@ -43,9 +66,13 @@ impl StringSet {
 
     pub fn into_type(self) -> Type {
         Type(match &self.listed[..] {
-            [] if !self.inverted => Repr::Never,
+            [] if self.inverted => Repr::Strings(SharedStrings::ALL),
+            [] => Repr::Never,
             [only] if !self.inverted => Repr::String(Arc::clone(only)),
-            _ => Repr::Strings(Shared::new(Self { size: self.view().size(), ..self })),
+            _ => {
+                let set = Self { size: self.view().size(), ..self };
+                Repr::Strings(SharedStrings(Some(Shared::new(set))))
+            }
         })
     }
 
