@@ -74,26 +74,30 @@ impl Chains {
     }
 }
 
-/// The throughput of two threads over that of one, on one scope.
-pub fn two_threads(workload: &Workload) -> f64 {
-    let time = |threads| {
-        let work = || {
-            // Each thread has inputs of its own, as each document has.
-            let copy =
-                |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
-            let inputs: Vec<Vec<_>> = workload
-                .cases
-                .iter()
-                .map(|case| case.arguments.iter().map(copy).collect())
-                .collect();
-            for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
-                _ = black_box(case.expression.eval(arguments));
-            }
-        };
-        nanos(BATCH, || thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work))))
+/// The time for a thread on each workload to evaluate a million outputs.
+fn side_by_side(workloads: &[&Workload]) -> f64 {
+    let work = |workload: &Workload| {
+        // Each thread has inputs of its own, as each document has.
+        let copy =
+            |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
+        let inputs: Vec<Vec<_>> =
+            workload.cases.iter().map(|case| case.arguments.iter().map(copy).collect()).collect();
+        for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
+            _ = black_box(case.expression.eval(arguments));
+        }
     };
-    let (one, two) = in_turns(5, || time(1), || time(2));
-    2.0 * one / two
+    nanos(BATCH, || {
+        thread::scope(|scope| workloads.iter().for_each(|it| _ = scope.spawn(move || work(it))))
+    })
+}
+
+/// The throughput of two threads over that of one: on one scope, and on a scope each. The second
+/// shows what the machine allows at the time.
+pub fn two_threads(workload: &Workload) -> Outcome<[f64; 2]> {
+    let other = Workload::new()?;
+    let teams: [&[&Workload]; 3] = [&[workload], &[workload, workload], &[workload, &other]];
+    let [one, shared, apart] = in_turns(5, |turn| side_by_side(teams[turn]));
+    Ok([shared, apart].map(|two| 2.0 * one / two))
 }
 
 /// The growth of resident memory for a graph, and then for a million edits. Needs a fresh process.

@@ -1,6 +1,7 @@
 //! The stopwatch. `reference/run.cjs` has its twin, so that both sides are timed alike.
 
 use std::{
+    array,
     hint::black_box,
     time::{Duration, Instant},
 };
@@ -23,21 +24,21 @@ pub fn nanos<T>(batch: Duration, mut work: impl FnMut() -> T) -> f64 {
     (0..5).map(|_| time(runs)).min().unwrap_or_default().as_nanos() as f64 / f64::from(runs)
 }
 
-/// The best of each of two timings. They take turns, since a shared machine's speed drifts.
-pub fn in_turns(
-    rounds: usize,
-    mut first: impl FnMut() -> f64,
-    mut second: impl FnMut() -> f64,
-) -> (f64, f64) {
-    let round = |best: (f64, f64), _| (best.0.min(first()), best.1.min(second()));
-    (0..rounds).fold((f64::INFINITY, f64::INFINITY), round)
+/// The best of each of some timings. They take turns, since a shared machine's speed drifts.
+pub fn in_turns<const N: usize>(rounds: usize, mut time: impl FnMut(usize) -> f64) -> [f64; N] {
+    let round = |best: [f64; N], _| array::from_fn(|turn| best[turn].min(time(turn)));
+    (0..rounds).fold([f64::INFINITY; N], round)
 }
 
 /// Prints the ratio of two such timings, and returns the first.
-pub fn compare(label: &str, first: impl FnMut() -> f64, second: impl FnMut() -> f64) -> f64 {
-    let best = in_turns(3, first, second);
-    row(label, best.0, best.1);
-    best.0
+pub fn compare(
+    label: &str,
+    mut first: impl FnMut() -> f64,
+    mut second: impl FnMut() -> f64,
+) -> f64 {
+    let [own, other] = in_turns(3, |turn| if turn == 0 { first() } else { second() });
+    row(label, own, other);
+    own
 }
 
 pub fn show(nanos: f64) -> String {

@@ -164,6 +164,9 @@ fn growth(workload: &Workload) -> Outcome<()> {
             built / nodes
         );
     }
-    println!("{:<52} {:>8.2}x", "Two threads over one", scaling::two_threads(workload));
+    for (scopes, ratio) in ["one scope", "a scope each"].iter().zip(scaling::two_threads(workload)?)
+    {
+        println!("{:<52} {ratio:>8.2}x", format!("Two threads over one, on {scopes}"));
+    }
     Ok(())
 }
