@@ -17,7 +17,7 @@ fn engine(criterion: &mut Criterion) {
     }
     criterion.bench_function("load", |bencher| bencher.iter(|| workload.load()));
     criterion.bench_function("suggest", |bencher| bencher.iter(|| workload.suggest()));
-    let documents = real::today::prepare().unwrap();
+    let documents = real::today::prepare(&real::today::scope().unwrap()).unwrap();
     for (name, open) in
         [("open", real::today::edit_by_edit as fn(&[_]) -> _), ("batch", real::in_a_batch)]
     {

@@ -6,5 +6,6 @@ pub mod programs;
 pub mod real;
 pub mod reference;
 pub mod scaling;
+pub mod threads;
 pub mod timing;
 pub mod workload;

@@ -1,17 +1,13 @@
-//! How our own costs grow with size and with threads.
+//! How our own costs grow with size.
 
-use std::{hint::black_box, thread, time::Duration};
+use std::time::Duration;
 
 use navi::{
     Scope, Type,
     graph::{Graph, NodeId},
 };
 
-use crate::{
-    reference::Outcome,
-    timing::{in_turns, nanos},
-    workload::Workload,
-};
+use crate::{reference::Outcome, timing::nanos};
 
 pub const BATCH: Duration = Duration::from_millis(50);
 
@@ -72,32 +68,6 @@ impl Chains {
             self.graph.set(self.heads[self.heads.len() / 2].input("width"), 100 + self.edits);
         changes.expect("any positive width fits").nodes_evaluated()
     }
-}
-
-/// The time for a thread on each workload to evaluate a million outputs.
-fn side_by_side(workloads: &[&Workload]) -> f64 {
-    let work = |workload: &Workload| {
-        // Each thread has inputs of its own, as each document has.
-        let copy =
-            |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
-        let inputs: Vec<Vec<_>> =
-            workload.cases.iter().map(|case| case.arguments.iter().map(copy).collect()).collect();
-        for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
-            _ = black_box(case.expression.eval(arguments));
-        }
-    };
-    nanos(BATCH, || {
-        thread::scope(|scope| workloads.iter().for_each(|it| _ = scope.spawn(move || work(it))))
-    })
-}
-
-/// The throughput of two threads over that of one: on one scope, and on a scope each. The second
-/// shows what the machine allows at the time.
-pub fn two_threads(workload: &Workload) -> Outcome<[f64; 2]> {
-    let other = Workload::new()?;
-    let teams: [&[&Workload]; 3] = [&[workload], &[workload, workload], &[workload, &other]];
-    let [one, shared, apart] = in_turns(5, |turn| side_by_side(teams[turn]));
-    Ok([shared, apart].map(|two| 2.0 * one / two))
 }
 
 /// The growth of resident memory for a graph, and then for a million edits. Needs a fresh process.

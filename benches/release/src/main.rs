@@ -13,8 +13,9 @@ navi_benches::opener!(released, navi_released);
 const ROUNDS: usize = 7;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (ours, theirs) = (today::prepare()?, released::prepare()?);
-    let (scope, mut count, mut tighter) = (navi::Scope::standard().load(real::module())?, 0, 0);
+    let scope = today::scope()?;
+    let (ours, theirs) = (today::prepare(&scope)?, released::prepare(&released::scope()?)?);
+    let (mut count, mut tighter) = (0, 0);
     for (ours, theirs) in ours.iter().zip(&theirs) {
         let texts = today::outputs(&today::edit_by_edit(ours)?)?;
         if texts != today::outputs(&in_a_batch(ours)?)? {

@@ -1,6 +1,6 @@
 //! Checks that both engines give the same answers, and prints every ratio.
 //!
-//! Arguments pick parts: `answers`, `engine`, `scaling`, `compile`. Without any, all run.
+//! Arguments pick parts: `answers`, `engine`, `scaling`, `threads`, `compile`. Without any, all run.
 
 use std::{collections::BTreeSet, env, process::Command, time::Duration};
 
@@ -9,6 +9,7 @@ use navi_benches::{
     compile_time,
     reference::{self, Outcome},
     scaling::{self, BATCH, Chains},
+    threads,
     timing::{nanos, row},
     workload::{SET_OPERATIONS, Workload},
 };
@@ -26,7 +27,7 @@ fn main() -> Outcome<()> {
     }
     if let Some(wrong) = arguments
         .iter()
-        .find(|it| !["answers", "engine", "scaling", "compile"].contains(&it.as_str()))
+        .find(|it| !["answers", "engine", "scaling", "threads", "compile"].contains(&it.as_str()))
     {
         return Err(format!("there is no part named `{wrong}`").into());
     }
@@ -39,7 +40,10 @@ fn main() -> Outcome<()> {
         engine(&workload)?;
     }
     if wants("scaling") {
-        growth(&workload)?;
+        growth()?;
+    }
+    if wants("threads") {
+        two_threads(&workload)?;
     }
     if wants("compile") {
         let [cold, recheck] = compile_time::measure()?;
@@ -137,7 +141,7 @@ fn engine(workload: &Workload) -> Outcome<()> {
     Ok(())
 }
 
-fn growth(workload: &Workload) -> Outcome<()> {
+fn growth() -> Outcome<()> {
     for (name, member) in scaling::MEMBERS {
         let [small, medium, large] =
             [1_000, 10_000, 100_000].map(|count| scaling::union(member, count));
@@ -164,9 +168,14 @@ fn growth(workload: &Workload) -> Outcome<()> {
             built / nodes
         );
     }
-    for (scopes, ratio) in ["one scope", "a scope each"].iter().zip(scaling::two_threads(workload)?)
-    {
-        println!("{:<52} {ratio:>8.2}x", format!("Two threads over one, on {scopes}"));
+    Ok(())
+}
+
+fn two_threads(workload: &Workload) -> Outcome<()> {
+    let rows = [("Outputs", threads::outputs(workload)?), ("Documents", threads::documents()?)];
+    for (work, [shared, apart]) in rows {
+        let label = format!("{work}, two threads on one scope over one");
+        println!("{label:<52} {shared:>8.2}x   on a scope each {apart:.2}x");
     }
     Ok(())
 }

@@ -127,8 +127,11 @@ macro_rules! opener {
                 pub narrowing: Option<Type>,
             }
 
-            pub fn prepare() -> Result<Vec<Vec<Step>>, Error> {
-                let scope = Scope::standard().load($crate::real::module())?;
+            pub fn scope() -> Result<Scope, Error> {
+                Scope::standard().load($crate::real::module())
+            }
+
+            pub fn prepare(scope: &Scope) -> Result<Vec<Vec<Step>>, Error> {
                 let step = |node: &$crate::real::Node| {
                     let values =
                         node.values.iter().map(|(input, value)| Ok((*input, scope.eval(value)?)));

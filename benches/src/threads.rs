@@ -1,0 +1,49 @@
+//! The throughput of two threads over that of one: on one scope, and on a scope each. The second
+//! shows what the machine allows at the time.
+
+use std::{hint::black_box, thread};
+
+use navi::Type;
+
+use crate::{
+    real::{in_a_batch, today},
+    reference::Outcome,
+    scaling::BATCH,
+    timing::{in_turns, nanos},
+    workload::Workload,
+};
+
+pub fn outputs(workload: &Workload) -> Outcome<[f64; 2]> {
+    Ok(two_over_one([workload, workload, &Workload::new()?], |workload| {
+        // Each thread has inputs of its own, as each document has.
+        let copy =
+            |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
+        let inputs: Vec<Vec<_>> =
+            workload.cases.iter().map(|case| case.arguments.iter().map(copy).collect()).collect();
+        for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
+            _ = black_box(case.expression.eval(arguments));
+        }
+    }))
+}
+
+pub fn documents() -> Outcome<[f64; 2]> {
+    let (scope, other) = (today::scope()?, today::scope()?);
+    let [first, second, apart] = [&scope, &scope, &other].map(today::prepare);
+    Ok(two_over_one([&first?, &second?, &apart?], |documents| {
+        for document in documents.iter().cycle().take(50 * documents.len()) {
+            for open in [today::edit_by_edit, in_a_batch] {
+                black_box(open(document).expect("a document opens"));
+            }
+        }
+    }))
+}
+
+/// `first` and `second` share a scope.
+fn two_over_one<T: Sync>([first, second, apart]: [&T; 3], work: fn(&T)) -> [f64; 2] {
+    let teams: [&[&T]; 3] = [&[first], &[first, second], &[first, apart]];
+    let run = |team: &[&T]| {
+        thread::scope(|threads| team.iter().for_each(|it| _ = threads.spawn(move || work(it))))
+    };
+    let [one, shared, apart] = in_turns(5, |turn| nanos(BATCH, || run(teams[turn])));
+    [shared, apart].map(|two| 2.0 * one / two)
+}
