@@ -5,6 +5,8 @@
 
 use std::{
     any::{Any, TypeId},
+    mem,
+    ops::Range,
     sync::Arc,
 };
 
@@ -16,8 +18,9 @@ use navi_core::{
 };
 use navi_graph::{
     NodeId,
-    plan::{Plan, Supply, Task},
+    plan::{Plan, Source, Supply, Task},
 };
+use once_cell::unsync::Lazy;
 
 use crate::{Value, value::Content};
 
@@ -27,7 +30,9 @@ pub(crate) type Outputs = Arc<[Option<Value>]>;
 pub(crate) type Weigher = Box<dyn Fn(&dyn Any) -> usize + Send + Sync>;
 
 pub(crate) struct Cache {
-    memos: HashMap<NodeId, Memo>,
+    /// One for each task of the last plan, unless some have been forgotten since.
+    memos: Vec<Memo>,
+    causes: Vec<(Side, Cause)>,
     last_version: u64,
     runs: u64,
     pub limit: usize,
@@ -35,9 +40,11 @@ pub(crate) struct Cache {
 }
 
 struct Memo {
+    node: NodeId,
     definition: NodeDefinition,
     is_bypassed: bool,
-    causes: Vec<(Side, Cause)>,
+    /// In [`Cache::causes`].
+    causes: Range<usize>,
     version: u64,
     /// With their size, and the run that last had a use for them.
     outputs: Option<(Outputs, usize, u64)>,
@@ -78,7 +85,8 @@ fn has_side_effects(task: &Task) -> bool {
 impl Cache {
     pub fn new(limit: usize) -> Self {
         Self {
-            memos: HashMap::default(),
+            memos: Vec::new(),
+            causes: Vec::new(),
             last_version: 0,
             runs: 0,
             limit,
@@ -87,68 +95,70 @@ impl Cache {
     }
 
     pub fn forget(&mut self, is_outdated: impl Fn(NodeId) -> bool) {
-        self.memos.retain(|&node, _| !is_outdated(node));
+        self.memos.retain(|memo| !is_outdated(memo.node));
     }
 
     /// For each task, what it gave when it last ran, if that still holds.
     pub fn recall(&mut self, plan: &Plan) -> Vec<Option<Outputs>> {
-        let mut earlier = std::mem::replace(
-            &mut self.memos,
-            HashMap::with_capacity_and_hasher(plan.tasks.len(), Default::default()),
-        );
-        let mut versions = Vec::with_capacity(plan.tasks.len());
+        let earlier = mem::replace(&mut self.memos, Vec::with_capacity(plan.tasks.len()));
+        let supplies = plan.tasks.iter().map(|task| task.supplies.len()).sum();
+        let earlier_causes = mem::replace(&mut self.causes, Vec::with_capacity(supplies));
+        // Most edits leave each task where it was.
+        let by_node =
+            Lazy::new(|| earlier.iter().map(|it| (it.node, it)).collect::<HashMap<_, _>>());
         self.runs += 1;
-        let recall = |task: &Task| {
-            let cause = |supply: &Supply| match supply {
-                Supply::Value(value) => Cause::Value(value.clone()),
-                Supply::Wire(source) => Cause::Wire(versions[source.task], source.port, false),
-                Supply::Each(source) => Cause::Wire(versions[source.task], source.port, true),
-                Supply::Broken(_) => Cause::Broken,
-            };
-            let (causes, is_bypassed): (Vec<_>, _) = (
-                task.supplies.iter().map(|it| (it.0, cause(&it.1))).collect(),
-                task.bypass.is_some(),
-            );
-            let holds = |it: &Memo| {
+        for (position, task) in plan.tasks.iter().enumerate() {
+            let (causes, is_bypassed) = (self.note_causes(task), task.bypass.is_some());
+            let in_place = earlier.get(position).filter(|it| it.node == task.id);
+            let still_true = in_place.or_else(|| by_node.get(&task.id).copied()).filter(|it| {
                 it.definition == task.definition
                     && it.is_bypassed == is_bypassed
-                    && it.causes == causes
+                    && earlier_causes[it.causes.clone()] == self.causes[causes.clone()]
                     && !has_side_effects(task)
-            };
-            let memo = earlier.remove(&task.id).filter(holds).unwrap_or_else(|| {
-                self.last_version += 1;
-                Memo {
-                    definition: task.definition.clone(),
-                    is_bypassed,
-                    causes,
-                    version: self.last_version,
-                    outputs: None,
-                }
             });
-            versions.push(memo.version);
-            let outputs = memo.outputs.as_ref().map(|it| Arc::clone(&it.0));
-            self.memos.insert(task.id, memo);
-            outputs
-        };
-        plan.tasks.iter().map(recall).collect()
+            self.last_version += u64::from(still_true.is_none());
+            self.memos.push(Memo {
+                node: task.id,
+                definition: task.definition.clone(),
+                is_bypassed,
+                causes,
+                version: still_true.map_or(self.last_version, |it| it.version),
+                outputs: still_true.and_then(|it| it.outputs.clone()),
+            });
+        }
+        self.memos.iter().map(|memo| Some(Arc::clone(&memo.outputs.as_ref()?.0))).collect()
     }
 
-    /// Keeps what this run has used, and drops what was used longest ago until the rest fits.
-    pub fn keep<'t>(&mut self, used: impl Iterator<Item = (&'t Task, &'t Outputs)>) {
+    /// The task's sources must have their memos.
+    fn note_causes(&mut self, task: &Task) -> Range<usize> {
+        let wire =
+            |from: &Source, is_each| Cause::Wire(self.memos[from.task].version, from.port, is_each);
+        let cause = |supply: &Supply| match supply {
+            Supply::Value(value) => Cause::Value(value.clone()),
+            Supply::Wire(source) => wire(source, false),
+            Supply::Each(source) => wire(source, true),
+            Supply::Broken(_) => Cause::Broken,
+        };
+        let first = self.causes.len();
+        self.causes.extend(task.supplies.iter().map(|(side, supply)| (*side, cause(supply))));
+        first..self.causes.len()
+    }
+
+    /// Keeps what this run has used, by the positions of the tasks that were just recalled. Drops what
+    /// was used longest ago until the rest fits.
+    pub fn keep<'o>(&mut self, used: impl Iterator<Item = (usize, &'o Outputs)>) {
         for (task, outputs) in used {
             let bytes = outputs.iter().flatten().map(|value| self.weigh(value)).sum();
-            self.memos
-                .entry(task.id)
-                .and_modify(|memo| memo.outputs = Some((Arc::clone(outputs), bytes, self.runs)));
+            self.memos[task].outputs = Some((Arc::clone(outputs), bytes, self.runs));
         }
         let mut total: usize =
-            self.memos.values().filter_map(|memo| Some(memo.outputs.as_ref()?.1)).sum();
+            self.memos.iter().filter_map(|memo| Some(memo.outputs.as_ref()?.1)).sum();
         if total <= self.limit {
             return;
         }
         let mut kept: Vec<_> = self
             .memos
-            .values_mut()
+            .iter_mut()
             .filter(|memo| memo.outputs.as_ref().is_some_and(|it| it.1 > 0))
             .collect();
         // What could never fit goes first, so that it takes nothing else with it.

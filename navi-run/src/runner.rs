@@ -163,10 +163,7 @@ impl Runner {
         let Job { outcomes, canceller, .. } = job;
         let used = (0..outcomes.len()).filter(|&task| schedule.uses(task));
         self.cache.keep(used.filter_map(|task| {
-            Some((
-                &index.plan.tasks[task],
-                outcomes[task].get().filter(|it| it.is_whole)?.outputs.as_ref().ok()?,
-            ))
+            Some((task, outcomes[task].get().filter(|it| it.is_whole)?.outputs.as_ref().ok()?))
         }));
         Results {
             nodes_run: schedule.unit_of.iter().flatten().count(),
