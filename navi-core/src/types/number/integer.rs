@@ -1,6 +1,6 @@
 //! Integers that `f64` cannot hold. Each becomes the run between its two neighbours.
 
-use super::{Class, End, range};
+use super::{Class, End, interval::GAPLESS, range};
 use crate::types::{Repr, Type};
 
 /// The greatest `f64` that is not above the integer, and the least that is not below it.
@@ -16,6 +16,9 @@ pub fn neighbours(value: i128) -> (f64, f64) {
 
 /// The smallest set that holds an integer. One of 64 bits can be had back with [`as_integer`].
 pub fn enclosing(value: i128) -> Type {
+    if value.unsigned_abs() <= GAPLESS as u128 {
+        return Type::from(value as i64 as f64);
+    }
     let (low, high) = neighbours(value);
     let mut set = range(End::closed(low), End::closed(high), Class::Int);
     if let Repr::Range(flags, ..) = &mut set.0 {
@@ -44,6 +47,10 @@ pub fn enclosing_digits(digits: &str) -> Option<Type> {
 /// The integer that a set is, or was made to enclose.
 pub fn as_integer(set: &Type) -> Option<i128> {
     match set.0 {
+        // The processor converts 64 bits itself, but 128 take a call.
+        Repr::Number(value) if value.abs() <= GAPLESS => {
+            (value as i64 as f64 == value).then_some(i128::from(value as i64))
+        }
         Repr::Number(value) if value as i128 as f64 == value && value < i128::MAX as f64 => {
             Some(value as i128)
         }

@@ -1,7 +1,7 @@
 //! One stretch of the number line. The infinities and `nan` are kept apart, in [`Specials`].
 
 /// Up to here, every integer is an `f64`.
-const GAPLESS: f64 = (1_u64 << 53) as f64;
+pub(super) const GAPLESS: f64 = (1_u64 << 53) as f64;
 
 /// From here on every `f64` is whole.
 const WHOLE_FROM: f64 = 4_503_599_627_370_496.0;
