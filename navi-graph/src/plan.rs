@@ -29,6 +29,7 @@ pub struct Task {
 }
 
 impl Task {
+    #[inline]
     pub fn runs_for_each(&self) -> bool {
         self.supplies.iter().any(|it| matches!(it.1, Supply::Each(_)))
     }
@@ -85,11 +86,16 @@ pub fn plan(graph: &Graph) -> Plan {
         };
         Some((input.side(), supply))
     };
+    let supplies = |node: &Node| {
+        let mut supplies = Vec::with_capacity(node.feeds.len());
+        node.defined_inlets().filter_map(supply).for_each(|it| supplies.push(it));
+        supplies
+    };
     let task = |node: &&Node| Task {
         id: node.id,
         definition: node.definition.clone(),
         title: node.parent().map(|_| graph.title(node.id.index)),
-        supplies: node.defined_inlets().filter_map(supply).collect(),
+        supplies: supplies(node),
         bypass: graph
             .skips(node)
             .then(|| (0..port_counts(&node.definition).1).map(|it| node.passed_on(it)).collect()),

@@ -2,6 +2,7 @@
 
 use std::{
     any::Any,
+    borrow::Cow,
     fmt,
     panic::{self, AssertUnwindSafe},
     sync::Arc,
@@ -15,7 +16,7 @@ use navi_core::{
         node::{self as definition, Edited, Placed},
     },
     program::node::{NodeState, PortState},
-    types::{NumberText, algebra, brief, number::integer::as_integer},
+    types::{algebra, brief},
 };
 use smallvec::SmallVec;
 
@@ -27,6 +28,7 @@ use crate::{
         output::IntoValue,
     },
     failure::{FailureKind, Reason},
+    given::{Given, Supplied, input_of},
 };
 
 /// One call of a bound node, for a host with an executor of its own. It checks all that the runner does.
@@ -48,7 +50,7 @@ use crate::{
 #[must_use]
 pub struct Call {
     definition: NodeDefinition,
-    given: Result<Given, Reason>,
+    given: Result<Vec<Supplied>, Reason>,
     function: Option<Bound>,
     states: States,
     canceller: Canceller,
@@ -64,8 +66,8 @@ impl Call {
     /// A call with nothing on any input.
     pub fn new(definition: NodeDefinition) -> Self {
         Self {
-            given: Ok(Given::nothing(&definition)),
             definition,
+            given: Ok(Vec::new()),
             function: None,
             states: States::new(),
             canceller: Canceller::default(),
@@ -78,13 +80,16 @@ impl Call {
         self.given = self.given.and_then(|mut given| {
             let refused = |message: String| FailureKind::Refused.because(message);
             let position = position
-                .filter(|&it| it < given.0.len())
+                .filter(|&it| it < definition::port_counts(&self.definition).0)
                 .ok_or_else(|| refused(format!("it has no input `{name}`")))?;
-            given.put(
-                &self.definition,
-                position,
-                value.into_value().map_err(|it| refused(it.message().to_owned()))?,
-            );
+            let value = value.into_value().map_err(|it| refused(it.message().to_owned()))?;
+            let before = |input| given.partition_point(|it| input_of(it) < input);
+            let (start, end) = (before(position), before(position + 1));
+            if self.definition.inputs()[position].is_variadic() {
+                given.insert(end, (Side::Slot(position, end - start), value));
+            } else {
+                given.splice(start..end, [(Side::Input(position), value)]);
+            }
             Ok(given)
         });
         self
@@ -113,48 +118,11 @@ impl Call {
     /// If the values do not fit, the function fails or panics, or a result is outside its type.
     pub fn run(self) -> Result<Vec<Value>, Failure> {
         let (progress, function) = (Progress::new(&self.canceller, None), self.function.as_ref());
-        let outcome = self
-            .given
-            .and_then(|given| call(&self.definition, function, &given, &progress, &self.states));
+        let outcome = self.given.and_then(|mut values| {
+            let given = Given::new(&self.definition, &mut values);
+            call(&self.definition, function, &given, &progress, &self.states)
+        });
         outcome.map_err(|reason| Failure::new(None, self.definition.name(), None, reason))
-    }
-}
-
-/// The real values on each input: none, one, or one for each slot.
-#[derive(Clone)]
-pub(crate) struct Given(Vec<SmallVec<[Value; 1]>>);
-
-impl Given {
-    pub fn nothing(definition: &NodeDefinition) -> Self {
-        Self(vec![SmallVec::new(); definition::port_counts(definition).0])
-    }
-
-    pub fn put(&mut self, definition: &NodeDefinition, input: usize, value: Value) {
-        if !definition.inputs()[input].is_variadic() {
-            self.0[input].clear();
-        }
-        // Navi knows no spelling for a fraction, so its `toString` gives just `string`.
-        let digits = || {
-            as_integer(value.navi_type())
-                .map(|it| it.to_string())
-                .or_else(|| Some(NumberText(value.navi_type().as_number()?).to_string()))
-        };
-        let text = definition::converts_to_text(definition, input).then(digits).flatten();
-        self.0[input].push(text.map_or(value, |text| Value::plain(text.into())));
-    }
-}
-
-impl Surroundings for Given {
-    fn offer(&self, input: usize) -> Offer<'_> {
-        self.slot(input, 0)
-    }
-
-    fn slot_count(&self, input: usize) -> usize {
-        self.0[input].len()
-    }
-
-    fn slot(&self, input: usize, slot: usize) -> Offer<'_> {
-        self.0[input].get(slot).map_or(Offer::Nothing, |value| Offer::Set(value.navi_type()))
     }
 }
 
@@ -162,7 +130,7 @@ impl Surroundings for Given {
 pub(crate) fn call(
     definition: &NodeDefinition,
     function: Option<&Bound>,
-    given: &Given,
+    given: &Given<'_>,
     progress: &Progress,
     states: &States,
 ) -> Result<Vec<Value>, Reason> {
@@ -178,9 +146,10 @@ pub(crate) fn call(
         return Err(miscounted("takes", function.inputs, inputs, "inputs"));
     }
     let state = infer(definition, given)?;
-    let arguments = (0..inputs)
-        .map(|input| argument(definition, input, given, &state))
-        .collect::<Result<SmallVec<[_; 6]>, _>>()?;
+    let mut arguments = SmallVec::<[_; 6]>::new();
+    for input in 0..inputs {
+        arguments.push(argument(definition, input, given, &state)?);
+    }
     let frame = Frame { progress, states, arena: Default::default() };
     let invoke =
         || (function.invoke)(Inputs { rest: arguments.iter().zip(definition.inputs()) }, &frame);
@@ -220,10 +189,10 @@ pub(crate) fn missing_input(name: &str) -> Reason {
 }
 
 /// Infers the node on the types of the real values. Only a certain fit will do.
-fn infer(definition: &NodeDefinition, given: &Given) -> Result<NodeState, Reason> {
-    let ports = || given.0.iter().zip(definition.inputs());
-    if let Some((_, port)) = ports().find(|(values, port)| values.is_empty() && port.is_required())
-    {
+fn infer(definition: &NodeDefinition, given: &Given<'_>) -> Result<NodeState, Reason> {
+    let inputs = definition::port_counts(definition).0;
+    let ports = || (0..inputs).zip(definition.inputs());
+    if let Some((_, port)) = ports().find(|it| it.1.is_required() && given.on(it.0).is_empty()) {
         return Err(missing_input(port.name()));
     }
     let mut state = NodeState::default();
@@ -233,15 +202,15 @@ fn infer(definition: &NodeDefinition, given: &Given) -> Result<NodeState, Reason
             Side::Slot(input, slot) => given.slot(input, slot),
             _ => side
                 .input()
-                .filter(|&it| it < given.0.len())
+                .filter(|&it| it < inputs)
                 .map_or(Offer::Nothing, |input| given.offer(input)),
         };
         return Err(FailureKind::Refused
             .because(navi_graph::plan::describe(definition, offer, side, fault)));
     }
     match ports().zip(&state.ports).find(|it| it.1.fit.is_some_and(|fit| fit != Fit::Certain)) {
-        Some(((values, port), _)) => {
-            let offered: Type = values.iter().map(Value::navi_type).collect();
+        Some(((input, port), _)) => {
+            let offered: Type = given.on(input).iter().map(|it| it.1.navi_type()).collect();
             Err(FailureKind::Refused.because(format!(
                 "it cannot be decided whether `{}` suits `{}`",
                 brief(&offered),
@@ -253,28 +222,27 @@ fn infer(definition: &NodeDefinition, given: &Given) -> Result<NodeState, Reason
 }
 
 /// What the function gets for an input: the value, what its conversion makes of it, or the default.
-fn argument(
+fn argument<'v>(
     definition: &NodeDefinition,
     input: usize,
-    given: &Given,
+    given: &Given<'v>,
     state: &NodeState,
-) -> Result<Value, Reason> {
-    let (port, values) = (&definition.inputs()[input], &given.0[input]);
-    let seen = |value: Option<&Value>, seen: &PortState| match value {
-        Some(value)
+) -> Result<Cow<'v, Value>, Reason> {
+    let (port, values) = (&definition.inputs()[input], given.on(input));
+    let seen = |value: Option<&'v Supplied>, seen: &PortState| match value {
+        Some((_, value))
             if !definition::has_conversion(definition, input)
                 || algebra::is_stored_alike(value.navi_type(), &seen.value.set) =>
         {
-            Ok(value.clone())
+            Ok(Cow::Borrowed(value))
         }
-        _ => Value::only_one_in(&seen.value.set).map_err(|error| {
+        _ => Value::only_one_in(&seen.value.set).map(Cow::Owned).map_err(|error| {
             FailureKind::Refused.because(format!("on `{}`, {}", port.name(), error.message()))
         }),
     };
     if !port.is_variadic() {
         return seen(values.first(), &state.ports[input]);
     }
-    let items =
-        values.iter().enumerate().map(|(slot, value)| seen(Some(value), state.slot(input, slot)));
-    items.collect::<Result<_, _>>().map(Value::list)
+    let item = |(slot, value)| seen(Some(value), state.slot(input, slot)).map(Cow::into_owned);
+    Ok(Cow::Owned(Value::list(values.iter().enumerate().map(item).collect::<Result<_, _>>()?)))
 }

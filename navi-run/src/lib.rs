@@ -6,6 +6,7 @@ pub mod bind;
 mod cache;
 mod call;
 mod failure;
+mod given;
 mod job;
 mod progress;
 mod results;

@@ -265,6 +265,24 @@ fn only_what_is_needed_and_changed_runs() -> Result<(), navi::Error> {
 }
 
 #[test]
+fn results_are_kept_when_other_nodes_come_and_go() -> Result<(), navi::Error> {
+    let (mut graph, mut runner) = (Graph::new(), Runner::new());
+    let loads = [3, 5, 7].map(|width| {
+        let [load] = row(&mut graph, ["Load"]);
+        graph.set(load.input("width"), width).unwrap();
+        load
+    });
+    assert_eq!(runner.run(&graph).nodes_run(), 3);
+    graph.remove(loads[0])?;
+    assert_eq!(runner.run(&graph).nodes_run(), 0);
+    runner.invalidate(loads[1]);
+    let results = runner.run(&graph);
+    let width = |at: usize| results.get::<Picture>(loads[at].output("image")).unwrap().width;
+    assert_eq!((results.nodes_run(), width(1), width(2)), (1, 5, 7));
+    Ok(())
+}
+
+#[test]
 fn results_are_kept_within_the_memory_limit() {
     let mut runner = Runner::new().memory_limit(2500).weigh(|it: &Picture| it.pixels.len() * 4);
     let mut graph = Graph::new();
@@ -348,6 +366,34 @@ fn one_node_is_called_without_a_runner() {
         Call::new(nodes::Unbound::definition()).function(|| 1).run().unwrap()[0].get::<u8>(),
         Some(1)
     );
+}
+
+#[test]
+fn a_call_takes_its_inputs_in_any_order() {
+    let picture = |width| Picture { width, height: 1, pixels: Vec::new() };
+    let call = || Call::new(nodes::Widest::definition()).input("caption", "replaced");
+    for widths in [&[9][..], &[9, 2], &[2, 9], &[2, 3, 9]] {
+        let call = widths.iter().fold(call(), |call, &width| {
+            call.input("images", picture(width)).input("caption", 0.5)
+        });
+        let values = call.run().unwrap();
+        assert_eq!(values[0].get::<Picture>().unwrap().width, 9);
+        assert_eq!(values[1].get::<String>().unwrap(), "0.5");
+    }
+    let without_image = Call::new(nodes::Scale::definition()).input("factor", 2).run();
+    assert_eq!(without_image.unwrap_err().kind(), FailureKind::MissingInput);
+}
+
+#[test]
+fn integers_are_exact_where_the_gaps_of_floats_begin() {
+    for integer in (-2..=2).flat_map(|offset| [0, 1 << 53, -1 << 53].map(|it: i64| it + offset)) {
+        let value = Value::new(integer).unwrap();
+        assert_eq!(value.get::<i64>(), Some(integer));
+        assert_eq!(value.navi_type().as_number().is_some(), integer as f64 as i64 == integer);
+    }
+    for fraction in [0.5, -0.5, f64::NAN, f64::INFINITY] {
+        assert_eq!(Value::new(fraction).unwrap().get::<i64>(), None);
+    }
 }
 
 /// Widths, and for each of them Load, Scale and Measure.

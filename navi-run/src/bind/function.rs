@@ -1,6 +1,6 @@
 //! Turns Rust functions of up to sixteen parameters into the code of nodes.
 
-use std::{any::type_name, marker::PhantomData, sync::Arc};
+use std::{any::type_name, borrow::Cow, iter::Zip, marker::PhantomData, slice, sync::Arc};
 
 use navi_core::{PortDefinition, Type, program::node::Binding, types::brief};
 use once_cell::sync::Lazy;
@@ -51,8 +51,7 @@ pub struct Bound {
 
 /// The values that are yet to be read, each with its port.
 pub struct Inputs<'a> {
-    pub(crate) rest:
-        std::iter::Zip<std::slice::Iter<'a, Value>, std::slice::Iter<'a, PortDefinition>>,
+    pub(crate) rest: Zip<slice::Iter<'a, Cow<'a, Value>>, slice::Iter<'a, PortDefinition>>,
 }
 
 pub fn binding<Signature>(function: impl NodeFn<Signature>) -> Binding {
@@ -65,7 +64,7 @@ fn next<'a, A: Argument>(
 ) -> Result<A::Item<'a>, Reason> {
     static NOTHING: Lazy<Value> = Lazy::new(|| Value::plain(Type::null()));
     let input = A::IS_INPUT.then(|| inputs.rest.next()).flatten();
-    A::read(input.map_or(&NOTHING, |it| it.0), frame).ok_or_else(|| {
+    A::read(input.map_or(&*NOTHING, |it| it.0), frame).ok_or_else(|| {
         let rust = type_name::<A>();
         FailureKind::Binding.because(match input {
             Some((value, port)) => format!(

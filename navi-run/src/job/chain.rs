@@ -80,11 +80,9 @@ impl Job<'_> {
         let (mut inputs, mut length) = (Vec::new(), None);
         let refuse =
             |message: String| self.report(task, None, FailureKind::Refused.because(message));
-        for ((side, supply), fixed) in task.supplies.iter().zip(self.fixed_inputs(task)?) {
-            let Supply::Each(source) = *supply else {
-                inputs.extend(fixed.map(|(side, value)| (side, Input::Fixed(value))));
-                continue;
-            };
+        self.fixed_inputs(task, |(side, value)| inputs.push((side, Input::Fixed(value))))?;
+        for (place, (side, supply)) in task.supplies.iter().enumerate() {
+            let Supply::Each(source) = *supply else { continue };
             let (input, own) = match positions.binary_search(&source.task) {
                 Ok(at)
                     if earlier[at].is_ok() && !self.plan.tasks[source.task].gives(source.port) =>
@@ -111,7 +109,7 @@ impl Job<'_> {
                     "the lists that it runs for have {other} and {own} items"
                 )));
             }
-            inputs.push((*side, input));
+            inputs.insert(place, (*side, input));
         }
         Ok(Link { task, inputs, length: length.unwrap_or(0), done: AtomicUsize::new(0) })
     }
@@ -127,7 +125,7 @@ impl Job<'_> {
                     .map(|(side, input)| Ok((*side, self.item(link, input, &row, index)?)));
                 let outcome = inputs
                     .collect::<Result<Vec<_>, _>>()
-                    .and_then(|inputs| self.call(link.task, inputs.into_iter(), Some(index)));
+                    .and_then(|mut inputs| self.call(link.task, &mut inputs, Some(index)));
                 self.tell(Event::Progress(
                     link.task.id,
                     (link.done.fetch_add(1, Relaxed) + 1) as f64 / link.length as f64,

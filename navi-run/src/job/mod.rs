@@ -13,13 +13,12 @@ use smallvec::SmallVec;
 use crate::{
     Canceller, Event, Failure, Progress, Value,
     cache::Outputs,
-    call::{self, Given},
+    call,
     failure::{FailureKind, Reason},
+    given::{Given, Supplied},
     runner::Host,
 };
 pub(crate) use schedule::Schedule;
-
-type Supplied = SmallVec<[Option<(Side, Value)>; 4]>;
 
 /// What became of a node.
 #[derive(Debug)]
@@ -95,9 +94,10 @@ impl Job<'_> {
 
     fn run_node(&self, position: usize) {
         let task = &self.plan.tasks[position];
-        let outputs = self.fixed_inputs(task).and_then(|inputs| {
+        let mut inputs = SmallVec::<[_; 6]>::new();
+        let outputs = self.fixed_inputs(task, |it| inputs.push(it)).and_then(|()| {
             self.tell(Event::Started(task.id));
-            let outputs = self.call(task, inputs.into_iter().flatten(), None);
+            let outputs = self.call(task, &mut inputs, None);
             self.tell(Event::Finished(task.id));
             outputs
         });
@@ -163,8 +163,8 @@ impl Job<'_> {
         self.report(to, item, FailureKind::MissingInput.because(message))
     }
 
-    /// The value of each supply, but for those that differ from item to item.
-    fn fixed_inputs(&self, task: &Task) -> Result<Supplied, Failure> {
+    /// Hands out the value of each supply, but for those that differ from item to item.
+    fn fixed_inputs(&self, task: &Task, mut take: impl FnMut(Supplied)) -> Result<(), Failure> {
         if task.is_placeholder {
             return Err(self.report(
                 task,
@@ -172,7 +172,7 @@ impl Job<'_> {
                 FailureKind::MissingDefinition.because("its definition is missing"),
             ));
         }
-        let value = |(side, supply): &(Side, Supply)| {
+        for (side, supply) in &task.supplies {
             let name = || side.input().map_or("", |input| task.definition.inputs()[input].name());
             let refuse = |reason: &str| {
                 self.report(
@@ -181,35 +181,30 @@ impl Job<'_> {
                     FailureKind::Refused.because(format!("on `{}`, {reason}", name())),
                 )
             };
-            Ok(Some((
-                *side,
-                match supply {
-                    Supply::Value(set) => {
-                        Value::only_one_in(set).map_err(|error| refuse(error.message()))?
-                    }
-                    Supply::Wire(source) => whole(self.carried(task, *source)?)?.clone(),
-                    Supply::Each(_) => return Ok(None),
-                    Supply::Broken(reason) => return Err(refuse(reason)),
-                },
-            )))
-        };
-        task.supplies.iter().map(value).collect()
+            let value = match supply {
+                Supply::Value(set) => {
+                    Value::only_one_in(set).map_err(|error| refuse(error.message()))?
+                }
+                Supply::Wire(source) => whole(self.carried(task, *source)?)?.clone(),
+                Supply::Each(_) => continue,
+                Supply::Broken(reason) => return Err(refuse(reason)),
+            };
+            take((*side, value));
+        }
+        Ok(())
     }
 
     fn call(
         &self,
         task: &Task,
-        inputs: impl Iterator<Item = (Side, Value)>,
+        inputs: &mut [Supplied],
         item: Option<usize>,
     ) -> Result<Vec<Option<Value>>, Failure> {
         let outputs = match &task.bypass {
             _ if self.canceller.is_cancelled() => Err(call::cancelled()),
-            Some(passed) => pass_on(task, passed, &inputs.collect::<Vec<_>>()),
+            Some(passed) => pass_on(task, passed, inputs),
             None => {
-                let mut given = Given::nothing(&task.definition);
-                inputs.for_each(|(side, value)| {
-                    given.put(&task.definition, side.input().unwrap_or_default(), value)
-                });
+                let given = Given::new(&task.definition, inputs);
                 // The share of the items that are done is all the progress of a node that runs for each.
                 let listener =
                     self.host.listener.clone().filter(|_| item.is_none()).map(|it| (it, task.id));
@@ -232,7 +227,7 @@ pub(crate) fn whole(value: &Value) -> Result<&Value, Failure> {
 fn pass_on(
     task: &Task,
     passed: &[Option<Side>],
-    inputs: &[(Side, Value)],
+    inputs: &[Supplied],
 ) -> Result<Vec<Option<Value>>, Reason> {
     let value = |side: Side| {
         let port = &task.definition.inputs()[side.input().unwrap_or_default()];

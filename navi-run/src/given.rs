@@ -1,0 +1,67 @@
+//! The real values that one call of a node is given.
+
+use std::slice;
+
+use navi_core::{
+    NodeDefinition,
+    eval::node::{Offer, Side, Surroundings},
+    host::node::converts_to_text,
+    types::{NumberText, number::integer::as_integer},
+};
+
+use crate::Value;
+
+pub(crate) type Supplied = (Side, Value);
+
+/// An input has no value, one, or one for each slot.
+pub(crate) struct Given<'v>(&'v [Supplied]);
+
+pub(crate) fn input_of((side, _): &Supplied) -> usize {
+    side.input().unwrap_or_default()
+}
+
+impl<'v> Given<'v> {
+    /// The values must be in the order of the inputs.
+    pub fn new(definition: &NodeDefinition, values: &'v mut [Supplied]) -> Self {
+        debug_assert!(values.is_sorted_by_key(input_of));
+        for supplied in values.iter_mut().filter(|it| converts_to_text(definition, input_of(it))) {
+            spell(&mut supplied.1);
+        }
+        Self(values)
+    }
+
+    #[inline]
+    pub fn on(&self, input: usize) -> &'v [Supplied] {
+        // Where each input up to it has one value, that needs no search.
+        if let Some(only @ (Side::Input(found), _)) = self.0.get(input)
+            && *found == input
+        {
+            return slice::from_ref(only);
+        }
+        let before = |input| self.0.partition_point(|it| input_of(it) < input);
+        &self.0[before(input)..before(input + 1)]
+    }
+}
+
+/// Navi knows no spelling for a fraction, so its `toString` gives just `string`.
+fn spell(value: &mut Value) {
+    let digits = as_integer(value.navi_type()).map(|it| it.to_string());
+    let text = digits.or_else(|| Some(NumberText(value.navi_type().as_number()?).to_string()));
+    if let Some(text) = text {
+        *value = Value::plain(text.into());
+    }
+}
+
+impl Surroundings for Given<'_> {
+    fn offer(&self, input: usize) -> Offer<'_> {
+        self.slot(input, 0)
+    }
+
+    fn slot_count(&self, input: usize) -> usize {
+        self.on(input).len()
+    }
+
+    fn slot(&self, input: usize, slot: usize) -> Offer<'_> {
+        self.on(input).get(slot).map_or(Offer::Nothing, |it| Offer::Set(it.1.navi_type()))
+    }
+}
