@@ -5,12 +5,14 @@ use std::{error::Error, hint::black_box, time::Duration};
 use navi_benches::{
     compile_time,
     real::{self, in_a_batch, today},
-    timing::{nanos, row},
+    timing::{in_turns, nanos, row},
 };
 
 navi_benches::opener!(released, navi_released);
 
-const ROUNDS: usize = 7;
+/// Turns are short and many, so that a quiet spell on a shared machine reaches every side.
+const ROUNDS: usize = 60;
+const BATCH: Duration = Duration::from_millis(4);
 
 fn main() -> Result<(), Box<dyn Error>> {
     let scope = today::scope()?;
@@ -38,17 +40,13 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Ok(());
     }
 
-    let (mut best, batch) = ([f64::INFINITY; 3], Duration::from_millis(30));
-    for _ in 0..ROUNDS {
-        let times = [
-            nanos(batch, || {
-                theirs.iter().for_each(|it| drop(black_box(released::edit_by_edit(it))))
-            }),
-            nanos(batch, || ours.iter().for_each(|it| drop(black_box(today::edit_by_edit(it))))),
-            nanos(batch, || ours.iter().for_each(|it| drop(black_box(in_a_batch(it))))),
-        ];
-        best = [0, 1, 2].map(|at| best[at].min(times[at]));
-    }
+    let best: [_; 3] = in_turns(ROUNDS, |turn| {
+        nanos(BATCH, || match turn {
+            0 => theirs.iter().for_each(|it| drop(black_box(released::edit_by_edit(it)))),
+            1 => ours.iter().for_each(|it| drop(black_box(today::edit_by_edit(it)))),
+            _ => ours.iter().for_each(|it| drop(black_box(in_a_batch(it)))),
+        })
+    });
     row("Opening edit by edit, the release over today", best[0], best[1]);
     row("The release edit by edit, over a batch today", best[0], best[2]);
     if part != "graphs" {
