@@ -8,10 +8,12 @@ use navi::Type;
 use crate::{
     real::{in_a_batch, today},
     reference::Outcome,
-    scaling::BATCH,
-    timing::{in_turns, nanos},
+    timing::{in_turns, once},
     workload::Workload,
 };
+
+/// Turns are short and many, since two cores of a shared machine are seldom quiet at once.
+const ROUNDS: usize = 150;
 
 pub fn outputs(workload: &Workload) -> Outcome<[f64; 2]> {
     Ok(two_over_one([workload, workload, &Workload::new()?], |workload| {
@@ -20,7 +22,7 @@ pub fn outputs(workload: &Workload) -> Outcome<[f64; 2]> {
             |ty: &Type| workload.scope.eval(ty.to_string()).expect("a printed type evaluates");
         let inputs: Vec<Vec<_>> =
             workload.cases.iter().map(|case| case.arguments.iter().map(copy).collect()).collect();
-        for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(1_000_000) {
+        for (case, arguments) in workload.cases.iter().zip(&inputs).cycle().take(200_000) {
             _ = black_box(case.expression.eval(arguments));
         }
     }))
@@ -30,7 +32,7 @@ pub fn documents() -> Outcome<[f64; 2]> {
     let (scope, other) = (today::scope()?, today::scope()?);
     let [first, second, apart] = [&scope, &scope, &other].map(today::prepare);
     Ok(two_over_one([&first?, &second?, &apart?], |documents| {
-        for document in documents.iter().cycle().take(50 * documents.len()) {
+        for document in documents.iter().cycle().take(10 * documents.len()) {
             for open in [today::edit_by_edit, in_a_batch] {
                 black_box(open(document).expect("a document opens"));
             }
@@ -44,6 +46,6 @@ fn two_over_one<T: Sync>([first, second, apart]: [&T; 3], work: fn(&T)) -> [f64;
     let run = |team: &[&T]| {
         thread::scope(|threads| team.iter().for_each(|it| _ = threads.spawn(move || work(it))))
     };
-    let [one, shared, apart] = in_turns(5, |turn| nanos(BATCH, || run(teams[turn])));
+    let [one, shared, apart] = in_turns(ROUNDS, |turn| once(|| run(teams[turn])).as_secs_f64());
     [shared, apart].map(|two| 2.0 * one / two)
 }
