@@ -67,7 +67,7 @@ pub struct Definition(Shared<Inner>);
 
 #[repr(C)]
 struct Inner {
-    /// Each new value changes the reference count in front. Other threads would wait for what shared
+    /// Each new record changes the reference count in front. Other threads would wait for what shared
     /// its cache line.
     _apart: [u64; 7],
     id: u64,
