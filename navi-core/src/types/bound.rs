@@ -1,6 +1,6 @@
 //! A set that is made ready for many tests of what lies in it.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::{
     Repr, Type,
@@ -135,13 +135,15 @@ impl Bounds {
     /// This many are kept, and no larger ones than this.
     const MOST: usize = 256;
 
+    /// A thread makes a copy of its own rather than wait for another.
     pub fn of(&self, set: &Type) -> Arc<Bound> {
+        let make = || Arc::new(Bound::new(set.clone()));
         if set.is_untied() || set.measure().size as usize > Self::MOST {
-            return Arc::new(Bound::new(set.clone()));
+            return make();
         }
-        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let Ok(mut kept) = self.0.try_lock() else { return make() };
         kept.iter().find(|it| it.set.is(set)).cloned().unwrap_or_else(|| {
-            let new = Arc::new(Bound::new(set.clone()));
+            let new = make();
             if kept.len() < Self::MOST {
                 kept.push(Arc::clone(&new));
             }

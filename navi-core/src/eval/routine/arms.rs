@@ -187,8 +187,9 @@ fn fix<'v>(arm: &'v Arm, frame: &Frame<'_, 'v>) -> Option<&'v Bound> {
         Op::Constant(index) => frame.module.code.constants[index as usize].get()?,
         _ => return None,
     };
-    (value.is_exact() && !value.set.is_untied())
-        .then(|| &**arm.fixed.get_or_init(|| frame.module.code.bounds.of(&value.set)))
+    (value.is_exact() && !value.set.is_untied()).then_some(())?;
+    let bound = frame.module.code.bounds.of(&value.set);
+    Some(arm.fixed.get_or_init(|| bound))
 }
 
 /// The boxes of the subject, if each arm takes whole structs and makes nothing else known.
