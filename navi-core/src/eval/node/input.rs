@@ -33,15 +33,27 @@ pub enum Offer<'v> {
 
 /// What an input sees of an offer that it is known to take as it is.
 #[inline(always)]
-pub(super) fn passed(input: &InputCode, offer: Offer<'_>) -> Option<Value> {
+pub fn passed<'v, T>(
+    input: &InputCode,
+    offer: Offer<'v>,
+    of_set: impl FnOnce(&'v Type) -> T,
+    of_wire: impl FnOnce(&'v Value) -> T,
+) -> Option<T> {
     let passing = input.passing.get()?;
     match offer {
-        Offer::Set(set) if passing.has_one(set) => Some(set.clone().into()),
+        Offer::Set(set) if passing.has_one(set) => Some(of_set(set)),
         Offer::Wire(value) if input.conversion.is_none() && passing.has(&value.set) => {
-            Some(value.clone())
+            Some(of_wire(value))
         }
         _ => None,
     }
+}
+
+/// The state of such an input.
+#[inline(always)]
+pub(super) fn passed_state(input: &InputCode, offer: Offer<'_>) -> Option<PortState> {
+    let value = passed(input, offer, |set| set.clone().into(), Value::clone)?;
+    Some(PortState::fed(value, Fit::Certain))
 }
 
 impl<'a> Inference<'_, 'a> {
@@ -55,8 +67,8 @@ impl<'a> Inference<'_, 'a> {
         {
             return resting.ports[position].on_node(self.index);
         }
-        match passed(&self.node.inputs[position], offer) {
-            Some(value) => PortState::fed(value, Fit::Certain),
+        match passed_state(&self.node.inputs[position], offer) {
+            Some(state) => state,
             None => self.receive_any(position, offer),
         }
     }
@@ -110,7 +122,7 @@ impl<'a> Inference<'_, 'a> {
             if input.passing.get().is_none()
                 && let Some(set) = self.passing(input)
             {
-                input.passing.get_or_init(|| self.machine.frame.module.code.bounds.of(&set));
+                _ = input.passing.set(self.machine.frame.module.code.bounds.of(&set));
             }
             return PortState::fed(value, Fit::Certain);
         }

@@ -11,6 +11,7 @@ mod slots;
 mod update;
 
 pub use input::Offer;
+pub(super) use input::passed;
 pub(super) use output::{flowing, is_finished};
 pub use update::{Fault, Update};
 

@@ -6,7 +6,7 @@ use super::{Side, Surroundings, input};
 use crate::{
     error::Error,
     program::node::{Inputs, NodeCode, NodeState, PortState},
-    types::{Type, fit::Fit},
+    types::Type,
     unknown::Value,
 };
 
@@ -74,13 +74,9 @@ impl Update {
         if node.outputs.iter().zip(outputs).any(|(code, port)| code.depends_on(edited, port)) {
             return None;
         }
-        let new = input::passed(node.inputs.get(position)?, around.offer(position))?;
+        let new = input::passed_state(node.inputs.get(position)?, around.offer(position))?;
         let mut update = Self::default();
-        update.record(
-            Side::Input(position),
-            &mut inputs[position],
-            PortState::fed(new, Fit::Certain),
-        );
+        update.record(Side::Input(position), &mut inputs[position], new);
         Some(update)
     }
 }

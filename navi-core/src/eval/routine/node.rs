@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Frame, Held, Places, Run, attempt, run, translate, with_slots};
 use crate::{
     base::{few, limits::Limits},
-    eval::node::{Feeds, Offer, flowing, is_finished},
+    eval::node::{Feeds, Offer, flowing, is_finished, passed},
     program::{
         Module,
         instruction::Callee,
@@ -194,15 +194,8 @@ impl<'v> Run<'_, 'v> {
         offer: Offer<'v>,
         frame: &Frame<'_, 'v>,
     ) -> Option<Held<'v>> {
-        match (offer, input.passing.get()?) {
-            (Offer::Set(set), passing) if passing.has_one(set) => Some(set.into()),
-            (Offer::Wire(value), passing)
-                if input.conversion.is_none() && passing.has(&value.set) =>
-            {
-                Some(value.into())
-            }
-            _ => self.fit(input, offer, frame),
-        }
+        input.passing.get()?;
+        passed(input, offer, Held::from, Held::from).or_else(|| self.fit(input, offer, frame))
     }
 
     #[inline(never)]
