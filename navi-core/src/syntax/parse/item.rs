@@ -1,6 +1,6 @@
 //! Definitions, and the other things that a module holds.
 
-use super::{Before, Growing, Parsed, Parser, Stopped, attribute::Owner, pushed};
+use super::{Before, Growing, Parsed, Parser, attribute::Owner, pushed};
 use crate::{
     base::span::Span,
     syntax::{
@@ -217,21 +217,9 @@ impl<'a> Parser<'a> {
     }
 
     fn field_definitions(&mut self) -> Parsed<&'a [Field<'a>]> {
-        self.typed_names(Symbol::OpenBrace, |parser, all| {
+        self.whole_list_in_place(Symbol::OpenBrace, |parser, all| {
             parser.typed_name("a field name", Owner::Field, all)
         })
-    }
-
-    /// Like [`whole_list`](Self::whole_list), where `element` adds each in place.
-    #[inline(always)]
-    fn typed_names(
-        &mut self,
-        opener: Symbol,
-        mut element: impl FnMut(&mut Self, &mut Growing<'a, Field<'a>>) -> Parsed<()>,
-    ) -> Parsed<&'a [Field<'a>]> {
-        let mut all = self.room();
-        let is_whole = self.elements(opener, |parser| element(parser, &mut all))?;
-        is_whole.then(|| all.into_bump_slice()).ok_or(Stopped)
     }
 
     /// Adds a field or a parameter to `all`.
@@ -268,7 +256,7 @@ impl<'a> Parser<'a> {
             of.attributes.iter().filter(|it| it.topic == Topic::Serde).take(MOST_SETTINGS);
         let inherited =
             settings.map(|&it| Attribute { is_inherited: true, ..it }).collect::<Vec<_>>();
-        let variants = self.list(Symbol::OpenBrace, |parser| {
+        let variants = self.list(Symbol::OpenBrace, |parser, all| {
             let front = parser.front()?;
             parser.check_front(&front, Owner::Variant, place != Place::Module);
             let Name(name, span) = parser.word("a variant name")?;
@@ -284,7 +272,7 @@ impl<'a> Parser<'a> {
             };
             let kind = fields.map_or(ItemKind::Invalid, ItemKind::Struct);
             let attributes = parser.slice(&[front.attributes, &inherited].concat());
-            Ok(Item {
+            all.push(Item {
                 docs: front.docs,
                 is_unchecked: false,
                 attributes,
@@ -292,14 +280,15 @@ impl<'a> Parser<'a> {
                 kind,
                 binding: None,
                 span,
-            })
+            });
+            Ok(())
         })?;
         Ok(ItemKind::Enum(variants.0))
     }
 
     fn signature(&mut self, before: Before) -> Parsed<&'a Signature<'a>> {
         let mut rest = None;
-        let parameters = self.typed_names(Symbol::OpenParen, |parser, all| {
+        let parameters = self.whole_list_in_place(Symbol::OpenParen, |parser, all| {
             if let Some(rest) = rest.take() {
                 parser.report(Fault::new(rest, "only the last parameter can have `...`"));
             }

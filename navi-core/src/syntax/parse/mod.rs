@@ -318,15 +318,15 @@ impl<'a> Parser<'a> {
         is_slip
     }
 
-    /// The elements of a list that parsed, and whether that is all of them.
-    #[inline]
+    /// The elements of a list that parsed, and whether that is all of them. `element` adds each.
+    #[inline(always)]
     fn list<T>(
         &mut self,
         opener: Symbol,
-        mut element: impl FnMut(&mut Self) -> Parsed<T>,
+        mut element: impl FnMut(&mut Self, &mut Growing<'a, T>) -> Parsed<()>,
     ) -> Parsed<(&'a [T], bool)> {
         let mut all = self.room();
-        let is_whole = self.elements(opener, |parser| element(parser).map(|it| all.push(it)))?;
+        let is_whole = self.elements(opener, |parser| element(parser, &mut all))?;
         Ok((all.into_bump_slice(), is_whole))
     }
 
@@ -334,7 +334,17 @@ impl<'a> Parser<'a> {
     fn whole_list<T: Copy>(
         &mut self,
         opener: Symbol,
-        element: impl FnMut(&mut Self) -> Parsed<T>,
+        mut element: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<&'a [T]> {
+        self.whole_list_in_place(opener, |parser, all| element(parser).map(|it| all.push(it)))
+    }
+
+    /// The same, where `element` adds each itself.
+    #[inline(always)]
+    fn whole_list_in_place<T>(
+        &mut self,
+        opener: Symbol,
+        element: impl FnMut(&mut Self, &mut Growing<'a, T>) -> Parsed<()>,
     ) -> Parsed<&'a [T]> {
         let (elements, is_whole) = self.list(opener, element)?;
         if is_whole { Ok(elements) } else { Err(Stopped) }
