@@ -148,8 +148,10 @@ impl Graph {
 
     #[inline(never)]
     fn complete_brief(&mut self, index: u32) {
-        if let State::Brief { outputs, .. } = mem::take(&mut self.at_mut(index).state) {
-            self.at_mut(index).state = State::Whole(self.with_inputs(self.at(index), &outputs));
+        if let State::Brief { outputs, whole } = mem::take(&mut self.at_mut(index).state) {
+            let whole =
+                whole.get().cloned().unwrap_or_else(|| self.with_inputs(self.at(index), &outputs));
+            self.at_mut(index).state = State::Whole(whole);
         }
     }
 
