@@ -28,7 +28,7 @@ use crate::{
         output::IntoValue,
     },
     failure::{FailureKind, Reason},
-    given::{Given, Supplied, input_of},
+    given::{Given, Supplied, range_of},
 };
 
 /// One call of a bound node, for a host with an executor of its own. It checks all that the runner does.
@@ -83,12 +83,11 @@ impl Call {
                 .filter(|&it| it < definition::port_counts(&self.definition).0)
                 .ok_or_else(|| refused(format!("it has no input `{name}`")))?;
             let value = value.into_value().map_err(|it| refused(it.message().to_owned()))?;
-            let before = |input| given.partition_point(|it| input_of(it) < input);
-            let (start, end) = (before(position), before(position + 1));
+            let earlier = range_of(&given, position);
             if self.definition.inputs()[position].is_variadic() {
-                given.insert(end, (Side::Slot(position, end - start), value));
+                given.insert(earlier.end, (Side::Slot(position, earlier.len()), value));
             } else {
-                given.splice(start..end, [(Side::Input(position), value)]);
+                given.splice(earlier, [(Side::Input(position), value)]);
             }
             Ok(given)
         });

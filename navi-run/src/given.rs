@@ -1,6 +1,6 @@
 //! The real values that one call of a node is given.
 
-use std::slice;
+use std::{ops::Range, slice};
 
 use navi_core::{
     NodeDefinition,
@@ -16,8 +16,14 @@ pub(crate) type Supplied = (Side, Value);
 /// An input has no value, one, or one for each slot.
 pub(crate) struct Given<'v>(&'v [Supplied]);
 
-pub(crate) fn input_of((side, _): &Supplied) -> usize {
+fn input_of((side, _): &Supplied) -> usize {
     side.input().unwrap_or_default()
+}
+
+/// Where the values of an input are, or would be.
+pub(crate) fn range_of(values: &[Supplied], input: usize) -> Range<usize> {
+    let before = |input| values.partition_point(|it| input_of(it) < input);
+    before(input)..before(input + 1)
 }
 
 impl<'v> Given<'v> {
@@ -38,8 +44,7 @@ impl<'v> Given<'v> {
         {
             return slice::from_ref(only);
         }
-        let before = |input| self.0.partition_point(|it| input_of(it) < input);
-        &self.0[before(input)..before(input + 1)]
+        &self.0[range_of(self.0, input)]
     }
 }
 
