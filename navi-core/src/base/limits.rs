@@ -37,7 +37,6 @@ pub struct Limits {
 }
 
 impl Default for Limits {
-    #[inline]
     fn default() -> Self {
         Self {
             source_size: 16 << 20,

@@ -1,265 +1,79 @@
 //! Union, intersection, difference and the tests on them, kind by kind and within a budget.
 
-use std::{borrow::Borrow, ptr, slice};
+use std::{borrow::Borrow, slice};
 
 use smallvec::SmallVec;
 
 use super::{
-    NEVER, NUMBERS, Repr, STRINGS, SetOp, Summarized, Type, inhabit, number,
+    NEVER, NUMBERS, Repr, STRINGS, SetOp, Type, inhabit, number,
     recursion::is_knot,
     strings::StringSet,
     structs::{self, MOST_SCANNED, StructBox, StructSet, pair, product},
 };
 use crate::base::{
-    budget::{Budget, Metered, Recursive},
-    few,
+    budget::{Budget, Metered},
+    deep::Recursive,
 };
 
 const PRIMITIVES: u64 = NUMBERS | STRINGS;
 
-#[inline]
 pub fn union(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     combine(left, right, SetOp::Union, budget)
 }
 
-#[inline]
 pub fn intersection(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     combine(left, right, SetOp::Intersection, budget)
 }
 
 /// Exact, except that a part of a collection which cannot be written down is kept.
-#[inline]
 pub fn difference(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
     combine(left, right, SetOp::Difference, budget)
 }
 
-#[inline]
 pub(crate) fn combine(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    combine_with(left, right, op, Ok, || combine_meeting(left, right, op, budget))
-}
-
-/// Gives `done` the result for two types that have no kind in common, unless many structs must be
-/// merged. All else is left to `otherwise`.
-#[inline(always)]
-pub(super) fn combine_with<T>(
-    left: &Type,
-    right: &Type,
-    op: SetOp,
-    done: impl FnOnce(Type) -> T,
-    otherwise: impl FnOnce() -> T,
-) -> T {
-    let (own, others) = (left.kinds(), right.kinds());
-    let (low, high) =
-        if own < others { ((left, own), (right, others)) } else { ((right, others), (left, own)) };
-    match op {
-        _ if own & others != 0 => otherwise(),
-        SetOp::Intersection => done(Type::never()),
-        SetOp::Difference => done(Type(left.0.clone())),
-        SetOp::Union if low.1 <= PRIMITIVES => done(side_by_side(low, high)),
-        SetOp::Union
-            if (own | others) & PRIMITIVES == 0 && size(left) + size(right) <= MOST_SCANNED =>
-        {
-            done(interleaved(left, right, own | others))
-        }
-        SetOp::Union => otherwise(),
-    }
-}
-
-/// Each type comes with its kinds. `low` has the lower, and no structs.
-fn side_by_side((low, own): (&Type, u64), (high, others): (&Type, u64)) -> Type {
-    if matches!(own, 0 | PRIMITIVES) || matches!(high.0, Repr::Mixed(_)) {
-        return with_mixed(low, high);
-    }
-    Type::mixed(
-        #[inline(always)]
-        |[numbers, strings, structs]| {
-            let measure = match own {
-                NUMBERS if others == STRINGS => low.copy_to(numbers).and(high.copy_to(strings)),
-                NUMBERS => low.copy_to(numbers).and(high.copy_to(structs)),
-                _ => low.copy_to(strings).and(high.copy_to(structs)),
-            };
-            (measure, own | others)
-        },
-    )
-}
-
-#[inline(never)]
-fn with_mixed(left: &Type, right: &Type) -> Type {
-    if left.is_never() {
-        return right.clone();
-    }
-    let (own, others) = (left.by_kind(), right.by_kind());
-    Type::of_kinds([0, 1, 2].map(|at| if own[at].is_never() { others[at] } else { own[at] }))
-}
-
-/// The union of a few structs with a few others.
-fn interleaved(left: &Type, right: &Type, kinds: u64) -> Type {
-    Type(Repr::Structs(Summarized::<StructSet>::built(|it| {
-        left.structs().interleave(right.structs(), &mut it.content.boxes);
-        it.measure = left.measure().and(right.measure());
-        kinds
-    })))
-}
-
-#[inline]
-fn combine_meeting(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    plainly_kept(left, right, op)
-        .map_or_else(|| combine_anew(left, right, op, budget), |it| Ok(it.copy()))
-}
-
-/// The result, if one operand plainly holds the other.
-#[inline(always)]
-pub(super) fn plainly_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
     if left.is_only_numbers() && right.is_only_numbers() {
-        return numbers_kept(left, right, op);
+        let size = |ty: &Type| if let Repr::Numbers(set) = &ty.0 { set.size() } else { 0 };
+        return budget.spend(size(left) + size(right)).map(|()| number::combine(left, right, op));
     }
-    let holds = |outer: &Type, inner: &Type| match (&outer.0, &inner.0) {
-        (Repr::Mixed(outer), _) => outer.is_any && !is_knot(inner),
-        (Repr::Strings(outer), Repr::String(_) | Repr::Strings(_)) => outer.is_all(),
-        _ => false,
-    };
-    match op {
-        SetOp::Intersection | SetOp::Difference
-            if let Repr::String(text) = &left.0
-                && !is_knot(right) =>
-        {
-            Some(if op.keeps(true, right.strings().contains(text)) { left } else { &NEVER })
-        }
-        SetOp::Union if holds(right, left) => Some(right),
-        SetOp::Union => (holds(left, right) || left.is_shared_with(right)).then_some(left),
-        _ if holds(right, left) || left.is_shared_with(right) => {
-            Some(if op == SetOp::Intersection { left } else { &NEVER })
-        }
-        SetOp::Intersection => holds(left, right).then_some(right),
-        SetOp::Difference => None,
+    let holds =
+        |outer: &Type, inner: &Type| inner.is_never() || (outer.is_any() && !is_knot(inner));
+    if holds(right, left) {
+        return Ok(nested(left, right, op).clone());
     }
-}
-
-#[inline]
-pub(super) fn combine_anew(
-    left: &Type,
-    right: &Type,
-    op: SetOp,
-    budget: &mut Budget,
-) -> Metered<Type> {
+    if holds(left, right) && (op != SetOp::Difference || right.is_never()) {
+        return Ok(if op == SetOp::Intersection { right } else { left }.clone());
+    }
     match (&left.0, &right.0) {
-        _ if left.is_only_numbers() && right.is_only_numbers() => {
-            spend_on_numbers(left, right, budget)?;
-            Ok(number::combine(left, right, op))
+        (Repr::Box(a), Repr::Box(b))
+            if a.definition() == b.definition() && !left.is_loose() && !right.is_loose() =>
+        {
+            budget.nested(|budget| pair::combine(a, b, op, budget))
         }
-        (Repr::Mixed(_), Repr::Mixed(_)) | (Repr::Deferred(_), _) | (_, Repr::Deferred(_)) => {
-            combine_kinds(left, right, op, budget)
-        }
-        (Repr::Mixed(_), _) | (_, Repr::Mixed(_)) => combine_with_kind(left, right, op, budget),
-        _ => combine_one_kind(left, right, op, budget),
-    }
-}
-
-#[inline(always)]
-fn spend_on_numbers(left: &Type, right: &Type, budget: &mut Budget) -> Metered<()> {
-    let size = |ty: &Type| if let Repr::Numbers(set) = &ty.0 { set.size() } else { 0 };
-    budget.spend(size(left) + size(right))
-}
-
-fn combine_one_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    if let (Repr::Box(a), Repr::Box(b)) = (&left.0, &right.0)
-        && a.definition() == b.definition()
-        && !left.is_loose()
-        && !right.is_loose()
-    {
-        return budget.nested(|budget| pair::combine(a, b, op, budget));
-    }
-    match operand_kept(left, right, op, budget)? {
-        Some(operand) => Ok(operand.clone()),
-        None => merge(left, right, op, budget),
-    }
-}
-
-/// One operand is mixed, and the other has a single kind, so no other kind needs a look.
-#[inline(never)]
-fn combine_with_kind(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    let is_left = matches!(left.0, Repr::Mixed(_));
-    let (mixed, single) = if is_left { (left, right) } else { (right, left) };
-    let (mut parts, kind) = (mixed.by_kind(), single.kinds().min(3) as usize - 1);
-    let (own, other) = if is_left { (parts[kind], right) } else { (left, parts[kind]) };
-    if !op.keeps(is_left, !is_left) {
-        return combine(own, other, op, budget);
-    }
-    let kept = match kind {
-        0 => numbers_kept(own, other, op),
-        _ => operand_kept(own, other, op, budget)?,
-    };
-    let made = match kept {
-        Some(kept) if ptr::eq(kept, parts[kind]) => return Ok(mixed.clone()),
-        Some(kept) => kept.copy(),
-        None if kind == 0 => {
-            spend_on_numbers(own, other, budget)?;
-            number::combine(own, other, op)
-        }
-        None => merge(own, other, op, budget)?,
-    };
-    parts[kind] = &NEVER;
-    Ok(Type::with_kind(parts, kind, made))
-}
-
-#[inline(never)]
-fn combine_kinds(left: &Type, right: &Type, op: SetOp, budget: &mut Budget) -> Metered<Type> {
-    let (own, others) = (left.by_kind(), right.by_kind());
-    let mut made = [Type::never(), Type::never(), Type::never()];
-    let mut parts = [&NEVER; 3];
-    for (kind, (part, made)) in parts.iter_mut().zip(&mut made).enumerate() {
-        let (own, other) = (own[kind], others[kind]);
-        let kept = match (own.is_never(), other.is_never()) {
-            (false, false) if kind == 0 => numbers_kept(own, other, op),
-            (false, false) => operand_kept(own, other, op, budget)?,
-            (false, true) if op != SetOp::Intersection => Some(own),
-            (true, false) if op == SetOp::Union => Some(other),
-            _ => continue,
-        };
-        *part = match kept {
-            Some(operand) => operand,
-            None if kind == 0 => {
-                spend_on_numbers(own, other, budget)?;
-                few::fill(made, number::combine(own, other, op));
-                made
+        (Repr::Box(_) | Repr::Structs(_), Repr::Box(_) | Repr::Structs(_))
+        | (Repr::String(_) | Repr::Strings(_), Repr::String(_) | Repr::Strings(_)) => {
+            match operand_kept(left, right, op, budget)? {
+                Some(operand) => Ok(operand.clone()),
+                None => merge(left, right, op, budget),
             }
-            None => {
-                few::fill(made, merge(own, other, op, budget)?);
-                made
-            }
-        };
-    }
-    for (operand, kinds) in [(left, own), (right, others)] {
-        let is_same = |kind: usize| {
-            ptr::eq(parts[kind], kinds[kind]) || (parts[kind].is_never() && kinds[kind].is_never())
-        };
-        if is_same(0) && is_same(1) && is_same(2) {
-            return Ok(operand.clone());
+        }
+        _ => {
+            let (own, others) = (left.by_kind(), right.by_kind());
+            let mut kind = |at: usize| combine(own[at], others[at], op, budget);
+            Ok(Type::from_kinds(kind(0)?, kind(1)?, kind(2)?))
         }
     }
-    Ok(Type::of_kinds(parts))
 }
 
-/// Combines two numbers or ranges, which costs no steps.
-pub(crate) fn combine_ranges(left: &Type, right: &Type, op: SetOp) -> Type {
-    numbers_kept(left, right, op).map_or_else(|| number::combine(left, right, op), Type::copy)
-}
-
-/// For numbers, a full test costs as much as the operation.
-#[inline(always)]
-pub(super) fn numbers_kept<'a>(left: &'a Type, right: &'a Type, op: SetOp) -> Option<&'a Type> {
-    let is_plainly_subset = number::is_plainly_subset;
+/// The result where the left operand lies within the right.
+pub(super) fn nested<'a>(inner: &'a Type, outer: &'a Type, op: SetOp) -> &'a Type {
     match op {
-        SetOp::Union if is_plainly_subset(right, left) => Some(left),
-        SetOp::Union => is_plainly_subset(left, right).then_some(right),
-        SetOp::Intersection if is_plainly_subset(left, right) => Some(left),
-        SetOp::Intersection => is_plainly_subset(right, left).then_some(right),
-        SetOp::Difference => is_plainly_subset(left, right).then_some(&NEVER),
+        SetOp::Union => outer,
+        SetOp::Intersection => inner,
+        SetOp::Difference => &NEVER,
     }
 }
 
 /// The result for strings or structs that are nested or apart, as most are. Nothing is built then.
-#[inline(always)]
 fn operand_kept<'a>(
     left: &'a Type,
     right: &'a Type,
@@ -290,7 +104,6 @@ fn operand_kept<'a>(
 }
 
 /// Whether it is all strings, or all structs.
-#[inline(always)]
 pub(super) fn is_whole_kind(ty: &Type) -> bool {
     match &ty.0 {
         Repr::Strings(set) => set.is_all(),
@@ -454,31 +267,21 @@ pub fn equals(left: &Type, right: &Type, budget: &mut Budget) -> Metered<bool> {
 }
 
 /// Whether two sets are cut into the same parts, which is what terms go by.
-#[inline]
 pub fn is_stored_alike(left: &Type, right: &Type) -> bool {
     left.is(right)
 }
 
 /// Whether the type holds exactly one value.
-#[inline]
 pub fn is_single_value(ty: &Type) -> bool {
     ty.is_single()
 }
 
-/// Whether the type mentions a list or a dictionary.
-#[inline]
-pub fn has_collection(ty: &Type) -> bool {
-    ty.is_loose()
-}
-
 /// A summary of a type, such that two types without a common bit in it are disjoint.
-#[inline]
 pub fn kind_bits(ty: &Type) -> u64 {
     ty.kinds()
 }
 
 /// The number of parts in a type, counting those inside fields.
-#[inline]
 pub fn size(ty: &Type) -> usize {
     ty.measure().size as usize
 }

@@ -14,7 +14,6 @@ use crate::base::budget::Budget;
 
 impl Type {
     /// The empty set.
-    #[inline]
     pub const fn never() -> Self {
         Self(Repr::Never)
     }
@@ -32,7 +31,6 @@ impl Type {
     }
 
     /// Every number, with the infinities and `nan`.
-    #[inline]
     pub fn number() -> Self {
         number::from_intervals(&[Interval::ALL], Specials::ALL)
     }
@@ -105,48 +103,21 @@ impl Type {
     /// This is exact, except for a part of a collection that cannot be written down, which is kept:
     /// `list(1 | 2)` without `list(1)` still holds `[1, 1]`.
     #[must_use]
-    #[inline(never)]
     pub fn without(&self, other: &Self) -> Self {
         self.combined(other, SetOp::Difference)
     }
 
     /// A call that is not inlined writes its result right where the caller wants it.
-    #[inline(never)]
     pub(super) fn united(&self, other: &Self) -> Self {
         self.combined(other, SetOp::Union)
     }
 
-    #[inline(never)]
     pub(super) fn intersected(&self, other: &Self) -> Self {
         self.combined(other, SetOp::Intersection)
     }
 
-    #[inline(always)]
     fn combined(&self, other: &Self, op: SetOp) -> Self {
-        algebra::combine_with(
-            self,
-            other,
-            op,
-            |it| it,
-            #[inline(always)]
-            || self.combined_meeting(other, op),
-        )
-    }
-
-    #[inline(never)]
-    fn combined_meeting(&self, other: &Self, op: SetOp) -> Self {
-        match algebra::plainly_kept(self, other, op) {
-            Some(operand) => Self(operand.0.clone()),
-            None if self.is_only_numbers() && other.is_only_numbers() => {
-                number::combine(self, other, op)
-            }
-            None => self.combined_anew(other, op),
-        }
-    }
-
-    #[inline(never)]
-    fn combined_anew(&self, other: &Self, op: SetOp) -> Self {
-        Budget::unlimited(|budget| algebra::combine_anew(self, other, op, budget))
+        Budget::unlimited(|budget| algebra::combine(self, other, op, budget))
     }
 
     /// The same type with one enclosing box for each struct.
@@ -163,7 +134,6 @@ impl Type {
     }
 
     /// Whether every value of this type is in `other`.
-    #[inline]
     pub fn is_subset_of(&self, other: &Self) -> bool {
         let has_own_kind = self.kinds() & !other.kinds() != 0 && !is_knot(self);
         !has_own_kind && self.is_subset_of_kin(other)
@@ -177,36 +147,30 @@ impl Type {
     }
 
     /// Whether some value is in both types.
-    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         Budget::unlimited(|budget| algebra::overlaps(self, other, budget))
     }
 
     /// Whether this is the empty set.
-    #[inline]
     pub fn is_never(&self) -> bool {
         matches!(self.0, Repr::Never)
     }
 
-    #[inline]
     pub(crate) fn is_any(&self) -> bool {
         matches!(&self.0, Repr::Mixed(mixed) if mixed.is_any)
     }
 
     /// The number, if the type holds just that.
-    #[inline]
     pub fn as_number(&self) -> Option<f64> {
         if let Repr::Number(value) = self.0 { Some(value) } else { None }
     }
 
     /// The string, if the type holds just that.
-    #[inline]
     pub fn as_str(&self) -> Option<&str> {
         if let Repr::String(text) = &self.0 { Some(text) } else { None }
     }
 
     /// The truth value, if the type is `true` or `false`.
-    #[inline]
     pub fn as_bool(&self) -> Option<bool> {
         let Repr::Box(single) = &self.0 else { return None };
         single.definition().as_bool()

@@ -10,7 +10,6 @@ use super::{
 use crate::base::{budget::Budget, limits::Limits};
 
 impl From<f64> for Type {
-    #[inline]
     fn from(value: f64) -> Self {
         // There is one `nan` and one zero.
         Self(Repr::Number(if value.is_nan() { f64::NAN } else { value + 0.0 }))
@@ -50,7 +49,6 @@ impl From<f32> for Type {
 }
 
 impl From<bool> for Type {
-    #[inline]
     fn from(value: bool) -> Self {
         truth(value, !value)
     }
@@ -69,7 +67,6 @@ impl From<String> for Type {
 }
 
 impl From<&Type> for Type {
-    #[inline]
     fn from(ty: &Type) -> Self {
         ty.clone()
     }
@@ -133,7 +130,6 @@ macro_rules! set_operator {
         impl $operator<$right> for $left {
             type Output = Type;
 
-            #[inline]
             fn $method(self, other: $right) -> Type {
                 Type::$operation(&self, &other)
             }

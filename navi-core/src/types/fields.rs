@@ -12,44 +12,19 @@ use crate::base::budget::{Budget, Metered};
 
 impl Type {
     /// The type's one box, if it holds nothing else.
-    #[inline]
     pub(crate) fn as_box(&self) -> Option<&StructBox> {
         if let Repr::Box(single) = &self.0 { Some(single) } else { None }
     }
 
-    #[inline]
+    pub(crate) fn is_only_strings(&self) -> bool {
+        matches!(self.0, Repr::String(_) | Repr::Strings(_))
+    }
+
     pub(crate) fn is_only_numbers(&self) -> bool {
         matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_))
     }
 
-    /// Takes one struct out of several, in place, and returns whether any of it was there. `None` if
-    /// the type is not just structs, or if `whole` is not all of one struct.
-    pub(crate) fn remove_struct(&mut self, whole: &Self) -> Option<bool> {
-        let (Repr::Structs(shared), Repr::Box(whole)) = (&mut self.0, &whole.0) else {
-            return None;
-        };
-        if !whole.is_whole()
-            || shared.content.except.is_some()
-            || shared.measure.has(super::Measure::LOOSE)
-        {
-            return None;
-        }
-        let is_other = |single: &StructBox| single.definition() != whole.definition();
-        if shared.content.boxes.iter().all(is_other) {
-            return Some(false);
-        }
-        let own = shared.record.make_mut();
-        own.content.boxes.retain(|single| is_other(single));
-        if own.content.boxes.len() <= 1 {
-            *self = Self::from_box(own.content.boxes.pop());
-        } else {
-            (own.measure, shared.kinds) = own.content.summary();
-        }
-        Some(true)
-    }
-
     /// The boxes, if the type holds values of one struct and nothing else.
-    #[inline]
     pub(crate) fn as_one_struct(&self) -> Option<&[StructBox]> {
         if let Repr::Box(single) = &self.0 {
             return Some(slice::from_ref(single));
@@ -82,18 +57,16 @@ pub fn restrict(
             _ => Some(single.clone()),
         }));
     }
-    Ok(Type::of_kinds([numbers, strings, &algebra::union_all(&parts, budget)?]))
+    Ok(Type::from_kinds(numbers.clone(), strings.clone(), algebra::union_all(&parts, budget)?))
 }
 
 /// A complement does not count.
-#[inline]
 pub fn lists_errors(ty: &Type) -> bool {
     let structs = ty.structs();
     structs.except.is_none() && structs.boxes.iter().any(|it| it.definition().is_error())
 }
 
 /// The type without the errors that it lists, and their messages. A complement is left whole.
-#[inline]
 pub fn split_errors(ty: &Type, budget: &mut Budget) -> Metered<Option<(Type, Type)>> {
     if !lists_errors(ty) {
         return Ok(None);

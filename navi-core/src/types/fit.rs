@@ -3,7 +3,10 @@
 use smallvec::{SmallVec, smallvec};
 
 use crate::{
-    base::budget::{Budget, Metered, Recursive},
+    base::{
+        budget::{Budget, Metered},
+        deep::Recursive,
+    },
     types::{
         NUMBERS, Repr, STRINGS, Type, algebra,
         structs::{self, StructBox, StructSet, Structs},
@@ -41,7 +44,6 @@ impl Fit {
     }
 }
 
-#[inline]
 pub fn fit(source: &Type, input: &Type, budget: &mut Budget) -> Metered<Fit> {
     Ok(if !source.is_never() && algebra::is_subset(source, input, budget)? {
         Fit::Certain
@@ -53,7 +55,6 @@ pub fn fit(source: &Type, input: &Type, budget: &mut Budget) -> Metered<Fit> {
 }
 
 /// Whether the fit is anything but impossible.
-#[inline]
 pub fn can_fit(source: &Type, input: &Type, budget: &mut Budget) -> Metered<bool> {
     if is_one_kind(source) && !source.is_loose() {
         return algebra::overlaps(source, input, budget);
@@ -77,7 +78,6 @@ pub fn kinds(ty: &Type) -> SmallVec<[Type; 2]> {
 }
 
 /// Whether a type is only numbers, only strings or only one struct.
-#[inline]
 pub fn is_one_kind(ty: &Type) -> bool {
     match ty.0 {
         Repr::Mixed(_) => false,

@@ -11,7 +11,6 @@ use crate::base::{budget::Budget, sort};
 
 impl Type {
     /// A total order that is the same in every run. Without collections, equal sets are equal in it.
-    #[inline]
     pub(crate) fn order(&self, other: &Self) -> Ordering {
         match (&self.0, &other.0) {
             (Repr::Number(a), Repr::Number(b)) => a.total_cmp(b),
@@ -32,20 +31,7 @@ impl Type {
         }
     }
 
-    /// Whether both are the very same structs or mix in memory, and have no collection.
-    #[inline(always)]
-    pub(super) fn is_shared_with(&self, other: &Self) -> bool {
-        let is_same = match (&self.0, &other.0) {
-            (Repr::Box(a), Repr::Box(b)) => a.is(b),
-            (Repr::Structs(a), Repr::Structs(b)) => a.is(b),
-            (Repr::Mixed(a), Repr::Mixed(b)) => a.is(b),
-            _ => false,
-        };
-        is_same && !self.is_loose()
-    }
-
     /// Whether both are the same one range.
-    #[inline(always)]
     pub(super) fn is_range_of(&self, other: &Self) -> bool {
         matches!((&self.0, &other.0), (Repr::Range(a, a_low, a_high), Repr::Range(b, b_low, b_high))
             if (a_low, a_high, a) == (b_low, b_high, b))

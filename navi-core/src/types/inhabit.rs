@@ -13,7 +13,8 @@ use super::{
     structs::{Definition, StructBox, partition::partition, product},
 };
 use crate::base::{
-    budget::{Budget, Metered, Recursive},
+    budget::{Budget, Metered},
+    deep::Recursive,
     sort,
 };
 

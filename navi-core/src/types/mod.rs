@@ -6,7 +6,7 @@
 
 pub mod algebra;
 mod api;
-pub mod bound;
+
 mod convert;
 pub mod fields;
 pub mod fit;
@@ -15,7 +15,7 @@ mod inhabit;
 mod mixed;
 pub mod number;
 mod print;
-mod record;
+
 pub mod recursion;
 pub mod split;
 pub mod strings;
@@ -23,18 +23,17 @@ pub mod structs;
 mod view;
 pub mod widen;
 
-use std::{borrow::Cow, mem::ManuallyDrop, slice, sync::Arc};
+use std::{borrow::Cow, slice, sync::Arc};
 
 pub use print::{NumberText, StringText, brief};
 pub use view::{Instance, NumberRange, Part};
 
 use crate::base::{
     budget::{Budget, Exceeded, Metered},
-    few,
-    recycled::Recycled,
+    shared::Shared,
 };
+use mixed::Summarized;
 use number::{Interval, Numbers, RangeFlags, Specials};
-use record::Summarized;
 use recursion::Deferred;
 use strings::{SharedStrings, Strings};
 use structs::{StructBox, StructSet, Structs};
@@ -52,18 +51,8 @@ use structs::{StructBox, StructSet, Structs};
 /// assert!(Type::from(3).is_subset_of(&size));
 /// assert_eq!(size.without(&Type::number()).as_str(), Some("auto"));
 /// ```
+#[derive(Clone)]
 pub struct Type(pub(crate) Repr);
-
-impl Clone for Type {
-    /// The commonest sets need neither a call nor a jump through a table.
-    #[inline]
-    fn clone(&self) -> Self {
-        match &self.0 {
-            Repr::Box(single) => Self(Repr::Box(single.clone())),
-            _ => self.copy(),
-        }
-    }
-}
 
 /// The commonest sets are inline. A set always takes the first variant that can hold it.
 #[derive(Clone)]
@@ -72,35 +61,16 @@ pub(crate) enum Repr {
     Never,
     Number(f64),
     Range(RangeFlags, f64, f64),
-    Numbers(Recycled<Numbers>),
+    Numbers(Shared<Numbers>),
     String(Arc<str>),
     Strings(SharedStrings),
     Box(StructBox),
-    Structs(Summarized<StructSet>),
+    Structs(Shared<Summarized<StructSet>>),
     /// The numbers, the strings and the structs, of which at least two are there. An operation
     /// shares those that it leaves as they are.
-    Mixed(Summarized<[Type; 3]>),
+    Mixed(Shared<Summarized<[Type; 3]>>),
     /// Only ever the item of a collection; reading the field unfolds it.
     Deferred(Arc<Deferred>),
-}
-
-impl Repr {
-    /// This is the tag, and costs nothing.
-    #[inline(always)]
-    fn variant(&self) -> usize {
-        match self {
-            Self::Never => 0,
-            Self::Number(_) => 1,
-            Self::Range(..) => 2,
-            Self::Numbers(_) => 3,
-            Self::String(_) => 4,
-            Self::Strings(_) => 5,
-            Self::Box(_) => 6,
-            Self::Structs(_) => 7,
-            Self::Mixed(_) => 8,
-            Self::Deferred(_) => 9,
-        }
-    }
 }
 
 pub(crate) static NEVER: Type = Type::never();
@@ -121,10 +91,11 @@ impl Measure {
     pub const RECURSIVE: u16 = 2;
     /// Holds such a reference whose target is still being evaluated.
     pub const UNTIED: u16 = 4;
+    /// Mentions a struct that is not defined at the top of a module.
+    pub const LOCAL: u16 = 8;
 
     const ONE: Self = Self { size: 1, depth: 0, traits: 0 };
 
-    #[inline]
     fn and(self, other: Self) -> Self {
         Self {
             size: self.size.saturating_add(other.size),
@@ -137,7 +108,6 @@ impl Measure {
         Self { size: u32::try_from(parts).unwrap_or(u32::MAX), ..Self::default() }
     }
 
-    #[inline]
     pub fn has(self, traits: u16) -> bool {
         self.traits & traits != 0
     }
@@ -151,44 +121,34 @@ impl Type {
     /// Types without a common bit are disjoint, and a subset has no bit of its own.
     #[inline]
     pub(crate) fn kinds(&self) -> u64 {
-        // One `match` would be an indirect jump, which is slower than a table and a branch.
-        const BY_VARIANT: [u64; 10] =
-            [0, NUMBERS, NUMBERS, NUMBERS, STRINGS, STRINGS, 0, 0, 0, u64::MAX];
         match &self.0 {
+            Repr::Never => 0,
+            Repr::Number(_) | Repr::Range(..) | Repr::Numbers(_) => NUMBERS,
+            Repr::String(_) | Repr::Strings(_) => STRINGS,
             Repr::Box(single) => single.kind(),
-            Repr::Structs(Summarized { kinds, .. }) | Repr::Mixed(Summarized { kinds, .. }) => {
-                *kinds
-            }
-            other => BY_VARIANT[other.variant()],
+            Repr::Structs(structs) => structs.kinds,
+            Repr::Mixed(mixed) => mixed.kinds,
+            Repr::Deferred(_) => u64::MAX,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn measure(&self) -> Measure {
         match &self.0 {
-            _ if self.is_inline() => Measure::ONE,
-            Repr::Box(single) => single.measure(),
-            _ => self.measure_of_shared(),
-        }
-    }
-
-    /// Whether it owns no memory, so that there is nothing to do when it is dropped.
-    #[inline]
-    pub(crate) fn is_inline(&self) -> bool {
-        matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..))
-    }
-
-    /// What [`measure`](Self::measure) leaves over.
-    fn measure_of_shared(&self) -> Measure {
-        match &self.0 {
-            Repr::String(text) => Measure::flat(strings::size_of(text)),
+            Repr::Never | Repr::Number(_) | Repr::Range(..) => Measure::ONE,
             Repr::Numbers(numbers) => Measure::flat(numbers.size()),
+            Repr::String(text) => Measure::flat(strings::size_of(text)),
             Repr::Strings(strings) => Measure::flat(strings.size),
+            Repr::Box(single) => single.measure(),
             Repr::Structs(structs) => structs.measure,
             Repr::Mixed(mixed) => mixed.measure,
             Repr::Deferred(deferred) => deferred.measure(),
-            _ => Measure::ONE,
         }
+    }
+
+    /// Whether it is at most one number or range.
+    pub(crate) fn is_inline(&self) -> bool {
+        matches!(self.0, Repr::Never | Repr::Number(_) | Repr::Range(..))
     }
 
     /// Whether the type holds exactly one value.
@@ -201,17 +161,14 @@ impl Type {
         }
     }
 
-    #[inline]
     pub(crate) fn is_loose(&self) -> bool {
         self.has(Measure::LOOSE)
     }
 
-    #[inline]
     pub(crate) fn is_untied(&self) -> bool {
         self.has(Measure::UNTIED)
     }
 
-    #[inline]
     fn has(&self, traits: u16) -> bool {
         match &self.0 {
             Repr::Box(single) => single.measure().has(traits),
@@ -223,7 +180,6 @@ impl Type {
     }
 
     /// The numbers, the strings and the structs, each as a type.
-    #[inline]
     pub(crate) fn by_kind(&self) -> [&Self; 3] {
         match &self.0 {
             Repr::Mixed(mixed) => mixed.content.each_ref(),
@@ -234,23 +190,12 @@ impl Type {
         }
     }
 
-    /// A clone that is quickest for a number or a range.
-    #[inline(always)]
-    pub(crate) fn copy(&self) -> Self {
-        match self.0 {
-            Repr::Number(only) => Self(Repr::Number(only)),
-            Repr::Range(flags, low, high) => Self(Repr::Range(flags, low, high)),
-            _ => Self(self.0.clone()),
-        }
-    }
-
     /// The numbers and strings of this type, with other structs.
     pub(crate) fn with_structs(&self, structs: StructSet) -> Self {
         let [numbers, strings, _] = self.by_kind();
-        Self::of_kinds([numbers, strings, &structs.into_type()])
+        Self::from_kinds(numbers.clone(), strings.clone(), structs.into_type())
     }
 
-    #[inline]
     pub(crate) fn range_parts(&self) -> Option<(Interval, Specials)> {
         match self.0 {
             Repr::Number(value) if value.is_finite() => {
@@ -261,12 +206,10 @@ impl Type {
         }
     }
 
-    #[inline]
     pub(crate) fn has_numbers(&self) -> bool {
         self.kinds() & NUMBERS != 0
     }
 
-    #[inline]
     pub(crate) fn numbers(&self) -> Cow<'_, Numbers> {
         let [numbers, ..] = self.by_kind();
         Cow::Owned(match (numbers.range_parts(), &numbers.0) {
@@ -277,7 +220,6 @@ impl Type {
         })
     }
 
-    #[inline]
     pub(crate) fn strings(&self) -> Strings<'_> {
         let own = if let Repr::Mixed(mixed) = &self.0 { &mixed.content[1] } else { self };
         match &own.0 {
@@ -287,7 +229,6 @@ impl Type {
         }
     }
 
-    #[inline]
     pub(crate) fn structs(&self) -> Structs<'_> {
         let own = if let Repr::Mixed(mixed) = &self.0 { &mixed.content[2] } else { self };
         match &own.0 {
@@ -298,25 +239,9 @@ impl Type {
     }
 }
 
-/// Moves a type over one that owns nothing. The commonest go in the pieces in which they were written,
-/// since reading them back in larger ones stalls the processor.
-#[inline(always)]
-pub fn move_to(ty: Type, place: &mut Type) {
-    match ManuallyDrop::new(ty) {
-        it if let Repr::Number(only) = it.0 => few::fill(place, Type(Repr::Number(only))),
-        it if let Repr::Range(flags, low, high) = it.0 => {
-            few::fill(place, Type(Repr::Range(flags, low, high)))
-        }
-        other => match ManuallyDrop::into_inner(other).0 {
-            Repr::Box(single) => few::fill(place, Type(Repr::Box(single))),
-            other => few::fill(place, Type(other)),
-        },
-    }
-}
-
 impl Budget {
     /// Refuses a type that is too large or too deep to keep.
-    #[inline(always)]
+    #[inline]
     pub fn admit(&self, ty: &Type) -> Metered<()> {
         let measure = ty.measure();
         if measure.size as usize > self.limits.type_size {
@@ -339,7 +264,6 @@ pub(crate) enum SetOp {
 
 impl SetOp {
     /// Whether a value is in the result, given whether it is in each operand.
-    #[inline]
     fn keeps(self, in_left: bool, in_right: bool) -> bool {
         self as u8 >> (u8::from(in_left) | u8::from(in_right) << 1) & 1 == 1
     }

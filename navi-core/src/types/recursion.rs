@@ -61,7 +61,6 @@ impl Knot {
 }
 
 impl Deferred {
-    #[inline(never)]
     pub(super) fn measure(&self) -> Measure {
         let untied = self.knots.iter().any(|knot| knot.group.is_none());
         let traits = Measure::LOOSE | Measure::RECURSIVE | if untied { Measure::UNTIED } else { 0 };
@@ -141,7 +140,6 @@ pub(crate) fn conjuncts(item: &Type, budget: &mut Budget) -> Metered<Vec<Option<
 }
 
 /// An item as an ordinary type. An untied knot could be anything.
-#[inline]
 pub(crate) fn unfold(item: &Type, budget: &mut Budget) -> Metered<Type> {
     if !is_knot(item) {
         return Ok(item.clone());
@@ -191,7 +189,6 @@ pub(super) fn subtract_items(left: &Type, right: &Type, budget: &mut Budget) -> 
     }
 }
 
-#[inline]
 pub(crate) fn is_knot(item: &Type) -> bool {
     matches!(item.0, Repr::Deferred(_))
 }

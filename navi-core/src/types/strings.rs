@@ -22,7 +22,6 @@ pub(crate) struct SharedStrings(Option<Shared<StringSet>>);
 impl SharedStrings {
     pub const ALL: Self = Self(None);
 
-    #[inline]
     pub fn is_all(&self) -> bool {
         self.0.is_none()
     }
@@ -31,7 +30,6 @@ impl SharedStrings {
 impl Deref for SharedStrings {
     type Target = StringSet;
 
-    #[inline]
     fn deref(&self) -> &StringSet {
         static ALL: StringSet = StringSet::ALL;
         self.0.as_deref().unwrap_or(&ALL)
@@ -51,7 +49,6 @@ pub fn strings(ty: &Type) -> Strings<'_> {
 }
 
 /// A long string counts as many parts, so that the size limit bounds memory too.
-#[inline]
 pub fn size_of(text: &str) -> usize {
     1 + text.len() / 64
 }
@@ -59,7 +56,6 @@ pub fn size_of(text: &str) -> usize {
 impl StringSet {
     pub const ALL: Self = Self { listed: SmallVec::new_const(), inverted: true, size: 1 };
 
-    #[inline]
     pub fn view(&self) -> Strings<'_> {
         Strings { listed: &self.listed, inverted: self.inverted }
     }
@@ -96,17 +92,10 @@ impl StringSet {
 }
 
 impl Strings<'_> {
-    #[inline]
     pub fn is_empty(self) -> bool {
         !self.inverted && self.listed.is_empty()
     }
 
-    #[inline]
-    pub(super) fn is_all(self) -> bool {
-        self.inverted && self.listed.is_empty()
-    }
-
-    #[inline]
     pub fn contains(self, text: &str) -> bool {
         let is_listed = if self.listed.len() <= 8 {
             self.listed.iter().any(|listed| **listed == *text)
@@ -116,12 +105,10 @@ impl Strings<'_> {
         is_listed != self.inverted
     }
 
-    #[inline]
     pub(super) fn size(self) -> usize {
         usize::from(self.inverted) + self.listed.iter().map(|text| size_of(text)).sum::<usize>()
     }
 
-    #[inline]
     pub(crate) fn combine(self, other: Self, op: SetOp) -> StringSet {
         let inverted = op.keeps(self.inverted, other.inverted);
         let mut listed = SmallVec::new();
@@ -148,14 +135,12 @@ impl Strings<'_> {
         }
     }
 
-    #[inline]
     pub(super) fn overlaps(self, other: Self) -> bool {
         let key = |set: Self| (set.inverted, set.listed.len());
         let (few, many) = if key(self) <= key(other) { (self, other) } else { (other, self) };
         few.inverted || few.listed.iter().any(|text| many.contains(text))
     }
 
-    #[inline]
     pub(super) fn is_subset_of(self, other: Self) -> bool {
         !self.overlaps(Self { inverted: !other.inverted, ..other })
     }

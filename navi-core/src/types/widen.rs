@@ -11,6 +11,11 @@ use crate::base::budget::{Budget, Metered};
 /// A coarse type lists strings, and keeps positions, up to this many.
 const COARSE_PARTS: usize = 16;
 
+/// A list may have this many entries for each part that a type may have.
+const ENTRIES_PER_PART: usize = 10;
+/// With all its entries, a type may have this many times the parts.
+const WITH_ENTRIES: usize = 128;
+
 /// What a superset keeps of a type.
 #[derive(Clone, Copy)]
 struct Grain {
@@ -33,16 +38,54 @@ pub fn hull(ty: &Type, budget: &mut Budget) -> Metered<Type> {
 }
 
 /// A superset of at most `size` parts and `depth` levels, where the struct definitions allow it.
-/// It gives up one thing after another until it fits. `None` if the type fits as it is.
-#[inline]
+/// It gives up one thing after another until it fits. `None` if the type fits as it is, for which a
+/// list counts only its largest entry.
 pub fn within(ty: &Type, size: usize, depth: usize, budget: &mut Budget) -> Metered<Option<Type>> {
-    (!is_within(ty, size, depth)).then(|| shrink(ty.clone(), size, depth, budget)).transpose()
+    let fits = is_within(ty, size, depth) || is_table(ty, size, depth);
+    (!fits).then(|| shrink(ty.clone(), size, depth, budget)).transpose()
 }
 
-#[inline]
 pub fn is_within(ty: &Type, size: usize, depth: usize) -> bool {
     let measure = ty.measure();
     measure.size as usize <= size && usize::from(measure.depth) <= depth
+}
+
+/// Whether a type is large only because its lists are long, as the columns of a table are.
+#[cold]
+fn is_table(ty: &Type, size: usize, depth: usize) -> bool {
+    is_within(ty, size.saturating_mul(WITH_ENTRIES), depth)
+        && size_of_one_entry(ty, size.saturating_mul(ENTRIES_PER_PART), false) <= size
+}
+
+/// The parts of a type, if each list of up to `most` entries had only its largest. The entries are
+/// its positions, or else the boxes that its item can be. Within a list, strings count as one.
+fn size_of_one_entry(ty: &Type, most: usize, is_in_list: bool) -> usize {
+    if is_knot(ty) {
+        return ty.measure().size as usize;
+    }
+    let [numbers, strings] = [0, 1].map(|kind| ty.by_kind()[kind].measure().size as usize);
+    let strings = if is_in_list && strings <= most { strings.min(1) } else { strings };
+    let boxes = ty.structs().boxes.iter().map(|single| size_of_box(single, most, is_in_list));
+    numbers + strings + boxes.sum::<usize>()
+}
+
+fn size_of_box(single: &StructBox, most: usize, is_in_list: bool) -> usize {
+    let entry = |ty: &Type| size_of_one_entry(ty, most, true);
+    1 + match (single.positions(), single.fields()) {
+        (Some(items), _) if items.len() <= most => items.iter().map(entry).max().unwrap_or(0),
+        (None, [item, length])
+            if single.definition().is_list()
+                && !is_knot(item)
+                && item.structs().boxes.len() <= most =>
+        {
+            let boxes = item.structs().boxes.iter().map(|it| size_of_box(it, most, true));
+            boxes.max().unwrap_or(0)
+                + entry(item.by_kind()[0])
+                + entry(item.by_kind()[1])
+                + entry(length)
+        }
+        (_, fields) => fields.iter().map(|it| size_of_one_entry(it, most, is_in_list)).sum(),
+    }
 }
 
 #[cold]

@@ -4,10 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use crate::{
-    base::{few, sort},
-    types::SetOp,
-};
+use crate::{base::sort, types::SetOp};
 
 /// The place just before or just after a number, which is never `nan` or `-0`.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -21,7 +18,6 @@ impl Cut {
         Self { at, after: false }
     }
 
-    #[inline]
     fn precedes(self, other: Self) -> bool {
         self.at < other.at || (self.at == other.at && other.after && !self.after)
     }
@@ -39,22 +35,13 @@ pub fn runs(cuts: &[Cut]) -> &[[Cut; 2]] {
 }
 
 /// `result` must be empty.
-#[inline(always)]
 pub fn combine(left: &[Cut], right: &[Cut], op: SetOp, result: &mut Cuts) {
     match (left, right) {
         ([_, ..], [_, ..]) => merge(left, right, op, result),
         (only, []) | ([], only) if op.keeps(!left.is_empty(), !right.is_empty()) => {
-            copy(only, result)
+            result.extend_from_slice(only)
         }
         _ => {}
-    }
-}
-
-#[inline(always)]
-fn copy(cuts: &[Cut], result: &mut Cuts) {
-    match *cuts {
-        [start, end] => few::fill(result, Cuts::from_buf_and_len([start, end, end, end], 2)),
-        _ => cuts.iter().for_each(|&cut| result.push(cut)),
     }
 }
 
@@ -101,7 +88,6 @@ pub fn from_runs(runs: &mut [[Cut; 2]]) -> Cuts {
 }
 
 /// How many cuts lie at or before `place`. An odd count means that `place` starts a member.
-#[inline]
 fn passed(cuts: &[Cut], place: Cut) -> usize {
     if cuts.len() <= 8 {
         cuts.iter().take_while(|&&cut| !place.precedes(cut)).count()
@@ -110,7 +96,6 @@ fn passed(cuts: &[Cut], place: Cut) -> usize {
     }
 }
 
-#[inline]
 pub fn contains(cuts: &[Cut], value: f64) -> bool {
     passed(cuts, Cut::before(value)) % 2 == 1
 }

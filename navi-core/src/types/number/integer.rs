@@ -28,6 +28,7 @@ pub fn enclosing(value: i128) -> Type {
 }
 
 /// The same for decimal digits of any length, perhaps after a minus sign.
+#[cfg(feature = "serde")]
 pub fn enclosing_digits(digits: &str) -> Option<Type> {
     if let Ok(value) = digits.parse() {
         return Some(enclosing(value));
@@ -67,7 +68,7 @@ pub fn name_of_enclosed(set: &Type) -> Option<String> {
     Some(format!("integer_{}{}", if value < 0 { "minus_" } else { "" }, value.unsigned_abs()))
 }
 
-/// The reverse of [`name_of_enclosed`].
+/// The reverse of `name_of_enclosed`.
 pub fn enclosed_named(word: &str) -> Option<Type> {
     let value = word.strip_prefix("integer_")?.replacen("minus_", "-", 1).parse().ok()?;
     Some(enclosing(value)).filter(|set| name_of_enclosed(set).is_some_and(|name| name == word))

@@ -6,7 +6,6 @@ pub(super) const GAPLESS: f64 = (1_u64 << 53) as f64;
 /// From here on every `f64` is whole.
 const WHOLE_FROM: f64 = 4_503_599_627_370_496.0;
 
-#[inline]
 pub fn is_whole(value: f64) -> bool {
     // The sum has no room for a fraction. That is cheaper than `trunc`, a library call on baseline x86.
     let size = value.abs();
@@ -14,7 +13,6 @@ pub fn is_whole(value: f64) -> bool {
 }
 
 /// [`f64::ceil`] without a call, and without a sign on zero.
-#[inline]
 pub fn ceil(value: f64) -> f64 {
     if value.abs() >= WHOLE_FROM {
         return value;
@@ -24,24 +22,20 @@ pub fn ceil(value: f64) -> f64 {
     if nearest < value { nearest + 1.0 } else { nearest }
 }
 
-#[inline]
 pub fn floor(value: f64) -> f64 {
     0.0 - ceil(-value)
 }
 
 /// The next whole number. Adding 1 stops working at 2^53.
-#[inline]
 pub fn whole_after(whole: f64) -> f64 {
     if whole.abs() <= WHOLE_FROM { whole + 1.0 } else { whole.next_up() }
 }
 
-#[inline]
 pub fn whole_before(whole: f64) -> f64 {
     0.0 - whole_after(-whole)
 }
 
 /// The first and the last integer between two ends.
-#[inline(never)]
 fn whole_ends(low: End, high: End) -> (End, End) {
     let first = |End { at, open }| if open && is_whole(at) { whole_after(at) } else { ceil(at) };
     let (first, last) =
@@ -101,14 +95,13 @@ impl Interval {
         class: Class::Real,
     };
 
-    #[inline]
     pub fn point(value: f64) -> Self {
         let class = if is_whole(value) { Class::Int } else { Class::Real };
         Self { low: value + 0.0, high: value + 0.0, low_open: false, high_open: false, class }
     }
 
     /// The finite numbers of `class` between two ends, if there are any.
-    #[inline(always)]
+    #[inline]
     pub fn new(mut low: End, mut high: End, class: Class) -> Option<Self> {
         let is_tidy = |end: End| {
             end.at.is_infinite() || (!end.open && end.at.abs() < WHOLE_FROM && is_whole(end.at))
@@ -128,22 +121,18 @@ impl Interval {
         }
     }
 
-    #[inline]
     pub fn low_end(self) -> End {
         End { at: self.low, open: self.low_open }
     }
 
-    #[inline]
     pub fn high_end(self) -> End {
         End { at: self.high, open: self.high_open }
     }
 
-    #[inline]
     pub fn is_point(self) -> bool {
         self.low == self.high
     }
 
-    #[inline]
     pub fn contains(self, value: f64) -> bool {
         (self.low < value || (self.low == value && !self.low_open))
             && (value < self.high || (value == self.high && !self.high_open))
@@ -155,13 +144,11 @@ impl Interval {
     }
 
     /// The part between two ends.
-    #[inline]
     pub fn clip(self, low: End, high: End) -> Option<Self> {
         self.clip_as(low, high, self.class)
     }
 
     /// The numbers of `class` that lie between both pairs of ends.
-    #[inline]
     pub fn clip_as(self, low: End, high: End, class: Class) -> Option<Self> {
         let raises = low.at > self.low || (low.at == self.low && low.open);
         let lowers = high.at < self.high || (high.at == self.high && high.open);
@@ -169,7 +156,6 @@ impl Interval {
         Self::new(low, if lowers { high } else { self.high_end() }, class)
     }
 
-    #[inline]
     pub fn integers(self) -> Option<Self> {
         match self.class {
             Class::Int => Some(self),
@@ -184,7 +170,6 @@ impl Interval {
     }
 
     /// Whether this holds all of `inner`. With a `NonInt` interval, "no" may be wrong.
-    #[inline]
     pub(super) fn covers(self, inner: Self) -> bool {
         (self.low < inner.low || (self.low == inner.low && self.low_open <= inner.low_open))
             && (inner.high < self.high
@@ -193,7 +178,6 @@ impl Interval {
     }
 
     /// The union, if it is plainly one interval.
-    #[inline]
     pub(super) fn join(self, other: Self) -> Option<Self> {
         if self.covers(other) || other.covers(self) {
             return Some(if self.covers(other) { self } else { other });
@@ -212,7 +196,6 @@ impl Interval {
     }
 
     /// The members, if this is a single number or a run of at most `most` integers.
-    #[inline]
     pub fn members(self, most: usize) -> Option<impl Iterator<Item = f64> + Clone> {
         let count = if self.is_point() {
             1
@@ -237,7 +220,6 @@ impl Specials {
     pub const ALL: Self = Self(7);
 
     /// The set of `value`, or the empty set if it is finite.
-    #[inline]
     pub fn of(value: f64) -> Self {
         Self(
             u8::from(value == f64::NEG_INFINITY)
@@ -246,17 +228,14 @@ impl Specials {
         )
     }
 
-    #[inline]
     pub fn contains(self, value: f64) -> bool {
         self.0 & Self::of(value).0 != 0
     }
 
-    #[inline]
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 
-    #[inline]
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }
@@ -266,7 +245,6 @@ impl Specials {
         all.into_iter().filter(move |&value| self.contains(value))
     }
 
-    #[inline]
     pub(super) fn combine(self, other: Self, op: crate::types::SetOp) -> Self {
         use crate::types::SetOp;
         Self(match op {
@@ -287,7 +265,6 @@ pub struct RangeFlags {
 }
 
 impl PartialEq for RangeFlags {
-    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.bits == other.bits
     }
@@ -301,7 +278,6 @@ impl RangeFlags {
     const SPECIALS: u16 = 7 << 4;
 
     /// Whether the range with these ends holds a number.
-    #[inline]
     pub fn holds(self, low: f64, high: f64, value: f64) -> bool {
         let is_between = (low < value || (low == value && self.bits & Self::LOW_OPEN == 0))
             && (value < high || (value == high && self.bits & Self::HIGH_OPEN == 0));
@@ -314,7 +290,6 @@ impl RangeFlags {
 
     /// Whether the range with the first ends holds all of the other. As in [`Interval::covers`], "no"
     /// may be wrong.
-    #[inline]
     pub fn covers(self, (low, high): (f64, f64), inner: Self, (from, to): (f64, f64)) -> bool {
         let stricter = self.bits & !inner.bits;
         (stricter & Self::CLASS | inner.bits & !self.bits & Self::SPECIALS) == 0
@@ -323,18 +298,15 @@ impl RangeFlags {
     }
 
     /// Whether the range holds integers and nothing else.
-    #[inline]
     pub fn is_run(self) -> bool {
         self.bits & (Self::CLASS | Self::SPECIALS) == Self::INT
     }
 
-    #[inline]
     pub fn new(Interval { low_open, high_open, class, .. }: Interval, specials: Specials) -> Self {
         let ends = u16::from(low_open) | u16::from(high_open) << 1;
         Self { bits: ends | (class as u16) << 2 | u16::from(specials.0) << 4, offset: 0 }
     }
 
-    #[inline]
     pub fn unpack(self, low: f64, high: f64) -> (Interval, Specials) {
         let class = match self.bits >> 2 & 3 {
             0 => Class::Real,

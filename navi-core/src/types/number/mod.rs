@@ -6,25 +6,22 @@ mod interval;
 mod runs;
 mod set;
 
-use std::mem;
-
 use smallvec::{SmallVec, smallvec};
 
 pub(crate) use interval::RangeFlags;
 pub use interval::{Class, End, Interval, Specials, ceil, floor, is_whole};
 use interval::{whole_after, whole_before};
+pub(crate) use runs::union_of_runs;
 pub use runs::{as_run, integer_ends, small_run};
-pub(crate) use runs::{is_small_run, run, union_of_runs};
 pub(crate) use set::Numbers;
 use set::with_lines;
 
-use super::{Repr, SetOp, Type};
-use crate::base::recycled::Recycled;
+use super::{Repr, SetOp, Type, algebra};
+use crate::base::shared::Shared;
 
 pub type Intervals = SmallVec<[Interval; 4]>;
 
 /// The numbers of a type, as disjoint intervals sorted by lower end, and the specials.
-#[inline]
 pub fn intervals(ty: &Type) -> (Intervals, Specials) {
     if let Some((interval, specials)) = ty.by_kind()[0].range_parts() {
         return (smallvec![interval], specials);
@@ -43,7 +40,6 @@ pub fn as_interval(ty: &Type) -> Option<Interval> {
 }
 
 /// The lowest and the highest number, unless there is none but `nan`.
-#[inline]
 pub fn ends(ty: &Type) -> Option<(End, End)> {
     as_interval(ty).map(|it| (it.low_end(), it.high_end())).or_else(|| outermost_ends(ty))
 }
@@ -64,7 +60,6 @@ fn outermost_ends(ty: &Type) -> Option<(End, End)> {
 }
 
 /// The union of intervals in any order, and of the specials.
-#[inline]
 pub fn from_intervals(intervals: &[Interval], specials: Specials) -> Type {
     match *intervals {
         [only] if is_canonical(only) => inline(only, specials),
@@ -76,7 +71,7 @@ fn join(intervals: &[Interval], specials: Specials) -> Type {
     let mut rest = intervals.iter();
     match rest.next().and_then(|&first| rest.try_fold(first, |joined, &next| joined.join(next))) {
         Some(only) if is_canonical(only) => inline(only, specials),
-        _ => from_set(&mut Numbers::from_intervals(intervals, specials)),
+        _ => from_set(Numbers::from_intervals(intervals, specials)),
     }
 }
 
@@ -94,18 +89,14 @@ pub fn range(low: End, high: End, class: Class) -> Type {
     from_intervals(Interval::new(low, high, class).as_slice(), special(low).with(special(high)))
 }
 
-#[inline(always)]
-fn from_set(numbers: &mut Numbers) -> Type {
+fn from_set(numbers: Numbers) -> Type {
     if numbers.is_empty() {
         return Type::never();
     }
-    numbers
-        .inline()
-        .unwrap_or_else(|| Type(Repr::Numbers(Recycled::built(|it| mem::swap(it, numbers)))))
+    numbers.inline().unwrap_or_else(|| Type(Repr::Numbers(Shared::new(numbers))))
 }
 
 /// Whether the interval is surely the form that [`Numbers::intervals`] gives for its set.
-#[inline]
 fn is_canonical(interval: Interval) -> bool {
     let Interval { low, high, low_open, high_open, class } = interval;
     match class {
@@ -116,7 +107,6 @@ fn is_canonical(interval: Interval) -> bool {
     }
 }
 
-#[inline]
 fn inline(interval: Interval, specials: Specials) -> Type {
     Type(if interval.is_point() && specials.is_empty() {
         Repr::Number(interval.low)
@@ -125,7 +115,6 @@ fn inline(interval: Interval, specials: Specials) -> Type {
     })
 }
 
-#[inline]
 pub fn contains(ty: &Type, value: f64) -> bool {
     let ty = ty.by_kind()[0];
     match &ty.0 {
@@ -137,7 +126,7 @@ pub fn contains(ty: &Type, value: f64) -> bool {
 }
 
 /// Whether one range plainly holds a set of numbers. "No" may be wrong.
-#[inline(always)]
+#[inline]
 pub(super) fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
     let Repr::Range(flags, low, high) = outer.0 else { return false };
     match &inner.0 {
@@ -151,7 +140,6 @@ pub(super) fn is_plainly_subset(inner: &Type, outer: &Type) -> bool {
 }
 
 /// Whether the numbers of `inner` are all in `outer`.
-#[inline]
 pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
     if let (Some((a, a_specials)), Some((b, b_specials))) =
         (inner.range_parts(), outer.range_parts())
@@ -166,15 +154,19 @@ pub(super) fn is_subset(inner: &Type, outer: &Type) -> bool {
     }
 }
 
-#[inline(never)]
 fn are_sets_nested(inner: &Type, outer: &Type) -> bool {
     !inner.has_numbers()
         || (outer.has_numbers() && with_lines([inner, outer], |a, b| a.is_subset_of(b)))
 }
 
 /// Combines two sets of numbers.
-#[inline]
 pub(super) fn combine(left: &Type, right: &Type, op: SetOp) -> Type {
+    if is_plainly_subset(left, right) {
+        return algebra::nested(left, right, op).clone();
+    }
+    if op != SetOp::Difference && is_plainly_subset(right, left) {
+        return algebra::nested(right, left, op).clone();
+    }
     match runs::as_small(left).zip(runs::as_small(right)) {
         Some((left, right)) => runs::combine(left, right, op),
         None => combine_any(left, right, op),
@@ -184,7 +176,7 @@ pub(super) fn combine(left: &Type, right: &Type, op: SetOp) -> Type {
 /// The union of the numbers in some types.
 pub(super) fn union_all(types: &[&Type]) -> Type {
     union_of_runs(types.iter().map(|it| as_run(it)))
-        .unwrap_or_else(|| from_set(&mut Numbers::union_all(types)))
+        .unwrap_or_else(|| from_set(Numbers::union_all(types)))
 }
 
 fn combine_any(left: &Type, right: &Type, op: SetOp) -> Type {
@@ -210,26 +202,11 @@ fn combine_any(left: &Type, right: &Type, op: SetOp) -> Type {
     {
         return result;
     }
-    let result = Recycled::built(
-        #[inline(always)]
-        |result| {
-            with_lines(
-                [left, right],
-                #[inline(always)]
-                |own, others| own.combine(others, op, result),
-            )
-        },
-    );
-    if result.is_empty() {
-        return Type::never();
-    }
-    match result.inline() {
-        Some(inline) => inline,
-        None => Type(Repr::Numbers(result)),
-    }
+    let mut result = Numbers::default();
+    with_lines([left, right], |own, others| own.combine(others, op, &mut result));
+    from_set(result)
 }
 
-#[inline]
 pub(super) fn overlaps(left: &Type, right: &Type) -> bool {
     if let (Some((a, a_specials)), Some((b, b_specials))) =
         (left.range_parts(), right.range_parts())
@@ -253,7 +230,6 @@ pub(super) fn overlaps(left: &Type, right: &Type) -> bool {
 }
 
 /// Combines two single ranges where that needs no merge.
-#[inline]
 fn combine_ranges(
     (left, left_specials): (Interval, Specials),
     (right, right_specials): (Interval, Specials),

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Class, Interval, Numbers, Specials, inline, is_whole};
 use crate::{
-    base::{few, recycled::Recycled, sort},
+    base::{shared::Shared, sort},
     types::{Repr, SetOp, Type},
 };
 
@@ -30,7 +30,6 @@ pub fn as_run(ty: &Type) -> Option<Ends> {
     }
 }
 
-#[inline(always)]
 pub(super) fn as_small(ty: &Type) -> Option<Ends> {
     as_run(ty).filter(|&(low, high)| is_small_run(low, high))
 }
@@ -41,14 +40,13 @@ pub fn small_run(low: f64, high: f64) -> Option<Type> {
     is_small_run(low, high).then(|| run(low, high))
 }
 
-#[inline(always)]
 pub fn is_small_run(low: f64, high: f64) -> bool {
     let is_small = |end: f64| end.abs() < 1e15;
     (is_small(low) || low == f64::NEG_INFINITY) && (is_small(high) || high == f64::INFINITY)
 }
 
 /// The ends must be those of a small run.
-#[inline(always)]
+#[inline]
 pub fn run(low: f64, high: f64) -> Type {
     let (low_open, high_open) = (low == f64::NEG_INFINITY, high == f64::INFINITY);
     let run = Interval { low: low + 0.0, high: high + 0.0, low_open, high_open, class: Class::Int };
@@ -56,12 +54,11 @@ pub fn run(low: f64, high: f64) -> Type {
 }
 
 /// The runs must be in order, with gaps between them.
-#[inline(always)]
 fn from_runs(runs: &[Ends]) -> Type {
     match *runs {
         [] => Type::never(),
         [(low, high)] => run(low, high),
-        _ => Type(Repr::Numbers(Recycled::built(|it| few::fill(it, Numbers::of_small_runs(runs))))),
+        _ => Type(Repr::Numbers(Shared::new(Numbers::of_small_runs(runs)))),
     }
 }
 
@@ -86,7 +83,6 @@ pub(super) fn combine(left: Ends, right: Ends, op: SetOp) -> Type {
 }
 
 /// The union of a few sets, if each is a small run.
-#[inline(always)]
 pub(crate) fn union_of_runs(sets: impl ExactSizeIterator<Item = Option<Ends>>) -> Option<Type> {
     let mut room = [(0.0, 0.0); FEW_RUNS];
     let runs = room.get_mut(..sets.len())?;

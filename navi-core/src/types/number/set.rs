@@ -1,6 +1,6 @@
 //! Any set of numbers: one line of cuts for the integers, one for the rest, and the specials.
 
-use std::{cmp::Ordering, hash::Hasher, thread::LocalKey};
+use std::{cmp::Ordering, hash::Hasher};
 
 use smallvec::SmallVec;
 
@@ -12,10 +12,7 @@ use super::{
     whole_after, whole_before,
 };
 use crate::{
-    base::{
-        recycled::{Reusable, Spare},
-        sort,
-    },
+    base::sort,
     types::{Repr, SetOp, Type},
 };
 
@@ -30,42 +27,21 @@ pub struct Numbers {
     pub specials: Specials,
 }
 
-impl Reusable for Numbers {
-    fn blank() -> Self {
-        Self::default()
-    }
-
-    #[inline(always)]
-    fn spare() -> &'static LocalKey<Spare<Self>> {
-        thread_local!(static SPARE: Spare<Numbers> = const { Spare::new(None) });
-        &SPARE
-    }
-
-    #[inline(always)]
-    fn clear(&mut self) {
-        (self.integers, self.fractions, self.specials) = (Cuts::new(), Cuts::new(), Specials::NONE);
-    }
-}
-
-#[inline(always)]
 fn integer_run(interval: Interval) -> Option<[Cut; 2]> {
     let Interval { low, high, .. } = interval.integers()?;
     let low = if low == f64::MIN { f64::NEG_INFINITY } else { low };
     Some([Cut::before(low), Cut::before(whole_after(high))])
 }
 
-#[inline]
 fn as_interval(&[start, end]: &[Cut; 2]) -> Option<Interval> {
     Interval::new(End::closed(start.at), End::closed(last_before(end.at)), Class::Int)
 }
 
 /// The end of a run of integers that is cut here.
-#[inline]
 fn last_before(cut: f64) -> f64 {
     if cut == f64::INFINITY { cut } else { whole_before(cut) }
 }
 
-#[inline]
 fn fraction_run(interval: Interval) -> Option<[Cut; 2]> {
     if interval.class == Class::Int {
         return None;
@@ -84,14 +60,12 @@ pub struct Lines<'a> {
 }
 
 /// Lends out the numbers of two types. Those of a single range are cut on the stack.
-#[inline]
 pub(super) fn with_lines<T>(types: [&Type; 2], work: impl FnOnce(Lines<'_>, Lines<'_>) -> T) -> T {
     let (mut left, mut right) = ([None; 2], [None; 2]);
     work(Lines::of(types[0], &mut left), Lines::of(types[1], &mut right))
 }
 
 impl<'a> Lines<'a> {
-    #[inline(always)]
     fn of(ty: &'a Type, runs: &'a mut [Option<[Cut; 2]>; 2]) -> Self {
         let numbers = ty.by_kind()[0];
         if let Repr::Numbers(set) = &numbers.0 {
@@ -104,7 +78,6 @@ impl<'a> Lines<'a> {
         Self::of_range(numbers, runs)
     }
 
-    #[inline(never)]
     fn of_range(numbers: &Type, runs: &'a mut [Option<[Cut; 2]>; 2]) -> Self {
         let specials = match numbers.range_parts() {
             Some((interval, specials)) => {
@@ -118,14 +91,12 @@ impl<'a> Lines<'a> {
     }
 
     /// `result` must be empty.
-    #[inline(always)]
     pub(in crate::types) fn combine(self, other: Self, op: SetOp, result: &mut Numbers) {
         result.specials = self.specials.combine(other.specials, op);
         cuts::combine(self.integers, other.integers, op, &mut result.integers);
         cuts::combine(self.fractions, other.fractions, op, &mut result.fractions);
     }
 
-    #[inline]
     pub fn is_subset_of(self, other: Self) -> bool {
         self.specials.combine(other.specials, SetOp::Difference).is_empty()
             && cuts::is_subset(self.fractions, other.fractions)
@@ -140,12 +111,10 @@ impl<'a> Lines<'a> {
 }
 
 impl Numbers {
-    #[inline]
     pub fn lines(&self) -> Lines<'_> {
         Lines { integers: &self.integers, fractions: &self.fractions, specials: self.specials }
     }
 
-    #[inline]
     pub fn new(interval: Option<Interval>, specials: Specials) -> Self {
         let line = |run: Option<[Cut; 2]>| {
             run.map_or_else(Cuts::new, |[start, end]| {
@@ -160,7 +129,6 @@ impl Numbers {
     }
 
     /// The runs must be in order, with gaps between them.
-    #[inline(always)]
     pub(super) fn of_small_runs(runs: &[(f64, f64)]) -> Self {
         let cuts = |&(low, high): &(f64, f64)| [Cut::before(low), Cut::before(high + 1.0)];
         let integers = match runs {
@@ -204,7 +172,6 @@ impl Numbers {
         Self { integers, fractions, specials }
     }
 
-    #[inline]
     pub fn is_empty(&self) -> bool {
         self.integers.is_empty() && self.fractions.is_empty() && self.specials.is_empty()
     }
@@ -230,7 +197,6 @@ impl Numbers {
     }
 
     /// A range that holds the set, unless it has only specials.
-    #[inline(never)]
     pub(super) fn hull(&self) -> Option<(RangeFlags, (f64, f64))> {
         let ends = |cuts: &[Cut]| Some((cuts.first()?.at, cuts.last()?.at));
         let integers = ends(&self.integers).map(|(low, after)| (low, last_before(after)));
@@ -271,7 +237,6 @@ impl Numbers {
     }
 
     /// The set as a type that needs no allocation, if it can be one.
-    #[inline]
     pub(in crate::types) fn inline(&self) -> Option<Type> {
         (self.integers.len() <= 2 && self.fractions.len() <= 2).then(|| self.as_one_interval())?
     }

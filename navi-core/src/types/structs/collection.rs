@@ -73,7 +73,6 @@ pub fn boxes_overlap(left: &StructBox, right: &StructBox, budget: &mut Budget) -
 }
 
 /// Tests each position of two boxes that have a length in common, or else their items.
-#[inline]
 fn all_items(
     left: &StructBox,
     right: &StructBox,

@@ -2,12 +2,12 @@
 
 use std::{cmp::Ordering, sync::Arc};
 
-use once_cell::{race::OnceBox, sync::Lazy};
+use once_cell::sync::Lazy;
 
 use super::{StructBox, StructSet};
 use crate::{
-    base::{id::unique_id, shared::Shared, word},
-    types::{Measure, Type, bound::Bound},
+    base::{id::unique_id, shared::Shared},
+    types::{Measure, Type},
 };
 
 const LIST_ID: u64 = 0;
@@ -15,13 +15,14 @@ const DICT_ID: u64 = 1;
 const FALSE_ID: u64 = 2;
 const TRUE_ID: u64 = 3;
 const ERROR_ID: u64 = 4;
-pub(crate) const LONG_ID: u32 = u32::MAX - 1;
 
 /// The names in a struct definition, which are known before its field types are.
 pub struct Shape {
     pub name: Box<str>,
     pub fields: Box<[Arc<str>]>,
     pub spelling: Option<Box<Spelling>>,
+    /// It is defined in a node, a function or an expression, and has no name outside that.
+    pub is_local: bool,
 }
 
 /// How real values write a struct that has `#[serde]` attributes.
@@ -52,12 +53,12 @@ impl Shape {
             name: name.into(),
             fields: fields.into_iter().map(Arc::from).collect(),
             spelling: None,
+            is_local: false,
         })
     }
 
-    #[inline]
     pub fn position(&self, field: &str) -> Option<usize> {
-        self.fields.iter().position(|name| word::are_equal(name, field))
+        self.fields.iter().position(|name| **name == *field)
     }
 }
 
@@ -73,7 +74,6 @@ struct Inner {
     id: u64,
     shape: Arc<Shape>,
     bounds: Box<[Type]>,
-    ready_bounds: OnceBox<Box<[Bound]>>,
     traits: u16,
     kind: u8,
     /// The number of fields and the start of the name, which settle most of the order.
@@ -83,42 +83,25 @@ struct Inner {
 impl Definition {
     /// No bound may be `never`.
     pub(crate) fn new(id: u64, shape: Arc<Shape>, bounds: Box<[Type]>) -> Self {
-        let own = if id <= DICT_ID { Measure::LOOSE } else { 0 };
+        let own = if id <= DICT_ID {
+            Measure::LOOSE
+        } else if shape.is_local {
+            Measure::LOCAL
+        } else {
+            0
+        };
         let traits = bounds.iter().fold(own, |traits, bound| traits | bound.measure().traits);
         let mut rank = [0; 16];
         rank[..4].copy_from_slice(&(bounds.len() as u32).to_be_bytes());
         rank[4..].iter_mut().zip(shape.name.bytes()).for_each(|(place, byte)| *place = byte);
         let (kind, rank) = (2 + (id % 62) as u8, u128::from_be_bytes(rank));
-        Self(Shared::new(Inner {
-            _apart: [0; _],
-            id,
-            shape,
-            bounds,
-            ready_bounds: OnceBox::new(),
-            traits,
-            kind,
-            rank,
-        }))
+        Self(Shared::new(Inner { _apart: [0; _], id, shape, bounds, traits, kind, rank }))
     }
 
-    #[inline]
     pub(crate) fn id(&self) -> u64 {
         self.0.id
     }
 
-    /// Whether both are the very same in memory.
-    #[inline]
-    pub(super) fn is(&self, other: &Self) -> bool {
-        Shared::ptr_eq(&self.0, &other.0)
-    }
-
-    /// The id, or [`LONG_ID`] if it is too large.
-    #[inline]
-    pub(crate) fn short_id(&self) -> u32 {
-        self.0.id.min(LONG_ID.into()) as u32
-    }
-
-    #[inline]
     pub fn shape(&self) -> &Arc<Shape> {
         &self.0.shape
     }
@@ -127,29 +110,18 @@ impl Definition {
         &self.0.shape.name
     }
 
-    #[inline]
     pub fn bounds(&self) -> &[Type] {
         &self.0.bounds
     }
 
-    /// The same, for a struct that is built often.
-    #[inline]
-    pub(crate) fn ready_bounds(&self) -> &[Bound] {
-        let ready = || Box::new(self.bounds().iter().cloned().map(Bound::new).collect());
-        self.0.ready_bounds.get_or_init(ready)
-    }
-
-    #[inline]
     pub(in crate::types) fn traits(&self) -> u16 {
         self.0.traits
     }
 
-    #[inline]
     pub(super) fn kind(&self) -> u8 {
         self.0.kind
     }
 
-    #[inline]
     pub fn is_collection(&self) -> bool {
         self.0.id <= DICT_ID
     }
@@ -158,12 +130,10 @@ impl Definition {
         self.0.id == LIST_ID
     }
 
-    #[inline]
     pub fn as_bool(&self) -> Option<bool> {
         matches!(self.0.id, FALSE_ID | TRUE_ID).then_some(self.0.id == TRUE_ID)
     }
 
-    #[inline]
     pub fn is_error(&self) -> bool {
         self.0.id == ERROR_ID
     }
@@ -174,7 +144,6 @@ impl Definition {
     }
 
     /// The order of printing: by field count, then by name.
-    #[inline]
     pub(crate) fn order(&self, other: &Self) -> Ordering {
         if self == other {
             return Ordering::Equal;
@@ -185,7 +154,6 @@ impl Definition {
 }
 
 impl PartialEq for Definition {
-    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.id() == other.id()
     }
@@ -200,7 +168,6 @@ pub struct Builtins {
     pub true_: Type,
     pub false_: Type,
     pub bool: Type,
-    pub(crate) int: Type,
     pub(crate) uint: Type,
 }
 
@@ -218,7 +185,6 @@ pub static BUILTINS: Lazy<Builtins> = Lazy::new(|| {
         bool: &true_ | &false_,
         true_,
         false_,
-        int: Type::int(),
         uint: Type::uint(),
     }
 });
@@ -240,7 +206,6 @@ pub fn builtin(name: &str) -> Option<Type> {
 }
 
 /// The answer of a test that can come out true, false, both or neither.
-#[inline]
 pub fn truth(can_be_true: bool, can_be_false: bool) -> Type {
     thread_local! {
         /// Threads that shared these would fight over their reference counts.

@@ -8,7 +8,6 @@ mod ordered;
 pub(super) mod pair;
 pub(super) mod partition;
 pub(super) mod product;
-mod spare;
 
 use std::cmp::Ordering;
 
@@ -17,12 +16,13 @@ use smallvec::SmallVec;
 use super::{Measure, NUMBERS, Repr, STRINGS, SetOp, Summarized, Type, algebra};
 use crate::base::{
     budget::{Budget, Metered},
-    few, sort,
+    shared::Shared,
+    sort,
 };
 
 pub use boxes::{Fields, StructBox};
 pub(super) use boxes::{boxes_overlap, is_box_subset};
-pub(crate) use definition::LONG_ID;
+
 pub use definition::{BUILTINS, Definition, Shape, Spelling, Tagging, builtin, family_of, truth};
 pub use ordered::{FIRST_POSITION, LENGTH, common_length, ordered};
 
@@ -51,12 +51,20 @@ pub fn structs(ty: &Type) -> Structs<'_> {
 }
 
 /// The union of a field over boxes of one struct.
+#[inline]
 pub fn project(boxes: &[StructBox], field: usize, budget: &mut Budget) -> Metered<Type> {
-    if let [only] = boxes {
-        return only.field(field, budget);
+    match boxes {
+        [only] if !only.definition().is_collection() => Ok(only.fields()[field].clone()),
+        _ => project_all(boxes, field, budget),
     }
-    let fields = boxes.iter().map(|single| single.field(field, budget));
-    algebra::union_all(&fields.collect::<Metered<Vec<_>>>()?, budget)
+}
+
+fn project_all(boxes: &[StructBox], field: usize, budget: &mut Budget) -> Metered<Type> {
+    let mut fields = SmallVec::<[_; 4]>::new();
+    for single in boxes {
+        fields.push(single.field(field, budget)?);
+    }
+    algebra::union_all(&fields, budget)
 }
 
 /// The lists with these items and lengths. The lengths must lie in `uint`.
@@ -71,25 +79,23 @@ pub fn dict(value: Type) -> Type {
 impl StructSet {
     pub const ALL: Self = Self { boxes: SmallVec::new_const(), except: Some(Vec::new()) };
 
-    #[inline]
     pub fn view(&self) -> Structs<'_> {
         Structs { boxes: &self.boxes, except: self.except.as_deref() }
     }
 
-    #[inline]
     pub fn into_type(mut self) -> Type {
         if self.except.is_none() && self.boxes.len() <= 1 {
             return Type::from_box(self.boxes.pop());
         }
         let (measure, kinds) = self.summary();
-        Type(Repr::Structs(Summarized::<StructSet>::built(|it| {
-            few::fill(&mut it.content, self);
-            it.measure = measure;
-            kinds
+        Type(Repr::Structs(Shared::new(Summarized {
+            kinds,
+            measure,
+            is_any: false,
+            content: self,
         })))
     }
 
-    #[inline]
     pub(super) fn summary(&self) -> (Measure, u64) {
         let (mut measure, mut kinds) = (Measure::default(), 0);
         if let Some(except) = &self.except {
@@ -123,7 +129,6 @@ impl StructSet {
 }
 
 impl<'a> Structs<'a> {
-    #[inline]
     pub fn is_empty(self) -> bool {
         self.boxes.is_empty() && self.except.is_none()
     }
@@ -134,7 +139,6 @@ impl<'a> Structs<'a> {
     }
 
     /// The boxes of one struct, or `None` if it is wholly present without being named.
-    #[inline]
     pub fn boxes_of(self, definition: &Definition) -> Option<&'a [StructBox]> {
         if self.except.is_some_and(|except| !except.contains(definition)) {
             return None;
@@ -172,7 +176,6 @@ impl<'a> Structs<'a> {
             .unwrap_or_else(|| lengths(self).cmp(&lengths(other)))
     }
 
-    #[inline]
     pub(super) fn combine(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
         if self.except.is_none() && other.except.is_none() {
             return self.combine_finite(other, op, budget);
@@ -219,25 +222,7 @@ impl<'a> Structs<'a> {
         Ok(result)
     }
 
-    /// The union with a set that has none of the same structs. Neither may be a complement.
-    #[inline]
-    pub(super) fn interleave(self, other: Self, boxes: &mut Boxes) {
-        let (mut left, mut right) = (self.boxes, other.boxes);
-        let count = left.len() + right.len();
-        let mut next = || {
-            let is_left = match (left.first(), right.first()) {
-                (Some(a), Some(b)) => a.definition().order(b.definition()).is_lt(),
-                (a, _) => a.is_some(),
-            };
-            let side = if is_left { &mut left } else { &mut right };
-            side.split_off_first().expect("they have been counted").clone()
-        };
-        boxes.reserve_exact(count);
-        (0..count).for_each(|_| boxes.push(next()));
-    }
-
     /// Without a complement, it is a merge of two sorted lists.
-    #[inline]
     fn combine_finite(self, other: Self, op: SetOp, budget: &mut Budget) -> Metered<StructSet> {
         let (mut left, mut right, mut boxes) = (self.boxes, other.boxes, Boxes::new());
         while let (Some(a), Some(b)) = (left.first(), right.first()) {
@@ -296,7 +281,6 @@ impl<'a> Structs<'a> {
 }
 
 /// Takes the first struct off one sorted list or both.
-#[inline]
 fn next_of_either<'a>(
     left: &mut &[&'a Definition],
     right: &mut &[&'a Definition],

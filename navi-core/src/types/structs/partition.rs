@@ -10,6 +10,9 @@ use crate::{
     types::{Repr, Type, algebra},
 };
 
+/// Up to this many cells are compared pair by pair.
+const FEW_CELLS: usize = 4;
+
 pub struct Cell {
     pub set: Type,
     /// The positions of the sets that hold this cell.
@@ -31,14 +34,8 @@ pub fn partition(sets: &[&Type], budget: &mut Budget) -> Metered<Vec<Cell>> {
 }
 
 fn separate(mut cells: Vec<Cell>, budget: &mut Budget) -> Metered<Vec<Cell>> {
-    if cells.len() <= 1 {
-        return Ok(cells);
-    }
-    if let [own, other] = &mut cells[..] {
-        let shared = take_shared(own, other, budget)?;
-        cells.push(shared);
-        cells.retain(|cell| !cell.set.is_never());
-        return Ok(cells);
+    if cells.len() <= FEW_CELLS {
+        return separate_one_by_one(cells, budget);
     }
     let second_half = cells.split_off(cells.len() / 2);
     let (mut left, mut right) = (separate(cells, budget)?, separate(second_half, budget)?);
@@ -48,6 +45,21 @@ fn separate(mut cells: Vec<Cell>, budget: &mut Budget) -> Metered<Vec<Cell>> {
     left.append(&mut shared);
     left.retain(|cell| !cell.set.is_never());
     Ok(left)
+}
+
+fn separate_one_by_one(cells: Vec<Cell>, budget: &mut Budget) -> Metered<Vec<Cell>> {
+    let mut apart: Vec<Cell> = Vec::with_capacity(2 * cells.len());
+    for mut cell in cells {
+        for at in 0..apart.len() {
+            if algebra::overlaps(&apart[at].set, &cell.set, budget)? {
+                let shared = take_shared(&mut apart[at], &mut cell, budget)?;
+                apart.push(shared);
+            }
+        }
+        apart.push(cell);
+    }
+    apart.retain(|cell| !cell.set.is_never());
+    Ok(apart)
 }
 
 /// Moves what a left and a right cell have in common to `shared`. Halving the left side, and

@@ -10,7 +10,8 @@ use super::{
 };
 use crate::{
     base::{
-        budget::{Budget, Metered, Recursive},
+        budget::{Budget, Metered},
+        deep::Recursive,
         sort,
     },
     types::{SetOp, Type, algebra},
@@ -172,7 +173,9 @@ fn sweep(rows: &[Row<'_>], field: usize, op: SetOp, budget: &mut Budget) -> Mete
     }
     if let [only] = rows {
         budget.spend(only.fields.len() - field)?;
-        return Ok(smallvec![only.fields[field..].iter().rev().cloned().collect()]);
+        let mut tail = Fields::with_capacity(only.fields.len());
+        only.fields[field..].iter().rev().for_each(|set| tail.push(set.clone()));
+        return Ok(Tails::from_buf([tail]));
     }
     if field + 1 == rows[0].fields.len() {
         let mut side = |is_left| {
