@@ -1,11 +1,11 @@
 //! Gives the result of an operation on numbers its formula, and lets that tighten its set.
 
-use std::mem;
+use std::{borrow::Cow, mem};
 
 use super::{
     Context, Relation, Term, Traits, Value,
     formula::{Formula, Precision, exact_integer},
-    polynomial::{Compound, Core, Polynomial},
+    polynomial::{Compound, Core, MOST_ATOMS, Polynomial},
 };
 use crate::{
     base::{budget::Metered, shared::Shared},
@@ -34,12 +34,6 @@ pub enum Arithmetic {
 }
 
 impl Arithmetic {
-    /// Whether it has exactly one result for any numbers.
-    #[inline]
-    pub fn is_total(self) -> bool {
-        !matches!(self, Self::Divide | Self::Modulo | Self::Power)
-    }
-
     /// The operation that gives the same with its operands swapped.
     pub fn swapped(self) -> Option<Self> {
         matches!(self, Self::Add | Self::Multiply | Self::Min | Self::Max).then_some(self)
@@ -48,7 +42,6 @@ impl Arithmetic {
 
 /// Whether `own` is an integer that the operation leaves as it is, whatever integer within `others`
 /// its other operand is.
-#[inline(always)]
 fn is_unchanged(operation: Arithmetic, own: &Value, others: (f64, f64)) -> bool {
     let has_formula = match &own.about.term {
         Term::Formula(formula) => formula.is_whole(),
@@ -64,66 +57,23 @@ fn is_unchanged(operation: Arithmetic, own: &Value, others: (f64, f64)) -> bool 
     }
 }
 
-#[inline(always)]
 fn unchanged<'v>(operation: Arithmetic, own: &'v Value, other: &Value) -> Option<&'v Value> {
     is_unchanged(operation, own, number::as_run(&other.set)?).then_some(own)
 }
 
-impl Traits {
-    /// Whether a result with these traits takes more from its operands than their sets.
-    #[inline(always)]
-    pub fn need_operands(self) -> bool {
-        self.has(Self::VARIES) || self.has(Self::SPOILED)
-    }
-}
-
-impl Value {
-    /// [`Context::calculate`] for traits that need no operands.
-    #[inline(always)]
-    pub fn approximate(&mut self, traits: Traits) {
-        self.about.traits = traits.without(Traits::FAITHFUL).only_if(!traits.fix(&self.set));
-    }
-}
-
 impl Context {
-    /// Whether an operation on an unknown and a number gives back that very unknown.
-    #[inline]
-    pub fn keeps(&self, operation: Arithmetic, own: &Value, number: f64) -> bool {
-        own.about.traits == Traits::ONE
-            && is_unchanged(operation, own, (number, number))
-            && number::is_whole(number)
-            && !self.has_facts()
-    }
-
     /// `set` and `traits` are what the operands' sets and traits give.
-    #[inline(always)]
+    #[inline]
     pub fn calculated(
         &mut self,
         operation: Arithmetic,
         operands: &[&Value],
-        set: Type,
+        mut set: Type,
         traits: Traits,
     ) -> Metered<Value> {
-        let mut result = set.into();
-        self.calculate(operation, operands, &mut result, traits).map(|()| result)
-    }
-
-    /// The same in place, for a `result` that is exactly that set so far.
-    #[inline(always)]
-    pub fn calculate(
-        &mut self,
-        operation: Arithmetic,
-        operands: &[&Value],
-        result: &mut Value,
-        traits: Traits,
-    ) -> Metered<()> {
-        if traits.need_operands() {
-            let term = self.term_of(operation, operands, &mut result.set, traits)?;
-            self.settle_in_place(result, term, traits);
-        } else {
-            result.approximate(traits);
-        }
-        Ok(())
+        let has_term = !set.is_single() && traits.has(Traits::SINGLE | Traits::VARIES);
+        let term = if has_term { self.term_of(operation, operands, &mut set)? } else { Term::None };
+        Ok(self.settle(set, term, traits))
     }
 
     /// The term of a result, which may tighten its set.
@@ -132,11 +82,7 @@ impl Context {
         operation: Arithmetic,
         operands: &[&Value],
         set: &mut Type,
-        traits: Traits,
     ) -> Metered<Term> {
-        if set.is_single() || !traits.has(Traits::SINGLE | Traits::VARIES) {
-            return Ok(Term::None);
-        }
         if let &[left, right] = operands
             && let Some(kept) = unchanged(operation, left, right)
                 .or_else(|| unchanged(operation.swapped()?, right, left))
@@ -145,7 +91,8 @@ impl Context {
             return Ok(kept.about.term.clone());
         }
         let mut formula = if self.can_afford(4) { self.formula(operation, operands) } else { None };
-        let Some((formula, is_related)) = formula.as_mut().filter(|it| it.0.numerator.is_small())
+        let Some((formula, is_related)) =
+            formula.as_mut().filter(|it| it.0.numerator.mentions().atoms <= MOST_ATOMS)
         else {
             *set = self.without_formula(operation, operands, set.clone())?;
             return Ok(Term::None);
@@ -169,9 +116,9 @@ impl Context {
         })
     }
 
-    /// The formula, and whether the operands have an unknown in common.
+    /// The formula, and whether it may say more than the sets of the operands do.
     fn formula(&mut self, operation: Arithmetic, operands: &[&Value]) -> Option<(Formula, bool)> {
-        let left = Formula::of(operands[0])?;
+        let left = Formula::of(operands[0])?.into_owned();
         if let (&[_, right], true) = (operands, left.is_whole())
             && let Some(constant) = right.set.as_number().and_then(exact_integer)
         {
@@ -185,15 +132,13 @@ impl Context {
         }
         let right = match (operation, operands) {
             (Arithmetic::Negate, _) => return Some((left.negated()?, false)),
-            (Arithmetic::Floor, _) => return Some((left.floor()?, false)),
-            (Arithmetic::Ceil, _) => return Some((left.ceil()?, false)),
-            (Arithmetic::Round, _) => return Some((left.round()?, false)),
+            (Arithmetic::Floor, _) => return rounded(left, Formula::floor),
+            (Arithmetic::Ceil, _) => return rounded(left, Formula::ceil),
+            (Arithmetic::Round, _) => return rounded(left, Formula::round),
             (_, [_, right]) => Formula::of(right)?,
-            _ => left.clone().negated()?,
+            _ => Cow::Owned(left.clone().negated()?),
         };
-        let has_terms = !left.numerator.terms.is_empty() && !right.numerator.terms.is_empty();
-        let is_related =
-            has_terms && left.numerator.mentions().0 & right.numerator.mentions().0 != 0;
+        let is_related = left.numerator.mentions().meets(right.numerator.mentions());
         let formula = match operation {
             Arithmetic::Add => left.plus(1, &right),
             Arithmetic::Subtract => left.plus(-1, &right),
@@ -209,8 +154,10 @@ impl Context {
             Arithmetic::Power if operands[1].set.as_number() == Some(2.0) => {
                 left.clone().times(&left)
             }
-            Arithmetic::Min => self.extreme(left, right, Compound::Min),
-            Arithmetic::Max | Arithmetic::Absolute => self.extreme(left, right, Compound::Max),
+            Arithmetic::Min => self.extreme(left, right.into_owned(), Compound::Min),
+            Arithmetic::Max | Arithmetic::Absolute => {
+                self.extreme(left, right.into_owned(), Compound::Max)
+            }
             _ => None,
         };
         Some((formula?, is_related))
@@ -254,4 +201,10 @@ impl Context {
         let allowed: Type = signs.chain([f64::NAN.into()]).collect();
         algebra::intersection(&set, &allowed, &mut self.budget)
     }
+}
+
+/// The set of a fraction has whole ends, so it may be too wide where an unknown occurs twice.
+fn rounded(formula: Formula, round: fn(Formula) -> Option<Formula>) -> Option<(Formula, bool)> {
+    let may_be_wide = !formula.is_whole() && formula.numerator.mentions().has_repeats;
+    Some((round(formula)?, may_be_wide))
 }

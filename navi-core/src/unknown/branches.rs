@@ -19,14 +19,12 @@ fn has_many_boxes<'t>(sets: impl Iterator<Item = &'t Type>) -> bool {
 }
 
 /// Whether every run takes some way of a choice with these traits, so that a lone result is the result.
-#[inline]
 pub fn is_sure(choice: Traits) -> bool {
     choice == Traits::EXACT || (choice.has(Traits::INHABITED) && !choice.has(Traits::SPOILED))
 }
 
 impl Context {
     /// The union, or a superset if that is too much work, and whether it is the union.
-    #[inline]
     pub(super) fn union_or_hull(&mut self, sets: &[&Type]) -> Metered<(Type, bool)> {
         let unite = |budget: &mut Budget| {
             algebra::union_all(sets, budget).and_then(|union| budget.admit(&union).map(|()| union))
@@ -40,44 +38,39 @@ impl Context {
         }
     }
 
-    /// What [`either`](Self::either) gives if the results and the choice are all exact.
-    #[inline]
-    pub fn either_exact(&mut self, results: &[&Type]) -> Metered<Value> {
-        let (set, is_union) = self.union_or_hull(results)?;
-        Ok(if is_union { set.into() } else { self.within(set, Traits::WIDE) })
-    }
-
     /// The value of a choice between `results`. `choice` has the traits of what decides it.
-    pub fn either(&mut self, results: &[Value], choice: Traits) -> Metered<Value> {
+    pub fn either(&mut self, results: &[&Value], choice: Traits) -> Metered<Value> {
         let sets = results.iter().map(|it| &it.set);
-        if choice == Traits::EXACT && results.iter().all(Value::is_exact) {
-            return self.either_exact(&sets.collect::<SmallVec<[_; 8]>>());
+        if choice == Traits::EXACT && results.iter().all(|it| it.is_exact()) {
+            let (set, is_union) = self.union_or_hull(&sets.collect::<SmallVec<[_; 8]>>())?;
+            return Ok(if is_union { set.into() } else { self.within(set, Traits::WIDE) });
         }
         if has_many_boxes(sets.clone())
             && let (hull, false) = self.union_or_hull(&sets.collect::<Vec<_>>())?
         {
-            return Ok(
-                self.within(hull, Value::traits_from(results).inherited() | choice.inherited())
-            );
+            return Ok(self.within(
+                hull,
+                Value::traits_from(results.iter().copied()).inherited() | choice.inherited(),
+            ));
         }
         if choice == Traits::EXACT {
             return self.union(results);
         }
-        let mut traits = Value::traits_from(results) | choice.inherited();
+        let mut traits = Value::traits_from(results.iter().copied()) | choice.inherited();
         for claim in [Traits::SINGLE, Traits::INHABITED] {
             if !choice.has(claim) {
                 traits = traits.without(claim);
             }
         }
-        if let [first, others @ ..] = results
+        if let &[first, ref others @ ..] = results
             && traits.has(Traits::INHABITED)
             && !traits.has(Traits::SPOILED)
-            && others.iter().all(|other| other == first)
+            && others.iter().all(|&other| other == first)
         {
             return Ok(first.clone());
         }
         let set = self.union_of_sets(results)?;
-        let term = self.common_term(results, traits)?;
+        let term = self.common_term(results, &set, traits)?;
         Ok(self.settle(set, term, traits))
     }
 
@@ -91,13 +84,28 @@ impl Context {
         self.within(value.set, if varies { traits } else { traits.without(Traits::VARIES) })
     }
 
-    /// What all the values have in common, kind by kind.
-    pub(super) fn common_term(&mut self, values: &[Value], traits: Traits) -> Metered<Term> {
+    /// What all the values have in common, kind by kind. `union` holds all their values.
+    pub(super) fn common_term(
+        &mut self,
+        values: &[&Value],
+        union: &Type,
+        traits: Traits,
+    ) -> Metered<Term> {
         if values.iter().all(|value| value.about.term.is_none()) {
             return Ok(Term::None);
         }
+        if let &[left, right] = values
+            && fit::is_one_kind(union)
+            && [left, right].iter().all(|it| it.parts().len() == 1 && !it.set.is_never())
+        {
+            return if self.can_afford(4) {
+                self.merged_term(left, right, union, traits)
+            } else {
+                Ok(Term::None)
+            };
+        }
         let mut kinds = SmallVec::<[Value; 3]>::new();
-        for part in values.iter().flat_map(Value::parts).filter(|it| !it.set.is_never()) {
+        for part in values.iter().flat_map(|it| it.parts()).filter(|it| !it.set.is_never()) {
             let shares_kind =
                 |it: &Value| fit::share_kind(&it.set, &part.set) || it.has_term_of(part);
             match kinds.iter().position(shares_kind) {
@@ -118,8 +126,19 @@ impl Context {
 
     fn merge(&mut self, left: &Value, right: &Value, traits: Traits) -> Metered<Value> {
         let set = algebra::union(&left.set, &right.set, &mut self.budget)?;
+        let term = self.merged_term(left, right, &set, traits)?;
+        Ok(Value { set, about: About { traits: traits.without(Traits::FAITHFUL), term } })
+    }
+
+    fn merged_term(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        union: &Type,
+        traits: Traits,
+    ) -> Metered<Term> {
         let has_fields = |it: &Value| matches!(it.about.term, Term::Fields(_));
-        let term = match (&left.about.term, &right.about.term, set.as_one_struct()) {
+        Ok(match (&left.about.term, &right.about.term, union.as_one_struct()) {
             (Term::Formula(a), Term::Formula(b), _) if left.has_term_of(right) => {
                 Term::Formula(if a == b { Shared::clone(a) } else { Shared::new(a.hull(b)) })
             }
@@ -131,12 +150,13 @@ impl Context {
                 for position in identified(boxes).start..count[0].min(count[1]) {
                     let pair = [self.field_at(left, position)?, self.field_at(right, position)?];
                     let pair = pair.map(|it| self.assume_inhabited(it));
-                    fields.push(self.either(&pair, traits | Traits::INHABITED)?.about.storable());
+                    fields.push(
+                        self.either(&pair.each_ref(), traits | Traits::INHABITED)?.about.storable(),
+                    );
                 }
                 Term::fields(fields)
             }
             _ => Term::None,
-        };
-        Ok(Value { set, about: About { traits: traits.without(Traits::FAITHFUL), term } })
+        })
     }
 }

@@ -42,7 +42,7 @@ impl Value {
 fn difference(left: &Value, right: &Value) -> Option<Polynomial> {
     let (left, right) = (Formula::of(left)?, Formula::of(right)?);
     let is_safe = left.is_whole() || right.is_whole() || (left.is_exact() && right.is_exact());
-    is_safe.then(|| left.cross_sum(-1, &right))?
+    is_safe.then(|| left.into_owned().cross_sum(-1, &right))?
 }
 
 impl Context {
@@ -72,14 +72,6 @@ impl Context {
                 Some(difference) => self.sign(&difference),
                 None => self.relation_of_insides(left, right)?,
             })
-    }
-
-    pub(super) fn sign(&mut self, polynomial: &Polynomial) -> Relation {
-        let (extent, content) = (self.extent_of(polynomial), polynomial.content());
-        let can_cancel = content == 0 || polynomial.constant % content == 0;
-        Relation::LESS.only_if(extent.low < 0)
-            | Relation::LEVEL.only_if(extent.low <= 0 && 0 <= extent.high && can_cancel)
-            | Relation::GREATER.only_if(extent.high > 0)
     }
 
     fn relation_of_insides(&mut self, left: &Value, right: &Value) -> Metered<Relation> {
@@ -190,7 +182,6 @@ fn compared(left: Value, right: Value) -> Shared<Comparison> {
 
 impl About {
     /// A condition is not kept inside another term, where it could nest without end.
-    #[inline]
     pub(super) fn storable(self) -> Self {
         match self.term {
             Term::Condition(_) => {

@@ -22,6 +22,19 @@ const INFINITE: i64 = i64::MAX;
 impl Extent {
     pub const ALL: Self = Self { low: -INFINITE, high: INFINITE };
 
+    /// The hull of nothing.
+    pub const NONE: Self = Self { low: INFINITE, high: -INFINITE };
+
+    /// The least extent that holds a value.
+    pub fn reaching(value: i128) -> Self {
+        Self::enclosing(value, value)
+    }
+
+    pub fn holds(self, value: i128) -> bool {
+        (self.low == -INFINITE || value >= self.low.into())
+            && (self.high == INFINITE || value <= self.high.into())
+    }
+
     pub fn point(value: i64) -> Self {
         Self::enclosing(value.into(), value.into())
     }
@@ -36,7 +49,6 @@ impl Extent {
     }
 
     /// The extent of a type that holds integers and nothing else.
-    #[inline]
     pub fn of(ty: &Type) -> Option<Self> {
         let (low, high) = number::integer_ends(ty)?;
         Some(Self::enclosing((low as i64).into(), (high as i64).into()))
@@ -54,6 +66,11 @@ impl Extent {
 
     pub fn negated(self) -> Self {
         Self { low: -self.high, high: -self.low }
+    }
+
+    pub fn scaled(self, factor: i64) -> Self {
+        let [a, b] = [self.low, self.high].map(|end| i128::from(end) * i128::from(factor));
+        Self::enclosing(a.min(b), a.max(b))
     }
 
     pub fn meet(self, other: Self) -> Self {

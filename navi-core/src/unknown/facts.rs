@@ -4,7 +4,12 @@ use std::iter;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Context, Relation, Term, Value, formula::Formula, polynomial::Polynomial};
+use super::{
+    Context, Relation, Term, Value,
+    extent::Extent,
+    formula::Formula,
+    polynomial::{Mentions, Polynomial},
+};
 use crate::{
     base::{budget::Metered, shared::Shared},
     types::{Type, algebra},
@@ -47,23 +52,32 @@ pub struct Facts {
 
 impl Facts {
     pub fn iter(&self) -> impl Iterator<Item = &Fact> {
-        let entry = |mark: FactsMark| self.all.get((mark.0 as usize).checked_sub(1)?);
-        iter::successors(entry(self.innermost), move |it| entry(it.1))
-            .take(MOST_FACTS)
-            .map(|it| &it.0)
+        let (mut next, mut left) = (self.innermost, 0..MOST_FACTS);
+        iter::from_fn(move || {
+            let (fact, outer) = self.all.get((next.0 as usize).checked_sub(1)?)?;
+            next = *outer;
+            left.next().map(|_| fact)
+        })
     }
 
-    /// Polynomials that are at least zero, unless none has one of the unknowns in `mentions`.
-    pub fn inequalities(&self, mentions: u64) -> Vec<Polynomial> {
-        let differences = || {
-            self.iter()
-                .filter_map(|fact| Some((fact.comparison.difference.as_ref()?, fact.relation)))
-        };
-        if differences().all(|it| it.0.mentions().0 & mentions == 0) {
-            return Vec::new();
-        }
+    /// The differences of the values that were compared, each with how it compares with zero.
+    fn differences(&self) -> impl Iterator<Item = (&Polynomial, Relation)> {
+        self.iter().filter_map(|fact| Some((fact.comparison.difference.as_ref()?, fact.relation)))
+    }
+
+    /// Whether some fact says which of two values is less, and one has an unknown in `mentions`.
+    fn can_bound(&self, mentions: Mentions) -> bool {
+        self.differences().any(|it| !it.1.meets(Relation::LESS) || !it.1.meets(Relation::GREATER))
+            && self.differences().any(|it| it.0.mentions().meets(mentions))
+    }
+
+    /// Polynomials that are at least zero, unless they cannot bound the unknowns in `mentions`.
+    pub fn inequalities(&self, mentions: Mentions) -> Vec<Polynomial> {
         let mut found = Vec::new();
-        for (difference, relation) in differences() {
+        if !self.can_bound(mentions) {
+            return found;
+        }
+        for (difference, relation) in self.differences() {
             let least = i64::from(!relation.meets(Relation::LEVEL));
             for (sign, other_side) in [(1, Relation::LESS), (-1, Relation::GREATER)] {
                 if !relation.meets(other_side) {
@@ -84,17 +98,14 @@ impl Fact {
 }
 
 impl Context {
-    #[inline]
     pub fn facts(&self) -> FactsMark {
         self.facts.innermost
     }
 
-    #[inline]
     pub fn has_facts(&self) -> bool {
         self.facts.innermost != FactsMark::default()
     }
 
-    #[inline]
     pub fn return_to(&mut self, mark: FactsMark) {
         self.facts.innermost = mark;
     }
@@ -105,7 +116,6 @@ impl Context {
     }
 
     /// Adds what follows if `condition` is `truth`.
-    #[inline]
     pub fn assume(&mut self, condition: &Value, truth: bool) {
         if !condition.is_exact() {
             self.consequences(condition, truth).into_iter().for_each(|fact| self.add_fact(fact));
@@ -143,16 +153,18 @@ impl Context {
     }
 
     /// The value, without what the facts rule out.
-    #[inline]
     pub fn tighten(&mut self, value: Value) -> Metered<Value> {
+        Ok(self.tighter(&value)?.unwrap_or(value))
+    }
+
+    /// The same, if they rule anything out.
+    #[inline]
+    pub fn tighter(&mut self, value: &Value) -> Metered<Option<Value>> {
         if !self.has_facts() || value.about.term.is_none() {
-            return Ok(value);
+            return Ok(None);
         }
-        let set = self.tightened(&value, MOST_LEVELS)?;
-        if set.is(&value.set) {
-            return Ok(value);
-        }
-        Ok(self.settle(set, value.about.term, value.about.traits))
+        let (set, about) = (self.tightened(value, MOST_LEVELS)?, &value.about);
+        Ok((!set.is(&value.set)).then(|| self.settle(set, about.term.clone(), about.traits)))
     }
 
     fn tightened(&mut self, value: &Value, levels: usize) -> Metered<Type> {
@@ -160,13 +172,19 @@ impl Context {
         if value.about.term.is_none() || !self.can_afford(MOST_FACTS) {
             return Ok(set);
         }
-        for (side, relation, other) in self.facts.iter().flat_map(Fact::sides) {
-            if side.has_term_of(value) {
-                set = relation.narrow(&set, &other.set, &mut self.budget)?;
+        for fact in self.facts.iter() {
+            for (side, relation, other) in fact.sides() {
+                if side.has_term_of(value) {
+                    set = relation.narrow(&set, &other.set, &mut self.budget)?;
+                }
             }
         }
         if let Some(formula) = Formula::of(value) {
-            return self.bounded(set, &formula);
+            // What the formula alone allows was worked out when it was made.
+            return match self.facts.can_bound(formula.numerator.mentions()) {
+                true => self.bounded(set, &formula),
+                false => self.without_excluded(set, &formula),
+            };
         }
         let fields =
             value.set.as_one_struct().filter(|_| levels > 0).map(crate::types::fields::identified);
@@ -186,8 +204,9 @@ impl Context {
     }
 
     /// The part of `set` that a formula can reach.
-    pub(super) fn bounded(&mut self, mut set: Type, formula: &Formula) -> Metered<Type> {
-        let extent = self.extent_of(&formula.numerator);
+    pub(super) fn bounded(&mut self, set: Type, formula: &Formula) -> Metered<Type> {
+        let known = Extent::of(&set).filter(|_| formula.is_whole()).unwrap_or(Extent::ALL);
+        let extent = self.extent_of(&formula.numerator, known);
         let reach = if formula.is_whole() || self.is_whole_by_facts(formula) {
             extent.unscaled(formula.denominator).to_type()
         } else {
@@ -197,19 +216,29 @@ impl Context {
             let end = |low: Option<i64>| low.map_or(f64::NEG_INFINITY, |low| low as f64);
             Type::range(end(below.finite_low())..=-end(above.finite_low()))
         };
-        for fact in
-            self.facts.iter().filter(|it| it.relation == Relation::UNEQUAL && formula.is_whole())
+        let set = self.without_excluded(set, formula)?;
+        algebra::intersection(&set, &reach, &mut self.budget)
+    }
+
+    /// `set` without the values that a formula is known to differ from.
+    fn without_excluded(&mut self, mut set: Type, formula: &Formula) -> Metered<Type> {
+        let terms = &formula.numerator.terms;
+        let is_apart = |it: &(&Polynomial, Relation)| {
+            it.1 == Relation::UNEQUAL && it.0.terms.len() == terms.len()
+        };
+        for (difference, _) in
+            self.facts.differences().filter(is_apart).filter(|_| formula.is_whole())
         {
-            let Some(difference) = &fact.comparison.difference else { continue };
-            let forms = [1, -1].map(|sign| difference.clone().scaled(sign));
-            if let Some(form) =
-                forms.iter().flatten().find(|it| it.order_terms(&formula.numerator).is_eq())
-            {
-                let excluded = Type::from(formula.numerator.constant - form.constant);
+            let has_sign = |sign: &i64| {
+                let mut pairs = difference.terms.iter().zip(terms);
+                pairs.all(|(a, b)| sign * a.coefficient == b.coefficient && a.order(b).is_eq())
+            };
+            if let Some(sign) = [1, -1].into_iter().find(has_sign) {
+                let excluded = Type::from(formula.numerator.constant - sign * difference.constant);
                 set = algebra::difference(&set, &excluded, &mut self.budget)?;
             }
         }
-        algebra::intersection(&set, &reach, &mut self.budget)
+        Ok(set)
     }
 
     /// `w / 2` is whole where `number::mod(w, 2) == 0`.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{About, Context, Term, Traits, Value, formula::Precision};
+use super::{About, Context, Term, Traits, Value, formula::Precision, refs};
 use crate::{
     base::budget::Metered,
     types::{
@@ -37,7 +37,6 @@ fn is_described_by(terms: &[About], boxes: &[StructBox]) -> bool {
 }
 
 /// Whether [`Context::one_of`] would leave it as it is. "No" may be wrong.
-#[inline(always)]
 fn is_plainly_one(set: &Type, about: &About) -> bool {
     match &about.term {
         Term::None => about.traits == Traits::EXACT && set.is_single(),
@@ -49,21 +48,8 @@ fn is_plainly_one(set: &Type, about: &About) -> bool {
 }
 
 impl Value {
-    /// Whether it is one value already, as a wire carries it. "No" may be wrong.
-    #[inline]
-    pub(crate) fn is_plainly_one(&self) -> bool {
-        let (Term::Fields(terms), Some(only)) = (&self.about.term, self.set.as_box()) else {
-            return is_plainly_one(&self.set, &self.about);
-        };
-        self.about.traits == Traits::ONE
-            && !only.is_single()
-            && !only.definition().is_collection()
-            && terms.items.len() == only.fields().len()
-            && only.fields().iter().zip(&terms.items).all(|(set, it)| is_plainly_one(set, it))
-    }
-
     /// What is on a wire is one value, and so is a field of it that has more than one in its `set`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn term_of_field(&self, position: usize, set: &Type) -> Option<Term> {
         let is_open =
             !self.set.as_box()?.definition().is_collection() && !set.is_single() && !set.is_never();
@@ -81,6 +67,7 @@ impl Value {
 
 impl Context {
     /// A field of a value that holds one struct.
+    #[inline]
     pub fn field_at(&mut self, of: &Value, position: usize) -> Metered<Value> {
         let set = structs::project(of.set.structs().boxes, position, &mut self.budget)?;
         Ok(self.field(of, Some(position), set))
@@ -92,20 +79,13 @@ impl Context {
         if of.is_exact() || (of.has(Traits::INHABITED) && set.as_number().is_some()) {
             return set.into();
         }
-        self.unknown_field(of, position, set)
-    }
-
-    fn unknown_field(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
-        if let Some(term) = position.and_then(|at| of.term_of_field(at, &set)) {
-            return Value { set, about: About { traits: Traits::ONE, term } };
+        match position.and_then(|at| of.term_of_field(at, &set)) {
+            Some(term) => Value { set, about: About { traits: Traits::ONE, term } },
+            None => self.field_of_any(of, position, set),
         }
-        let mut field = set.into();
-        self.settle_field(of, position, &mut field);
-        field
     }
 
-    /// The same in place, for a `field` that is exactly its set so far, and has no plain term.
-    pub fn settle_field(&mut self, of: &Value, position: Option<usize>, field: &mut Value) {
+    fn field_of_any(&mut self, of: &Value, position: Option<usize>, set: Type) -> Value {
         let boxes = of.set.structs().boxes;
         let is_collection = boxes.iter().any(|single| single.definition().is_collection());
         let is_items = is_collection && position.is_none_or(|it| it == 0);
@@ -122,7 +102,7 @@ impl Context {
                 let own = &fields.items[at];
                 let is_kept = boxes.len() == 1 && of.has(Traits::INHABITED | Traits::FAITHFUL);
                 if is_kept && own.traits == Traits::EXACT {
-                    return;
+                    return set.into();
                 }
                 let single = Traits::SINGLE.only_if(own.traits.has(Traits::SINGLE));
                 let faithful =
@@ -131,7 +111,7 @@ impl Context {
             }
             _ => (Term::None, traits),
         };
-        self.settle_in_place(field, term, traits)
+        self.settle(set, term, traits)
     }
 
     /// The struct `set` with these fields, of which some are not exact.
@@ -155,7 +135,6 @@ impl Context {
     }
 
     /// One value out of `value`, as a wire carries it: each part of it is fixed or has a term.
-    #[inline]
     pub fn one_of(&mut self, value: Value) -> Metered<Value> {
         if value.set.is_single() {
             return Ok(value.set.into());
@@ -207,7 +186,7 @@ impl Context {
                 changed.map(Term::fields)
             }
             (Term::Parts(parts), _) => {
-                let common = self.common_term(&parts.items, Traits::ONE)?;
+                let common = self.common_term(&refs(&parts.items), set, Traits::ONE)?;
                 let term = if matches!(common, Term::Parts(_)) { Term::None } else { common };
                 let merged = About { traits, term };
                 return Ok(Some(self.about_one(set, &merged)?.unwrap_or(merged)));

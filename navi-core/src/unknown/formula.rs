@@ -1,5 +1,7 @@
 //! A number as a polynomial over a constant, and the arithmetic on those.
 
+use std::borrow::Cow;
+
 use super::{
     Term, Value,
     extent::{Extent, LARGEST_EXACT},
@@ -29,28 +31,25 @@ pub enum Precision {
 }
 
 /// The number, if it is an integer that formulas can hold.
-#[inline]
 pub fn exact_integer(number: f64) -> Option<i64> {
     (number.abs() < LARGEST_EXACT as f64 && number::is_whole(number)).then_some(number as i64)
 }
 
 impl From<Polynomial> for Formula {
-    #[inline]
     fn from(numerator: Polynomial) -> Self {
         Self { numerator, denominator: 1, precision: Precision::Exact }
     }
 }
 
 impl Formula {
-    #[inline]
-    pub fn of(value: &Value) -> Option<Self> {
+    pub fn of(value: &Value) -> Option<Cow<'_, Self>> {
         match (&value.about.term, value.set.as_number()) {
-            (_, Some(number)) => Self::constant(number),
+            (_, Some(number)) => Self::constant(number).map(Cow::Owned),
             (&Term::Unknown(unknown), _) => {
                 let atom = Atom { core: Core::Unknown(unknown), extent: Extent::of(&value.set)? };
-                Some(Polynomial::from(atom).into())
+                Some(Cow::Owned(Polynomial::from(atom).into()))
             }
-            (Term::Formula(formula), _) => Some(Self::clone(formula)),
+            (Term::Formula(formula), _) => Some(Cow::Borrowed(formula)),
             _ => None,
         }
     }
@@ -151,10 +150,7 @@ impl Formula {
         if operands[0].order(&operands[1]).is_lt() {
             operands.reverse();
         }
-        let [a, b] = operands.each_ref().map(Polynomial::extent);
-        let pick = if function == Compound::Min { i64::min } else { i64::max };
-        let extent = Extent { low: pick(a.low, b.low), high: pick(a.high, b.high) };
-        Some(call(function, operands, extent).into())
+        Some(call(function, operands).into())
     }
 
     /// The same form, with extents that hold wherever either's do.
@@ -169,8 +165,9 @@ impl Formula {
     }
 }
 
-fn call(function: Compound, operands: [Polynomial; 2], extent: Extent) -> Polynomial {
-    Atom { core: Core::Call(Shared::new(Call { function, operands })), extent }.into()
+fn call(function: Compound, operands: [Polynomial; 2]) -> Polynomial {
+    let call = Call::new(function, operands);
+    Atom { extent: call.extent(), core: Core::Call(Shared::new(call)) }.into()
 }
 
 /// `floor(dividend / divisor)`. Under the floor, each coefficient is less than the divisor, they
@@ -207,7 +204,7 @@ fn floor(dividend: Polynomial, divisor: i64) -> Option<Polynomial> {
             let divisor = divisor.checked_mul(by.constant).filter(|it| *it < LARGEST_EXACT)?;
             floor(dividend.clone().plus(by.constant, &rest)?, divisor)?
         }
-        None => call(Compound::Floor, [rest, divisor.into()], extent),
+        None => call(Compound::Floor, [rest, divisor.into()]),
     };
     inside.plus(1, &outside)
 }

@@ -19,15 +19,16 @@ mod print;
 mod relation;
 mod sets;
 mod value;
+mod witness;
 
 pub use arithmetic::Arithmetic;
 pub use branches::is_sure;
 pub use facts::FactsMark;
 pub use list::{Layout, Piece, Visit, choice_among};
-pub use name::{Cell, Namer, Unknown};
-pub use print::Names;
+pub use name::{Namer, Unknown};
+pub use print::{NamedValues, Names};
 pub use relation::Relation;
-pub use value::{About, Term, Traits, Value};
+pub use value::{About, Term, Traits, Value, refs};
 
 use crate::base::{budget::Budget, limits::Limits};
 use facts::Facts;
@@ -44,32 +45,10 @@ pub struct Context {
     effort_left: usize,
 }
 
-/// What a context was before some work that may come to nothing.
-#[derive(Clone, Copy)]
-pub struct Checkpoint {
-    steps_left: u64,
-    namer: Namer,
-    facts: FactsMark,
-    effort_left: usize,
-}
-
 impl Context {
-    #[inline]
     pub fn new(limits: Limits) -> Self {
         let (namer, facts) = (Namer::default(), Facts::default());
         Self { budget: Budget::new(limits), namer, facts, effort_left: EFFORT }
-    }
-
-    #[inline]
-    pub fn checkpoint(&self) -> Checkpoint {
-        let Self { namer, effort_left, .. } = *self;
-        Checkpoint { steps_left: self.budget.steps_left(), namer, facts: self.facts(), effort_left }
-    }
-
-    pub fn roll_back(&mut self, Checkpoint { steps_left, namer, facts, effort_left }: Checkpoint) {
-        self.budget.refund_to(steps_left);
-        self.return_to(facts);
-        (self.namer, self.effort_left) = (namer, effort_left);
     }
 
     fn can_afford(&mut self, effort: usize) -> bool {

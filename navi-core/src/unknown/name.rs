@@ -1,7 +1,7 @@
 //! The identity of an unknown. It is made of where the unknown arises, so it is the same each time.
 
 /// One value that is not fixed, or a field of one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Unknown {
     node: u32,
     /// The port or `let` of the node, and how many unknowns arose there before.
@@ -17,7 +17,6 @@ const MORE: u32 = 8;
 
 impl Unknown {
     /// The unknown in a field of this one, unless the path gets too long to hold.
-    #[inline]
     pub fn field(mut self, mut position: usize) -> Option<Self> {
         loop {
             let digit = position as u32 % MORE;
@@ -51,7 +50,12 @@ impl Unknown {
 
     /// Whether the two are parts of one value.
     pub fn has_root_of(self, other: Self) -> bool {
-        Self { path: other.path, ..self } == other
+        self.root() == other.root()
+    }
+
+    /// The value that it is a part of.
+    pub(super) fn root(self) -> Self {
+        Self { path: 1, ..self }
     }
 
     pub fn node(self) -> u32 {
@@ -86,7 +90,6 @@ pub struct Cell {
 }
 
 impl Cell {
-    #[inline]
     pub fn new(index: u32) -> Self {
         Self { index, serial: 0 }
     }
@@ -110,7 +113,6 @@ impl Namer {
     }
 
     /// `None` once the names of this cell are used up.
-    #[inline]
     pub fn fresh(&mut self) -> Option<Unknown> {
         let (cell, serial) = (self.cell.index.try_into().ok()?, self.cell.serial.try_into().ok()?);
         self.cell.serial += 1;

@@ -2,34 +2,67 @@
 //!
 //! An operation gives `None` if a coefficient overflows or the form grows too large.
 
-use std::{cmp::Ordering, slice};
-
-use smallvec::SmallVec;
+use std::{
+    cmp::Ordering,
+    ops::{Deref, DerefMut},
+    slice,
+};
 
 use super::{
     Unknown,
     extent::{Extent, LARGEST_EXACT},
 };
-use crate::base::{few, shared::Shared, sort};
+use crate::base::{shared::Shared, sort};
 
 /// The most atoms in a formula, counting those inside others.
 pub const MOST_ATOMS: usize = 32;
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial {
     /// Sorted by degree and then by factors, with no coefficient of zero.
-    pub terms: SmallVec<[Monomial; 1]>,
+    pub terms: Vec<Monomial>,
     pub constant: i64,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Monomial {
     pub coefficient: i64,
     /// Sorted, and not empty.
     pub factors: Factors,
 }
 
-type Factors = SmallVec<[Atom; 1]>;
+/// Nearly every term has one, which needs no allocation.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Factors {
+    One(Atom),
+    Many(Vec<Atom>),
+}
+
+impl Deref for Factors {
+    type Target = [Atom];
+
+    fn deref(&self) -> &[Atom] {
+        match self {
+            Self::One(only) => slice::from_ref(only),
+            Self::Many(all) => all,
+        }
+    }
+}
+
+impl DerefMut for Factors {
+    fn deref_mut(&mut self) -> &mut [Atom] {
+        match self {
+            Self::One(only) => slice::from_mut(only),
+            Self::Many(all) => all,
+        }
+    }
+}
+
+impl From<&[Atom]> for Factors {
+    fn from(atoms: &[Atom]) -> Self {
+        if let [only] = atoms { Self::One(only.clone()) } else { Self::Many(atoms.to_vec()) }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Atom {
@@ -48,6 +81,50 @@ pub enum Core {
 pub struct Call {
     pub function: Compound,
     pub operands: [Polynomial; 2],
+    mentions: Mentions,
+}
+
+/// A summary of the atoms in a polynomial, and of those inside them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Mentions {
+    /// A bit for each unknown, which others may share.
+    pub unknowns: u64,
+    /// Whether some unknown may occur twice.
+    pub has_repeats: bool,
+    pub atoms: usize,
+}
+
+impl Mentions {
+    fn and(self, other: Self) -> Self {
+        Self {
+            unknowns: self.unknowns | other.unknowns,
+            has_repeats: self.has_repeats | other.has_repeats | self.meets(other),
+            atoms: self.atoms + other.atoms,
+        }
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        self.unknowns & other.unknowns != 0
+    }
+}
+
+impl Call {
+    pub fn new(function: Compound, operands: [Polynomial; 2]) -> Self {
+        let inside = operands[0].mentions().and(operands[1].mentions());
+        Self { function, operands, mentions: Mentions { atoms: inside.atoms + 1, ..inside } }
+    }
+
+    /// The extent if the atoms were unrelated.
+    pub fn extent(&self) -> Extent {
+        let [first, second] = &self.operands;
+        let pick = match self.function {
+            Compound::Floor => return first.extent().floor(second.constant),
+            Compound::Min => i64::min,
+            Compound::Max => i64::max,
+        };
+        let (a, b) = (first.extent(), second.extent());
+        Extent { low: pick(a.low, b.low), high: pick(a.high, b.high) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,62 +172,34 @@ impl Monomial {
         order_all(&self.factors, &other.factors, Atom::order)
     }
 
-    /// The factors without one of each of `divisor`, if they are all there.
-    fn factors_without(&self, divisor: &[Atom]) -> Option<Factors> {
-        let mut rest = self.factors.clone();
-        take_out(&mut rest, divisor).map(|()| rest)
-    }
-}
-
-/// Removes one of each of `divisor`, if they are all there.
-fn take_out(factors: &mut Factors, divisor: &[Atom]) -> Option<()> {
-    for atom in divisor {
-        factors.remove(factors.iter().position(|own| own.order(atom).is_eq())?);
-    }
-    Some(())
-}
-
-impl Clone for Monomial {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { factors: few::cloned(&self.factors), ..*self }
-    }
-}
-
-impl Clone for Polynomial {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { terms: few::cloned(&self.terms), ..*self }
+    /// The factors without one of each of `divisor`, if they are all there. Those are sorted too.
+    fn factors_without(&self, mut divisor: &[Atom]) -> Option<Vec<Atom>> {
+        let mut rest = Vec::new();
+        for own in &*self.factors {
+            match divisor {
+                [next, others @ ..] if own.order(next).is_eq() => divisor = others,
+                _ => rest.push(own.clone()),
+            }
+        }
+        divisor.is_empty().then_some(rest)
     }
 }
 
 impl From<Atom> for Polynomial {
-    #[inline]
     fn from(atom: Atom) -> Self {
-        let only = Monomial { coefficient: 1, factors: SmallVec::from_buf([atom]) };
-        Self { terms: SmallVec::from_buf([only]), constant: 0 }
+        Self { terms: vec![Monomial { coefficient: 1, factors: Factors::One(atom) }], constant: 0 }
     }
 }
 
 impl From<i64> for Polynomial {
-    #[inline]
     fn from(constant: i64) -> Self {
-        Self { terms: SmallVec::new(), constant }
+        Self { terms: Vec::new(), constant }
     }
 }
 
 impl Polynomial {
     pub fn as_constant(&self) -> Option<i64> {
         self.terms.is_empty().then_some(self.constant)
-    }
-
-    fn as_monomial(&self) -> Option<&Monomial> {
-        self.terms.first().filter(|_| self.terms.len() == 1 && self.constant == 0)
-    }
-
-    fn as_monomial_mut(&mut self) -> Option<&mut Monomial> {
-        self.as_monomial()?;
-        self.terms.first_mut()
     }
 
     pub fn as_atom(&self) -> Option<&Atom> {
@@ -173,39 +222,45 @@ impl Polynomial {
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        self.terms.iter().flat_map(|term| &term.factors)
+        self.terms.iter().flat_map(|term| &*term.factors)
     }
 
     /// Visits the atoms, and those inside them.
-    pub fn visit(&self, visit: &mut impl FnMut(&Atom)) {
+    pub fn visit(&self, visit: &mut dyn FnMut(&Atom)) {
         for atom in self.atoms() {
             visit(atom);
-            atom.as_call().iter().flat_map(|call| &call.operands).for_each(|it| it.visit(visit));
+            if let Some(Call { operands: [first, second], .. }) = atom.as_call() {
+                first.visit(visit);
+                second.visit(visit);
+            }
         }
     }
 
     /// Changes the atoms in a way that keeps their order.
     pub fn edit_atoms(&mut self, edit: &mut dyn FnMut(&mut Atom)) {
-        for atom in self.terms.iter_mut().flat_map(|term| &mut term.factors) {
+        for atom in self.terms.iter_mut().flat_map(|term| &mut *term.factors) {
             edit(atom);
             if let Core::Call(call) = &mut atom.core {
-                Shared::make_mut(call).operands.iter_mut().for_each(|it| it.edit_atoms(edit));
+                let mut operands = call.operands.clone();
+                operands.iter_mut().for_each(|it| it.edit_atoms(edit));
+                *call = Shared::new(Call::new(call.function, operands));
             }
         }
     }
 
-    /// Whether it has at most [`MOST_ATOMS`].
-    #[inline]
-    pub fn is_small(&self) -> bool {
-        let is_plain = matches!(&self.terms[..], [Monomial { factors, .. }]
-            if matches!(factors[..], [Atom { core: Core::Unknown(_), .. }]));
-        is_plain || self.size() <= MOST_ATOMS
-    }
-
-    pub fn size(&self) -> usize {
-        let mut count = 0;
-        self.visit(&mut |_| count += 1);
-        count
+    /// The same, where each unknown keeps within what `extent_of` gives for it.
+    pub fn narrowed(mut self, extent_of: &dyn Fn(Unknown) -> Extent) -> Self {
+        for atom in self.terms.iter_mut().flat_map(|term| &mut *term.factors) {
+            atom.extent = atom.extent.meet(match &mut atom.core {
+                Core::Unknown(unknown) => extent_of(*unknown),
+                Core::Call(call) => {
+                    let operands = call.operands.clone().map(|it| it.narrowed(extent_of));
+                    *call = Shared::new(Call { operands, ..**call });
+                    call.extent()
+                }
+            });
+        }
+        self
     }
 
     /// The greatest common divisor of the coefficients, without the constant.
@@ -263,7 +318,7 @@ impl Polynomial {
             Err(_) if self.terms.len() >= 2 * MOST_ATOMS => return None,
             Err(at) => {
                 let coefficient = exact(Some(coefficient))?;
-                self.terms.insert(at, Monomial { coefficient, factors: few::cloned(factors) });
+                self.terms.insert(at, Monomial { coefficient, factors: factors.into() });
             }
         }
         Some(())
@@ -272,23 +327,16 @@ impl Polynomial {
     /// Adds `coefficient * factors * other`.
     fn add_product(&mut self, coefficient: i64, factors: &[Atom], other: &Self) -> Option<()> {
         for term in &other.terms {
-            let mut product: Factors = factors.iter().chain(&term.factors).cloned().collect();
+            let mut product = [factors, &term.factors].concat();
             sort::by(&mut product, Atom::order);
             self.add_term(coefficient.checked_mul(term.coefficient)?, &product)?;
         }
         self.add_term(coefficient.checked_mul(other.constant)?, factors)
     }
 
-    pub fn times(mut self, other: &Self) -> Option<Self> {
+    pub fn times(self, other: &Self) -> Option<Self> {
         if let Some(factor) = other.as_constant() {
             return self.scaled(factor);
-        }
-        if let (Some(own), Some(term)) = (self.as_monomial_mut(), other.as_monomial()) {
-            own.coefficient = exact(own.coefficient.checked_mul(term.coefficient))?;
-            own.factors.reserve_exact(term.factors.len());
-            term.factors.iter().for_each(|atom| own.factors.push(atom.clone()));
-            sort::by(&mut own.factors, Atom::order);
-            return Some(self);
         }
         let mut product = other.clone().scaled(self.constant)?;
         for term in &self.terms {
@@ -299,13 +347,6 @@ impl Polynomial {
 
     /// The quotient, if the long division leaves nothing over.
     pub fn over(mut self, divisor: &Self) -> Option<Self> {
-        if let (Some(own), Some(term)) = (self.as_monomial_mut(), divisor.as_monomial())
-            && own.factors.len() > term.factors.len()
-        {
-            (own.coefficient % term.coefficient == 0).then_some(())?;
-            own.coefficient /= term.coefficient;
-            return take_out(&mut own.factors, &term.factors).map(|()| self);
-        }
         let (leading, mut quotient) = (divisor.terms.last()?, Self::default());
         while let Some(highest) = self.terms.last() {
             let factors = highest.factors_without(&leading.factors)?;
@@ -323,7 +364,8 @@ impl Polynomial {
     pub fn split(&self, atom: &Atom) -> Option<(Self, Self)> {
         let (mut with, mut without) = (Self::default(), Self::from(self.constant));
         for term in &self.terms {
-            match term.factors_without(slice::from_ref(atom)) {
+            let has_atom = term.factors.iter().any(|own| own.order(atom).is_eq());
+            match has_atom.then(|| term.factors_without(slice::from_ref(atom))).flatten() {
                 Some(rest) => with.add_term(term.coefficient, &rest)?,
                 None => without.terms.push(term.clone()),
             }
@@ -333,22 +375,26 @@ impl Polynomial {
 
     /// The extent if the atoms were unrelated.
     pub fn extent(&self) -> Extent {
-        let of_term = |term: &Monomial| {
-            let factors = term.factors.iter().map(|atom| atom.extent);
-            factors.fold(Extent::point(term.coefficient), |product, factor| product * factor)
-        };
-        self.terms.iter().map(of_term).fold(Extent::point(self.constant), |sum, term| sum + term)
+        let mut sum = Extent::point(self.constant);
+        for Monomial { coefficient, factors } in &self.terms {
+            let first = factors[0].extent.scaled(*coefficient);
+            sum = sum + factors[1..].iter().fold(first, |product, atom| product * atom.extent);
+        }
+        sum
     }
 
-    /// A bit for each unknown, and whether some unknown may occur twice.
-    pub fn mentions(&self) -> (u64, bool) {
-        let (mut bits, mut has_repeats) = (0, false);
-        self.visit(&mut |atom| {
-            if let Core::Unknown(unknown) = atom.core {
-                has_repeats |= bits & unknown.bit() != 0;
-                bits |= unknown.bit();
+    pub fn mentions(&self) -> Mentions {
+        let mut all = Mentions::default();
+        for term in &self.terms {
+            for atom in &*term.factors {
+                all = all.and(match &atom.core {
+                    Core::Unknown(unknown) => {
+                        Mentions { unknowns: unknown.bit(), has_repeats: false, atoms: 1 }
+                    }
+                    Core::Call(call) => call.mentions,
+                });
             }
-        });
-        (bits, has_repeats)
+        }
+        all
     }
 }

@@ -1,5 +1,9 @@
 //! Values as Navi text, in the names that the host gave to unknowns.
 
+use std::{cell::RefCell, collections::BTreeSet, sync::Arc};
+
+use ahash::HashMap;
+
 use super::{
     Context, Relation, Term, Unknown, Value,
     formula::Formula,
@@ -15,8 +19,18 @@ use crate::{
 };
 
 /// Each named value, and each field of one, with the text that stands for it.
+#[derive(Debug)]
+pub struct NamedValues {
+    all: Vec<(String, Value)>,
+    /// The positions of those that mention a part of each unknown, or no unknown at all.
+    by_root: HashMap<Option<Unknown>, Vec<usize>>,
+}
+
+/// Writes formulas in some names.
 pub struct Names {
-    known: Vec<(String, Value)>,
+    values: Arc<NamedValues>,
+    /// The positions of those that can occur in the formula at hand.
+    related: Vec<usize>,
     context: Context,
 }
 
@@ -30,47 +44,84 @@ fn is_same(context: &mut Context, named: &Value, value: &Value) -> bool {
             && context.relation(named, value) == Ok(Relation::EQUAL))
 }
 
-impl Names {
-    pub fn new<'v>(named: impl IntoIterator<Item = (&'v str, &'v Value)>) -> Self {
-        let mut context = Context::new(Limits::default());
-        context.budget = Budget::without_limits();
-        let known =
+fn unlimited() -> Context {
+    let mut context = Context::new(Limits::default());
+    context.budget = Budget::without_limits();
+    context
+}
+
+fn field(context: &mut Context, of: &Value, position: usize) -> Value {
+    context.field_at(of, position).unwrap_or_else(|_| Type::any().into())
+}
+
+fn roots(value: &Value) -> BTreeSet<Unknown> {
+    let roots = RefCell::new(BTreeSet::new());
+    value.about.term.mentions(&|unknown| {
+        roots.borrow_mut().insert(unknown.root());
+        false
+    });
+    roots.into_inner()
+}
+
+impl NamedValues {
+    pub fn new<'v>(named: impl IntoIterator<Item = (&'v str, &'v Value)>) -> Arc<Self> {
+        let mut all: Vec<_> =
             named.into_iter().map(|(name, value)| (name.to_owned(), value.clone())).collect();
-        let mut names = Self { known, context };
-        let mut next = 0;
-        while let Some((name, value)) = names.known.get(next).cloned() {
+        let (mut by_root, mut context, mut next) =
+            (HashMap::<_, Vec<_>>::default(), unlimited(), 0);
+        while let Some((name, value)) = all.get(next).cloned() {
             let boxes =
                 value.set.as_one_struct().filter(|_| matches!(value.about.term, Term::Fields(_)));
             for position in boxes.into_iter().flat_map(identified) {
-                let field = names.field(&value, position);
-                names.known.push((
-                    name.clone() + &accessor(&value.set.structs().boxes[0], position),
-                    field,
-                ));
+                let name = name.clone() + &accessor(&value.set.structs().boxes[0], position);
+                all.push((name, field(&mut context, &value, position)));
             }
+            let roots = roots(&value);
+            let none = (roots.is_empty() && !value.about.term.is_none()).then_some(None);
+            roots
+                .into_iter()
+                .map(Some)
+                .chain(none)
+                .for_each(|root| by_root.entry(root).or_default().push(next));
             next += 1;
         }
-        names
+        Arc::new(Self { all, by_root })
+    }
+}
+
+impl Names {
+    pub fn new(values: Arc<NamedValues>) -> Self {
+        Self { values, related: Vec::new(), context: unlimited() }
     }
 
     /// The value's formula. Whatever has no name in it is written as its set.
     pub fn formula(&mut self, value: &Value) -> String {
-        self.value(value).0
+        self.whole(value).0
     }
 
     /// The formula, if it says more than the set does.
     pub fn named_formula(&mut self, value: &Value) -> Option<String> {
-        let Text(text, is_named) = self.value(value);
+        let Text(text, is_named) = self.whole(value);
         is_named.then_some(text)
     }
 
-    fn field(&mut self, of: &Value, position: usize) -> Value {
-        self.context.field_at(of, position).unwrap_or_else(|_| Type::any().into())
+    fn whole(&mut self, value: &Value) -> Text {
+        let roots = roots(value).into_iter().map(Some).chain([None]);
+        self.related =
+            roots.filter_map(|root| self.values.by_root.get(&root)).flatten().copied().collect();
+        self.related.sort_unstable();
+        self.related.dedup();
+        self.value(value)
+    }
+
+    fn known(&self) -> impl Iterator<Item = &(String, Value)> {
+        self.related.iter().map(|&position| &self.values.all[position])
     }
 
     fn value(&mut self, value: &Value) -> Text {
-        let context = &mut self.context;
-        if let Some((name, _)) = self.known.iter().find(|it| is_same(context, &it.1, value)) {
+        let (context, mut known) =
+            (&mut self.context, self.related.iter().map(|&it| &self.values.all[it]));
+        if let Some((name, _)) = known.find(|it| is_same(context, &it.1, value)) {
             return Text(name.clone(), true);
         }
         let text = match &value.about.term {
@@ -87,7 +138,7 @@ impl Names {
         if let Some(length) = structs::common_length(boxes) {
             let (items, named): (Vec<_>, Vec<_>) = (0..length)
                 .map(|position| {
-                    let item = self.field(value, FIRST_POSITION + position);
+                    let item = field(&mut self.context, value, FIRST_POSITION + position);
                     let Text(text, is_named) = self.value(&item);
                     (text, is_named)
                 })
@@ -96,7 +147,7 @@ impl Names {
         }
         let (definition, mut fields, mut is_named) = (boxes[0].definition(), Vec::new(), false);
         for (position, name) in definition.shape().fields.iter().enumerate() {
-            let field = self.field(value, position);
+            let field = field(&mut self.context, value, position);
             let Text(text, has_name) = self.value(&field);
             is_named |= has_name;
             if has_name || field.set != definition.bounds()[position] {
@@ -107,7 +158,7 @@ impl Names {
     }
 
     fn unknown(&self, unknown: Unknown) -> Option<String> {
-        self.known.iter().find_map(|(name, value)| {
+        self.known().find_map(|(name, value)| {
             let Term::Unknown(outer) = value.about.term else { return None };
             let (mut text, mut set) = (name.clone(), value.set.clone());
             for position in unknown.path_from(outer)? {
@@ -175,7 +226,7 @@ impl Names {
     fn named_part(&self, polynomial: &Polynomial) -> (Vec<(i64, String)>, Polynomial) {
         let (mut summands, mut rest) = (Vec::new(), polynomial.clone());
         let unnamed = |it: &Polynomial| it.atoms().filter(|atom| !self.atom(atom).1).count();
-        for (name, value) in &self.known {
+        for (name, value) in self.known() {
             let Term::Formula(named) = &value.about.term else { continue };
             let Some(leading) = named.numerator.terms.last().filter(|_| named.is_whole()) else {
                 continue;

@@ -1,9 +1,6 @@
 //! How two values can compare, and what that says of the set of one of them.
 
-use std::{
-    cmp::Ordering,
-    ops::{BitAnd, BitOr, Not},
-};
+use std::ops::{BitAnd, BitOr, Not};
 
 use crate::{
     base::budget::{Budget, Metered},
@@ -36,24 +33,6 @@ impl Relation {
     pub const AT_MOST: Self = Self(Self::LESS.0 | Self::LEVEL.0);
     pub const AT_LEAST: Self = Self(Self::GREATER.0 | Self::LEVEL.0);
 
-    #[inline]
-    pub fn between(left: f64, right: f64) -> Self {
-        match left.partial_cmp(&right) {
-            Some(Ordering::Less) => Self::LESS,
-            Some(Ordering::Equal) => Self::LEVEL,
-            Some(Ordering::Greater) => Self::GREATER,
-            None if left.is_nan() && right.is_nan() => Self::SAME,
-            None => Self::APART,
-        }
-    }
-
-    /// Whether it holds between two numbers, unless it is about kinds.
-    #[inline]
-    pub fn holds_for(self, left: f64, right: f64) -> Option<bool> {
-        (self != Self::AKIN).then(|| self.meets(Self::between(left, right)))
-    }
-
-    #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }

@@ -24,14 +24,14 @@ use crate::{
 const MOST_PARTS: usize = 4;
 
 impl Context {
-    pub fn union(&mut self, operands: &[Value]) -> Metered<Value> {
+    pub fn union(&mut self, operands: &[&Value]) -> Metered<Value> {
         let set = self.union_of_sets(operands)?;
-        if operands.iter().all(Value::is_exact) {
+        if operands.iter().all(|it| it.is_exact()) {
             return Ok(set.into());
         }
-        let traits = Value::traits_from(operands).inherited()
-            | Traits::INHABITED.only_if(operands.iter().any(Value::is_inhabited));
-        let present = || operands.iter().filter(|it| !it.set.is_never());
+        let traits = Value::traits_from(operands.iter().copied()).inherited()
+            | Traits::INHABITED.only_if(operands.iter().any(|it| it.is_inhabited()));
+        let present = || operands.iter().copied().filter(|it| !it.set.is_never());
         if !traits.has(Traits::SPOILED)
             && let Some(first) = present().next()
             && present()
@@ -45,7 +45,7 @@ impl Context {
             for part in
                 if operand.is_faithful() { operand.parts() } else { slice::from_ref(operand) }
             {
-                let set = match part.set.is_inline() && ptr::eq(part, operand) {
+                let set = match ptr::eq(part, operand) && !part.set.is_loose() {
                     true => part.set.clone(),
                     false => algebra::intersection(&part.set, &operand.set, &mut self.budget)?,
                 };
@@ -65,14 +65,13 @@ impl Context {
         Ok(self.settle(set, term, traits | Traits::FAITHFUL))
     }
 
-    pub(super) fn union_of_sets(&mut self, values: &[Value]) -> Metered<Type> {
+    pub(super) fn union_of_sets(&mut self, values: &[&Value]) -> Metered<Type> {
         let set = algebra::union_all(values, &mut self.budget)?;
         self.budget.admit(&set)?;
         Ok(set)
     }
 
     /// The values of `value` that lie in `set`, which is a fixed part of its set.
-    #[inline]
     pub fn restrict(&mut self, value: &Value, set: Type) -> Metered<Value> {
         if value.is_exact() { Ok(set.into()) } else { self.restrict_unknown(value, set) }
     }
@@ -119,7 +118,6 @@ impl Context {
     }
 
     /// Where both have a term, the result takes that of `right`.
-    #[inline]
     pub fn intersection(&mut self, left: &Value, right: &Value) -> Metered<Value> {
         let set = algebra::intersection(&left.set, &right.set, &mut self.budget)?;
         self.budget.admit(&set)?;
@@ -168,6 +166,12 @@ impl Context {
         }
     }
 
+    /// `set::without`.
+    pub fn without(&mut self, left: &Value, right: &Value) -> Metered<Value> {
+        let difference = self.difference(left, right)?;
+        self.budget.admit(&difference.set).map(|()| difference)
+    }
+
     pub fn difference(&mut self, left: &Value, right: &Value) -> Metered<Value> {
         let certain = self.certain_part(right)?;
         let set = algebra::difference(&left.set, &certain, &mut self.budget)?;
@@ -190,11 +194,10 @@ impl Context {
             return Ok(doubtful);
         }
         let untouched = algebra::difference(&left.set, &right.set, &mut self.budget)?;
-        self.union(&[doubtful, untouched.into()])
+        self.union(&[&doubtful, &untouched.into()])
     }
 
     /// Whether `inner` lies within `outer` in every run.
-    #[inline]
     pub fn covers(&mut self, outer: &Value, inner: &Value) -> Metered<bool> {
         Ok(outer.is_faithful()
             && algebra::is_subset(&inner.set, &outer.set, &mut self.budget)?
@@ -208,7 +211,11 @@ impl Context {
         match (&outer.about.term, outer.set.as_one_struct()) {
             _ if outer.has_term_of(inner) => Ok(true),
             (Term::Unknown(_) | Term::Formula(_), _) => {
-                Ok(!self.relation(outer, inner)?.meets(Relation::UNEQUAL))
+                // The set says nothing of the term in a run in which `outer` is empty, as `x & 1` is for 0.
+                let is_whole = algebra::is_subset(&outer.set, &Type::int(), &mut self.budget)?;
+                let set = if is_whole { Type::int() } else { Type::any() };
+                let term = Value { set, about: outer.about.clone() };
+                Ok(!self.relation(&term, inner)?.meets(Relation::UNEQUAL))
             }
             (Term::Fields(fields), Some(boxes)) => {
                 let is_described =

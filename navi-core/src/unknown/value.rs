@@ -5,20 +5,13 @@ use std::{borrow::Borrow, ops::BitOr};
 use smallvec::SmallVec;
 
 use super::{Context, Unknown, facts::Condition, formula::Formula, polynomial::Core};
-use crate::{
-    base::{
-        few,
-        shared::{self, Shared},
-    },
-    types::{Repr, Type},
-};
+use crate::{base::shared::Shared, types::Type};
 
 /// Terms are dropped where they would nest more deeply.
 const MOST_LEVELS: u8 = 24;
 
 /// `set` holds every value that the expression has in any run.
-#[derive(Debug)]
-#[repr(C)] // A reference to the value is one to its set.
+#[derive(Clone, Debug)]
 pub struct Value {
     pub set: Type,
     pub about: About,
@@ -70,44 +63,25 @@ impl Traits {
     pub const INHABITED: Self = Self(32 | 1);
     /// A run has *all* the values in the set that match the term.
     pub const FAITHFUL: Self = Self(64 | 1);
-    /// A slot that is yet to be computed, and one that is being computed.
-    pub const PENDING: Self = Self(128 | 1);
-    pub const FORCING: Self = Self(256 | 128 | 1);
 
     /// One unknown value.
     pub const ONE: Self =
         Self(Self::VARIES.0 | Self::SINGLE.0 | Self::INHABITED.0 | Self::FAITHFUL.0);
     const INHERITED: Self = Self(Self::VARIES.0 | Self::UNDECIDED.0 | Self::SPOILED.0);
 
-    #[inline]
     pub fn has(self, traits: Self) -> bool {
         self.0 & traits.0 == traits.0
     }
 
     /// The traits that pass to whatever is computed from a value.
-    #[inline]
     pub fn inherited(self) -> Self {
         Self(self.0 & Self::INHERITED.0)
     }
 
-    /// What [`Value::traits_from`] gives for two rows of operands, given what it does for each.
-    #[inline]
-    pub fn and(self, other: Self) -> Self {
-        Self((self | other).inherited().0 | self.0 & other.0)
-    }
-
-    /// Whether they leave a run no choice within a set, so that it is exact.
-    #[inline]
-    pub(super) fn fix(self, set: &Type) -> bool {
-        set.is_never() || (self.has(Self::INHABITED) && set.is_single())
-    }
-
-    #[inline]
     pub fn only_if(self, holds: bool) -> Self {
         if holds { self } else { Self::EXACT }
     }
 
-    #[inline]
     pub fn without(self, traits: Self) -> Self {
         Self(self.0 & !traits.0 | Self::WIDE.0)
     }
@@ -116,7 +90,6 @@ impl Traits {
 impl BitOr for Traits {
     type Output = Self;
 
-    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -127,7 +100,6 @@ impl About {
 }
 
 impl Term {
-    #[inline]
     pub fn is_none(&self) -> bool {
         matches!(self, Self::None)
     }
@@ -147,22 +119,6 @@ impl Term {
         } else {
             Self::Fields(Shared::new(Nested { items, levels }))
         }
-    }
-
-    /// The same, where `fill` gives those that are not exact an unknown or a formula.
-    #[inline(always)]
-    pub(crate) fn flat_fields(count: usize, mut fill: impl FnMut(usize, &mut About)) -> Self {
-        let blank = Nested { items: SmallVec::new(), levels: 1 };
-        Self::Fields(shared::built(
-            blank,
-            #[inline(always)]
-            |nested| {
-                let items = few::fill_blanks(&mut nested.items, count, || About::EXACT);
-                for (at, about) in items.iter_mut().enumerate() {
-                    fill(at, about);
-                }
-            },
-        ))
     }
 
     pub(super) fn parts(items: SmallVec<[Value; 3]>) -> Self {
@@ -228,33 +184,24 @@ impl Term {
     }
 }
 
+/// Operations take their operands by reference.
+pub fn refs(values: &[Value]) -> SmallVec<[&Value; 8]> {
+    values.iter().collect()
+}
+
 impl From<Type> for Value {
-    #[inline]
     fn from(set: Type) -> Self {
         Self { set, about: About::EXACT }
     }
 }
 
-impl Borrow<Type> for Value {
-    #[inline]
+impl Borrow<Type> for &Value {
     fn borrow(&self) -> &Type {
         &self.set
     }
 }
 
-impl Clone for Value {
-    /// Most values are plain numbers, which need no look at a reference count.
-    #[inline]
-    fn clone(&self) -> Self {
-        match self.set.0 {
-            Repr::Number(number) if self.is_exact() => Type(Repr::Number(number)).into(),
-            _ => Self { set: self.set.clone(), about: self.about.clone() },
-        }
-    }
-}
-
 impl Default for Value {
-    #[inline]
     fn default() -> Self {
         Type::never().into()
     }
@@ -262,7 +209,6 @@ impl Default for Value {
 
 /// Whether the two say the same, which is more than being equal in each run.
 impl PartialEq for Value {
-    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.set == other.set && self.about == other.about
     }
@@ -270,38 +216,26 @@ impl PartialEq for Value {
 
 impl Value {
     /// No value at all, for the reason that the trait gives.
-    #[inline]
     pub const fn missing(traits: Traits) -> Self {
         Self { set: Type::never(), about: About { traits, term: Term::None } }
     }
 
-    #[inline]
     pub fn has(&self, traits: Traits) -> bool {
         self.about.traits.has(traits)
     }
 
-    #[inline]
     pub fn is_exact(&self) -> bool {
         self.about.traits == Traits::EXACT
     }
 
-    /// Whether it owns no memory, so that there is nothing to do when it is dropped.
-    #[inline]
-    pub(crate) fn is_inline(&self) -> bool {
-        self.set.is_inline() && matches!(self.about.term, Term::None | Term::Unknown(_))
-    }
-
-    #[inline]
     pub fn is_single(&self) -> bool {
         self.has(Traits::SINGLE) || self.set.is_single()
     }
 
-    #[inline]
     pub fn is_inhabited(&self) -> bool {
         if self.is_exact() { !self.set.is_never() } else { self.has(Traits::INHABITED) }
     }
 
-    #[inline]
     pub fn is_faithful(&self) -> bool {
         self.is_exact() || self.has(Traits::FAITHFUL)
     }
@@ -320,7 +254,6 @@ impl Value {
 
     /// The value of a port of a new node, as it is on the node with this index.
     #[must_use]
-    #[inline]
     pub fn on_node(&self, node: u32) -> Self {
         if self.is_exact() {
             return self.clone();
@@ -333,21 +266,13 @@ impl Value {
 impl Context {
     /// Makes a value that is not known to be exact, and draws what follows from its traits.
     #[inline]
-    pub fn settle(&mut self, set: Type, term: Term, traits: Traits) -> Value {
-        let mut value = set.into();
-        self.settle_in_place(&mut value, term, traits);
-        value
-    }
-
-    /// The same for a value that is exactly its set so far.
-    #[inline]
-    pub fn settle_in_place(&mut self, value: &mut Value, mut term: Term, mut traits: Traits) {
+    pub fn settle(&mut self, set: Type, mut term: Term, mut traits: Traits) -> Value {
         if traits.has(Traits::SPOILED) {
-            *value = Value::missing(Traits::SPOILED);
-            return;
+            return Value::missing(Traits::SPOILED);
         }
-        if traits.fix(&value.set) {
-            return;
+        // No run has a choice within the set.
+        if set.is_never() || (traits.has(Traits::INHABITED) && set.is_single()) {
+            return set.into();
         }
         if matches!(term, Term::Unknown(_) | Term::Formula(_)) {
             traits = traits | Traits::SINGLE;
@@ -360,7 +285,7 @@ impl Context {
         } else if traits.has(Traits::SINGLE | Traits::INHABITED) {
             traits = traits | Traits::FAITHFUL;
         }
-        few::fill(&mut value.about, About { traits, term });
+        Value { set, about: About { traits, term } }
     }
 
     /// A value of which only a superset is known, such as a declared result.
@@ -369,7 +294,6 @@ impl Context {
     }
 
     /// The value in the runs in which it has one.
-    #[inline]
     pub fn assume_inhabited(&mut self, value: Value) -> Value {
         if value.is_exact() || (value.has(Traits::INHABITED) && !value.set.is_single()) {
             return value;

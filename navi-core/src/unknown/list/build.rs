@@ -10,8 +10,11 @@ use crate::{
         number::{self, Class, End},
         split, structs,
     },
-    unknown::{About, Arithmetic, Context, Term, Traits, Value},
+    unknown::{About, Arithmetic, Context, Term, Traits, Value, refs},
 };
+
+/// Where more lists than this are joined, only their items and the range of their lengths are followed.
+const MANY_LISTS: usize = 64;
 
 /// A part of a list that is being made.
 #[derive(Clone, Copy)]
@@ -29,17 +32,17 @@ impl<'v> Piece<'v> {
 
 impl Context {
     /// The ordered list of these items.
-    pub fn list_of(&mut self, items: &[Value]) -> Metered<Value> {
+    pub fn list_of(&mut self, items: &[&Value]) -> Metered<Value> {
         self.budget.spend(1 + items.len() / 4)?;
         let set = structs::ordered(items.iter().map(|item| item.set.clone()));
         self.budget.admit(&set)?;
-        if items.iter().all(Value::is_exact) {
+        if items.iter().all(|it| it.is_exact()) {
             return Ok(set.into());
         }
         let mut fields = SmallVec::with_capacity(structs::FIRST_POSITION + items.len());
         fields.extend([About::EXACT, About::EXACT]);
         fields.extend(items.iter().map(|item| item.about.clone()));
-        Ok(self.compose(set, fields, Value::traits_from(items)))
+        Ok(self.compose(set, fields, Value::traits_from(items.iter().copied())))
     }
 
     /// Lists without positions. They are exact if the traits say so.
@@ -78,10 +81,14 @@ impl Context {
             Piece::Spread(list) => Some(list),
             Piece::Item(_) => None,
         });
+        // Of a long filtered list, the ways of the first few items would tell little and cost much.
+        let has_choice = |list: &&Value| list.set.structs().boxes.len() > 1;
+        let most_ways =
+            if spreads.clone().filter(has_choice).count() > MANY_LISTS { 1 } else { MOST_LAYOUTS };
         let (mut layouts, mut ways) = (SmallVec::<[_; 2]>::new(), 1);
         for list in spreads.clone() {
             let mut own = self.layouts(list, expands)?;
-            if ways * own.len() > MOST_LAYOUTS {
+            if ways * own.len() > most_ways {
                 own = smallvec![self.merged_layout(list, expands)?];
             }
             ways *= own.len();
@@ -103,7 +110,7 @@ impl Context {
                 layouts.next();
             }
             results.push(match unordered[..] {
-                [] => self.list_of(&items)?,
+                [] => self.list_of(&refs(&items))?,
                 [(item, length)] if items.is_empty() => {
                     let traits = traits.only_if(!item.is_exact() || !length.is_exact());
                     self.unordered_list(item.set.clone(), length.clone(), traits)?
@@ -124,6 +131,9 @@ impl Context {
         let mut length = Value::from(Type::from(items.len() as f64));
         for (_, own) in lists {
             length = self.on_integers(Arithmetic::Add, &length, own)?;
+            if lists.len() > MANY_LISTS && !length.is_exact() {
+                length = self.within(length.set, length.about.traits);
+            }
         }
         let sets: Vec<_> =
             items.iter().chain(lists.iter().map(|it| it.0)).map(|it| &it.set).collect();

@@ -15,7 +15,7 @@ use crate::{
         split,
         structs::{self, LENGTH},
     },
-    unknown::{Context, Traits, Value},
+    unknown::{Context, Traits, Value, refs},
 };
 
 /// An item is split into at most this many cases.
@@ -83,7 +83,7 @@ impl Context {
     pub fn collect(
         &mut self,
         visit: Visit,
-        mut results: &[Value],
+        mut results: &[&Value],
         is_filtered: bool,
     ) -> Metered<Value> {
         self.namer.has_unknowns = visit.had_unknowns;
@@ -98,15 +98,15 @@ impl Context {
                 };
                 let own = results.split_off(..count).unwrap_or_default();
                 values.push(match own {
-                    [only] if cases.is_empty() => only.clone(),
+                    &[only] if cases.is_empty() => only.clone(),
                     _ => {
                         let general =
-                            own.iter().zip(cases).map(|(result, &is_unknown)| match is_unknown {
+                            own.iter().zip(cases).map(|(&result, &is_unknown)| match is_unknown {
                                 true => self.for_all(result.clone(), visit.had_unknowns),
                                 false => result.clone(),
                             });
                         let general: Vec<_> = general.collect();
-                        self.either(&general, *choice)?
+                        self.either(&refs(&general), *choice)?
                     }
                 });
             }
@@ -114,11 +114,11 @@ impl Context {
                 Layout::Ordered(_) if is_filtered => {
                     self.join(&values.iter().map(Piece::Spread).collect::<Vec<_>>(), true)?
                 }
-                Layout::Ordered(_) => self.list_of(&values)?,
+                Layout::Ordered(_) => self.list_of(&refs(&values))?,
                 Layout::Unordered { length, .. } => {
                     // One list gives one list, if each item gives one value.
                     let own = &before[..before.len() - results.len()];
-                    let lost = Value::traits_from(own);
+                    let lost = Value::traits_from(own.iter().copied());
                     let lost =
                         [Traits::SINGLE, Traits::INHABITED].map(|it| it.only_if(!lost.has(it)));
                     let traits = match visit.choice {

@@ -13,7 +13,6 @@ use crate::{
 
 impl Arithmetic {
     /// The ends of the result for two runs of integers, if that is a run again.
-    #[inline]
     pub fn on_runs(
         self,
         (a_low, a_high): (f64, f64),

@@ -12,7 +12,7 @@ pub use each::Visit;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Context, Traits, Value};
+use super::{Context, Traits, Value, refs};
 use crate::{
     base::budget::Metered,
     types::{
@@ -93,6 +93,6 @@ impl Context {
         if results.len() == 1 && (choice == Traits::EXACT || choice.has(Traits::INHABITED)) {
             return Ok(results.swap_remove(0));
         }
-        self.either(&results, choice)
+        self.either(&refs(&results), choice)
     }
 }

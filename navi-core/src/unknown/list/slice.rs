@@ -6,7 +6,7 @@ use super::{Layout, MOST_LAYOUTS, choice_among, has_positions};
 use crate::{
     base::budget::Metered,
     types::{Type, algebra, split},
-    unknown::{Arithmetic, Context, Traits, Value},
+    unknown::{Arithmetic, Context, Traits, Value, refs},
 };
 
 fn constant(number: f64) -> Value {
@@ -27,7 +27,7 @@ impl Context {
                 Layout::Ordered(items) => {
                     if let Some(parts) = self.few_parts(items.len(), start, count)? {
                         for (from, to) in parts {
-                            results.push(self.list_of(&items[from..to])?);
+                            results.push(self.list_of(&refs(&items[from..to]))?);
                         }
                         continue;
                     }
