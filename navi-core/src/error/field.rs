@@ -62,7 +62,6 @@ pub fn unknown_field(shape: &Shape, field: &str) -> Error {
         .with_optional_help(did_you_mean(field, names()).or_else(listed))
 }
 
-#[inline]
 pub fn check_field(
     definition: &Definition,
     position: usize,

@@ -20,7 +20,6 @@ pub fn fits(value: &Type, bound: &Type, budget: &mut Budget) -> Metered<bool> {
 
 /// Says that `subject` must be `expected`, and which of the values in `found` are not.
 #[cold]
-#[inline(never)]
 pub fn error(kind: ErrorKind, subject: &str, found: &Type, expected: &Type) -> Error {
     let budget = &mut Budget::new(Limits { steps: EXPLANATION_STEPS, ..Limits::default() });
     let outside = algebra::difference(found, expected, budget).unwrap_or_else(|_| found.clone());
@@ -60,7 +59,6 @@ pub fn wrong_argument(function: &str, parameter: &str, argument: &Type, bound: &
 }
 
 /// Only `|`, `&` and building structs can work on a recursive type that is not whole yet.
-#[inline]
 pub fn require_whole(value: &Type) -> Result<(), Error> {
     if value.is_untied() { Err(unfinished_recursion()) } else { Ok(()) }
 }

@@ -155,7 +155,7 @@ impl Display for Attribute<'_> {
         let (open, close) = match self.topic {
             Topic::Meta => ("#[meta(", ")] "),
             Topic::Serde => ("#[serde(", ")] "),
-            Topic::Was => ("#[", "] "),
+            Topic::Was | Topic::Bypass => ("#[", "] "),
         };
         write!(f, "{open}{}", self.key.0)?;
         optional(f, " = ", self.value)?;

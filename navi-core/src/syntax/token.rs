@@ -13,10 +13,7 @@ macro_rules! symbols {
         }
 
         impl Symbol {
-            const WORDS: &[&str] = &[$($word_text,)*];
-            pub(super) const MARKS: &[&str] = &[$($mark_text,)*];
 
-            #[inline]
             pub fn text(self) -> &'static str {
                 match self {
                     $(Self::$word => $word_text,)*
@@ -24,7 +21,6 @@ macro_rules! symbols {
                 }
             }
 
-            #[inline(always)]
             fn from_word(word: &str) -> Option<Self> {
                 match word {
                     $($word_text => Some(Self::$word),)*
@@ -61,7 +57,6 @@ symbols! {
 
 impl Symbol {
     /// The longest punctuation mark that `bytes` starts with.
-    #[inline(always)]
     pub const fn from_prefix(bytes: &[u8]) -> Option<Self> {
         Some(match bytes {
             [b'.', b'.', b'.', ..] => Self::Spread,
@@ -108,7 +103,6 @@ impl Symbol {
     }
 
     /// The mark that closes this one.
-    #[inline]
     pub fn closer(self) -> Option<Self> {
         match self {
             Self::OpenParen => Some(Self::CloseParen),
@@ -118,19 +112,17 @@ impl Symbol {
         }
     }
 
-    #[inline]
     pub(super) fn is_bracket(self) -> bool {
         (Self::OpenParen as u8..=Self::CloseBracket as u8).contains(&(self as u8))
     }
 
-    #[inline]
     pub fn is_closer(self) -> bool {
         matches!(self, Self::CloseParen | Self::CloseBrace | Self::CloseBracket)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[repr(u64)]
+
 pub enum TokenKind<'a> {
     Symbol(Symbol),
     Word(&'a str),
@@ -141,25 +133,8 @@ pub enum TokenKind<'a> {
     End,
 }
 
-/// For each first byte, a bit for the length of each word with it that is no name.
-static RESERVED_LENGTHS: [u16; 256] = {
-    let (mut lengths, mut at) = ([0; 256], 0);
-    while at < Symbol::WORDS.len() {
-        lengths[Symbol::WORDS[at].as_bytes()[0] as usize] |= 1 << Symbol::WORDS[at].len();
-        at += 1;
-    }
-    lengths[b'i' as usize] |= 1 << "inf".len();
-    lengths[b'n' as usize] |= 1 << "nan".len();
-    lengths
-};
-
 impl<'a> TokenKind<'a> {
-    #[inline(always)]
     pub fn from_word(word: &'a str) -> Self {
-        let lengths = word.bytes().next().map_or(0, |first| RESERVED_LENGTHS[usize::from(first)]);
-        if lengths >> word.len().min(15) & 1 == 0 {
-            return Self::Word(word);
-        }
         match word {
             "inf" => Self::Number(f64::INFINITY),
             "nan" => Self::Number(f64::NAN),
@@ -167,7 +142,6 @@ impl<'a> TokenKind<'a> {
         }
     }
 
-    #[inline]
     pub fn is(self, symbol: Symbol) -> bool {
         matches!(self, Self::Symbol(own) if own == symbol)
     }
@@ -198,7 +172,6 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    #[inline]
     pub fn push(&mut self, kind: TokenKind<'a>, span: Span) {
         self.tokens.push(Token { kind, span });
     }

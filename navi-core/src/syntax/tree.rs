@@ -12,7 +12,7 @@ pub struct Name<'a>(pub &'a str, pub Span);
 pub struct Expr<'a>(pub ExprKind<'a>, pub Span);
 
 #[derive(Clone, Copy, Debug)]
-#[repr(u64)]
+
 pub enum ExprKind<'a> {
     /// Stands for something that did not parse.
     Invalid,
@@ -79,7 +79,7 @@ pub struct Item<'a> {
     pub span: Span,
 }
 
-/// One setting in `#[meta(..)]` or `#[serde(..)]`, or one `#[was = ".."]`.
+/// One setting in `#[meta(..)]` or `#[serde(..)]`, or one `#[was = ".."]` or `#[bypass = ".."]`.
 #[derive(Clone, Copy, Debug)]
 pub struct Attribute<'a> {
     pub topic: Topic,
@@ -94,6 +94,7 @@ pub enum Topic {
     Meta,
     Serde,
     Was,
+    Bypass,
 }
 
 /// The values of serde's `rename_all`.
@@ -243,7 +244,6 @@ operators! {
 
 impl Operator {
     /// The operator that a symbol is between two operands. Likely slips count as what they mean.
-    #[inline]
     pub fn infix(symbol: Symbol) -> Option<Self> {
         Some(match symbol {
             Symbol::Or | Symbol::DoublePipe => Self::Or,
@@ -267,9 +267,6 @@ impl Operator {
 }
 
 impl<'a> Expr<'a> {
-    /// What the parser has yet to fill in.
-    pub(super) const BLANK: Self = Self(ExprKind::Invalid, Span::NONE);
-
     /// Where the value comes from: for a block, its last expression.
     pub fn result_span(&self) -> Span {
         if let ExprKind::Block(_, result) = self.0 { result.result_span() } else { self.1 }

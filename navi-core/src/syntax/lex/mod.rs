@@ -1,7 +1,7 @@
 //! The lexer for text.
 
 mod character;
-mod plain;
+
 mod string;
 
 use super::{
@@ -9,7 +9,6 @@ use super::{
     token::{Symbol, TokenKind, Tokens},
 };
 use crate::{base::span::Span, error::ErrorKind};
-use plain::is_word_byte;
 
 /// After this many faults the text is taken not to be Navi at all.
 pub const MOST_FAULTS: usize = 100;
@@ -36,7 +35,7 @@ pub fn lex<'a>(text: &'a str, offset: u32, dialect: Dialect, arena: &'a Arena) -
     let output = Tokens::with_room(text.len() / 3 + 2, arena);
     let mut lexer = Lexer { text, at: 0, offset, dialect, arena, output };
     while lexer.output.faults.len() < MOST_FAULTS {
-        lexer.plain_tokens();
+        lexer.skip_while(|byte| byte.is_ascii_whitespace());
         if lexer.at == text.len() {
             break;
         }
@@ -45,6 +44,10 @@ pub fn lex<'a>(text: &'a str, offset: u32, dialect: Dialect, arena: &'a Arena) -
     let end = lexer.output.tokens.last().map_or(offset, |last| last.span.end);
     lexer.output.push(TokenKind::End, Span { start: end, end });
     lexer.output
+}
+
+fn is_word_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
 /// Whether the text is one word, and no reserved one.

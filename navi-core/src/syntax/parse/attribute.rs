@@ -14,7 +14,8 @@ use crate::{
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Owner {
     Node,
-    Port,
+    Input,
+    Output,
     Struct,
     Enum,
     Variant,
@@ -40,7 +41,6 @@ fn serde_keys(owner: Owner) -> &'static [&'static str] {
 }
 
 impl<'a> Parser<'a> {
-    #[inline]
     pub(super) fn front(&mut self) -> Parsed<Front<'a>> {
         if !self.peek().is(Symbol::Hash)
             && self.docs.binary_search_by_key(&self.at, |doc| doc.0).is_err()
@@ -63,14 +63,15 @@ impl<'a> Parser<'a> {
                 match name {
                     "unchecked" => unchecked = Some(span),
                     "doc" => lines.push(parser.assigned_text()?.0),
-                    "was" => {
+                    "was" | "bypass" => {
+                        let topic = if name == "was" { Topic::Was } else { Topic::Bypass };
                         let (text, at) = parser.assigned_text()?;
-                        attributes.push(Attribute::new(Topic::Was, Name(name, span), Some(Expr(ExprKind::String(text), at))));
+                        attributes.push(Attribute::new(topic, Name(name, span), Some(Expr(ExprKind::String(text), at))));
                     }
                     "meta" => attributes.extend(parser.settings(Topic::Meta)?),
                     "serde" => attributes.extend(parser.settings(Topic::Serde)?),
                     _ => {
-                        let help = "there are `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[was = \"..\"]` and `///` comments";
+                        let help = "there are `#[bypass = \"..\"]`, `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[was = \"..\"]` and `///` comments";
                         return Err(parser.report(Fault::new(span, "unknown attribute").help(help)));
                     }
                 }
@@ -98,7 +99,6 @@ impl<'a> Parser<'a> {
     }
 
     /// Reports the attributes that mean nothing where they stand.
-    #[inline(always)]
     pub(super) fn check_front(&mut self, front: &Front<'a>, owner: Owner, is_local: bool) {
         if front.unchecked.is_some() || !front.attributes.is_empty() {
             self.check_attributes(front, owner, is_local);
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
         {
             self.report(Fault::new(span, "only a `def` or a `node` can be `#[unchecked]`"));
         }
-        let is_described = owner == Owner::Port
+        let is_described = matches!(owner, Owner::Input | Owner::Output)
             || (!is_local
                 && matches!(owner, Owner::Node | Owner::Struct | Owner::Enum | Owner::Variant));
         let mut seen = ahash::HashSet::default();
@@ -122,11 +122,14 @@ impl<'a> Parser<'a> {
                     span,
                     "this attribute is for a node, a port, or a struct, enum or variant at the top of a module",
                 )),
+                Topic::Bypass if owner != Owner::Output => {
+                    Some(Fault::new(span, "`#[bypass]` is for an output"))
+                }
                 Topic::Was => None,
                 _ if !seen.insert((attribute.topic, key)) => {
                     Some(Fault::new(span, format!("`{key}` is given twice")))
                 }
-                Topic::Meta => None,
+                Topic::Meta | Topic::Bypass => None,
                 Topic::Serde => serde_fault(attribute, front.attributes, owner),
             };
             fault.map(|fault| self.report(fault));

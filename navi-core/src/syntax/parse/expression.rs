@@ -1,26 +1,13 @@
 //! Operators, calls and struct values.
 
-use super::{Before, Growing, Parsed, Parser, Stopped, pushed};
+use super::{Before, Growing, Parsed, Parser, Stopped};
 use crate::syntax::{
     Fault,
     token::{Symbol, TokenKind},
     tree::{Expr, ExprKind, Field, Name, Operator, Precedence},
 };
 
-/// Returns whether the token is an expression of its own.
-#[inline(always)]
-fn fill_leaf<'a>(token: TokenKind<'a>, kind: &mut ExprKind<'a>) -> bool {
-    match token {
-        TokenKind::Word(name) => *kind = ExprKind::Name(name),
-        TokenKind::Number(value) => *kind = ExprKind::Number(value),
-        TokenKind::String(text) => *kind = ExprKind::String(text),
-        _ => return false,
-    }
-    true
-}
-
 impl<'a> Parser<'a> {
-    #[inline(always)]
     pub(super) fn expression(&mut self) -> Parsed<Expr<'a>> {
         self.operand(Precedence::Or)
     }
@@ -33,85 +20,37 @@ impl<'a> Parser<'a> {
     }
 
     /// An expression whose operators bind at least as tightly as `loosest`.
-    #[inline(always)]
     fn operand(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
-        let mut expr = Expr::BLANK;
-        self.operand_into(loosest, &mut expr).map(|()| expr)
+        self.nested(|parser| {
+            let mut expr = parser.prefixed(loosest)?;
+            while let Some(operator) = parser.infix().filter(|it| it.precedence() >= loosest) {
+                parser.wrap()?;
+                expr = parser.chain(expr, operator.precedence())?;
+            }
+            Ok(expr)
+        })
     }
 
-    /// The rules that most expressions pass through write them where they end up, since handing
-    /// one up from rule to rule would take longer than parsing it.
-    #[inline(always)]
-    pub(super) fn expression_into(&mut self, expr: &mut Expr<'a>) -> Parsed<()> {
-        self.operand_into(Precedence::Or, expr)
-    }
-
-    #[inline(always)]
-    fn operand_into(&mut self, loosest: Precedence, expr: &mut Expr<'a>) -> Parsed<()> {
-        // Most are one token in front of a comma or the like.
-        if let Some([token, next]) = self.tokens.get(self.at..self.at + 2)
-            && let TokenKind::Symbol(
-                Symbol::Comma
-                | Symbol::Semicolon
-                | Symbol::CloseParen
-                | Symbol::CloseBrace
-                | Symbol::CloseBracket
-                | Symbol::Arrow,
-            ) = next.kind
-            && self.depth < self.most_nesting
-            && fill_leaf(token.kind, &mut expr.0)
-        {
-            (expr.1, self.at, self.height) = (token.span, self.at + 1, self.height.max(1));
-            return Ok(());
-        }
-        self.any_operand(loosest, expr)
-    }
-
-    #[inline(never)]
-    fn any_operand(&mut self, loosest: Precedence, expr: &mut Expr<'a>) -> Parsed<()> {
-        self.nested(
-            #[inline(always)]
-            |parser| {
-                match parser.peek() {
-                    TokenKind::Word(_) | TokenKind::Number(_) => parser.accessed(expr)?,
-                    _ => parser.prefixed(loosest, expr)?,
-                }
-                while let Some(operator) = parser.infix().filter(|it| it.precedence() >= loosest) {
-                    parser.wrap()?;
-                    parser.chain(expr, operator.precedence())?;
-                }
-                Ok(())
-            },
-        )
-    }
-
-    #[inline]
     fn infix(&self) -> Option<Operator> {
         if let TokenKind::Symbol(symbol) = self.peek() { Operator::infix(symbol) } else { None }
     }
 
-    /// Makes `expr` the first operand.
-    #[inline(never)]
-    fn chain(&mut self, expr: &mut Expr<'a>, precedence: Precedence) -> Parsed<()> {
-        let mut rest = Growing::with_capacity_in(1, self.arena);
-        let faults = self.faults.len();
+    fn chain(&mut self, first: Expr<'a>, precedence: Precedence) -> Parsed<Expr<'a>> {
+        let (mut rest, faults) = (Growing::with_capacity_in(1, self.arena), self.faults.len());
         while let Some(operator) = self.infix().filter(|it| it.precedence() == precedence) {
             self.infix_symbol(precedence, !rest.is_empty());
-            let (_, operand) = pushed(&mut rest, (operator, Expr::BLANK));
-            match precedence {
+            let operand = match precedence {
                 // `2 ** -x` has only one reading.
-                Precedence::Power if self.at_negation() => {
-                    *operand = self.nested(Self::negation)?
-                }
-                _ => self.operand_into(precedence.next(), operand)?,
-            }
+                Precedence::Power if self.at_negation() => self.nested(Self::negation)?,
+                _ => self.operand(precedence.next())?,
+            };
+            rest.push((operator, operand));
         }
-        expr.0 = match self.faults.len() > faults {
+        let kind = match self.faults.len() > faults {
             true => ExprKind::Invalid,
-            false => ExprKind::Chain(self.keep(*expr), rest.into_bump_slice()),
+            false => ExprKind::Chain(self.keep(first), rest.into_bump_slice()),
         };
-        expr.1 = expr.1.to(self.last_span());
-        Ok(())
+        Ok(Expr(kind, first.1.to(self.last_span())))
     }
 
     fn infix_symbol(&mut self, precedence: Precedence, is_repeated: bool) {
@@ -142,28 +81,24 @@ impl<'a> Parser<'a> {
         self.peek().is(Symbol::Minus) && !matches!(self.ahead(1), TokenKind::Number(_))
     }
 
-    #[inline(never)]
-    fn prefixed(&mut self, loosest: Precedence, expr: &mut Expr<'a>) -> Parsed<()> {
+    fn prefixed(&mut self, loosest: Precedence) -> Parsed<Expr<'a>> {
         let start = self.span();
         if self.at_negation() {
-            return self.negation().map(|negated| *expr = negated);
+            return self.negation();
         }
         if self.peek().is(Symbol::Bang) && !self.at_range() {
             self.slip("Navi has no `!` operator", "write `not`");
         } else if loosest > Precedence::Not || !self.eat(Symbol::Not) {
-            return self.accessed(expr);
+            return self.accessed();
         }
         let operand = self.operand(Precedence::Not.max(loosest))?;
-        *expr =
-            Expr(ExprKind::Unary(Operator::Not, self.keep(operand)), start.to(self.last_span()));
-        Ok(())
+        Ok(Expr(ExprKind::Unary(Operator::Not, self.keep(operand)), start.to(self.last_span())))
     }
 
     fn negation(&mut self) -> Parsed<Expr<'a>> {
         let start = self.span();
         self.at += 1;
-        let mut operand = Expr::BLANK;
-        self.nested(|parser| parser.accessed(&mut operand))?;
+        let operand = self.nested(Self::accessed)?;
         if self.peek().is(Symbol::Power) {
             let fault = Fault::new(start, "a minus sign in front of a power is ambiguous");
             return Err(self.report(fault.help("write `-(a ** b)` or `(-a) ** b`")));
@@ -171,60 +106,49 @@ impl<'a> Parser<'a> {
         Ok(Expr(ExprKind::Unary(Operator::Negate, self.keep(operand)), start.to(self.last_span())))
     }
 
-    fn accessed(&mut self, expr: &mut Expr<'a>) -> Parsed<()> {
-        self.atom(expr)?;
+    fn accessed(&mut self) -> Parsed<Expr<'a>> {
+        let mut expr = self.atom()?;
         while let TokenKind::Symbol(mark @ (Symbol::Dot | Symbol::OpenBracket)) = self.peek() {
-            self.access(mark, expr)?;
+            expr = Expr(self.access(mark, expr)?, expr.1.to(self.last_span()));
         }
         if matches!(self.peek(), TokenKind::Symbol(Symbol::Dots | Symbol::DotsBeforeAssign)) {
             return Err(self.computed_range_end());
         }
-        Ok(())
+        Ok(expr)
     }
 
-    /// Makes `expr` a field or an item of itself.
-    #[inline(never)]
-    fn access(&mut self, mark: Symbol, expr: &mut Expr<'a>) -> Parsed<()> {
+    /// A field or an item.
+    fn access(&mut self, mark: Symbol, of: Expr<'a>) -> Parsed<ExprKind<'a>> {
         self.wrap()?;
         if mark == Symbol::OpenBracket {
             let index = self.enclosed(mark)?;
-            expr.0 = ExprKind::Index(self.keep(*expr), self.keep(index));
-        } else {
-            self.at += 1;
-            let name = self.word("a field name")?;
-            if self.peek().is(Symbol::OpenParen) {
-                let help = "pass the value to a function, as in `string::len(text)`";
-                return Err(self.report(Fault::new(name.1, "Navi has no methods").help(help)));
+            return Ok(ExprKind::Index(self.keep(of), self.keep(index)));
+        }
+        self.at += 1;
+        let name = self.word("a field name")?;
+        if self.peek().is(Symbol::OpenParen) {
+            let help = "pass the value to a function, as in `string::len(text)`";
+            return Err(self.report(Fault::new(name.1, "Navi has no methods").help(help)));
+        }
+        Ok(ExprKind::Field(self.keep(of), name))
+    }
+
+    fn atom(&mut self) -> Parsed<Expr<'a>> {
+        let start = self.span();
+        let kind = match self.peek() {
+            TokenKind::Word(_) => self.named(),
+            TokenKind::String(text) => {
+                self.at += 1;
+                Ok(ExprKind::String(text))
             }
-            expr.0 = ExprKind::Field(self.keep(*expr), name);
-        }
-        expr.1 = expr.1.to(self.last_span());
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn atom(&mut self, expr: &mut Expr<'a>) -> Parsed<()> {
-        let (start, kind) = (self.span(), &mut expr.0);
-        match self.peek() {
-            TokenKind::Word(_) => self.named(kind)?,
-            TokenKind::Symbol(Symbol::OpenBrace) => return self.block().map(|block| *expr = block),
-            _ => self.unnamed(kind)?,
-        }
-        expr.1 = start.to(self.last_span());
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn unnamed(&mut self, kind: &mut ExprKind<'a>) -> Parsed<()> {
-        match self.peek() {
-            TokenKind::String(text) => (*kind, self.at) = (ExprKind::String(text), self.at + 1),
-            TokenKind::Symbol(Symbol::OpenParen) => *kind = self.enclosed(Symbol::OpenParen)?.0,
-            TokenKind::Symbol(Symbol::OpenBracket) => *kind = self.bracketed()?,
-            TokenKind::Symbol(Symbol::Match) => *kind = self.match_expression()?,
-            TokenKind::Symbol(Symbol::If) => *kind = self.if_expression()?,
-            _ => self.numeric(kind)?,
-        }
-        Ok(())
+            TokenKind::Symbol(Symbol::OpenBrace) => return self.block(),
+            TokenKind::Symbol(Symbol::OpenParen) => self.enclosed(Symbol::OpenParen).map(|it| it.0),
+            TokenKind::Symbol(Symbol::OpenBracket) => self.bracketed(),
+            TokenKind::Symbol(Symbol::Match) => self.match_expression(),
+            TokenKind::Symbol(Symbol::If) => self.if_expression(),
+            _ => self.numeric(),
+        };
+        Ok(Expr(kind?, start.to(self.last_span())))
     }
 
     /// One expression in brackets.
@@ -236,26 +160,23 @@ impl<'a> Parser<'a> {
         })?
     }
 
-    #[inline(always)]
-    fn named(&mut self, kind: &mut ExprKind<'a>) -> Parsed<()> {
+    fn named(&mut self) -> Parsed<ExprKind<'a>> {
         let name = self.path("a name")?;
         match self.peek() {
             TokenKind::Symbol(Symbol::OpenParen) => match self.class_range(name) {
-                Some(range) => *kind = ExprKind::Range(range?),
+                Some(range) => range.map(ExprKind::Range),
                 None => {
-                    *kind = ExprKind::Call(name, self.whole_list(Symbol::OpenParen, Self::element)?)
+                    Ok(ExprKind::Call(name, self.whole_list(Symbol::OpenParen, Self::element)?))
                 }
             },
             TokenKind::Symbol(Symbol::OpenBrace) if self.braces_are_fields() => {
-                self.struct_value(self.keep(name), kind)?
+                self.struct_value(self.keep(name))
             }
-            _ => *kind = ExprKind::Name(name.0),
+            _ => Ok(ExprKind::Name(name.0)),
         }
-        Ok(())
     }
 
     /// Tells `name { fields }` from a name in front of the block that is due.
-    #[inline]
     fn braces_are_fields(&self) -> bool {
         if matches!(self.before, Before::Anything | Before::Assign) {
             return true;
@@ -291,14 +212,13 @@ impl<'a> Parser<'a> {
         }
     }
 
-    #[inline(never)]
-    fn struct_value(&mut self, name: &'a Name<'a>, kind: &mut ExprKind<'a>) -> Parsed<()> {
+    fn struct_value(&mut self, name: &'a Name<'a>) -> Parsed<ExprKind<'a>> {
         let (mut spreads, mut fields) = (Growing::new_in(self.arena), self.room());
         let is_whole = self.elements(Symbol::OpenBrace, |parser| {
             if parser.peek().is(Symbol::Dots) {
                 parser.slip("a spread has three dots", "write `...`, in front of the fields");
             } else if !parser.eat(Symbol::Spread) {
-                return parser.field_value(&mut fields);
+                return parser.field_value().map(|field| fields.push(field));
             } else if !fields.is_empty() {
                 let fault = Fault::new(parser.last_span(), "a spread cannot follow a field");
                 parser.report(fault.help("move it in front of the fields"));
@@ -306,20 +226,18 @@ impl<'a> Parser<'a> {
             spreads.push(parser.expression()?);
             Ok(())
         })?;
-        *kind = ExprKind::Struct(name, spreads.into_bump_slice(), fields.into_bump_slice());
-        is_whole.then_some(()).ok_or(Stopped)
+        let kind = ExprKind::Struct(name, spreads.into_bump_slice(), fields.into_bump_slice());
+        is_whole.then_some(kind).ok_or(Stopped)
     }
 
-    #[inline(always)]
-    fn field_value(&mut self, fields: &mut Growing<'a, Field<'a>>) -> Parsed<()> {
+    fn field_value(&mut self) -> Parsed<Field<'a>> {
         let name = self.word("a field name")?;
-        let field = pushed(fields, Field { docs: "", attributes: &[], name, value: Expr::BLANK });
+        let field = |value| Field { docs: "", attributes: &[], name, value };
         if self.peek().is(Symbol::Assign) {
             self.slip("expected `:`, found `=`", &format!("write `{}: value`", name.0));
         } else if !self.eat(Symbol::Colon) {
-            field.value = Expr(ExprKind::Name(name.0), name.1);
-            return Ok(());
+            return Ok(field(Expr(ExprKind::Name(name.0), name.1)));
         }
-        self.expression_into(&mut field.value).inspect_err(|_| _ = fields.pop())
+        self.expression().map(field)
     }
 }

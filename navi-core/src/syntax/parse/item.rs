@@ -1,6 +1,6 @@
 //! Definitions, and the other things that a module holds.
 
-use super::{Before, Growing, Parsed, Parser, attribute::Owner, pushed};
+use super::{Before, Growing, Parsed, Parser, attribute::Owner};
 use crate::{
     base::span::Span,
     syntax::{
@@ -91,7 +91,8 @@ impl<'a> Parser<'a> {
         let keyword = self.keyword(place)?;
         let owner = match keyword {
             "node" => Owner::Node,
-            "input" | "output" => Owner::Port,
+            "input" => Owner::Input,
+            "output" => Owner::Output,
             "struct" => Owner::Struct,
             "enum" => Owner::Enum,
             "def" => Owner::Function,
@@ -208,12 +209,12 @@ impl<'a> Parser<'a> {
 
     /// An expression in front of `;`. If it is broken, the definition around it still stands.
     pub(super) fn value(&mut self, place: Place) -> &'a Expr<'a> {
-        let (start, value) = (self.span(), self.arena.alloc(Expr::BLANK));
-        if self.expression_into(value).is_err() {
+        let start = self.span();
+        let value = self.expression().unwrap_or_else(|_| {
             self.skip_until(|parser| parser.peek().is(Symbol::Semicolon) || parser.at_item(place));
-            *value = self.invalid(start);
-        }
-        value
+            self.invalid(start)
+        });
+        self.keep(value)
     }
 
     fn field_definitions(&mut self) -> Parsed<&'a [Field<'a>]> {
@@ -223,7 +224,6 @@ impl<'a> Parser<'a> {
     }
 
     /// Adds a field or a parameter to `all`.
-    #[inline(always)]
     fn typed_name(
         &mut self,
         wanted: &str,
@@ -243,11 +243,11 @@ impl<'a> Parser<'a> {
             );
         }
         let (start, docs, attributes) = (self.span(), front.docs, front.attributes);
-        let field = pushed(all, Field { docs, attributes, name, value: Expr::BLANK });
-        if self.expression_into(&mut field.value).is_err() {
+        let value = self.expression().unwrap_or_else(|_| {
             self.skip_until(|parser| parser.peek().is(Symbol::Comma));
-            field.value = self.invalid(start);
-        }
+            self.invalid(start)
+        });
+        all.push(Field { docs, attributes, name, value });
         Ok(())
     }
 

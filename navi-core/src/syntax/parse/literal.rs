@@ -28,21 +28,18 @@ impl<'a> Parser<'a> {
     }
 
     /// A number or a range. It is the last thing that an expression can be.
-    #[inline]
-    pub(super) fn numeric(&mut self, kind: &mut ExprKind<'a>) -> Parsed<()> {
+    pub(super) fn numeric(&mut self) -> Parsed<ExprKind<'a>> {
         let start = self.span();
         match (self.signed_number(), self.at_range()) {
-            (Some(value), false) => *kind = ExprKind::Number(value),
-            (None, false) => return Err(self.expected("an expression")),
+            (Some(value), false) => Ok(ExprKind::Number(value)),
+            (None, false) => Err(self.expected("an expression")),
             (low, true) => {
                 let (low, high) = self.range_ends(low)?;
-                *kind = ExprKind::Range(self.range(low, high, Class::Real, start)?);
+                self.range(low, high, Class::Real, start).map(ExprKind::Range)
             }
         }
-        Ok(())
     }
 
-    #[inline(always)]
     fn range_ends(&mut self, low: Option<f64>) -> Parsed<(End, End)> {
         let low = End { at: low.unwrap_or(f64::NEG_INFINITY), open: self.eat(Symbol::Bang) };
         // In `let x: 1..= 2;` the `=` is the definition's own.

@@ -9,7 +9,7 @@ mod expression;
 mod item;
 mod list;
 mod literal;
-mod node;
+mod port;
 
 use super::{
     Arena, Fault, Growing,
@@ -69,14 +69,6 @@ pub struct Parser<'a> {
     most_nesting: usize,
     /// Kept for its memory.
     spare_text: String,
-}
-
-/// Adds an element, to be finished in place.
-#[inline(always)]
-fn pushed<'l, T>(list: &'l mut Growing<'_, T>, element: T) -> &'l mut T {
-    let position = list.len();
-    list.push(element);
-    &mut list[position]
 }
 
 impl<'a> Parser<'a> {
@@ -156,28 +148,23 @@ impl<'a> Parser<'a> {
         })
     }
 
-    #[inline]
     fn kind_at(&self, position: usize) -> TokenKind<'a> {
         self.tokens.get(position).map_or(TokenKind::End, |token| token.kind)
     }
 
-    #[inline]
     fn peek(&self) -> TokenKind<'a> {
         self.kind_at(self.at)
     }
 
-    #[inline]
     fn ahead(&self, distance: usize) -> TokenKind<'a> {
         self.kind_at(self.at + distance)
     }
 
-    #[inline]
     fn closer_of(&self, opener: usize) -> usize {
         self.groups[opener].end as usize
     }
 
     /// Room for the elements in the brackets that come next.
-    #[inline]
     fn room<T>(&self) -> Growing<'a, T> {
         Growing::with_capacity_in(
             (self.groups[self.at].commas as usize + 1).min(MOST_RESERVED),
@@ -185,17 +172,14 @@ impl<'a> Parser<'a> {
         )
     }
 
-    #[inline]
     fn span(&self) -> Span {
         self.tokens[self.at].span
     }
 
-    #[inline]
     fn last_span(&self) -> Span {
         self.tokens[self.at.saturating_sub(1)].span
     }
 
-    #[inline]
     fn eat(&mut self, symbol: Symbol) -> bool {
         let is_there = self.peek().is(symbol);
         self.at += usize::from(is_there);
@@ -208,7 +192,6 @@ impl<'a> Parser<'a> {
         is_there
     }
 
-    #[inline]
     fn expect(&mut self, symbol: Symbol) -> Parsed<()> {
         if self.eat(symbol) { Ok(()) } else { Err(self.expected_symbol(symbol)) }
     }
@@ -218,7 +201,6 @@ impl<'a> Parser<'a> {
         self.expected(&format!("`{}`", symbol.text()))
     }
 
-    #[inline]
     fn ends_group(&self, position: usize) -> bool {
         match self.kind_at(position) {
             TokenKind::Symbol(symbol) => symbol.is_closer(),
@@ -275,7 +257,6 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses what is between `opener` and its closer, and goes on after the closer.
-    #[inline(always)]
     fn group<T>(&mut self, opener: Symbol, content: impl FnOnce(&mut Self) -> T) -> Parsed<T> {
         let closer = self.closer_of(self.at);
         self.expect(opener)?;
@@ -287,7 +268,6 @@ impl<'a> Parser<'a> {
     }
 
     /// Runs `element` for each one in a bracketed list with commas, and says whether they all parsed.
-    #[inline(always)]
     fn elements(
         &mut self,
         opener: Symbol,
@@ -319,7 +299,6 @@ impl<'a> Parser<'a> {
     }
 
     /// The elements of a list that parsed, and whether that is all of them. `element` adds each.
-    #[inline(always)]
     fn list<T>(
         &mut self,
         opener: Symbol,
@@ -340,7 +319,6 @@ impl<'a> Parser<'a> {
     }
 
     /// The same, where `element` adds each itself.
-    #[inline(always)]
     fn whole_list_in_place<T>(
         &mut self,
         opener: Symbol,
@@ -359,7 +337,6 @@ impl<'a> Parser<'a> {
     }
 
     /// Parses one level deeper.
-    #[inline(always)]
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let siblings_height = std::mem::take(&mut self.height);
         self.depth += 1;
@@ -375,7 +352,6 @@ impl<'a> Parser<'a> {
         self.check_nesting()
     }
 
-    #[inline]
     fn check_nesting(&mut self) -> Parsed<()> {
         if self.depth + self.height <= self.most_nesting { Ok(()) } else { Err(self.too_deep()) }
     }
@@ -392,7 +368,6 @@ impl<'a> Parser<'a> {
         Expr(ExprKind::Invalid, start.to(self.last_span()))
     }
 
-    #[inline]
     fn word(&mut self, wanted: &str) -> Parsed<Name<'a>> {
         let TokenKind::Word(word) = self.peek() else { return Err(self.expected(wanted)) };
         self.at += 1;
@@ -400,7 +375,6 @@ impl<'a> Parser<'a> {
     }
 
     /// A name with any number of `::`.
-    #[inline(always)]
     fn path(&mut self, wanted: &str) -> Parsed<Name<'a>> {
         let first = self.word(wanted)?;
         if !self.peek().is(Symbol::PathSeparator) {
@@ -409,7 +383,6 @@ impl<'a> Parser<'a> {
         Ok(Name(self.rest_of_path(first.0)?, first.1.to(self.last_span())))
     }
 
-    #[inline(never)]
     fn rest_of_path(&mut self, first: &str) -> Parsed<&'a str> {
         let mut path = std::mem::take(&mut self.spare_text);
         path.clear();
