@@ -34,7 +34,7 @@ impl<'a> Compiler<'a> {
             }
         };
         let start = self.here();
-        match (found.native.map(|it| it.1.apply), arguments) {
+        match (found.native.map(|it| it.native.apply), arguments) {
             (Some(Apply::Unary(_)), [only]) => {
                 let operand = self.knot_in(name.0, only).unwrap_or_else(|| self.expr(only));
                 self.unary(found, start, (operand, only.1), span)
@@ -141,7 +141,7 @@ impl<'a> Compiler<'a> {
         span: Span,
     ) -> Operand {
         let instruction = match found.native {
-            Some((function, native)) => Instruction::Unary { role: native.role, function, operand },
+            Some(function) => Instruction::Unary { function, operand },
             None => {
                 self.push(operand, at);
                 Instruction::Call { callee: found.callee, count: 1 }
@@ -162,9 +162,7 @@ impl<'a> Compiler<'a> {
     ) -> Operand {
         let [(left, left_span), (right, right_span)] = operands;
         let instruction = match found.native {
-            Some((function, native)) => {
-                Instruction::Binary { role: native.role, function, left, right }
-            }
+            Some(function) => Instruction::Binary { function, left, right },
             None => {
                 self.push(right, right_span);
                 Instruction::Call { callee: found.callee, count: 2 }

@@ -5,9 +5,9 @@ use std::{ops::Range, sync::Arc};
 use ahash::HashSet;
 use once_cell::sync::OnceCell;
 
-use super::{Compiler, Options, defined_twice, spelling::shape_of, words::Words};
+use super::{Compiler, Options, defined_twice, interner::Interner, spelling::shape_of};
 use crate::{
-    base::{id::unique_id, span::Span, word},
+    base::{id::unique_id, span::Span},
     error::{Error, ErrorKind},
     program::{
         Arity, Symbol,
@@ -19,18 +19,15 @@ use crate::{
     unknown::Value,
 };
 
-/// Up to this many names are compared pair by pair.
-const FEW_NAMES: usize = 12;
-
 /// Makes room for a top-level definition, so that code can refer to it before it is compiled.
 pub fn declare_global<'a>(
     item: &Item<'a>,
     name: &Arc<str>,
     options: &Options<'_>,
     code: &mut Code,
-    words: &mut Words<'a>,
+    interner: &mut Interner<'a>,
 ) -> Symbol {
-    let symbol = symbol_of(item, name, code.globals.len() as u32, options, code, words);
+    let symbol = symbol_of(item, name, code.globals.len() as u32, false, options, code, interner);
     let unit = match &symbol {
         Symbol::Struct(_, shape) if shape.fields.is_empty() => {
             Some(Definition::new(unique_id(), Arc::clone(shape), Box::default()))
@@ -58,14 +55,15 @@ fn symbol_of<'a>(
     item: &Item<'a>,
     name: &Arc<str>,
     next: u32,
+    is_local: bool,
     options: &Options<'_>,
     code: &mut Code,
-    words: &mut Words<'a>,
+    interner: &mut Interner<'a>,
 ) -> Symbol {
     let (signature, implementation) = match item.kind {
         ItemKind::Invalid => return Symbol::Broken,
         ItemKind::Struct(fields) => {
-            return Symbol::Struct(next, shape_of(item, fields, words));
+            return Symbol::Struct(next, shape_of(item, fields, is_local, interner));
         }
         ItemKind::Def(signature, _) => (signature, Implementation::Navi),
         ItemKind::Intrinsic(signature, _) => {
@@ -81,6 +79,7 @@ fn symbol_of<'a>(
     code.functions.push(Function {
         is_variadic: arity.is_variadic,
         is_unchecked: item.is_unchecked,
+        takes_unknowns: options.standard.is_none() && !options.is_first_release,
         ..new_function(Arc::clone(name), item.name.1, implementation)
     });
     Symbol::Function(code.functions.len() as u32 - 1, arity)
@@ -93,12 +92,12 @@ fn new_function(name: Arc<str>, span: Span, implementation: Implementation) -> F
         parameters: Box::default(),
         is_variadic: false,
         is_unchecked: false,
+        takes_unknowns: false,
         returns: None,
         implementation,
         entry: 0,
         body: 0,
         slots: 0,
-        routine: Default::default(),
     }
 }
 
@@ -120,22 +119,11 @@ impl<'a> Compiler<'a> {
         firsts
     }
 
-    pub(super) fn refuse_repeats(
-        &mut self,
-        noun: &str,
-        names: impl Iterator<Item = Name<'a>> + Clone,
-    ) {
-        let mut seen = None;
-        for (position, Name(name, span)) in names.clone().enumerate() {
-            let is_early =
-                names.clone().take(position.min(FEW_NAMES)).any(|it| word::are_equal(it.0, name));
-            if is_early
-                || (position >= FEW_NAMES
-                    && !seen.get_or_insert_with(HashSet::default).insert(name))
-            {
-                let message = format!("there are two {noun} named `{name}`");
-                self.refuse(Error::new(ErrorKind::Duplicate, message), span);
-            }
+    pub(super) fn refuse_repeats(&mut self, noun: &str, names: impl Iterator<Item = Name<'a>>) {
+        let mut seen = HashSet::default();
+        for Name(name, span) in names.filter(|name| !seen.insert(name.0)) {
+            let message = format!("there are two {noun} named `{name}`");
+            self.refuse(Error::new(ErrorKind::Duplicate, message), span);
         }
     }
 
@@ -204,8 +192,15 @@ impl<'a> Compiler<'a> {
                 || item.name.0.into(),
                 |it| Arc::clone(&self.code.locals[it as usize].name),
             );
-            let symbol =
-                symbol_of(item, &name, slot, self.options, &mut self.code, &mut self.words);
+            let symbol = symbol_of(
+                item,
+                &name,
+                slot,
+                true,
+                self.options,
+                &mut self.code,
+                &mut self.interner,
+            );
             self.bind(item.name.0, symbol.clone()).local = local;
             (symbol, local)
         };
@@ -227,7 +222,6 @@ impl<'a> Compiler<'a> {
             facts,
             sort,
             is_constant: false,
-            routine: Default::default(),
         });
         self.code.locals.len() as u32 - 1
     }
@@ -267,19 +261,20 @@ impl<'a> Compiler<'a> {
         match (item.kind, symbol) {
             (ItemKind::Let { bound: None, value }, _) => {
                 let result = self.expr(value);
-                self.show(result, span);
+                self.hover(result, span);
                 self.emit(Instruction::Return(result), value.result_span());
                 return value.1;
             }
             (ItemKind::Let { bound: Some(bound), value }, _) => {
                 self.pushed(value);
                 self.check(bound, format!("`{}`", item.name.0), value.result_span());
-                self.show(Operand::Stack, span);
+                self.hover(Operand::Stack, span);
             }
             (ItemKind::Struct(fields), Symbol::Struct(_, shape)) => {
                 self.refuse_repeats("fields", fields.iter().map(|field| field.name));
                 self.shapes.push(Arc::clone(shape));
-                fields.iter().for_each(|field| _ = self.pushed(&field.value));
+                let start = self.here();
+                let is_closed = self.all_pushed(fields.iter().map(|field| &field.value));
                 let shared_id = self.recursion.struct_id(item);
                 let define = Define {
                     id: shared_id.unwrap_or_else(unique_id),
@@ -288,6 +283,8 @@ impl<'a> Compiler<'a> {
                 };
                 self.emit(Instruction::Define(Box::new(define)), span);
                 self.with_parts(fields.iter().map(|field| field.value.1));
+                let whole = self.result_from(start, is_local && is_closed, span);
+                self.push(whole, span);
             }
             (kind, _) => {
                 let variants = if let ItemKind::Enum(variants) = kind { variants } else { &[] };
@@ -324,7 +321,7 @@ impl<'a> Compiler<'a> {
             let parameters = (0..).zip(signature.parameters).map(|(parameter, written)| {
                 let bound = compiler.bound(&written.value);
                 compiler.emit(Instruction::Accept { parameter, bound }, written.value.1);
-                Parameter { name: compiler.words.share(written.name.0), bound, is_read: true }
+                Parameter { name: compiler.interner.share(written.name.0), bound }
             });
             let parameters = parameters.collect();
             let returns = signature.returns.as_ref().map(|returns| {
@@ -335,7 +332,7 @@ impl<'a> Compiler<'a> {
             if let ItemKind::Def(_, result) = item.kind {
                 for (slot, parameter) in (0..).zip(signature.parameters) {
                     compiler.bind(parameter.name.0, Symbol::Value(slot));
-                    compiler.show(Operand::Slot(slot), parameter.name.1);
+                    compiler.hover(Operand::Slot(slot), parameter.name.1);
                 }
                 compiler.result(result);
             }
@@ -369,7 +366,6 @@ impl<'a> Compiler<'a> {
             let parameter = |it: &super::names::Binding<'_>| Parameter {
                 name: it.name.into(),
                 bound: Operand::Stack,
-                is_read: it.is_read,
             };
             compiler.names.bindings.iter().map(parameter).collect()
         });

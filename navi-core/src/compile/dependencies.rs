@@ -4,7 +4,7 @@ use std::mem;
 
 use smallvec::SmallVec;
 
-use crate::program::node::Inputs;
+use crate::program::node_code::Inputs;
 
 /// The definitions are vertices, numbered by their position.
 #[derive(Default)]

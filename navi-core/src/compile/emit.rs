@@ -6,7 +6,7 @@ use once_cell::sync::OnceCell;
 
 use super::Compiler;
 use crate::{
-    base::{few, span::Span},
+    base::span::Span,
     program::instruction::{Instruction, Operand, Written},
     types::Type,
     unknown::Value,
@@ -31,26 +31,14 @@ pub struct Buffer {
     pub depth: usize,
 }
 
-impl Buffer {
-    pub fn with_room(instructions: usize) -> Self {
-        Self {
-            constant_code: Vec::with_capacity(instructions),
-            constant_written: Vec::with_capacity(instructions),
-            ..Self::default()
-        }
-    }
-}
-
 impl Compiler<'_> {
-    #[inline]
     pub(super) fn here(&self) -> u32 {
         self.code.instructions.len() as u32
     }
 
     /// Returns the instruction's position.
-    #[inline(always)]
     pub(super) fn emit(&mut self, instruction: Instruction, span: Span) -> u32 {
-        few::push_in_place(&mut self.code.instructions, instruction);
+        self.code.instructions.push(instruction);
         self.code.written.push(Written {
             span,
             first_part: 0,
@@ -61,17 +49,15 @@ impl Compiler<'_> {
     }
 
     /// Emits an instruction that leaves a result.
-    #[inline]
     pub(super) fn compute(&mut self, instruction: Instruction, span: Span) -> Operand {
         self.emit(instruction, span);
         Operand::Stack
     }
 
     /// Lets a text editor see the value, as that of `span`.
-    #[inline]
-    pub(super) fn show(&mut self, operand: Operand, span: Span) -> Operand {
-        if self.module.is_for_showing {
-            self.emit(Instruction::Show(operand), span);
+    pub(super) fn hover(&mut self, operand: Operand, span: Span) -> Operand {
+        if self.module.is_for_hover {
+            self.emit(Instruction::Hover(operand), span);
         }
         operand
     }
@@ -87,7 +73,6 @@ impl Compiler<'_> {
     }
 
     /// Makes the instruction at `jump` skip to here.
-    #[inline]
     pub(super) fn land(&mut self, jump: u32) {
         let distance = self.here() - jump - 1;
         self.code.instructions[jump as usize]
@@ -96,7 +81,6 @@ impl Compiler<'_> {
             .for_each(|skip| *skip = distance);
     }
 
-    #[inline]
     pub(super) fn push(&mut self, operand: Operand, span: Span) {
         if operand != Operand::Stack {
             self.emit(Instruction::Push(operand), span);
@@ -104,7 +88,6 @@ impl Compiler<'_> {
     }
 
     /// An operand that can be read again later.
-    #[inline]
     pub(super) fn kept(&mut self, operand: Operand, span: Span) -> Operand {
         if operand != Operand::Stack {
             return operand;
@@ -114,20 +97,17 @@ impl Compiler<'_> {
         Operand::Slot(slot)
     }
 
-    #[inline]
     pub(super) fn new_constant(&mut self, value: Option<Type>) -> u32 {
         let cell = value.map_or_else(OnceCell::new, |it| Value::from(it).into());
-        few::push_in_place(&mut self.code.constants, cell);
+        self.code.constants.push(cell);
         self.code.constants.len() as u32 - 1
     }
 
-    #[inline]
     pub(super) fn literal(&mut self, value: Type) -> Operand {
         Operand::Constant(self.new_constant(Some(value)))
     }
 
     /// The result of the code from `start` on. If that reads no local, it is made to run only once.
-    #[inline]
     pub(super) fn result_from(&mut self, start: u32, is_closed: bool, span: Span) -> Operand {
         if is_closed && !self.buffer.runs_once {
             self.constant_from(start, span)
@@ -139,13 +119,8 @@ impl Compiler<'_> {
     fn constant_from(&mut self, start: u32, span: Span) -> Operand {
         self.emit(Instruction::Return(Operand::Stack), span);
         let (entry, constant) = (self.buffer.constant_code.len() as u32, self.new_constant(None));
-        let (from, to) = (&mut self.code.instructions, &mut self.buffer.constant_code);
-        // This moves them in one piece, which draining does not.
-        to.resize_with(to.len() + from.len() - start as usize, || Instruction::Nothing);
-        to[entry as usize..].swap_with_slice(&mut from[start as usize..]);
-        from.drain(start as usize..).for_each(mem::forget);
-        self.buffer.constant_written.extend_from_slice(&self.code.written[start as usize..]);
-        self.code.written.truncate(start as usize);
+        self.buffer.constant_code.extend(self.code.instructions.drain(start as usize..));
+        self.buffer.constant_written.extend(self.code.written.drain(start as usize..));
         self.emit(Instruction::Need { constant, entry }, span);
         Operand::Constant(constant)
     }
@@ -198,7 +173,6 @@ impl Compiler<'_> {
         }
     }
 
-    #[inline(always)]
     pub(super) fn running_once<T>(&mut self, is_so: bool, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = mem::replace(&mut self.buffer.runs_once, is_so);
         let result = work(self);
@@ -206,7 +180,6 @@ impl Compiler<'_> {
         result
     }
 
-    #[inline]
     pub(super) fn quietly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = mem::replace(&mut self.buffer.is_quiet, true);
         let result = work(self);

@@ -6,14 +6,13 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Compiler, distinct_definitions, list::is_open};
 use crate::{
-    base::{budget::Recursive, span::Span, word},
+    base::{deep::Recursive, span::Span},
     error::{Error, ErrorKind, field::unknown_field},
     program::{
         code::Local,
-        instruction::{Build, Callee, FieldName, Instruction, Operand, Wildcard},
+        instruction::{Build, Callee, Instruction, Operand, Wildcard},
     },
-    syntax::tree::Operator,
-    syntax::tree::{Expr, ExprKind, Field, Item, Name},
+    syntax::tree::{Expr, ExprKind, Field, Item, Name, Operator},
     types::{number, structs::Shape},
 };
 
@@ -25,7 +24,7 @@ impl<'a> Compiler<'a> {
             ExprKind::String(text) => self.literal(text.into()),
             ExprKind::Name(name) => match self.value_named(Name(name, expr.1)) {
                 constant @ Operand::Constant(_) => constant,
-                local => self.show(local, expr.1),
+                local => self.hover(local, expr.1),
             },
             _ => self.deeper(expr.1, |compiler| compiler.compound(expr)).unwrap_or(Operand::Stack),
         }
@@ -62,7 +61,6 @@ impl<'a> Compiler<'a> {
         exprs.into_iter().filter(|expr| !self.pushed(expr)).count() == 0
     }
 
-    #[inline]
     fn compound(&mut self, expr: &'a Expr<'a>) -> Operand {
         match expr.0 {
             ExprKind::Struct(name, spreads, fields) => {
@@ -76,20 +74,19 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    #[inline(never)]
     fn operation(&mut self, expr: &'a Expr<'a>) -> Operand {
         let (start, span) = (self.here(), expr.1);
         match expr.0 {
             ExprKind::Call(name, arguments) => self.call(name, arguments, span),
             ExprKind::Field(of, name) => {
                 let of = self.expr(of);
-                self.show(of, name.1.front());
+                self.hover(of, name.1.front());
                 if self.module.is_for_checking {
                     self.findings.field_uses.push((name.0.into(), name.1));
                 }
-                self.emit(Instruction::Field(of, self.code.field_names.len() as u32), name.1);
-                self.code.field_names.push(FieldName::new(self.words.share(name.0)));
-                self.show(Operand::Stack, name.1);
+                let field = self.interner.share(name.0);
+                self.emit(Instruction::Field(of, field), name.1);
+                self.hover(Operand::Stack, name.1);
                 self.result_from(start, of.is_constant(), span)
             }
             ExprKind::Unary(operator, operand) => {
@@ -151,16 +148,16 @@ impl<'a> Compiler<'a> {
         self.recursion.add(&definitions);
         let declared = self.block_definitions(&definitions, span);
         if self.module.is_for_checking {
-            let survey = self.emit(Instruction::Survey { skip: 0 }, span);
+            let checks = self.emit(Instruction::SkipUnlessChecked { skip: 0 }, span);
             for local in declared.locals {
                 let Local { slot, span, .. } = self.code.locals[local as usize];
                 self.emit(Instruction::Force { slot, local }, span);
             }
             for index in declared.functions {
-                self.emit(Instruction::Probe(Callee::Local { hops: 0, index }), span);
+                self.emit(Instruction::CheckFunction(Callee::Local { hops: 0, index }), span);
                 self.emit(Instruction::Discard(1), span);
             }
-            self.land(survey);
+            self.land(checks);
         }
         // The code around may move that of a constant, but that of the definitions must stay.
         let value = self.expr(result);
@@ -179,7 +176,6 @@ impl<'a> Compiler<'a> {
         Operand::Stack
     }
 
-    #[inline(never)]
     fn instance(
         &mut self,
         name: Name<'a>,
@@ -234,13 +230,10 @@ impl<'a> Compiler<'a> {
 
     /// The position of each field that is given. If one has none, the code fails.
     fn positions(&mut self, shape: &Shape, fields: &[Field<'a>]) -> Option<SmallVec<[u32; 4]>> {
-        let is_next = |(field, own): (&Field<'_>, &Arc<str>)| word::are_equal(field.name.0, own);
-        // Most give the first fields in order.
+        let is_next = |(field, own): (&Field<'_>, &Arc<str>)| *field.name.0 == **own;
+        // Most give the first fields in order, which spares a wide struct a search for each.
         if fields.len() <= shape.fields.len() && fields.iter().zip(&shape.fields).all(is_next) {
-            return Some(match fields.len() {
-                count @ ..=4 => SmallVec::from_buf_and_len([0, 1, 2, 3], count),
-                count => SmallVec::from_vec((0..count as u32).collect()),
-            });
+            return Some((0..fields.len() as u32).collect());
         }
         let (mut positions, mut unknown) = (SmallVec::new(), None);
         let mut is_given: SmallVec<[bool; 16]> = smallvec![false; shape.fields.len()];

@@ -7,7 +7,7 @@ use crate::{
     base::span::Span,
     program::{
         Symbol,
-        instruction::{Guard, Instruction, Operand},
+        instruction::{Guard, Instruction, Operand, Standard},
         native::{Native, Role},
     },
     syntax::tree::Operator,
@@ -83,7 +83,7 @@ impl<'a> Compiler<'a> {
     /// Compiles an expression whose truth will be assumed.
     pub(super) fn condition(&mut self, expr: &'a Expr<'a>) -> (Operand, Implied<'a>) {
         let operator = match expr.0 {
-            _ if self.module.is_without_guards => None,
+            _ if self.options.is_first_release => None,
             ExprKind::Unary(operator, _) | ExprKind::Chain(_, &[(operator, _), ..]) => {
                 Some(operator)
             }
@@ -91,7 +91,7 @@ impl<'a> Compiler<'a> {
         };
         let count = if matches!(expr.0, ExprKind::Unary(..)) { 1 } else { 2 };
         let found = operator.and_then(|it| self.function_named(it.function(), count).ok());
-        let (start, role) = (self.here(), found.and_then(|it| it.native).map(|it| it.1.role));
+        let (start, role) = (self.here(), found.and_then(|it| it.native).map(|it| it.native.role));
         let compiled = match (expr.0, found.zip(role)) {
             (ExprKind::Unary(_, operand), Some((found, Role::Not))) => {
                 self.deeper(expr.1, |compiler| {
@@ -131,10 +131,15 @@ impl<'a> Compiler<'a> {
         compiled.unwrap_or((Operand::Stack, Implied::Nothing))
     }
 
-    /// One side of a comparison. It is kept if the other side will be narrowed by it.
+    /// One side of a comparison. If the other will be narrowed by it, it gets a slot of its own,
+    /// which stays empty where `and` or `or` skips the comparison.
     fn compared(&mut self, side: &'a Expr<'a>, other: &'a Expr<'a>) -> (Operand, Span) {
         let operand = self.expr(side);
-        (if self.path_of(other).is_some() { self.kept(operand, side.1) } else { operand }, side.1)
+        if operand.is_constant() || self.path_of(other).is_none() {
+            return (operand, side.1);
+        }
+        self.push(operand, side.1);
+        (self.kept(Operand::Stack, side.1), side.1)
     }
 
     pub(super) fn comparison_of(
@@ -156,7 +161,7 @@ impl<'a> Compiler<'a> {
         let mut path = Vec::new();
         loop {
             let (of, field) = match expr.0 {
-                _ if self.module.is_without_guards => return None,
+                _ if self.options.is_first_release => return None,
                 ExprKind::Name(name) => {
                     path.reverse();
                     return self.can_narrow(name).then_some((name, path));
@@ -179,9 +184,10 @@ impl<'a> Compiler<'a> {
         rest: &'a [(Operator, Expr<'a>)],
     ) -> (Operand, Implied<'a>) {
         let found = self.function_named(rest[0].0.function(), 2).ok();
-        let found = found.filter(|_| !self.module.is_without_guards && !self.is_fixed(first, rest));
-        let Some((function, &Native { role: Role::Connective(decisive), .. })) =
-            found.and_then(|it| it.native)
+        let found = found.filter(|_| !self.options.is_first_release && !self.is_fixed(first, rest));
+        let Some(
+            function @ Standard { native: &Native { role: Role::Connective(decisive), .. }, .. },
+        ) = found.and_then(|it| it.native)
         else {
             return (self.chain(first, rest), Implied::Nothing);
         };

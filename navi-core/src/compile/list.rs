@@ -15,7 +15,6 @@ pub fn is_spread(expr: &Expr<'_>) -> bool {
 }
 
 /// Whether it may leave the item of a list open.
-#[inline]
 pub fn is_open(expr: &Expr<'_>) -> bool {
     matches!(
         expr.0,
@@ -51,7 +50,6 @@ impl<'a> Compiler<'a> {
     }
 
     /// In a list that is written into a field, an item that is left open is as the field declares it.
-    #[inline]
     pub(super) fn in_field(&mut self, expr: &'a Expr<'a>, place: Option<&Wildcard>) -> Operand {
         match place {
             Some(place) if is_open(expr) => self.at_place(expr, place),
@@ -103,7 +101,7 @@ impl<'a> Compiler<'a> {
         self.maybe_skipped(|compiler| {
             compiler.in_scope(|compiler| {
                 compiler.bind(each.name.0, Symbol::Value(item));
-                compiler.show(Operand::Slot(item), each.name.1);
+                compiler.hover(Operand::Slot(item), each.name.1);
                 match &each.test {
                     Some(test) => compiler.kept_if(test, &each.value),
                     None => _ = compiler.pushed(&each.value),

@@ -10,32 +10,26 @@ mod dependencies;
 mod emit;
 mod expression;
 mod guard;
+mod interner;
 mod list;
 mod names;
-mod node;
+mod node_body;
 mod notes;
 mod recursion;
 pub mod spelling;
-mod words;
 
 use std::{collections::hash_map, sync::Arc};
 
 use ahash::HashSet;
 
 use crate::{
-    base::{
-        budget::{Budget, Recursive},
-        limits::Limits,
-        span::Span,
-        word::Word,
-    },
+    base::{budget::Budget, deep::Recursive, limits::Limits, span::Span},
     error::{Error, ErrorKind},
-    program::native::Native,
     program::{
         Entry, Module, Symbol,
         code::Code,
         instruction::{Instruction, Operand},
-        native::HostFunction,
+        native::{HostFunction, Native},
     },
     syntax::tree::{Expr, Item, ItemKind},
     types::{Type, structs::Shape},
@@ -50,9 +44,11 @@ pub struct Standard {
 
 pub struct Options<'a> {
     pub hosts: &'a [(String, Arc<dyn HostFunction>)],
-    pub bindings: &'a [(&'static str, crate::program::node::Binding)],
+    pub bindings: &'a [(&'static str, crate::program::node_code::Binding)],
     pub standard: Option<Standard>,
     pub limits: Limits,
+    /// Compiles as version 0.1 did: conditions narrow nothing, and parameters are sets.
+    pub is_first_release: bool,
 }
 
 /// A module, and the mistakes that compiling it found.
@@ -84,7 +80,7 @@ struct Compiler<'a> {
     code: Code,
     buffer: emit::Buffer,
     names: names::Scopes<'a>,
-    words: words::Words<'a>,
+    interner: interner::Interner<'a>,
     uses: Vec<Arc<Module>>,
     recursion: recursion::Plan<'a>,
     dependencies: dependencies::Dependencies,
@@ -110,18 +106,8 @@ pub fn compile(
     let count = items.iter().flat_map(Item::with_variants).count();
     let (mut code, mut definitions) = (Code::default(), Vec::with_capacity(count));
     module.names.reserve(count);
-    // Growing these step by step would copy them again and again. A span counts bytes or tokens.
-    let length: usize = items.iter().map(|it| (it.span.end - it.span.start) as usize).sum();
-    code.instructions.reserve(length / 6);
-    code.written.reserve(length / 6);
-    code.constants.reserve(length / 20);
-    code.part_spans.reserve(length / 32);
-    code.builds.reserve(length / 128);
-    let functions = items.iter().filter(|it| matches!(it.kind, ItemKind::Def(..))).count();
-    code.functions.reserve(functions);
-    code.globals.reserve(count - functions);
-    let (mut nodes, mut words, mut symbols) =
-        (0.., words::Words::default(), Vec::with_capacity(count));
+    let (mut nodes, mut interner, mut symbols) =
+        (0.., interner::Interner::default(), Vec::with_capacity(count));
     for item in items.iter().flat_map(Item::with_variants).filter(|it| it.defines_name()) {
         let hash_map::Entry::Vacant(place) = module.names.entry(item.name.0.into()) else {
             findings.errors.push(defined_twice(item).at(&module.origin, item.name.1));
@@ -129,7 +115,7 @@ pub fn compile(
         };
         let symbol = match item.kind {
             ItemKind::Node(_) => Symbol::Node(nodes.next().unwrap_or_default()),
-            _ => definition::declare_global(item, place.key(), options, &mut code, &mut words),
+            _ => definition::declare_global(item, place.key(), options, &mut code, &mut interner),
         };
         definitions.push(item);
         symbols.push(symbol.clone());
@@ -142,9 +128,9 @@ pub fn compile(
         module: &module,
         options,
         code,
-        buffer: emit::Buffer::with_room(length / 48),
-        names: names::Scopes::with_room(definitions.len()),
-        words,
+        buffer: emit::Buffer::default(),
+        names: names::Scopes::default(),
+        interner,
         uses: Vec::new(),
         recursion: recursion::Plan::default(),
         dependencies: dependencies::Dependencies::default(),
@@ -191,7 +177,7 @@ fn distinct_definitions<'a>(
     let items = items.into_iter();
     let mut seen = HashSet::with_capacity_and_hasher(items.size_hint().0, Default::default());
     let definitions = items.flat_map(Item::with_variants).filter(|it| it.defines_name());
-    definitions.partition(|item| seen.insert(Word::from(item.name.0)))
+    definitions.partition(|item| seen.insert(item.name.0))
 }
 
 fn defined_twice(item: &Item<'_>) -> Error {

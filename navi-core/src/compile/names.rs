@@ -6,17 +6,12 @@ use ahash::HashMap;
 
 use super::Compiler;
 use crate::{
-    base::{
-        span::Span,
-        suggest::did_you_mean,
-        word::{Ends, Word},
-    },
+    base::{span::Span, suggest::did_you_mean},
     error::{Error, ErrorKind},
-    program::native::Native,
     program::{
         Arity, Module, Symbol,
         code::Implementation,
-        instruction::{Callee, Instruction, Operand, Target},
+        instruction::{Callee, Instruction, Operand, Standard, Target},
     },
     syntax::tree::Name,
     types::{Type, structs::Shape},
@@ -25,21 +20,18 @@ use crate::{
 /// A search for a similar name reads every name, so only the first mistakes get one.
 const MOST_SUGGESTIONS: usize = 64;
 
-const RECENT_BITS: u32 = 6;
-
+#[derive(Default)]
 pub struct Scopes<'a> {
     pub bindings: Vec<Binding<'a>>,
     /// The position in `meanings` of each name that has come up.
-    seen: HashMap<Word<'a>, usize>,
-    /// The same for the latest, by a hash that is quick and need not be good.
-    recent: [u32; 1 << RECENT_BITS],
+    seen: HashMap<&'a str, usize>,
     meanings: Vec<Meaning<'a>>,
     /// How often a local value or function has been looked up.
     pub variables_read: usize,
 }
 
+#[derive(Default)]
 struct Meaning<'a> {
-    name: Ends,
     innermost: Option<usize>,
     /// The top-level definition, once it has been looked up.
     global: Option<(Home<'a>, &'a Symbol)>,
@@ -55,35 +47,11 @@ struct Constant {
 }
 
 impl<'a> Scopes<'a> {
-    pub fn with_room(names: usize) -> Self {
-        Self {
-            bindings: Vec::new(),
-            seen: HashMap::with_capacity_and_hasher(names, Default::default()),
-            recent: [0; _],
-            meanings: Vec::with_capacity(names),
-            variables_read: 0,
-        }
-    }
-
-    #[inline]
     fn meaning_of(&mut self, name: &'a str) -> usize {
-        let ends = Ends::of(name);
-        let guess = self.recent[ends.quick_hash(RECENT_BITS)] as usize;
-        match self.meanings.get(guess) {
-            Some(meaning) if meaning.name == ends && ends.are_whole() => guess,
-            _ => self.look_up(name),
-        }
-    }
-
-    #[inline(never)]
-    fn look_up(&mut self, name: &'a str) -> usize {
-        let position = *self.seen.entry(name.into()).or_insert(self.meanings.len());
-        let name = Ends::of(name);
-        if position == self.meanings.len() {
-            self.meanings.push(Meaning { name, innermost: None, global: None, constant: None });
-        }
-        self.recent[name.quick_hash(RECENT_BITS)] = position as u32;
-        position
+        *self.seen.entry(name).or_insert_with(|| {
+            self.meanings.push(Meaning::default());
+            self.meanings.len() - 1
+        })
     }
 }
 
@@ -119,7 +87,7 @@ pub struct Found {
     pub callee: Callee,
     /// The standard library's functions give the same result always.
     pub is_standard: bool,
-    pub native: Option<(Target, &'static Native)>,
+    pub native: Option<Standard>,
 }
 
 impl<'a> Compiler<'a> {
@@ -179,7 +147,6 @@ impl<'a> Compiler<'a> {
         self.find_meaning(name, meaning, suits)
     }
 
-    #[inline(always)]
     fn find_meaning(
         &mut self,
         name: &str,
@@ -202,12 +169,10 @@ impl<'a> Compiler<'a> {
         self.find_global(name, meaning).map(|(home, symbol)| (home, Cow::Borrowed(symbol)))
     }
 
-    #[inline]
     fn find_global(&mut self, name: &str, meaning: usize) -> Option<(Home<'a>, &'a Symbol)> {
         self.names.meanings[meaning].global.or_else(|| self.find_new_global(name, meaning))
     }
 
-    #[inline(never)]
     fn find_new_global(&mut self, name: &str, meaning: usize) -> Option<(Home<'a>, &'a Symbol)> {
         let own = self.module.names.get(name).map(|entry| (Home::Own, &entry.symbol));
         let outer = || self.module.outer.find(name).map(|it| (Home::Other(it.0), &it.1.symbol));
@@ -272,7 +237,6 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    #[inline]
     fn read_constant(&mut self, Constant { index, source }: Constant, span: Span) -> Operand {
         if let Some(target) = source {
             self.emit(Instruction::Global { constant: index, target }, span);
@@ -295,18 +259,8 @@ impl<'a> Compiler<'a> {
         Constant { index: self.new_constant(known), source }
     }
 
-    #[inline]
-    pub(super) fn value_named(&mut self, name: Name<'a>) -> Operand {
-        let meaning = self.names.meaning_of(name.0);
-        match self.names.meanings[meaning] {
-            Meaning { innermost: None, constant: Some(constant), .. } => {
-                self.read_constant(constant, name.1)
-            }
-            _ => self.any_value_named(name, meaning),
-        }
-    }
-
-    fn any_value_named(&mut self, Name(name, span): Name<'a>, meaning: usize) -> Operand {
+    pub(super) fn value_named(&mut self, Name(name, span): Name<'a>) -> Operand {
+        let meaning = self.names.meaning_of(name);
         match self.find_meaning(name, meaning, |_| true) {
             Some((home, symbol))
                 if let Symbol::Value(index) | Symbol::Struct(index, _) = *symbol =>
@@ -320,7 +274,6 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    #[inline]
     pub(super) fn struct_named(
         &mut self,
         Name(name, span): Name<'a>,
@@ -374,7 +327,7 @@ impl<'a> Compiler<'a> {
             None
         };
         let target = self.target(home, index);
-        let native = native.map(|it| (target, it));
+        let native = native.map(|native| Standard { target, native });
         Ok((Found { callee: Callee::Global(target), is_standard, native }, arity))
     }
 

@@ -99,7 +99,6 @@ impl<'a> Plan<'a> {
 }
 
 /// The outermost items of collections in `expr`, where no local name can be in scope.
-#[inline(always)]
 fn collection_items<'a>(expr: &'a Expr<'a>, found: &mut dyn FnMut(&'a Expr<'a>)) {
     if !is_literal(expr) && !matches!(expr.0, ExprKind::Name(_)) {
         items_in_compound(expr, found);
@@ -161,7 +160,6 @@ fn components(edges: &[Vec<usize>]) -> Vec<usize> {
 
 impl<'a> Compiler<'a> {
     /// Compiles an argument or a field of the function or struct named `of`, if it closes a cycle.
-    #[inline]
     pub(super) fn knot_in(&mut self, of: &'a str, operand: &'a Expr<'a>) -> Option<Operand> {
         (!self.recursion.items.is_empty() && self.is_standard(of)).then(|| self.knot(operand))?
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::words::Words;
+use super::interner::Interner;
 use crate::{
     syntax::tree::{Attribute, Field, Item, Topic},
     types::structs::{Shape, Spelling, Tagging},
@@ -11,14 +11,16 @@ use crate::{
 pub(super) fn shape_of<'a>(
     item: &Item<'_>,
     fields: &[Field<'a>],
-    words: &mut Words<'a>,
+    is_local: bool,
+    interner: &mut Interner<'a>,
 ) -> Arc<Shape> {
     let mut attributes = item.attributes.iter().chain(fields.iter().flat_map(|it| it.attributes));
     let is_spelled = attributes.any(|it| it.topic == Topic::Serde);
     Arc::new(Shape {
         name: item.name.0.into(),
-        fields: fields.iter().map(|field| words.share(field.name.0)).collect(),
+        fields: fields.iter().map(|field| interner.share(field.name.0)).collect(),
         spelling: is_spelled.then(|| Box::new(spelling(item, fields))),
+        is_local,
     })
 }
 

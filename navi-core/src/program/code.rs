@@ -7,13 +7,12 @@ use once_cell::sync::OnceCell;
 
 use super::{
     Arity,
-    instruction::{Build, FieldName, Instruction, Operand, Written},
+    instruction::{Build, Instruction, Operand, Written},
     native::HostFunction,
-    node::NodeCode,
+    node_code::NodeCode,
     notes::Notes,
-    routine::RoutineCell,
 };
-use crate::{base::span::Span, program::native::Native, types::bound::Bounds, unknown::Value};
+use crate::{base::span::Span, program::native::Native, unknown::Value};
 
 #[derive(Default)]
 pub struct Code {
@@ -21,12 +20,10 @@ pub struct Code {
     pub written: Vec<Written>,
     pub part_spans: Vec<Span>,
     pub builds: Vec<Build>,
-    pub field_names: Vec<FieldName>,
     /// Where the code of the constants starts.
     pub constant_code: u32,
     /// Racing threads each compute a value and one wins, so none ever waits for another.
     pub constants: Vec<OnceCell<Value>>,
-    pub bounds: Bounds,
     pub globals: Vec<Global>,
     pub locals: Vec<Local>,
     /// The top-level functions come first.
@@ -71,7 +68,6 @@ pub struct Local {
     pub sort: LocalSort,
     /// Whether its value is a set that is written down.
     pub is_constant: bool,
-    pub routine: RoutineCell,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,6 +88,8 @@ pub struct Function {
     pub parameters: Box<[Parameter]>,
     pub is_variadic: bool,
     pub is_unchecked: bool,
+    /// Whether it is checked, and retried after an error, with one unknown for each parameter.
+    pub takes_unknowns: bool,
     pub returns: Option<Operand>,
     pub implementation: Implementation,
     /// The code checks the arguments, and then at `body`, starts on the result.
@@ -99,13 +97,11 @@ pub struct Function {
     pub body: u32,
     /// The parameters are the first slots.
     pub slots: u32,
-    pub routine: RoutineCell,
 }
 
 pub struct Parameter {
     pub name: Arc<str>,
     pub bound: Operand,
-    pub is_read: bool,
 }
 
 #[derive(Clone, Default)]
@@ -120,7 +116,6 @@ pub enum Implementation {
 
 impl Code {
     /// The value of an operand that is a constant, if it has been computed.
-    #[inline]
     pub fn known(&self, operand: Operand) -> Option<&Value> {
         let Operand::Constant(index) = operand else { return None };
         self.constants[index as usize].get()
@@ -129,7 +124,6 @@ impl Code {
 
 impl Function {
     /// The parameter that takes the argument at `position`.
-    #[inline]
     pub fn parameter(&self, position: usize) -> &Parameter {
         &self.parameters[position.min(self.parameters.len() - 1)]
     }

@@ -3,12 +3,12 @@
 //! An instruction reads its operands where they are, and leaves its result on a stack. A `skip`
 //! counts instructions from the next one.
 
-use std::sync::{Arc, atomic::AtomicU64};
+use std::sync::Arc;
 
 use once_cell::sync::OnceCell;
 use smallvec::SmallVec;
 
-use super::native::Role;
+use super::native::Native;
 use crate::{
     base::span::Span,
     error::Error,
@@ -45,13 +45,20 @@ pub enum Callee {
     },
 }
 
+/// A function of the standard library that is written in Rust.
+#[derive(Clone, Copy)]
+pub struct Standard {
+    pub target: Target,
+    pub native: &'static Native,
+}
+
 /// A tag of its own is quicker to read than one in a niche.
 #[repr(u8)]
 pub enum Instruction {
     /// Stands in for a narrowing that nothing reads.
     Nothing,
     /// Tells an observer a value, and leaves it where it is.
-    Show(Operand),
+    Hover(Operand),
     Push(Operand),
     Store(u32),
     Discard(u32),
@@ -85,7 +92,7 @@ pub enum Instruction {
         skip: u32,
     },
     /// Skips the code that tries each definition of a block, unless the block is being checked.
-    Survey {
+    SkipUnlessChecked {
         skip: u32,
     },
 
@@ -101,8 +108,7 @@ pub enum Instruction {
         messages: u32,
     },
 
-    /// Reads the field that has this position among the module's `field_names`.
-    Field(Operand, u32),
+    Field(Operand, Arc<str>),
     /// Pushes and checks the last of the `held` parts of one of the module's `builds`. If that part is
     /// `never`, so is the struct.
     Part {
@@ -141,13 +147,11 @@ pub enum Instruction {
     },
 
     Unary {
-        role: Role,
-        function: Target,
+        function: Standard,
         operand: Operand,
     },
     Binary {
-        role: Role,
-        function: Target,
+        function: Standard,
         left: Operand,
         right: Operand,
     },
@@ -161,7 +165,7 @@ pub enum Instruction {
         count: u32,
     },
     /// Calls a function on every value that its parameters allow.
-    Probe(Callee),
+    CheckFunction(Callee),
     /// Checks an argument of the running function.
     Accept {
         parameter: u32,
@@ -206,14 +210,8 @@ pub enum Instruction {
     Connect {
         decisive: bool,
         facts: u32,
-        function: Target,
+        function: Standard,
     },
-}
-
-pub struct FieldName {
-    pub name: Arc<str>,
-    /// The id of the struct that was last read here, and in the low 16 bits, the field's position.
-    pub last: AtomicU64,
 }
 
 /// The stack holds the spreads, and then the fields.
@@ -233,12 +231,6 @@ pub struct Wildcard {
     pub path: Vec<Option<usize>>,
     /// Stands for the lists of those items instead.
     pub is_list: bool,
-}
-
-impl FieldName {
-    pub fn new(name: Arc<str>) -> Self {
-        Self { name, last: u64::MAX.into() }
-    }
 }
 
 impl Wildcard {
@@ -283,7 +275,6 @@ pub struct Written {
 }
 
 impl Operand {
-    #[inline]
     pub fn on_stack(self) -> usize {
         usize::from(matches!(self, Self::Stack))
     }
@@ -297,7 +288,7 @@ impl Instruction {
     pub fn skip_mut(&mut self) -> Option<&mut u32> {
         match self {
             Self::Block { skip, .. }
-            | Self::Survey { skip }
+            | Self::SkipUnlessChecked { skip }
             | Self::Part { skip, .. }
             | Self::Match { skip, .. }
             | Self::Arm { skip, .. }

@@ -5,10 +5,8 @@
 pub mod code;
 pub mod instruction;
 pub mod native;
-pub mod node;
+pub mod node_code;
 pub mod notes;
-pub mod port_names;
-pub mod routine;
 
 use std::sync::Arc;
 
@@ -43,9 +41,7 @@ pub struct Module {
     /// result, and the code can try the definitions of each block.
     pub(crate) is_for_checking: bool,
     /// The code shows the values of names, for a text editor.
-    pub(crate) is_for_showing: bool,
-    /// Conditions narrow nothing, as in version 0.1.
-    pub(crate) is_without_guards: bool,
+    pub(crate) is_for_hover: bool,
 }
 
 /// What a module sees besides its own definitions.
@@ -169,12 +165,10 @@ impl Outer {
 }
 
 impl Module {
-    #[inline]
     pub(crate) fn used(&self, module: u32) -> &Self {
         if module == 0 { self } else { &self.uses[module as usize - 1] }
     }
 
-    #[inline]
     pub(crate) fn global(&self, target: Target) -> (&Self, &Global) {
         let module = self.used(target.module);
         (module, &module.code.globals[target.index as usize])

@@ -4,7 +4,7 @@ use super::Arity;
 use crate::{
     base::budget::{Budget, Metered},
     error::Error,
-    types::Type,
+    types::{Type, number},
     unknown::{Arithmetic, Context, Relation, Value},
 };
 
@@ -41,11 +41,24 @@ pub enum Role {
     Connective(bool),
     IsSubset,
     Equals,
-    Without,
-    /// `list::range`.
-    Count,
+    /// `toString`.
+    Spell,
+
     /// Makes a collection, and so may be given a recursive type that is not whole yet.
     Collect,
+}
+
+impl Role {
+    /// Whether the function leaves each value of a set as it is.
+    pub fn keeps(self, set: &Type) -> bool {
+        match self {
+            Self::Arithmetic(Arithmetic::Floor | Arithmetic::Ceil | Arithmetic::Round) => {
+                number::integer_ends(set).is_some()
+            }
+            Self::Spell => set.is_only_strings(),
+            _ => false,
+        }
+    }
 }
 
 /// How the result of a function on some sets relates to its results on their members.

@@ -9,19 +9,18 @@ use ahash::HashSet;
 
 use super::{Compiler, dependencies::Dependencies, distinct_definitions};
 use crate::{
-    base::sort,
+    base::{sort, suggest::did_you_mean},
     error::{Error, ErrorKind},
     program::{
         code::LocalSort,
         instruction::{Instruction, Operand},
-        node::{
+        node_code::{
             InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet,
         },
-        port_names::PortNames,
     },
     syntax::{
         mentions,
-        tree::{Expr, ExprKind, Item, ItemKind},
+        tree::{Expr, ExprKind, Item, ItemKind, Topic},
     },
 };
 
@@ -65,18 +64,32 @@ impl<'a> Compiler<'a> {
         let (slots, vertices) =
             self.in_body(|compiler| compiler.node_body(&mut node, items, &definitions));
         node.slots = slots;
-        [node.input_names, node.output_names] = [&node.input_ports, &node.output_ports]
-            .map(|ports| PortNames::new(ports.iter().map(PortDefinition::name)));
         node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
         self.relate_ports(&mut node, &vertices);
-        node.is_plain =
-            !node.has_slots && node.tied == Inputs::NONE && node.requirements.is_empty();
+        for (output, item) in node.outputs.iter_mut().zip(items.iter().filter(is_output)) {
+            output.bypass = self.bypass(item, &node.input_ports);
+        }
+
         let inputs = definitions.iter().copied().filter(is_input);
         self.seat(&mut node.input_ports, inputs);
         self.seat(&mut node.output_ports, items.iter().filter(is_output));
         let binding = self.options.bindings.iter().find(|it| it.0 == item.name.0);
         node.binding = binding.map(|it| Arc::clone(&it.1));
         self.code.nodes.push(Arc::new(node));
+    }
+
+    /// The position of the input that an output names in its `#[bypass]`.
+    fn bypass(&mut self, output: &Item<'a>, inputs: &[PortDefinition]) -> Option<u32> {
+        let attribute = output.attributes.iter().find(|it| it.topic == Topic::Bypass)?;
+        let (name, span) = (attribute.text()?, attribute.value?.1);
+        let position = inputs.iter().position(|it| it.name() == name);
+        if position.is_none() {
+            let message = format!("this node has no input `{}`", name.escape_debug());
+            let help = did_you_mean(name, inputs.iter().map(PortDefinition::name));
+            let error = Error::new(ErrorKind::UnknownName, message);
+            self.refuse(help.into_iter().fold(error, Error::with_help), span);
+        }
+        position.map(|it| it as u32)
     }
 
     /// Tells the ports of the next node where they are, and compiles their notes.
@@ -140,13 +153,7 @@ impl<'a> Compiler<'a> {
             let (text, condition) = (condition.to_string().into(), self.snippet(condition));
             vertices.texts.push(self.dependencies.start_new());
             let otherwise = otherwise.map(|text| self.snippet(text));
-            node.requirements.push(Requirement {
-                condition,
-                otherwise,
-                text,
-                inputs: Vec::new(),
-                routine: Default::default(),
-            });
+            node.requirements.push(Requirement { condition, otherwise, text, inputs: Vec::new() });
         }
         vertices
     }
@@ -231,12 +238,20 @@ impl<'a> Compiler<'a> {
             bound.inspect(|bound| {
                 compiler.check(bound, format!("the output `{}`", item.name.0), result_span)
             });
-            compiler.show(Operand::Stack, item.name.1);
+            compiler.hover(Operand::Stack, item.name.1);
             compiler.emit(Instruction::Return(Operand::Stack), result_span);
         });
         let otherwise = otherwise.map(|text| self.snippet(text));
         let slot = self.code.locals[local as usize].slot;
-        Some(OutputCode { local, slot, messages, otherwise, result_span, reads: Inputs::NONE })
+        Some(OutputCode {
+            local,
+            slot,
+            messages,
+            otherwise,
+            result_span,
+            reads: Inputs::NONE,
+            bypass: None,
+        })
     }
 
     /// Works out which ports an edit of each input reaches.
@@ -283,7 +298,7 @@ impl<'a> Compiler<'a> {
             .chain(&vertices.texts)
             .for_each(|&vertex| node.tied |= reads[vertex]);
         for (output, &vertex) in node.outputs.iter_mut().zip(&vertices.outputs) {
-            output.reads = reads[vertex] | node.tied;
+            output.reads = reads[vertex];
         }
     }
 }

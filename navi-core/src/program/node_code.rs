@@ -14,31 +14,23 @@ use super::{
     Module,
     instruction::{Callee, Operand},
     notes::Notes,
-    port_names::PortNames,
-    routine::RoutineCell,
 };
 use crate::{
     base::span::Span,
-    types::{Type, bound::Bound, fit::Fit},
+    types::{Type, fit::Fit},
     unknown::{Traits, Value},
 };
 
 #[derive(Default)]
-#[repr(C)] // What every edit reads comes first.
+
 pub struct NodeCode {
-    pub input_names: PortNames,
-    pub output_names: PortNames,
     pub inputs: Vec<InputCode>,
     pub outputs: Vec<OutputCode>,
     pub slots: u32,
     pub has_slots: bool,
-    /// Each input is one port, and is judged on its own.
-    pub is_plain: bool,
     pub is_unchecked: bool,
-    /// It stays empty, and says whether the routines of the outputs are worth trying.
-    pub routine: RoutineCell,
     /// The state with nothing on any input, unless that has a fault.
-    pub resting: OnceCell<Option<NodeState>>,
+    pub unwired_state: OnceCell<Option<NodeState>>,
     /// The inputs that a requirement or a dependent input ties together. They are judged as one.
     pub tied: Inputs,
     pub name: Arc<str>,
@@ -55,7 +47,7 @@ pub struct NodeCode {
     pub input_order: Vec<u32>,
     pub binding: Option<Binding>,
     pub needs_items: OnceCell<bool>,
-    pub general: OnceCell<General>,
+    pub open_signature: OnceCell<OpenSignature>,
 }
 
 /// An input or an output of a [`NodeDefinition`](crate::NodeDefinition).
@@ -95,7 +87,6 @@ impl fmt::Debug for PortDefinition {
 
 impl PortDefinition {
     /// The name that a graph knows the port by.
-    #[inline]
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -106,7 +97,6 @@ impl PortDefinition {
     }
 
     /// Whether it is an input with `...`, which has any number of slots.
-    #[inline]
     pub fn is_variadic(&self) -> bool {
         self.is_variadic
     }
@@ -121,10 +111,9 @@ pub struct Snippet {
     pub span: Span,
 }
 
-#[repr(C)] // What every edit reads comes first.
 pub struct InputCode {
     /// Values that certainly fit, and that a conversion leaves as they are.
-    pub passing: OnceCell<Arc<Bound>>,
+    pub passing: OnceCell<Type>,
     pub slot: u32,
     pub conversion: Option<(Callee, Span)>,
     pub local: u32,
@@ -142,14 +131,16 @@ pub struct OutputCode {
     pub messages: u32,
     pub otherwise: Option<Snippet>,
     pub result_span: Span,
+    /// The inputs that it is computed from.
     pub reads: Inputs,
+    /// The input in its `#[bypass]`.
+    pub bypass: Option<u32>,
 }
 
-impl OutputCode {
-    /// Whether one of these inputs had a say in the state of this output.
-    #[inline]
-    pub fn depends_on(&self, inputs: Inputs, state: &PortState) -> bool {
-        self.reads.without(state.unread.into()).meets(inputs)
+impl NodeCode {
+    /// The inputs that an output can depend on. It may assume what is required of the tied ones.
+    pub fn inputs_behind(&self, output: &OutputCode) -> Inputs {
+        output.reads | self.tied
     }
 }
 
@@ -159,65 +150,36 @@ pub struct Requirement {
     pub text: Box<str>,
     /// The positions of the inputs that the condition mentions, in order.
     pub inputs: Vec<u32>,
-    pub routine: RoutineCell,
 }
 
 /// A set of the inputs of a node. Those from the 64th on count as one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Inputs(u64);
 
-/// The same for outputs.
-pub type Outputs = Inputs;
-
 impl Inputs {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(u64::MAX);
 
-    #[inline]
     pub fn only(position: usize) -> Self {
         Self(1 << position.min(63))
     }
 
-    #[inline]
     pub fn only_if(self, holds: bool) -> Self {
         if holds { self } else { Self::NONE }
     }
 
-    #[inline]
     pub fn within(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
 
-    #[inline]
     pub fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
 
-    #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
 
-    /// The position of its one input, if that is all it has.
-    #[inline]
-    pub fn as_one(self) -> Option<usize> {
-        Some(self.0.trailing_zeros() as usize).filter(|&it| it < 63 && self.0 == 1 << it)
-    }
-
-    /// The positions in it, out of this many.
-    #[inline]
-    pub fn positions(self, count: usize) -> impl Iterator<Item = usize> {
-        let (mut left, mut beyond) = (self.0, 63..count);
-        iter::from_fn(move || match left.trailing_zeros() as usize {
-            63 => beyond.next(),
-            next => {
-                left &= left.wrapping_sub(1);
-                (next < count.min(63)).then_some(next)
-            }
-        })
-    }
-
-    #[inline]
     pub fn has(self, position: usize) -> bool {
         self.meets(Self::only(position))
     }
@@ -226,14 +188,12 @@ impl Inputs {
 impl BitOr for Inputs {
     type Output = Self;
 
-    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 }
 
 impl BitOrAssign for Inputs {
-    #[inline]
     fn bitor_assign(&mut self, other: Self) {
         self.0 |= other.0;
     }
@@ -244,14 +204,12 @@ impl BitOrAssign for Inputs {
 pub struct Unread(u32);
 
 impl Unread {
-    #[inline]
     pub fn all_but(read: Inputs) -> Self {
         Self(!read.0 as u32)
     }
 }
 
 impl From<Unread> for Inputs {
-    #[inline]
     fn from(unread: Unread) -> Self {
         Self(unread.0.into())
     }
@@ -267,6 +225,10 @@ pub struct NodeState {
 }
 
 impl NodeState {
+    pub fn is_empty(&self) -> bool {
+        self.ports.is_empty()
+    }
+
     pub fn blank(node: &NodeCode) -> Self {
         let ports =
             iter::repeat_with(PortState::default).take(node.inputs.len() + node.outputs.len());
@@ -299,34 +261,31 @@ impl PortState {
         unread: Unread(0),
     };
 
-    #[inline]
     pub fn fed(value: Value, fit: Fit) -> Self {
         Self { fit: Some(fit), ..value.into() }
     }
 
     /// The state of a port of a new node, as it is on the node with this index.
-    #[inline(always)]
     pub fn on_node(&self, node: u32) -> Self {
         Self { value: self.value.on_node(node), ..*self }
     }
 }
 
 impl From<Value> for PortState {
-    #[inline]
     fn from(value: Value) -> Self {
         Self { value, fit: None, is_widened: false, unread: Unread::default() }
     }
 }
 
 /// The types of a node about which nothing is known yet, not even that it keeps its defaults.
-pub struct General {
-    pub inputs: Vec<Wanted>,
+pub struct OpenSignature {
+    pub inputs: Vec<AcceptedType>,
     pub outputs: Vec<Value>,
 }
 
 /// What an input asks for.
 #[derive(Clone)]
-pub struct Wanted {
+pub struct AcceptedType {
     pub declared: Type,
     /// What its conversion takes.
     pub domain: Type,
