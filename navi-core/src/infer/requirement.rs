@@ -1,27 +1,22 @@
 //! Judges the requirements of a node, and lets all that comes after assume them.
 
-use std::borrow::Cow;
-
-use super::{Fault, Inference, Side};
+use super::{Fault, Inference, PortIndex};
 use crate::{
     error::{ErrorKind, misfit},
-    eval::{Machine, Outcome, routine},
-    program::node::Requirement,
+    eval::Outcome,
+    program::node_code::Requirement,
     types::{Type, algebra, fit::Fit, structs::BUILTINS},
-    unknown::{Traits, Value},
+    unknown::Traits,
 };
 
-impl Inference<'_, '_> {
+impl Inference<'_> {
     /// `fits` has each tied input with its own fit. A requirement counts in those that it mentions.
     pub(super) fn assume_requirements(&mut self, fits: &mut [(usize, Option<Fit>)]) {
         let node = self.node;
-        let terms: Vec<_> = node
-            .inputs
-            .iter()
-            .map(|it| self.machine.slot_mut(it.slot).about.term.clone())
-            .collect();
+        let terms: Vec<_> =
+            node.inputs.iter().map(|it| self.machine.slot(it.slot).about.term.clone()).collect();
         if let Err(error) = self.assume_facts() {
-            self.fail(Side::Input(0), error);
+            self.fail(PortIndex::Input(0), error);
         }
         for (position, requirement) in node.requirements.iter().enumerate() {
             let is_mentioned =
@@ -29,9 +24,9 @@ impl Inference<'_, '_> {
             let fed =
                 fits.iter().filter(|it| is_mentioned(it.0) && it.1.is_some()).map(|it| it.0).max();
             let input = fed.or(requirement.inputs.last().map(|&it| it as usize));
-            let side = input
+            let port_index = input
                 .or((!node.inputs.is_empty()).then_some(0))
-                .map_or(Side::Output(0), Side::Input);
+                .map_or(PortIndex::Output(0), PortIndex::Input);
             let mentioned = || requirement.inputs.iter().map(|&it| &terms[it as usize]);
             let rests_on_facts =
                 mentioned().any(|own| self.assumed.iter().any(|it| it.shares_value_with(own)));
@@ -40,8 +35,10 @@ impl Inference<'_, '_> {
                 Ok(Fit::Certain) if rests_on_facts => Fit::Possible,
                 Ok(Fit::Impossible) => {
                     match requirement.otherwise.map_or(Ok(Type::never()), |it| self.texts(it)) {
-                        Ok(texts) => self.update.faults.push((side, Fault::Unmet(position, texts))),
-                        Err(error) => self.fail(side, error),
+                        Ok(texts) => {
+                            self.update.faults.push((port_index, Fault::Unmet(position, texts)))
+                        }
+                        Err(error) => self.fail(port_index, error),
                     }
                     self.is_unmet = true;
                     Fit::Impossible
@@ -50,7 +47,7 @@ impl Inference<'_, '_> {
                 // It may count on the one that does not hold.
                 Err(_) if self.is_unmet => Fit::Possible,
                 Err(error) => {
-                    self.fail(side, error);
+                    self.fail(port_index, error);
                     Fit::Possible
                 }
             };
@@ -66,10 +63,7 @@ impl Inference<'_, '_> {
 
     /// Whether a requirement holds. If it may, it is assumed from here on.
     pub fn requirement(&mut self, requirement: &Requirement) -> Outcome<Fit> {
-        let condition = match self.condition_by_routine(requirement) {
-            Some(condition) => Cow::Owned(condition),
-            None => self.snippet(requirement.condition)?,
-        };
+        let condition = self.snippet(requirement.condition)?;
         let context = &mut self.machine.context;
         if !algebra::is_subset(&condition.set, &BUILTINS.bool, &mut context.budget)? {
             let error = misfit::error(
@@ -99,15 +93,6 @@ impl Inference<'_, '_> {
         Ok(Fit::Impossible)
     }
 
-    fn condition_by_routine(&mut self, requirement: &Requirement) -> Option<Value> {
-        self.allows_routines().then_some(())?;
-        let Machine { context, stack, frame, .. } = &mut *self.machine;
-        let (condition, computed) =
-            routine::condition(context, (frame.module, self.node), &stack.values, requirement)?;
-        computed.into_iter().for_each(|(slot, value)| *self.machine.slot_mut(slot) = value);
-        Some(condition)
-    }
-
     /// Tightens the tied inputs by the facts, unless that would leave one without a value.
     fn assume_facts(&mut self) -> Outcome<bool> {
         let (node, machine) = (self.node, &mut self.machine);
@@ -116,16 +101,17 @@ impl Inference<'_, '_> {
         }
         let mut tighter = Vec::new();
         for (_, input) in node.inputs.iter().enumerate().filter(|it| node.tied.has(it.0)) {
-            let value = machine.slot_mut(input.slot).clone();
+            let value = machine.slot(input.slot).clone();
             if !value.set.is_never() {
-                tighter.push((input.slot, machine.context.tighten(value)?));
+                tighter.push((input, machine.context.tighten(value)?));
             }
         }
         if tighter.iter().any(|it| it.1.set.is_never()) {
             return Ok(false);
         }
-        for (slot, value) in tighter {
-            *machine.slot_mut(slot) = machine.context.one_of(value)?;
+        for (input, value) in tighter {
+            let one = machine.context.one_of(value)?;
+            machine.set_input(input, one);
         }
         machine.keep_facts(node.facts);
         Ok(true)

@@ -1,22 +1,22 @@
 //! A variadic input. The node sees the list of what is on its slots, without the free ones.
 
-use super::{Inference, Offer, Side, Surroundings};
+use super::{Inference, InputValue, NodeInputs, PortIndex};
 use crate::{
     base::limits::Limits,
     eval::{Machine, Outcome},
     program::{
         Module,
-        node::{Inputs, NodeCode, NodeState, PortState},
+        node_code::{Inputs, NodeCode, NodeState, PortState},
     },
     types::{Type, fit::Fit, structs},
-    unknown::Value,
+    unknown::{Value, refs},
 };
 
 struct Unwired;
 
-impl Surroundings for Unwired {
-    fn offer(&self, _: usize) -> Offer<'_> {
-        Offer::Nothing
+impl NodeInputs for Unwired {
+    fn input_value(&self, _: usize) -> InputValue<'_> {
+        InputValue::Nothing
     }
 }
 
@@ -24,23 +24,23 @@ impl Surroundings for Unwired {
 /// variadic one stands for whatever may come.
 fn needs_items(module: &Module, node: &NodeCode, limits: Limits) -> bool {
     node.needs_items.get().copied().unwrap_or_else(|| {
-        let mut machine = Machine::new(module, limits);
-        let mut inference = Inference::new(&mut machine, node, 0);
+        let mut state = NodeState::default();
+        let mut inference = Inference::new(Machine::new(module, limits), node, 0);
         inference.tries_without_items = true;
-        inference.run(&Unwired, Inputs::ALL, true, &mut NodeState::blank(node));
-        *node.needs_items.get_or_init(|| !inference.update.faults.is_empty())
+        let update = inference.run(&Unwired, Inputs::ALL, true, &mut state);
+        *node.needs_items.get_or_init(|| !update.faults.is_empty())
     })
 }
 
-impl Inference<'_, '_> {
+impl Inference<'_> {
     /// The list, and the state of each slot and then of a free one.
     pub(super) fn receive_slots(
         &mut self,
         position: usize,
-        around: &impl Surroundings,
+        node_inputs: &dyn NodeInputs,
     ) -> (Value, Vec<PortState>) {
-        self.try_receive_slots(position, around).unwrap_or_else(|error| {
-            self.fail(Side::Input(position), error);
+        self.try_receive_slots(position, node_inputs).unwrap_or_else(|error| {
+            self.fail(PortIndex::Input(position), error);
             (Value::default(), vec![PortState::default()])
         })
     }
@@ -48,25 +48,28 @@ impl Inference<'_, '_> {
     fn try_receive_slots(
         &mut self,
         position: usize,
-        around: &impl Surroundings,
+        node_inputs: &dyn NodeInputs,
     ) -> Outcome<(Value, Vec<PortState>)> {
         let input = &self.node.inputs[position];
         self.start_cell(input.slot);
         let declared = self.declared(input)?;
         let free = PortState::from(Value::from(declared.set.clone()));
-        let (count, is_open) =
-            (around.slot_count(position), matches!(around.offer(position), Offer::Open));
+        let (count, is_open) = (
+            node_inputs.slot_count(position),
+            matches!(node_inputs.input_value(position), InputValue::Open),
+        );
         let (mut items, mut slots) = (Vec::with_capacity(count), Vec::with_capacity(count + 1));
         for slot in 0..count {
-            let (side, offer) = (Side::Slot(position, slot), around.slot(position, slot));
-            if let Offer::Nothing = offer {
+            let (port_index, input_value) =
+                (PortIndex::Slot(position, slot), node_inputs.slot(position, slot));
+            if let InputValue::Nothing = input_value {
                 slots.push(free.clone());
                 continue;
             }
-            let state = match self.fit_offer(side, input, offer, &declared) {
+            let state = match self.fit_value(port_index, input, input_value, &declared) {
                 Ok(state) => state,
                 Err(error) => {
-                    self.fail(side, error);
+                    self.fail(port_index, error);
                     let value = self.machine.context.one_of(declared.clone().into_owned())?;
                     PortState::fed(value, Fit::Possible)
                 }
@@ -78,13 +81,13 @@ impl Inference<'_, '_> {
         let list = if items.is_empty() && (is_open || self.needs_items()) {
             self.any_list(&declared)?
         } else {
-            self.machine.context.list_of(&items)?
+            self.machine.context.list_of(&refs(&items))?
         };
         Ok((self.machine.context.one_of(list)?, slots))
     }
 
     fn needs_items(&self) -> bool {
-        let (module, limits) = (self.machine.frame.module, self.machine.context.budget.limits);
+        let (module, limits) = (self.machine.module(), self.machine.context.budget.limits);
         !self.tries_without_items && needs_items(module, self.node, limits)
     }
 
@@ -109,7 +112,7 @@ impl Inference<'_, '_> {
         };
         for slot in 0..state.len().max(new.len()) - 1 {
             if let Some((old, own)) = at(state, slot).zip(at(&new, slot)) {
-                self.update.note_change(Side::Slot(position, slot), &state[old], &new[own]);
+                self.update.note_change(PortIndex::Slot(position, slot), &state[old], &new[own]);
             }
         }
         *state = new.into();
