@@ -1,136 +1,124 @@
-//! `match` and `if`. Each arm that some run takes leaves a result, and the results are joined.
+//! `if`, and what it shares with `match`: each branch that some run takes leaves a result, and the
+//! results are joined.
 
-use super::{
-    Machine, Outcome,
-    branching::{Branching, Verdict},
-};
+use super::{Machine, Outcome, ValueRef, declared::BOOL, match_coverage::MatchCoverage};
 use crate::{
     error::{ErrorKind, misfit},
     program::instruction::Operand,
-    types::{Type, structs::BUILTINS},
-    unknown::{Traits, Value, is_sure},
+    unknown::{FactsMark, Traits, Value, is_sure},
 };
 
-/// A branching on the machine.
-pub struct Open {
-    pub branching: Branching,
+/// A `match` or an `if` that is under way.
+pub struct Branching<'a> {
+    /// What is left of the subject, or the last condition if it can be false.
+    pub rest: ValueRef<'a>,
+    /// The traits of what decides between the branches.
+    pub choice: Traits,
+    /// No branch has been taken yet.
+    pub is_first: bool,
+    is_match: bool,
+    /// The facts around it, and those that hold for the branches still to come.
+    outer_facts: FactsMark,
+    pub rest_facts: FactsMark,
     /// The height of the stack without the results.
     floor: usize,
-    is_match: bool,
+    pub coverage: Option<Box<MatchCoverage>>,
 }
 
-impl Machine<'_> {
-    #[inline]
-    fn open(&mut self, rest: Value, is_match: bool) {
-        let (branching, floor) = (Branching::new(rest, &self.context), self.stack.values.len());
-        self.stack.branchings.push(Open { branching, floor, is_match });
-    }
-
-    /// A subject or a pattern.
-    fn take_whole(&mut self, operand: Operand) -> Outcome<Value> {
-        let value = self.take(operand);
-        let Err(error) = misfit::require_whole(&value.set) else { return Ok(value) };
-        self.object(error).map(|()| Value::missing(Traits::SPOILED))
-    }
-
-    pub(super) fn start_match(&mut self, subject: Operand, skip: u32) -> Outcome {
-        let subject = self.take_whole(subject)?;
-        if subject.set.is_never() {
-            self.frame.pc += skip;
+impl Branching<'_> {
+    fn decide_by(&mut self, condition: &Value) {
+        if condition.is_exact() && (self.choice == Traits::EXACT || condition.set.is_single()) {
+            return;
         }
-        self.open(subject, true);
-        Ok(())
-    }
-
-    #[inline]
-    pub(super) fn arm(
-        &mut self,
-        pattern: Option<Operand>,
-        slot: Option<u32>,
-        skip: u32,
-    ) -> Outcome {
-        let Some(open) = self.stack.branchings.last_mut() else { return Ok(()) };
-        let known = pattern.and_then(|it| self.frame.module.code.known(it));
-        let cut = match known.is_some() == pattern.is_some() {
-            true => open.branching.cut(&mut self.context, known, slot.is_some())?,
-            false => None,
+        let traits = Value::traits_from([condition]);
+        let earlier = match self.choice {
+            Traits::EXACT => Traits::INHABITED | Traits::SINGLE.only_if(self.is_first),
+            choice => choice,
         };
-        let part = cut.map_or_else(|| self.split_rest(pattern, slot.is_some()), Ok)?;
-        match (part, slot) {
-            (None, _) => self.frame.pc += skip,
-            (Some(part), Some(slot)) => *self.slot_mut(slot) = self.context.assume_inhabited(part),
-            (Some(_), None) => {}
-        }
-        Ok(())
+        let lost = [Traits::SINGLE, Traits::INHABITED].map(|it| it.only_if(!traits.has(it)));
+        self.choice = (earlier | traits.inherited()).without(lost[0] | lost[1]);
+    }
+}
+
+impl<'a> Machine<'a> {
+    pub(super) fn open(&mut self, rest: ValueRef<'a>, is_match: bool) {
+        let (subject, facts) = (self.arena.get(rest), self.context.facts());
+        self.branchings.push(Branching {
+            rest,
+            choice: if subject.is_exact() { Traits::EXACT } else { Value::traits_from([subject]) },
+            is_first: true,
+            is_match,
+            outer_facts: facts,
+            rest_facts: facts,
+            floor: self.stack.len(),
+            coverage: None,
+        });
     }
 
-    fn split_rest(&mut self, pattern: Option<Operand>, is_read: bool) -> Outcome<Option<Value>> {
-        self.context.budget.spend(1)?;
-        let pattern = pattern.map_or_else(|| Ok(Type::any().into()), |it| self.take_whole(it))?;
-        let Some(open) = self.stack.branchings.last_mut() else { return Ok(None) };
-        open.branching.split(&mut self.context, &pattern, is_read, self.trusts_sets)
-    }
-
-    #[inline]
-    pub(super) fn start_if(&mut self) {
-        self.open(Value::default(), false);
-    }
-
+    /// Goes on into a branch of an `if`, unless its condition is false.
     pub(super) fn test(&mut self, condition: Operand, skip: u32) -> Outcome {
-        let mut condition = self.take(condition);
-        if condition.set.as_bool().is_none()
-            && !super::fits(&mut self.context, &mut condition, &Type::bool().into())?
-        {
-            let mut error = misfit::error(
-                ErrorKind::NonExhaustive,
-                "the condition of an `if`",
-                &condition.set,
-                &BUILTINS.bool,
-            );
-            if condition.set.has_numbers() {
-                error = error.with_help("compare it with something: `x != 0`");
-            }
-            self.object(error)?;
-            condition = Value::missing(Traits::SPOILED);
-        }
-        let Some(open) = self.stack.branchings.last_mut() else { return Ok(()) };
-        match open.branching.test(&mut self.context, condition) {
-            Verdict::Taken => {}
-            Verdict::Skipped => self.frame.pc += skip,
-            Verdict::Void => {
-                self.stack.push(Value::default());
+        let reference = self.condition(condition)?;
+        let Some(branching) = self.branchings.last_mut() else { return Ok(()) };
+        let (condition, context) = (self.arena.get(reference), &mut self.context);
+        branching.decide_by(condition);
+        branching.rest = ValueRef::NEVER;
+        match condition.set.as_bool() {
+            Some(true) => {}
+            Some(false) => self.frame.pc += skip,
+            // The checker goes into both branches of a condition that has failed.
+            None if condition.has(Traits::SPOILED) => branching.rest = ValueRef::Borrowed(&BOOL),
+            // The branch has no value either, and only its `Leave` runs.
+            None if condition.set.is_never() => {
+                self.stack.push(ValueRef::NEVER);
                 self.frame.pc += skip - 1;
             }
+            None => {
+                let facts = context.facts();
+                context.assume(condition, false);
+                (branching.rest, branching.rest_facts) = (reference, context.facts());
+                context.return_to(facts);
+                context.assume(condition, true);
+            }
         }
-        Ok(self.context.budget.spend(1)?)
+        Ok(context.budget.spend(1)?)
     }
 
-    #[inline]
-    pub(super) fn leave(&mut self, skip: u32) -> Outcome {
-        if self.context.has_facts() {
-            let result = self.stack.pop();
-            self.stack.push(self.context.tighten(result)?);
+    fn condition(&mut self, operand: Operand) -> Outcome<ValueRef<'a>> {
+        let mut condition = self.take(operand);
+        if self.fits(&mut condition, ValueRef::Borrowed(&BOOL))? {
+            return Ok(condition);
         }
-        let Some(open) = self.stack.branchings.last_mut() else { return Ok(()) };
-        if open.branching.leave(&mut self.context) {
+        let found = &self.arena.get(condition).set;
+        let error =
+            misfit::error(ErrorKind::NonExhaustive, "the condition of an `if`", found, &BOOL.set);
+        let help = found.has_numbers().then(|| "compare it with something: `x != 0`".into());
+        self.object(error.with_optional_help(help)).map(|()| ValueRef::SPOILED)
+    }
+
+    /// Ends an arm or a branch, and skips the others if nothing is left for them.
+    pub(super) fn leave(&mut self, skip: u32) -> Outcome {
+        let result = self.pop();
+        let result = self.tighten(result)?;
+        self.stack.push(result);
+        let Some(branching) = self.branchings.last_mut() else { return Ok(()) };
+        branching.is_first = false;
+        self.context.return_to(branching.rest_facts);
+        if self.arena.get(branching.rest).set.is_never() {
             self.frame.pc += skip;
         }
-        Ok(self.context.budget.spend(usize::from(open.is_match))?)
+        Ok(self.context.budget.spend(usize::from(branching.is_match))?)
     }
 
-    #[inline]
     pub(super) fn join(&mut self) -> Outcome {
-        let Some(Open { mut branching, floor, is_match }) = self.stack.branchings.pop() else {
-            return Ok(());
-        };
-        let count = self.stack.values.len() - floor;
-        branching.close(&mut self.context);
-        if is_match && !branching.rest.set.is_never() {
+        let Some(mut branching) = self.branchings.pop() else { return Ok(()) };
+        self.context.return_to(branching.outer_facts);
+        if branching.is_match && !self.arena.get(branching.rest).set.is_never() {
             self.require_exhausted(&mut branching)?;
         }
-        if count != 1 || !is_sure(branching.choice) {
-            let joined = self.context.either(self.stack.last(count), branching.choice)?;
-            self.stack.replace(count, joined);
+        let results = &self.stack[branching.floor..];
+        if results.len() != 1 || !is_sure(branching.choice) {
+            let joined = self.context.either(&self.arena.get_all(results), branching.choice)?;
+            self.replace(results.len(), joined);
         }
         Ok(())
     }

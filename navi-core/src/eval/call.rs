@@ -1,25 +1,21 @@
 //! Calls of Navi functions and of the host's.
 
-use std::{mem, ptr};
-
-use smallvec::SmallVec;
+use std::{ops::Range, ptr};
 
 use super::{
-    Machine, Outcome, fits,
+    Machine, Outcome, ValueRef,
     frame::{Mode, Purpose},
     spread::lists_of,
 };
 use crate::{
-    base::budget::Budget,
-    error::{Error, ErrorKind, misfit},
+    error::{ErrorKind, misfit},
     program::{
         Module,
         code::{Function, Implementation},
         instruction::{Callee, Operand, Target},
-        native::HostFunction,
     },
-    types::{Type, algebra},
-    unknown::{Traits, Value},
+    types::Type,
+    unknown::Value,
 };
 
 /// How many frames are searched for an earlier call of the same function.
@@ -30,44 +26,39 @@ impl<'a> Machine<'a> {
     pub fn apply(
         &mut self,
         callee: Callee,
-        arguments: impl IntoIterator<Item = Value>,
+        arguments: &mut dyn Iterator<Item = Value>,
     ) -> Outcome<Value> {
-        self.stack.reclaim();
-        let floor = self.stack.values.len();
-        self.stack.values.extend(arguments);
-        let entered = self.call(callee, self.stack.values.len() - floor, Mode::Run);
-        self.finish(entered).inspect_err(|_| self.stack.values.truncate(floor))
+        let floor = self.stack.len();
+        arguments.for_each(|argument| self.push(argument));
+        let entered = self.call(callee, self.stack.len() - floor, Mode::Run);
+        self.finish(entered).inspect_err(|_| self.stack.truncate(floor))
     }
 
     /// Evaluates the module's expression, with a value for each of its parameters.
-    #[inline]
-    pub fn expression(&mut self, arguments: impl Iterator<Item = Value>) -> Outcome<Value> {
+    pub fn expression(&mut self, arguments: &mut dyn Iterator<Item = Value>) -> Outcome<Value> {
         let (module, function) = (self.frame.module, &self.frame.module.code.functions[0]);
-        self.stack.reclaim();
         let entered = self.push_frame(module, Purpose::Result, function.entry);
-        for argument in arguments {
-            self.stack.push(argument);
-        }
-        self.stack.grow_to(function.slots as usize);
+        arguments.for_each(|argument| self.push(argument));
+        self.add_slots(function.slots);
         self.finish(entered)
     }
 
     /// Evaluates a function on every value that its parameters allow.
-    pub fn probe(&mut self, callee: Callee) -> Outcome<Value> {
-        let entered = self.call_on_declared(callee, Mode::Probe);
+    pub fn check_function(&mut self, callee: Callee) -> Outcome<Value> {
+        let entered = self.call_on_declared(callee, Mode::Check);
         self.finish(entered)
     }
 
     /// The declared types of a function's parameters and of its result.
     pub fn signature(&mut self, callee: Callee) -> Outcome<(Vec<Value>, Value)> {
-        let (floor, count) = (self.stack.values.len(), self.callee(callee).1.parameters.len());
+        let (floor, count) = (self.stack.len(), self.callee(callee).1.parameters.len());
         let entered = self.call_on_declared(callee, Mode::Signature);
         let result = self.finish(entered)?;
-        Ok((self.stack.values.drain(floor..).take(count).collect(), result))
+        let parameters = self.stack.drain(floor..).take(count);
+        Ok((parameters.map(|it| self.arena.get(it).clone()).collect(), result))
     }
 
-    #[inline]
-    pub(super) fn callee(&self, callee: Callee) -> (&'a Module, &'a Function) {
+    pub fn callee(&self, callee: Callee) -> (&'a Module, &'a Function) {
         let target = match callee {
             Callee::Global(target) => target,
             Callee::Local { index, .. } => Target { module: 0, index },
@@ -77,7 +68,6 @@ impl<'a> Machine<'a> {
     }
 
     /// Enters a function whose arguments are on the stack.
-    #[inline]
     pub(super) fn call(&mut self, callee: Callee, mut count: usize, mode: Mode) -> Outcome {
         let function = self.callee(callee).1;
         let takes_list =
@@ -90,7 +80,6 @@ impl<'a> Machine<'a> {
     }
 
     /// A fixed number of arguments are the first slots of the new frame.
-    #[inline]
     pub(super) fn push_call(
         &mut self,
         callee: Callee,
@@ -98,215 +87,200 @@ impl<'a> Machine<'a> {
         mode: Mode,
         has_list: bool,
     ) -> Outcome {
+        self.free_unused_values();
         let (module, function) = self.callee(callee);
         let parent = if let Callee::Local { hops, .. } = callee { self.outwards(hops) } else { 0 };
         self.push_frame(module, Purpose::Call(function, mode), function.entry)?;
-        let (frame, top) = (&mut self.frame, self.stack.values.len() as u32);
+        let (frame, top) = (&mut self.frame, self.stack.len() as u32);
         (frame.floor, frame.parent, frame.has_list) = (top - count as u32, parent, has_list);
         frame.base = if function.is_variadic && !has_list { top } else { frame.floor };
-        self.stack.grow_to(frame.slot(function.slots));
+        self.add_slots(function.slots);
         Ok(())
     }
 
     pub(super) fn call_on_declared(&mut self, callee: Callee, mode: Mode) -> Outcome {
         let count = self.callee(callee).1.parameters.len();
-        self.stack.grow_to(self.stack.values.len() + count);
+        self.stack.resize(self.stack.len() + count, ValueRef::Pending);
         self.call(callee, count, mode)?;
-        self.context.namer.has_unknowns |= mode == Mode::Probe;
+        self.context.namer.has_unknowns |= mode == Mode::Check;
         Ok(())
     }
 
     /// Where the arguments of the running call are on the stack.
-    pub(super) fn arguments(&self, function: &Function) -> std::ops::Range<usize> {
+    pub(super) fn argument_places(&self, function: &Function) -> Range<usize> {
         let floor = self.frame.floor as usize;
-        floor..if function.is_variadic && !self.frame.has_list {
-            self.frame.base as usize
-        } else {
-            floor + function.parameters.len()
-        }
+        let is_row = function.is_variadic && !self.frame.has_list;
+        floor..if is_row { self.frame.base as usize } else { floor + function.parameters.len() }
     }
 
-    #[inline]
-    pub(super) fn accept(&mut self, parameter: usize, bound: Operand) -> Outcome {
-        if let Purpose::Call(function, Mode::Run) = self.frame.purpose
-            && !function.is_variadic
-            && let Some(bound) = self.frame.module.code.known(bound)
-            && algebra::is_subset(
-                &self.stack.values[self.frame.slot(parameter as u32)].set,
-                &bound.set,
-                &mut self.context.budget,
-            )?
-        {
-            return Ok(());
-        }
-        self.accept_any(parameter, bound)
+    pub(super) fn arguments(&self, function: &Function) -> impl Iterator<Item = &Value> {
+        self.stack[self.argument_places(function)].iter().map(|&it| self.arena.get(it))
     }
 
-    fn accept_any(&mut self, parameter: usize, bound: Operand) -> Outcome {
-        let (bound, Purpose::Call(function, mode)) = (self.take(bound), self.frame.purpose) else {
-            return Ok(());
-        };
-        let (arguments, is_rest) =
-            (self.arguments(function), parameter + 1 == function.parameters.len());
-        let (first, is_list) = (arguments.start + parameter, is_rest && self.frame.has_list);
-        if mode != Mode::Run {
-            let bound = if is_list && mode == Mode::Probe { lists_of(bound) } else { bound };
-            let is_unknown = mode == Mode::Probe && !self.trusts_sets;
-            self.stack.values[first] = if is_unknown { self.context.one_of(bound)? } else { bound };
-            return Ok(());
-        }
-        for position in first..if is_rest { arguments.end } else { first + 1 } {
-            let misfit = if is_list {
-                self.misfit_in_rest(position, &bound)?
-            } else {
-                let argument = &mut self.stack.values[position];
-                (!fits(&mut self.context, argument, &bound)?).then(|| (0, argument.set.clone()))
-            };
-            let Some((offset, found)) = misfit else { continue };
-            let name = &function.parameters[parameter].name;
-            let error = misfit::wrong_argument(&function.name, name, &found, &bound.set);
-            let caller = self.callers[self.callers.len() - 1];
-            let error = caller.at_part(error, position - arguments.start + offset);
-            if let Err(error) = self.object_in(caller, error) {
-                // The mistake is the caller's, so the call is no part of its chain.
-                self.clear_frame();
-                self.pop_frame();
-                return Err(error);
+    /// Holds the arguments for one parameter to its declared type.
+    pub(super) fn accept(&mut self, parameter: usize, declared: Operand) -> Outcome {
+        let declared = self.take(declared);
+        let Purpose::Call(function, mode) = self.frame.purpose else { return Ok(()) };
+        match mode {
+            Mode::Run if function.is_variadic && parameter + 1 == function.parameters.len() => {
+                self.accept_rest(function, declared)
             }
-            self.stack.values[position] = Value::missing(Traits::SPOILED);
+            Mode::Run => self.accept_argument(function, parameter, declared),
+            _ => self.stand_in(function, mode, parameter, declared),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn accept_argument(
+        &mut self,
+        function: &Function,
+        position: usize,
+        declared: ValueRef<'a>,
+    ) -> Outcome {
+        let place = self.frame.floor as usize + position;
+        let mut argument = self.stack[place];
+        if !self.fits(&mut argument, declared)? {
+            let found = self.arena.get(argument).set.clone();
+            argument = self.refuse_argument(function, position, &found, declared)?;
+        }
+        self.stack[place] = argument;
         Ok(())
     }
 
-    #[inline]
-    pub(super) fn enter(&mut self) -> Outcome {
-        let Purpose::Call(function, mode) = self.frame.purpose else { return Ok(()) };
-        let is_plain = mode == Mode::Run && matches!(function.implementation, Implementation::Navi);
-        // Only a function with a declared result, called from a call, can be a recursion to cut short.
-        if is_plain && (function.returns.is_none() || self.callers.len() < 2) {
-            return Ok(());
-        }
-        self.enter_any(function, mode)
+    /// Gives what stands in for the argument, if the observer takes the error. The mistake is the
+    /// caller's, so the call is no part of its chain.
+    #[cold]
+    pub(super) fn refuse_argument(
+        &mut self,
+        function: &Function,
+        position: usize,
+        found: &Type,
+        declared: ValueRef<'a>,
+    ) -> Outcome<ValueRef<'a>> {
+        let (name, caller) =
+            (&function.parameter(position).name, self.callers[self.callers.len() - 1]);
+        let error =
+            misfit::wrong_argument(&function.name, name, found, &self.arena.get(declared).set);
+        self.object_in(caller, caller.at_part(error, position))
+            .map(|()| ValueRef::SPOILED)
+            .inspect_err(|_| {
+                self.clear_frame();
+                self.pop_frame();
+            })
     }
 
-    fn enter_any(&mut self, function: &'a Function, mode: Mode) -> Outcome {
+    /// Gives a parameter of a call without arguments its declared type, or an unknown of that.
+    #[cold]
+    fn stand_in(
+        &mut self,
+        function: &Function,
+        mode: Mode,
+        parameter: usize,
+        declared: ValueRef<'a>,
+    ) -> Outcome {
+        let mut value = self.arena.get(declared).clone();
+        if mode == Mode::Check && self.frame.has_list && parameter + 1 == function.parameters.len()
+        {
+            value = lists_of(value);
+        }
+        if mode == Mode::Check && function.takes_unknowns {
+            value = self.context.one_of(value)?;
+        }
+        self.stack[self.frame.floor as usize + parameter] = self.keep(value);
+        Ok(())
+    }
+
+    /// Goes on into the body, or returns what stands for it.
+    pub(super) fn enter(&mut self) -> Outcome {
+        let Purpose::Call(function, mode) = self.frame.purpose else { return Ok(()) };
+        let has_body = match (&function.implementation, mode) {
+            (Implementation::Navi, Mode::Run) => !self.recurs_without_end(function),
+            (Implementation::Navi, Mode::Check) => !function.is_unchecked,
+            _ => false,
+        };
+        if has_body { Ok(()) } else { self.return_without_body(function, mode) }
+    }
+
+    fn return_without_body(&mut self, function: &'a Function, mode: Mode) -> Outcome {
         let result = match (&function.implementation, mode) {
+            // The declared types of the parameters stay on the stack.
             (_, Mode::Signature) => {
                 let declared = self.declared_result(function);
                 self.pop_frame();
-                self.stack.push(declared);
+                self.push(declared);
                 return Ok(());
             }
-            (Implementation::Navi, Mode::Probe) if !function.is_unchecked => return Ok(()),
-            (Implementation::Navi, Mode::Run) if !self.recurs_without_end(function) => {
-                return Ok(());
-            }
-            (Implementation::Navi, _) | (_, Mode::Probe) => self.any_result(function),
+            (Implementation::Navi, _) | (_, Mode::Check) => self.any_result(function),
             _ if self.frame.has_list => self.call_with_spread(function)?,
             _ => {
-                let positions = self.arguments(function);
-                let arguments = self.stack.values[positions].iter_mut().map(mem::take);
-                let arguments: SmallVec<[Value; 6]> = arguments.collect();
-                self.call_rust(function, &arguments)?
+                let callee = self.rust_function(function)?;
+                let arguments = self.arena.get_all(&self.stack[self.argument_places(function)]);
+                callee.call(&mut self.context, &arguments)?
             }
         };
+        let result = self.keep(result);
         self.give(result);
         Ok(())
     }
 
-    pub(super) fn call_rust(&mut self, function: &Function, arguments: &[Value]) -> Outcome<Value> {
-        match &function.implementation {
-            Implementation::Native(native) => {
-                let arguments: SmallVec<[&Value; 6]> = arguments.iter().collect();
-                super::native::apply(&mut self.context, native, &arguments, self.trusts_sets)
-            }
-            Implementation::Host(host) => self.call_host(function, &**host, arguments),
-            _ => {
-                let message =
-                    format!("the host has not supplied the intrinsic `{}`", function.name);
-                Err(Error::new(ErrorKind::Intrinsic, message))
-            }
-        }
-    }
-
     pub(super) fn declared_result(&self, function: &Function) -> Value {
-        function
-            .returns
-            .map_or_else(|| Type::any().into(), |it| self.stack.read(&self.frame, it).clone())
+        function.returns.map_or_else(|| Type::any().into(), |it| self.read(it).clone())
     }
 
     /// What is known of the running call's result without its body.
     pub(super) fn any_result(&mut self, function: &Function) -> Value {
         let declared = self.declared_result(function);
-        let arguments = self.stack.values[self.arguments(function)].iter();
-        let traits = Value::traits_from(arguments.chain([&declared])).inherited();
-        self.at_most(declared.set, traits)
+        let traits = Value::traits_from(self.arguments(function).chain([&declared])).inherited();
+        self.context.within(declared.set, traits)
+    }
+
+    /// Ends the running call with that.
+    pub(super) fn give_any_result(&mut self, function: &Function) {
+        let result = self.any_result(function);
+        let result = self.keep(result);
+        self.clear_frame();
+        self.give(result);
     }
 
     /// Whether a call on sets repeats an earlier one, or has used up half of what the limits allow.
     /// Its declared result is then the best that can be said.
     fn recurs_without_end(&self, function: &Function) -> bool {
-        let arguments = &self.stack.values[self.arguments(function)];
-        if function.returns.is_none() || arguments.iter().all(|it| it.set.is_single()) {
+        let callers = &self.callers[self.callers.len().saturating_sub(MOST_SEARCHED)..];
+        let mut earlier = callers
+            .iter()
+            .rev()
+            .filter(|it| it.function().is_some_and(|it| ptr::eq(it, function)))
+            .peekable();
+        if function.returns.is_none()
+            || self.arguments(function).all(|it| it.set.is_single())
+            || earlier.peek().is_none()
+        {
             return false;
         }
-        let Budget { limits, .. } = self.context.budget;
-        let is_too_far =
-            self.callers.len() > limits.call_depth / 2 || self.steps_used() > limits.steps / 2;
-        let callers = self.callers.iter().rev().take(MOST_SEARCHED);
-        callers.filter(|it| it.function().is_some_and(|it| ptr::eq(it, function))).any(|earlier| {
-            let earlier = &self.stack.values[earlier.floor as usize..];
-            is_too_far
-                || arguments.iter().zip(earlier).all(|(own, earlier)| own.set.is(&earlier.set))
-        })
+        let limits = &self.context.budget.limits;
+        self.callers.len() > limits.call_depth / 2
+            || self.steps_used() > limits.steps / 2
+            || earlier.any(|earlier| {
+                let mut pairs = self.arguments(function).zip(&self.stack[earlier.floor as usize..]);
+                pairs.all(|(own, &earlier)| own.set.is(&self.arena.get(earlier).set))
+            })
     }
 
-    fn call_host(
-        &mut self,
-        function: &Function,
-        host: &dyn HostFunction,
-        arguments: &[Value],
-    ) -> Outcome<Value> {
-        if self.is_data && !self.callers.iter().any(|it| matches!(it.purpose, Purpose::Global(_))) {
-            let message =
-                format!("a value in a document cannot call the intrinsic `{}`", function.name);
-            return Err(Error::new(ErrorKind::Intrinsic, message));
-        }
-        let declared = self.declared_result(function);
-        let sets: SmallVec<[Type; 4]> = arguments.iter().map(|it| it.set.clone()).collect();
-        sets.iter().try_for_each(misfit::require_whole)?;
-        let (set, fidelity) =
-            host.call(&function.name, &sets, &declared.set, &mut self.context.budget)?;
-        self.context.budget.admit(&set)?;
-        if fidelity.is_exact && arguments.iter().all(Value::is_exact) {
-            return Ok(set.into());
-        }
-        Ok(self.at_most(set, super::native::traits_of(arguments, fidelity)))
-    }
-
-    #[inline]
     pub(super) fn return_from_call(
         &mut self,
         function: &'a Function,
         mode: Mode,
-        mut value: Value,
+        mut value: ValueRef<'a>,
     ) -> Outcome {
         if let Some(returns) = function.returns {
-            let bound = self.stack.read(&self.frame, returns);
-            if !bound.is_exact()
-                || !algebra::is_subset(&value.set, &bound.set, &mut self.context.budget)?
-            {
-                let bound = bound.clone();
-                self.stack.push(value);
-                self.require_top(&bound, ErrorKind::ReturnType, &|| {
-                    format!("the result of `{}`", function.name)
-                })?;
-                value = self.stack.pop();
-            }
+            let subject = || format!("the result of `{}`", function.name);
+            value = self.require(value, self.peek(returns), ErrorKind::ReturnType, &subject)?;
         }
         if mode == Mode::Retry {
             self.first_errors.pop();
-            value = self.context.for_all(value, self.frame.namer.has_unknowns);
+            let result = self.arena.get(value).clone();
+            let general = self.context.for_all(result, self.frame.namer.has_unknowns);
+            value = self.keep(general);
         }
         self.give(value);
         Ok(())

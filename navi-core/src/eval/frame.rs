@@ -1,6 +1,6 @@
 //! Running bodies: entering one, and returning from it.
 
-use super::{Machine, Outcome, observe::Watch};
+use super::{Machine, Outcome, ValueRef, observe::FrameMode};
 use crate::{
     base::{budget::Exceeded, span::Span},
     error::Error,
@@ -9,7 +9,7 @@ use crate::{
         code::{Function, Global, Local, LocalSort},
         instruction::{Instruction, Operand, Written},
     },
-    unknown::{FactsMark, Namer, Value},
+    unknown::{FactsMark, Namer},
 };
 
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ pub struct Frame<'a> {
     pub repeats_caller: bool,
     /// The arguments for its `...` parameter are one list.
     pub has_list: bool,
-    pub watch: Watch,
+    pub observed_as: FrameMode,
 }
 
 #[derive(Clone, Copy)]
@@ -53,13 +53,12 @@ pub enum Mode {
     /// It failed on sets, and runs again with one unknown value out of each.
     Retry,
     /// Each parameter is an unknown of its declared type.
-    Probe,
+    Check,
     /// Only the declared types are wanted.
     Signature,
 }
 
 impl<'a> Frame<'a> {
-    #[inline]
     pub fn of_host(module: &'a Module) -> Self {
         Self {
             module,
@@ -73,19 +72,28 @@ impl<'a> Frame<'a> {
             namer: Namer::default(),
             repeats_caller: false,
             has_list: false,
-            watch: Watch::default(),
+            observed_as: FrameMode::default(),
         }
     }
 
-    #[inline]
     pub fn advance(&mut self) -> &'a Instruction {
         self.pc += 1;
         &self.module.code.instructions[self.pc as usize - 1]
     }
 
-    #[inline]
     pub fn slot(&self, slot: u32) -> usize {
         (self.base + slot) as usize
+    }
+
+    #[inline]
+    pub fn peek(&self, stack: &[ValueRef<'a>], operand: Operand) -> ValueRef<'a> {
+        match operand {
+            Operand::Stack => stack[stack.len() - 1],
+            Operand::Slot(slot) => stack[self.slot(slot)],
+            Operand::Constant(_) => {
+                self.module.code.known(operand).map_or(ValueRef::Pending, ValueRef::Borrowed)
+            }
+        }
     }
 
     /// Where the running instruction is written.
@@ -116,7 +124,6 @@ impl<'a> Frame<'a> {
         )
     }
 
-    #[inline]
     pub fn function(&self) -> Option<&'a Function> {
         if let Purpose::Call(function, _) = self.purpose { Some(function) } else { None }
     }
@@ -124,7 +131,6 @@ impl<'a> Frame<'a> {
 
 impl<'a> Machine<'a> {
     /// Starts on code that has the slots of the running frame, until its `base` is changed.
-    #[inline]
     pub(super) fn push_frame(
         &mut self,
         module: &'a Module,
@@ -139,8 +145,7 @@ impl<'a> Machine<'a> {
         let frame = &mut self.frame;
         (frame.module, frame.purpose, frame.pc, frame.repeats_caller) =
             (module, purpose, entry, false);
-        (frame.floor, frame.branchings) =
-            (self.stack.values.len() as u32, self.stack.branchings.len() as u32);
+        (frame.floor, frame.branchings) = (self.stack.len() as u32, self.branchings.len() as u32);
         (frame.facts, frame.namer) = (self.context.facts(), self.context.namer);
         Ok(())
     }
@@ -155,12 +160,16 @@ impl<'a> Machine<'a> {
     ) -> Outcome {
         self.push_frame(module, purpose, entry)?;
         self.frame.base = self.frame.floor;
-        self.stack.grow_to(self.frame.slot(slots));
+        self.add_slots(slots);
         Ok(())
     }
 
+    /// Gives the running body this many slots in all.
+    pub(super) fn add_slots(&mut self, count: u32) {
+        self.stack.resize(self.frame.slot(count).max(self.stack.len()), ValueRef::Pending);
+    }
+
     /// Goes back to the caller. What the frame has on the stack stays there.
-    #[inline]
     pub(super) fn pop_frame(&mut self) {
         self.context.return_to(self.frame.facts);
         match self.frame.purpose {
@@ -168,7 +177,7 @@ impl<'a> Machine<'a> {
             | Purpose::Local(Local { sort: LocalSort::InNode | LocalSort::Input { .. }, .. }) => {
                 self.context.namer = self.frame.namer;
             }
-            Purpose::Call(_, Mode::Retry | Mode::Probe) => {
+            Purpose::Call(_, Mode::Retry | Mode::Check) => {
                 self.context.namer.has_unknowns = self.frame.namer.has_unknowns
             }
             _ => {}
@@ -179,32 +188,31 @@ impl<'a> Machine<'a> {
     }
 
     /// Ends the running frame with a result for its caller.
-    #[inline]
-    pub(super) fn give(&mut self, result: Value) {
-        self.stack.values.truncate(self.frame.floor as usize);
+    pub(super) fn give(&mut self, result: ValueRef<'a>) {
+        self.stack.truncate(self.frame.floor as usize);
         self.pop_frame();
         self.stack.push(result);
     }
 
     pub(super) fn return_from(&mut self, result: Operand) -> Outcome {
-        let (mut value, code) = (self.take(result), &self.frame.module.code);
+        let (result, code) = (self.take(result), &self.frame.module.code);
+        let copy = || self.arena.get(result).clone();
         match self.frame.purpose {
-            Purpose::Call(function, mode) => return self.return_from_call(function, mode, value),
+            Purpose::Call(function, mode) => return self.return_from_call(function, mode, result),
             Purpose::Host | Purpose::Result => {
-                self.give(value);
+                self.give(result);
                 return Ok(());
             }
-            Purpose::Constant(constant) => _ = code.constants[constant as usize].set(value),
-            Purpose::Global(global) => _ = global.value.set(value),
-            Purpose::Local(local) => {
-                if let LocalSort::Input { .. } = local.sort {
-                    value = self.context.one_of(value)?;
-                }
-                *self.slot_mut(local.slot) = value;
+            Purpose::Constant(constant) => _ = code.constants[constant as usize].set(copy()),
+            Purpose::Global(global) => _ = global.value.set(copy()),
+            Purpose::Local(&Local { sort: LocalSort::Input { .. }, slot, .. }) => {
+                let one = self.context.one_of(copy())?;
+                *self.slot_mut(slot) = self.keep(one);
             }
+            Purpose::Local(local) => *self.slot_mut(local.slot) = result,
         }
         let repeats_caller = self.frame.repeats_caller;
-        self.stack.values.truncate(self.frame.floor as usize);
+        self.stack.truncate(self.frame.floor as usize);
         self.pop_frame();
         self.frame.pc -= u32::from(repeats_caller);
         Ok(())
@@ -212,12 +220,10 @@ impl<'a> Machine<'a> {
 
     /// The position among the callers of the frame `hops` bodies further out. The running frame
     /// comes after all of them.
-    #[inline]
     pub(super) fn outwards(&self, hops: u32) -> u32 {
         (0..hops).fold(self.callers.len() as u32, |position, _| self.frame_at(position).parent)
     }
 
-    #[inline]
     pub(super) fn frame_at(&self, position: u32) -> &Frame<'a> {
         self.callers.get(position as usize).unwrap_or(&self.frame)
     }

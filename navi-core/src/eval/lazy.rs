@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use super::{Machine, Outcome, frame::Purpose};
+use super::{Machine, Outcome, ValueRef, frame::Purpose};
 use crate::{
     error::{Error, ErrorKind, chain::cycle_through},
     program::{
@@ -36,7 +36,6 @@ impl<'a> Machine<'a> {
         self.finish(entered)
     }
 
-    #[inline]
     pub(super) fn need(&mut self, constant: u32, entry: u32) -> Outcome {
         if self.frame.module.code.constants[constant as usize].get().is_some() {
             return Ok(());
@@ -49,7 +48,6 @@ impl<'a> Machine<'a> {
         self.push_frame(module, Purpose::Constant(constant), module.code.constant_code + entry)
     }
 
-    #[inline]
     pub(super) fn read_global(&mut self, constant: u32, target: Target) -> Outcome {
         let cell = &self.frame.module.code.constants[constant as usize];
         if cell.get().is_some() {
@@ -80,35 +78,40 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    #[inline]
     pub(super) fn force(&mut self, slot: u32, local: u32) -> Outcome {
-        if self.stack.values[self.frame.slot(slot)].has(Traits::PENDING) {
-            return self.enter_local(0, local);
-        }
-        Ok(())
+        if self.slot_mut(slot).is_computed() { Ok(()) } else { self.compute_local(0, local) }
     }
 
     pub(super) fn read_outer(&mut self, hops: u32, slot: u32, local: Option<u32>) -> Outcome {
-        let value = &self.stack.values[self.frame_at(self.outwards(hops)).slot(slot)];
-        if let Some(local) = local.filter(|_| value.has(Traits::PENDING)) {
-            self.enter_local(hops, local)?;
+        let (place, level) = (self.frame_at(self.outwards(hops)).slot(slot), self.callers.len());
+        if let Some(local) = local.filter(|_| !self.stack[place].is_computed()) {
+            self.compute_local(hops, local)?;
+        }
+        if self.callers.len() > level {
             self.frame.repeats_caller = true;
         } else {
-            self.stack.push(value.clone());
+            self.stack.push(self.stack[place]);
         }
         Ok(())
     }
 
-    pub(super) fn enter_local(&mut self, hops: u32, local: u32) -> Outcome {
+    /// Fills the slot of an input, or starts on the code of a definition.
+    pub(super) fn compute_local(&mut self, hops: u32, local: u32) -> Outcome {
         let (home, module) = (self.frame_at(self.outwards(hops)), self.frame.module);
         let (local, base, parent) = (&module.code.locals[local as usize], home.base, home.parent);
-        let position = home.slot(local.slot);
-        if self.stack.values[position].has(Traits::FORCING) {
-            return Err(cycle_through(position, &local.name));
+        let place = home.slot(local.slot);
+        if let ValueRef::Forcing = self.stack[place] {
+            return Err(cycle_through(place, &local.name));
+        }
+        if let LocalSort::Input { position } = local.sort
+            && let Some(value) = self.read_input(position as usize)
+        {
+            self.stack[place] = ValueRef::Borrowed(value);
+            return Ok(());
         }
         self.push_frame(module, Purpose::Local(local), local.entry)?;
         (self.frame.base, self.frame.parent) = (base, parent);
-        self.stack.values[position].about.traits = Traits::FORCING;
+        self.stack[place] = ValueRef::Forcing;
         self.return_to_kept_facts(local.facts);
         if matches!(local.sort, LocalSort::InNode | LocalSort::Input { .. }) {
             self.context.namer = self.context.namer.for_cell(2 * local.slot);
@@ -117,25 +120,27 @@ impl<'a> Machine<'a> {
     }
 
     /// A slot that is never filled stands for no facts.
-    #[inline]
-    pub(super) fn keep_facts(&mut self, slot: u32) {
+    pub fn keep_facts(&mut self, slot: u32) {
         if self.context.has_facts() {
-            *self.slot_mut(slot) = Type::from(self.context.facts().0).into();
+            *self.slot_mut(slot) = ValueRef::Facts(self.context.facts());
         }
     }
 
-    #[inline]
     pub(super) fn return_to_kept_facts(&mut self, slot: u32) {
-        let kept = self.slot_mut(slot).set.as_number().unwrap_or_default();
-        self.context.return_to(FactsMark(kept as u32));
+        let kept = if let ValueRef::Facts(kept) = *self.slot_mut(slot) {
+            kept
+        } else {
+            FactsMark::default()
+        };
+        self.context.return_to(kept);
     }
 
     pub(super) fn tie(&mut self, tie: &Tie) -> Outcome {
-        let items = self.stack.last(tie.knots.len());
-        let traits = Value::traits_from(items).without(Traits::SINGLE);
-        let is_exact = items.iter().all(Value::is_exact);
+        let items = || self.last(tie.knots.len()).iter().map(|&it| self.arena.get(it));
+        let traits = Value::traits_from(items()).without(Traits::SINGLE);
+        let is_exact = items().all(Value::is_exact);
         let items: Vec<_> =
-            tie.knots.iter().cloned().zip(items.iter().map(|it| it.set.clone())).collect();
+            tie.knots.iter().cloned().zip(items().map(|it| it.set.clone())).collect();
         let tied = match recursion::tie(&items, tie.chosen, &mut self.context.budget)? {
             _ if traits.has(Traits::SPOILED) => Type::never(),
             Some(tied) => tied,
@@ -148,8 +153,8 @@ impl<'a> Machine<'a> {
                 );
             }
         };
-        let tied = if is_exact { tied.into() } else { self.at_most(tied, traits) };
-        self.stack.replace(items.len(), tied);
+        let tied = if is_exact { tied.into() } else { self.context.within(tied, traits) };
+        self.replace(items.len(), tied);
         Ok(())
     }
 }

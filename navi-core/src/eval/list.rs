@@ -1,8 +1,9 @@
 //! Making, indexing and going through lists.
 
-use smallvec::SmallVec;
-
-use super::{Machine, Outcome};
+use super::{
+    Machine, Outcome, ValueRef,
+    declared::{INT, LISTS},
+};
 use crate::{
     error::{Error, ErrorKind, misfit},
     program::instruction::{Operand, Wildcard},
@@ -10,7 +11,7 @@ use crate::{
         Type, algebra, brief,
         structs::{self, BUILTINS, FIRST_POSITION},
     },
-    unknown::{Piece, Traits, Value, Visit},
+    unknown::{Piece, Visit},
 };
 
 /// A `for` that is under way.
@@ -22,69 +23,65 @@ pub struct Loop {
     pub level: usize,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
     /// The value, if it holds only lists. `subject` is what needs them.
-    #[inline]
-    fn lists(&mut self, value: Value, subject: &str, kind: ErrorKind) -> Outcome<Value> {
-        if value.set.as_box().is_some_and(|it| it.definition().is_list()) && !value.set.is_untied()
-        {
+    fn lists(
+        &mut self,
+        mut value: ValueRef<'a>,
+        subject: &str,
+        kind: ErrorKind,
+    ) -> Outcome<ValueRef<'a>> {
+        misfit::require_whole(&self.arena.get(value).set)?;
+        if self.fits(&mut value, ValueRef::Borrowed(&LISTS))? {
             return Ok(value);
         }
-        self.lists_of_any(value, subject, kind)
-    }
-
-    fn lists_of_any(&mut self, mut value: Value, subject: &str, kind: ErrorKind) -> Outcome<Value> {
-        misfit::require_whole(&value.set)?;
-        let all = Value::from(Type::from_box(Some(BUILTINS.list.whole())));
-        if super::fits(&mut self.context, &mut value, &all)? {
-            return Ok(value);
-        }
-        let others = algebra::difference(&value.set, &all.set, &mut self.context.budget)?;
-        let verb = if others.is(&value.set) { "is" } else { "can be" };
+        let found = &self.arena.get(value).set;
+        let others = algebra::difference(found, &LISTS.set, &mut self.context.budget)?;
+        let verb = if others.is(found) { "is" } else { "can be" };
         let message = format!("{subject} needs a list, but this {verb} `{}`", brief(&others));
-        Err(Error::new(kind, message).with_types(&value.set, Some(&all.set)))
+        Err(Error::new(kind, message).with_types(found, Some(&LISTS.set)))
     }
 
     pub(super) fn list(&mut self, count: usize, spreads: &[u32]) -> Outcome {
-        let floor = self.stack.values.len() - count;
+        let floor = self.stack.len() - count;
         for position in spreads.iter().map(|&it| it as usize) {
-            let list = self.stack.values[floor + position].clone();
-            self.stack.values[floor + position] = self
-                .lists(list, "`...`", ErrorKind::Spread)
+            self.stack[floor + position] = self
+                .lists(self.stack[floor + position], "`...`", ErrorKind::Spread)
                 .map_err(|error| self.frame.at_part(error, position))?;
         }
-        let items = self.stack.last(count);
+        let items = self.arena.get_all(&self.stack[floor..]);
         let list = if spreads.is_empty() {
-            self.context.list_of(items)?
+            self.context.list_of(&items)?
         } else {
-            let mut pieces: SmallVec<[_; 8]> = items.iter().map(Piece::Item).collect();
+            let mut pieces: Vec<_> = items.iter().map(|item| Piece::Item(item)).collect();
             for position in spreads.iter().map(|&it| it as usize) {
-                pieces[position] = Piece::Spread(&items[position]);
+                pieces[position] = Piece::Spread(items[position]);
             }
             self.context.join(&pieces, true)?
         };
-        self.stack.replace(count, list);
+        drop(items);
+        self.replace(count, list);
         Ok(())
     }
 
     pub(super) fn index(&mut self, list: Operand, index: Operand) -> Outcome {
         self.context.budget.spend(1)?;
-        let (mut index, list) = (self.take(index), self.take(list));
+        let [list, mut index] = self.take_pair(list, index);
         let list = self
             .lists(list, "indexing", ErrorKind::FieldAccess)
             .map_err(|error| self.frame.at_part(error, 0))?;
-        if !super::fits(&mut self.context, &mut index, &BUILTINS.int.clone().into())? {
-            let error =
-                misfit::error(ErrorKind::ArgumentType, "an index", &index.set, &BUILTINS.int);
+        if !self.fits(&mut index, ValueRef::Borrowed(&INT))? {
+            let found = &self.arena.get(index).set;
+            let error = misfit::error(ErrorKind::ArgumentType, "an index", found, &INT.set);
             return Err(self.frame.at_part(error, 1));
         }
-        let item = self.context.index(&list, &index)?;
-        self.stack.push(item);
+        let item = self.context.index(self.arena.get(list), self.arena.get(index))?;
+        self.push(item);
         Ok(())
     }
 
     pub(super) fn wildcard(&mut self, place: &Wildcard) -> Outcome {
-        let (whole, budget) = (self.stack.read(&self.frame, place.whole), &mut self.context.budget);
+        let (whole, budget) = (self.arena.get(self.peek(place.whole)), &mut self.context.budget);
         let mut declared = structs::project(whole.set.structs().boxes, place.field, budget)?;
         for &position in &place.path {
             let lists = declared.structs().boxes_of(&BUILTINS.list).unwrap_or_default();
@@ -97,8 +94,7 @@ impl Machine<'_> {
         }
         // If the field has no such place, its check says so.
         let item = if declared.is_never() { Type::any() } else { declared };
-        self.stack
-            .push(if place.is_list { structs::list(item, Type::uint()) } else { item }.into());
+        self.push(if place.is_list { structs::list(item, Type::uint()) } else { item }.into());
         Ok(())
     }
 
@@ -106,9 +102,9 @@ impl Machine<'_> {
         let items = self.take(items);
         let items = self
             .lists(items, "`for`", ErrorKind::ArgumentType)
-            .or_else(|error| self.object(error).map(|()| Value::missing(Traits::SPOILED)))?;
-        let (floor, level) = (self.stack.values.len(), self.callers.len());
-        self.loops.push(Loop { visit: self.context.visit(&items)?, floor, level });
+            .or_else(|error| self.object(error).map(|()| ValueRef::SPOILED))?;
+        let (floor, level) = (self.stack.len(), self.callers.len());
+        self.loops.push(Loop { visit: self.context.visit(self.arena.get(items))?, floor, level });
         Ok(())
     }
 
@@ -118,17 +114,17 @@ impl Machine<'_> {
             self.frame.pc += skip;
             return Ok(());
         };
-        *self.slot_mut(slot) = item;
-        (slot + 1..slots_end)
-            .for_each(|slot| *self.slot_mut(slot) = Value::missing(Traits::PENDING));
+        *self.slot_mut(slot) = self.keep(item);
+        (slot + 1..slots_end).for_each(|slot| *self.slot_mut(slot) = ValueRef::Pending);
+        self.free_unused_values();
         Ok(self.context.budget.spend(1 + (slots_end - slot) as usize / 8)?)
     }
 
     pub(super) fn collect(&mut self, is_filtered: bool) -> Outcome {
         let Some(Loop { visit, floor, .. }) = self.loops.pop() else { return Ok(()) };
-        let count = self.stack.values.len() - floor;
-        let list = self.context.collect(visit, self.stack.last(count), is_filtered)?;
-        self.stack.replace(count, list);
+        let list =
+            self.context.collect(visit, &self.arena.get_all(&self.stack[floor..]), is_filtered)?;
+        self.replace(self.stack.len() - floor, list);
         Ok(())
     }
 }

@@ -13,22 +13,24 @@ use crate::{
 };
 
 impl Machine<'_> {
-    #[inline]
     pub(super) fn narrow(&mut self, subject: Operand, slot: u32, guard: &Guard) -> Outcome {
-        let mut value = self.take(subject);
+        let mut subject = self.take(subject);
+        let value = self.arena.get(subject);
         if !value.set.is_single() && !value.set.is_untied() {
-            let read = |operand| Cow::Borrowed(self.stack.read(&self.frame, operand));
-            value = narrowed(&mut self.context, &value, guard, &read)?;
+            // A side that `and` or `or` has skipped reads as `never`, so it admits nothing.
+            let read = |operand| self.arena.get(self.frame.peek(&self.stack, operand));
+            let narrower = narrowed(&mut self.context, value, guard, &read)?;
+            subject = self.keep(narrower);
         }
-        *self.slot_mut(slot) = value;
+        *self.slot_mut(slot) = subject;
         Ok(())
     }
 }
 
 /// Gives the values that a guard compares with.
-type Reader<'r, 'v> = &'r dyn Fn(Operand) -> Cow<'v, Value>;
+type Reader<'r, 'v> = &'r dyn Fn(Operand) -> &'v Value;
 
-pub(super) fn narrowed(
+fn narrowed(
     context: &mut Context,
     value: &Value,
     guard: &Guard,

@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Machine, Outcome, fits, native};
+use super::{Machine, Outcome, ValueRef, native};
 use crate::{
     error::misfit,
     program::{
@@ -26,24 +26,39 @@ pub(super) fn lists_of(item: Value) -> Value {
     if item.has(Traits::SPOILED) { item } else { structs::list(item.set, Type::uint()).into() }
 }
 
-impl Machine<'_> {
-    /// Checks the list at `position`. If it does not fit, gives the first argument that does not.
-    pub(super) fn misfit_in_rest(
+impl<'a> Machine<'a> {
+    /// Holds the arguments for the `...` parameter to its declared type.
+    pub(super) fn accept_rest(&mut self, function: &Function, declared: ValueRef<'a>) -> Outcome {
+        let (places, first) = (self.argument_places(function), function.parameters.len() - 1);
+        if !self.frame.has_list {
+            return (first..places.len())
+                .try_for_each(|it| self.accept_argument(function, it, declared));
+        }
+        let mut list = self.stack[places.start + first];
+        if let Some((offset, found)) = self.misfit_in_rest(&mut list, declared)? {
+            list = self.refuse_argument(function, first + offset, &found, declared)?;
+        }
+        self.stack[places.start + first] = list;
+        Ok(())
+    }
+
+    /// Checks a list of arguments. If it does not fit, gives the first that does not.
+    fn misfit_in_rest(
         &mut self,
-        position: usize,
-        bound: &Value,
+        list: &mut ValueRef<'a>,
+        declared: ValueRef<'a>,
     ) -> Outcome<Option<(usize, Type)>> {
-        let (list, context) = (&mut self.stack.values[position], &mut self.context);
-        if fits(context, list, &lists_of(bound.clone()))? {
+        let declared = self.arena.get(declared).clone();
+        if self.fits(list, ValueRef::Borrowed(&lists_of(declared.clone())))? {
             return Ok(None);
         }
-        let (mut items, boxes) = (Vec::new(), list.set.structs().boxes);
-        match &context.layouts(list, false)?[..] {
-            [Layout::Ordered(own)] => items.extend_from_slice(own),
-            _ => items.push(structs::project(boxes, 0, &mut context.budget)?.into()),
-        }
+        let (list, context) = (self.arena.get(*list), &mut self.context);
+        let items = match &context.layouts(list, false)?[..] {
+            [Layout::Ordered(own)] => own.clone(),
+            _ => vec![structs::project(list.set.structs().boxes, 0, &mut context.budget)?.into()],
+        };
         for (index, item) in items.into_iter().enumerate() {
-            if !misfit::fits(&item.set, &bound.set, &mut context.budget)? {
+            if !misfit::fits(&item.set, &declared.set, &mut context.budget)? {
                 return Ok(Some((index, item.set)));
             }
         }
@@ -51,19 +66,20 @@ impl Machine<'_> {
     }
 
     /// Runs the Rust function behind the running call, for each layout of its list.
-    pub(super) fn call_with_spread(&mut self, function: &Function) -> Outcome<Value> {
-        let mut fixed = self.stack.values[self.arguments(function)].to_vec();
+    pub(super) fn call_with_spread(&mut self, function: &'a Function) -> Outcome<Value> {
+        let mut fixed: Vec<_> = self.arguments(function).cloned().collect();
         let list = fixed.pop().unwrap_or_default();
         let mut results = SmallVec::new();
         for layout in self.context.layouts(&list, true)? {
             results.push(match (layout, &function.implementation) {
                 (Layout::Ordered(items), _) => {
-                    self.call_rust(function, &[&fixed[..], &items].concat())?
+                    let arguments: Vec<_> = fixed.iter().chain(&items).collect();
+                    self.rust_function(function)?.call(&mut self.context, &arguments)?
                 }
                 (Layout::Unordered { item, length }, Implementation::Native(native)) => {
                     let set = self.fold(native, &item.set, &length.set)?;
                     let set = set.unwrap_or_else(|| self.declared_result(function).set);
-                    self.at_most(set, Value::traits_from([&list]))
+                    self.context.within(set, Value::traits_from([&list]))
                 }
                 _ => self.any_result(function),
             });
@@ -76,10 +92,9 @@ impl Machine<'_> {
     fn fold(&mut self, native: &Native, item: &Type, lengths: &Type) -> Outcome<Option<Type>> {
         let (context, item) = (&mut self.context, Value::from(item.clone()));
         let longest = number::integer_ends(lengths).map_or(0.0, |ends| ends.1);
-        let (mut latest, mut results) =
-            (native::apply(context, native, &[], true)?.set, Vec::new());
+        let (mut latest, mut results) = (native::apply(context, native, &[])?.set, Vec::new());
         let with_item = |context: &mut _, set: &Type| {
-            native::apply(context, native, &[&set.clone().into(), &item], true).map(|it| it.set)
+            native::apply(context, native, &[&set.clone().into(), &item]).map(|it| it.set)
         };
         for count in (0..MOST_FOLLOWED).map(|it| it as f64) {
             results.extend(number::contains(lengths, count).then(|| latest.clone()));

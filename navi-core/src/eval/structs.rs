@@ -1,6 +1,6 @@
 //! Defining structs, building their values and reading their fields.
 
-use std::sync::{Arc, atomic::Ordering::Relaxed};
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -12,7 +12,7 @@ use crate::{
         field::{check_field, fieldless_part, read_field},
         misfit,
     },
-    program::instruction::{Build, Define, FieldName, Operand},
+    program::instruction::{Build, Define, Operand},
     types::{
         Type, algebra, brief,
         structs::{Definition, Fields, StructBox},
@@ -20,85 +20,69 @@ use crate::{
     unknown::{About, Context, Term, Traits, Value},
 };
 
-const POSITION_BITS: u32 = 16;
-
-/// The position of a field in a struct. Most places in the code only ever see one struct.
-#[inline]
-pub(super) fn position_in(definition: &Definition, field: &FieldName) -> Option<usize> {
-    let last = field.last.load(Relaxed);
-    if last >> POSITION_BITS == definition.id() {
-        Some(usize::from(last as u16))
-    } else {
-        look_up(definition, field)
-    }
-}
-
-#[cold]
-fn look_up(definition: &Definition, field: &FieldName) -> Option<usize> {
-    let position = definition.shape().position(&field.name)?;
-    if position >> POSITION_BITS == 0 {
-        field.last.store(definition.id() << POSITION_BITS | position as u64, Relaxed);
-    }
-    Some(position)
-}
-
 impl Machine<'_> {
-    #[inline]
-    pub(super) fn field(&mut self, operand: Operand, name: &FieldName) -> Outcome {
-        let of = self.stack.read(&self.frame, operand);
-        let single = of.set.as_box().filter(|it| !it.definition().is_collection());
-        let field = match single.and_then(|it| Some((it, position_in(it.definition(), name)?))) {
-            Some((single, position)) => {
-                self.context.field(of, Some(position), single.fields()[position].clone())
-            }
-            None => field_of_any(&mut self.context, of, &name.name)?,
+    pub(super) fn field(&mut self, operand: Operand, name: &str) -> Outcome {
+        let of = self.take(operand);
+        let of = self.arena.get(of);
+        let boxes = of.set.as_one_struct().filter(|it| !it[0].definition().is_collection());
+        let field = match boxes.and_then(|it| it[0].definition().shape().position(name)) {
+            Some(position) => self.context.field_at(of, position)?,
+            None => field_of_any(&mut self.context, of, name)?,
         };
-        self.stack.replace(operand.on_stack(), field);
+        self.push(field);
         Ok(())
     }
 
     /// As in Navi 0.8, no later field is evaluated once the struct is `never`.
-    #[inline]
-    pub(super) fn part(&mut self, build: &Build, held: u32, skip: u32) -> Outcome {
-        let (whole, value) = (self.stack.read(&self.frame, build.whole), self.stack.top());
+    pub(super) fn part(
+        &mut self,
+        operand: Operand,
+        build: &Build,
+        held: u32,
+        skip: u32,
+    ) -> Outcome {
+        let mut part = self.take(operand);
+        let (whole, value) = (self.arena.get(self.peek(build.whole)), self.arena.get(part));
         let field =
             (held as usize).checked_sub(1 + build.spreads).map(|at| build.positions[at] as usize);
-        let Some(definition) = whole.set.as_box().map(StructBox::definition) else { return Ok(()) };
-        if value.set.is_never()
-            && !self.frame.watch.is_surveyed
-            && value.is_exact()
-            && (field.is_none() || !definition.is_collection())
-        {
-            self.stack.replace(held as usize, Value::default());
-            self.frame.pc += skip;
-        } else if let Some(field) = field
-            && !algebra::is_subset(
-                &value.set,
-                &definition.bounds()[field],
-                &mut self.context.budget,
-            )?
-        {
-            let tighter = self.context.tighten(value.clone())?;
-            check_field(definition, field, &tighter.set, &mut self.context.budget)?;
-            self.stack.replace(1, tighter);
+        if let Some(definition) = whole.set.as_box().map(StructBox::definition) {
+            let is_void =
+                value.set.is_never() && value.is_exact() && !self.frame.observed_as.is_checked;
+            if is_void && (field.is_none() || !definition.is_collection()) {
+                self.discard(held as usize - 1);
+                self.frame.pc += skip;
+            } else if let Some(field) = field
+                && !algebra::is_subset(
+                    &value.set,
+                    &definition.bounds()[field],
+                    &mut self.context.budget,
+                )?
+            {
+                let tighter = self.context.tighten(value.clone())?;
+                check_field(definition, field, &tighter.set, &mut self.context.budget)?;
+                part = self.keep(tighter);
+            }
         }
+        self.stack.push(part);
         Ok(())
     }
 
     pub(super) fn build(&mut self, build: &Build) -> Outcome {
         let (whole, count) =
-            (self.stack.read(&self.frame, build.whole), build.spreads + build.positions.len());
+            (self.arena.get(self.peek(build.whole)), build.spreads + build.positions.len());
+        let parts = &self.stack[self.stack.len() - count..];
         let at_part = |error, position| self.frame.at_part(error, position);
-        let value = built(&mut self.context, whole, build, self.stack.last(count), &at_part)?;
-        self.stack.replace(count, value);
+        let value = built(&mut self.context, whole, build, &self.arena.get_all(parts), &at_part)?;
+        self.replace(count, value);
         Ok(())
     }
 
     pub(super) fn define(&mut self, define: &Define) -> Outcome {
         let (count, name) = (define.shape.fields.len(), &define.shape.name);
-        let mut traits = Value::traits_from(self.stack.last(count)).without(Traits::SINGLE);
+        let mut traits =
+            Value::traits_from(self.arena.get_all(self.last(count))).without(Traits::SINGLE);
         for (position, field) in define.shape.fields.iter().enumerate() {
-            let bound = &self.stack.last(count)[position];
+            let bound = self.arena.get(self.last(count)[position]);
             if bound.set.is_never() && bound.is_exact() {
                 let message =
                     format!("`{name}.{field}` is always `never`, so there can be no `{name}`");
@@ -109,10 +93,11 @@ impl Machine<'_> {
             }
         }
         if traits.has(Traits::SPOILED) {
-            self.stack.replace(count, Value::missing(Traits::SPOILED));
+            self.replace(count, Value::missing(Traits::SPOILED));
             return Ok(());
         }
-        let bounds: Box<[Type]> = self.stack.last(count).iter().map(|it| it.set.clone()).collect();
+        let bounds: Box<[Type]> =
+            self.last(count).iter().map(|&it| self.arena.get(it).set.clone()).collect();
         let with_id = |id| Definition::new(id, Arc::clone(&define.shape), bounds.clone());
         let definition =
             match define.first.as_ref().map(|first| first.get_or_init(|| with_id(define.id))) {
@@ -123,19 +108,22 @@ impl Machine<'_> {
         let whole = Type::from_box(Some(definition.whole()));
         self.context.budget.admit(&whole)?;
         // What a definition declares is the struct, unless that differs from run to run.
-        let whole =
-            if traits.has(Traits::VARIES) { self.at_most(whole, traits) } else { whole.into() };
-        self.stack.replace(count, whole);
+        let whole = if traits.has(Traits::VARIES) {
+            self.context.within(whole, traits)
+        } else {
+            whole.into()
+        };
+        self.replace(count, whole);
         Ok(())
     }
 }
 
 /// A value of the struct `whole`. `at_part` says in which of the parts an error lies.
-pub(super) fn built(
+fn built(
     context: &mut Context,
     whole: &Value,
     build: &Build,
-    parts: &[Value],
+    parts: &[&Value],
     at_part: &dyn Fn(Error, usize) -> Error,
 ) -> Outcome<Value> {
     let (budget, (spreads, given)) = (&mut context.budget, parts.split_at(build.spreads));
@@ -148,34 +136,36 @@ pub(super) fn built(
         }
         _ => None,
     };
-    let fill = |mut row: Fields, definition| {
+    let fill = |definition, row: &[Type]| {
+        let mut fields = SmallVec::<[&Type; 8]>::new();
+        row.iter().for_each(|field| fields.push(field));
         for (&position, value) in build.positions.iter().zip(given) {
-            row[position as usize] = value.set.clone();
+            fields[position as usize] = &value.set;
         }
-        Type::from_box(StructBox::checked(definition, row))
+        Type::from_box(StructBox::with_copies(definition, &fields))
     };
     let set = match (base, own) {
-        (Some(base), _) => fill(base.named_fields(budget)?, base.definition()),
-        (None, Some(own)) => {
+        (Some(base), _) if base.positions().is_none() => fill(base.definition(), base.fields()),
+        (_, Some(own)) => {
             // One row for each way to pick a box from every spread, so that fields stay related.
             let mut rows = vec![own.copy_fields()];
             for (position, spread) in spreads.iter().enumerate() {
                 rows = spread_over(rows, own.definition(), build, &spread.set, budget)
                     .map_err(|error| at_part(error, position))?;
             }
-            let boxes: Vec<_> = rows.into_iter().map(|row| fill(row, own.definition())).collect();
+            let boxes: Vec<_> = rows.iter().map(|row| fill(own.definition(), row)).collect();
             algebra::union_all(&boxes, budget)?
         }
-        (None, None) => Type::never(),
+        (_, None) => Type::never(),
     };
     budget.admit(&set)?;
-    if whole.is_exact() && parts.iter().all(Value::is_exact) {
+    if whole.is_exact() && parts.iter().all(|it| it.is_exact()) {
         return Ok(set.into());
     }
     with_terms(context, set, whole, build, parts)
 }
 
-pub(super) fn field_of_any(context: &mut Context, of: &Value, name: &str) -> Outcome<Value> {
+fn field_of_any(context: &mut Context, of: &Value, name: &str) -> Outcome<Value> {
     misfit::require_whole(&of.set)?;
     let set = read_field(&of.set, name, &mut context.budget).or_else(|_| {
         let tighter = context.tighten(of.clone())?;
@@ -197,33 +187,44 @@ fn with_terms(
     set: Type,
     whole: &Value,
     build: &Build,
-    parts: &[Value],
+    parts: &[&Value],
 ) -> Outcome<Value> {
     let (spreads, given) = parts.split_at(build.spreads);
-    let traits = Value::traits_from(parts.iter().chain([whole]));
+    let traits = Value::traits_from(parts.iter().copied().chain([whole]));
     let Some(definition) = whole.set.as_box().map(StructBox::definition) else {
         return Ok(context.within(set, traits));
     };
+    let are_others_exact = whole.is_exact() && spreads.iter().all(|it| it.is_exact());
     let mut fields = SmallVec::with_capacity(definition.bounds().len());
-    for (position, name) in definition.shape().fields.iter().enumerate() {
-        if let Some(at) = build.positions.iter().rposition(|&it| it as usize == position) {
-            fields.push(given[at].about.clone());
-            continue;
-        }
-        let position_in = |single: &StructBox| match single.definition() == definition {
-            true => Some(position),
-            false => single.definition().shape().position(name),
-        };
-        let has_field =
-            |it: &&Value| it.set.structs().boxes.iter().any(|it| position_in(it).is_some());
-        let source = spreads.iter().rfind(has_field).unwrap_or(whole);
-        fields.push(match source.set.as_one_struct().and_then(|boxes| position_in(&boxes[0])) {
-            _ if spreads.iter().all(Value::is_exact) && source.is_exact() => About::EXACT,
-            Some(at) => context.field_at(source, at)?.about,
-            None => About { traits: traits.inherited(), term: Term::None },
+    for position in 0..definition.bounds().len() {
+        fields.push(match build.positions.iter().rposition(|&it| it as usize == position) {
+            Some(at) => given[at].about.clone(),
+            None if are_others_exact => About::EXACT,
+            None => left_out(context, whole, spreads, (definition, position))?
+                .unwrap_or(About { traits: traits.inherited(), term: Term::None }),
         });
     }
     Ok(context.compose(set, fields, traits))
+}
+
+/// What is known of a field that is not given, from the last spread that has it or else from `whole`.
+fn left_out(
+    context: &mut Context,
+    whole: &Value,
+    spreads: &[&Value],
+    (definition, position): (&Definition, usize),
+) -> Outcome<Option<About>> {
+    let position_in = |single: &StructBox| match single.definition() == definition {
+        true => Some(position),
+        false => single.definition().shape().position(&definition.shape().fields[position]),
+    };
+    let has_field = |it: &&Value| it.set.structs().boxes.iter().any(|it| position_in(it).is_some());
+    let source = spreads.iter().copied().rfind(has_field).unwrap_or(whole);
+    Ok(match source.set.as_one_struct().and_then(|boxes| position_in(&boxes[0])) {
+        _ if spreads.iter().all(|it| it.is_exact()) && source.is_exact() => Some(About::EXACT),
+        Some(at) => Some(context.field_at(source, at)?.about),
+        None => None,
+    })
 }
 
 fn spread_over(

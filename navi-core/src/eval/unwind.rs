@@ -1,11 +1,11 @@
 //! The way of an error out through the frames, any of which may stop it.
 
-use std::{mem, ptr};
+use std::ptr;
 
 use ahash::HashSet;
 
 use super::{
-    Machine, Outcome,
+    Machine, Outcome, ValueRef,
     frame::{Mode, Purpose},
 };
 use crate::{
@@ -15,7 +15,6 @@ use crate::{
         chain::{extend_cycle, in_call},
     },
     program::instruction::Operand,
-    unknown::{Traits, Value},
 };
 
 impl Machine<'_> {
@@ -50,13 +49,13 @@ impl Machine<'_> {
     }
 
     pub(super) fn clear_frame(&mut self) {
-        self.stack.values.truncate(self.frame.floor as usize);
+        self.stack.truncate(self.frame.floor as usize);
         self.drop_unfinished();
     }
 
     /// Ends the branches and loops of the running frame.
     fn drop_unfinished(&mut self) {
-        self.stack.branchings.truncate(self.frame.branchings as usize);
+        self.branchings.truncate(self.frame.branchings as usize);
         self.loops.truncate(self.loops.partition_point(|it| it.level < self.callers.len()));
     }
 
@@ -66,7 +65,7 @@ impl Machine<'_> {
         self.pop_frame();
         let (key, name) = match frame.purpose {
             Purpose::Local(local) => {
-                self.stack.values[frame.slot(local.slot)] = Value::missing(Traits::PENDING);
+                self.stack[frame.slot(local.slot)] = ValueRef::Pending;
                 return extend_cycle(error, frame.slot(local.slot), &local.name);
             }
             Purpose::Global(global) => (ptr::from_ref(global).addr(), &global.name),
@@ -80,7 +79,7 @@ impl Machine<'_> {
         };
         error = extend_cycle(error, key, name);
         match (self.frame.written(), frame.purpose) {
-            (None, Purpose::Global(_)) | (_, Purpose::Call(_, Mode::Probe)) => error,
+            (None, Purpose::Global(_)) | (_, Purpose::Call(_, Mode::Check)) => error,
             (written, _) => {
                 in_call(error, name, written.map(|it| (&self.frame.module.origin, it.span)))
             }
@@ -102,23 +101,25 @@ impl Machine<'_> {
                 | ErrorKind::VariableType
         );
         let parameters = self.frame.slot(0)..self.frame.slot(function.parameters.len() as u32);
-        let is_in_body = self.frame.pc > function.body && !self.frame.module.origin.is_standard;
-        let is_on_sets = || self.stack.values[parameters.clone()].iter().any(|it| !it.is_single());
-        if !may_help || !is_in_body || self.trusts_sets || !is_on_sets() {
+        let is_on_sets =
+            || self.stack[parameters.clone()].iter().any(|&it| !self.arena.get(it).is_single());
+        if !may_help || self.frame.pc <= function.body || !function.takes_unknowns || !is_on_sets()
+        {
             return false;
         }
-        let returns = function.returns.map(|it| self.stack.read(&self.frame, it).clone());
-        self.stack.values.truncate(parameters.end);
+        let returns = function.returns.map(|it| self.peek(it));
+        self.stack.truncate(parameters.end);
         self.drop_unfinished();
-        self.stack.grow_to(self.frame.slot(function.slots));
+        self.add_slots(function.slots);
         if let Some((Operand::Slot(slot), declared)) = function.returns.zip(returns) {
             *self.slot_mut(slot) = declared;
         }
         self.context.return_to(self.frame.facts);
-        for argument in &mut self.stack.values[parameters] {
+        for place in parameters {
+            let argument = self.arena.get(self.stack[place]);
             if !argument.is_single() {
-                let Ok(one) = self.context.one_of(mem::take(argument)) else { return false };
-                *argument = one;
+                let Ok(one) = self.context.one_of(argument.clone()) else { return false };
+                self.stack[place] = self.keep(one);
             }
         }
         self.context.namer.has_unknowns = true;

@@ -29,22 +29,25 @@ use crate::{
 pub trait Observer {
     fn notice(&mut self, event: Event<'_>, place: Place<'_>);
 
-    /// Takes an error in surveyed code, or hands it back. `probed` is the function being probed.
+    /// Takes an error in surveyed code, or hands it back. `checked_function` is the function being probed.
     fn recover(&mut self, error: Error, _probed: Option<&Function>) -> Result<(), Error> {
         Err(error)
     }
+
+    /// May change each value that the evaluation makes.
+    fn revise(&mut self, _: &mut Value) {}
 }
 
-/// For an evaluation that only needs an [`Outlook`].
+/// For an evaluation that only needs an [`CheckMode`].
 impl Observer for () {
     fn notice(&mut self, _: Event<'_>, _: Place<'_>) {}
 }
 
 /// How an observer wants the program to run.
 #[derive(Clone, Copy, Default)]
-pub struct Outlook {
+pub struct CheckMode {
     /// The code that the host starts is being checked.
-    pub surveys: bool,
+    pub checks: bool,
     /// The arguments stand for every call, so a recursive call counts as its declared result.
     pub is_general: bool,
     /// Each step is an event.
@@ -73,7 +76,7 @@ pub enum Event<'e> {
     /// A check in surveyed code passed on the sets, but may fail for their values.
     Doubt(Error),
     /// The value of what is written there.
-    Sight(&'e Value),
+    HoverValue(&'e Value),
     /// A host function was taken for its declared result.
     Assumption,
 }
@@ -87,16 +90,16 @@ pub struct Place<'p> {
 }
 
 pub struct Observing<'a> {
-    observer: &'a mut dyn Observer,
-    outlook: Outlook,
+    pub observer: &'a mut (dyn Observer + 'static),
+    mode: CheckMode,
     /// The top-level values that have been computed again.
     repeated: HashSet<*const Global>,
 }
 
 /// How a frame is observed.
 #[derive(Clone, Copy, Default)]
-pub struct Watch {
-    pub is_surveyed: bool,
+pub struct FrameMode {
+    pub is_checked: bool,
     is_general: bool,
     is_traced: bool,
     depth: u16,
@@ -108,14 +111,15 @@ impl<'a> Machine<'a> {
     pub fn observed(
         module: &'a Module,
         limits: Limits,
-        observer: &'a mut dyn Observer,
-        outlook: Outlook,
+        observer: &'a mut (dyn Observer + 'static),
+        mode: CheckMode,
     ) -> Self {
         let mut machine = Self::new(module, limits);
-        let Outlook { surveys: is_surveyed, is_general, traces: is_traced, .. } = outlook;
-        machine.frame.watch = Watch { is_surveyed, is_general, is_traced, ..Watch::default() };
+        let CheckMode { checks: is_checked, is_general, traces: is_traced, .. } = mode;
+        machine.frame.observed_as =
+            FrameMode { is_checked, is_general, is_traced, ..FrameMode::default() };
         machine.observing =
-            Some(Box::new(Observing { observer, outlook, repeated: HashSet::default() }));
+            Some(Box::new(Observing { observer, mode, repeated: HashSet::default() }));
         machine
     }
 
@@ -123,7 +127,7 @@ impl<'a> Machine<'a> {
         self.entered();
         while !self.callers.is_empty() {
             let instruction = self.frame.advance();
-            self.frame.watch.floor = (self.stack.values.len() - instruction.operands()) as u32;
+            self.frame.observed_as.floor = (self.stack.len() - instruction.operands()) as u32;
             if let Err(error) = self.step_observed(instruction) {
                 self.unwind(error)?;
             }
@@ -133,12 +137,16 @@ impl<'a> Machine<'a> {
 
     fn step_observed(&mut self, instruction: &'a Instruction) -> Outcome {
         let (before, level) = (self.frame, self.callers.len());
-        let traces = before.watch.is_traced && before.written().is_some_and(|it| !it.is_quiet);
-        let operands =
-            if before.watch.is_traced { self.traced_operands(instruction) } else { Vec::new() };
-        if before.watch.is_surveyed
+        let traces =
+            before.observed_as.is_traced && before.written().is_some_and(|it| !it.is_quiet);
+        let operands = if before.observed_as.is_traced {
+            self.traced_operands(instruction)
+        } else {
+            Vec::new()
+        };
+        if before.observed_as.is_checked
             && let Instruction::Match { subject, .. } = *instruction
-            && !self.stack.read(&before, subject).set.is_never()
+            && !self.read(subject).set.is_never()
         {
             before
                 .parts()
@@ -146,7 +154,8 @@ impl<'a> Machine<'a> {
                 .for_each(|&arm| self.notice(Event::ArmMet { is_taken: false }, arm));
         }
         if !self.step_otherwise(instruction)? {
-            self.step(instruction)?;
+            self.frame.pc -= 1;
+            self.advance(true)?;
         }
         if self.callers.len() > level {
             self.entered();
@@ -155,7 +164,7 @@ impl<'a> Machine<'a> {
         } else {
             let is_taken =
                 matches!(instruction, Instruction::Arm { .. }) && self.frame.pc == before.pc;
-            if is_taken && before.watch.is_surveyed {
+            if is_taken && before.observed_as.is_checked {
                 self.notice(Event::ArmMet { is_taken }, before.span());
             }
             if traces {
@@ -168,22 +177,24 @@ impl<'a> Machine<'a> {
     /// Runs the instructions that work otherwise under an observer, and returns whether this is one.
     fn step_otherwise(&mut self, instruction: &Instruction) -> Outcome<bool> {
         let Some(observing) = &mut self.observing else { return Ok(false) };
-        let repeats = observing.outlook.repeats && !self.frame.module.origin.is_standard;
+        let repeats = observing.mode.repeats && !self.frame.module.origin.is_standard;
         match (instruction, self.frame.purpose) {
             // A constant is computed only once, and that may be in a call.
-            (&Instruction::Show(operand), purpose)
-                if self.frame.watch.is_surveyed || matches!(purpose, Purpose::Constant(_)) =>
+            (&Instruction::Hover(operand), purpose)
+                if self.frame.observed_as.is_checked || matches!(purpose, Purpose::Constant(_)) =>
             {
-                self.show(&self.stack.read(&self.frame, operand).clone(), self.frame.span());
+                self.hover(&self.read(operand).clone(), self.frame.span());
             }
-            (Instruction::Survey { .. }, _) => return Ok(self.frame.watch.is_surveyed),
+            (Instruction::SkipUnlessChecked { .. }, _) => {
+                return Ok(self.frame.observed_as.is_checked);
+            }
             (&Instruction::Need { constant, entry }, _) if repeats => {
                 self.enter_constant(constant, entry)?
             }
             (&Instruction::Global { target, .. }, _) if repeats => {
                 let (module, global) = self.frame.module.global(target);
-                let is_shown = !observing.outlook.traces
-                    || self.frame.written().is_some_and(|it| !it.is_quiet);
+                let is_shown =
+                    !observing.mode.traces || self.frame.written().is_some_and(|it| !it.is_quiet);
                 if module.origin.is_standard || !is_shown || !observing.repeated.insert(global) {
                     return Ok(false);
                 }
@@ -202,14 +213,12 @@ impl<'a> Machine<'a> {
         let is_running =
             |frame: &Frame<'_>| frame.function().is_some_and(|it| ptr::eq(it, function));
         match function.implementation {
-            _ if self.stack.values[self.arguments(function)]
-                .iter()
-                .any(|it| it.has(Traits::SPOILED)) => {}
+            _ if self.arguments(function).any(|it| it.has(Traits::SPOILED)) => {}
             Implementation::Unbound if self.frame.module.is_for_checking => {
                 self.notice(Event::Assumption, Span::NONE)
             }
             Implementation::Navi
-                if self.frame.watch.is_general && self.callers.iter().any(is_running) =>
+                if self.frame.observed_as.is_general && self.callers.iter().any(is_running) =>
             {
                 if function.returns.is_none() && !function.is_unchecked {
                     let message =
@@ -220,8 +229,7 @@ impl<'a> Machine<'a> {
             }
             _ => return Ok(false),
         }
-        let result = self.any_result(function);
-        self.give(result);
+        self.give_any_result(function);
         Ok(true)
     }
 
@@ -229,22 +237,27 @@ impl<'a> Machine<'a> {
     fn entered(&mut self) {
         let (frame, Some(&caller)) = (self.frame, self.callers.last()) else { return };
         let is_by_host = self.callers.len() == 1;
-        let is_traced = caller.watch.is_traced && caller.written().is_none_or(|it| !it.is_quiet);
-        let mut watch = Watch { is_traced, ..caller.watch };
+        let is_traced =
+            caller.observed_as.is_traced && caller.written().is_none_or(|it| !it.is_quiet);
+        let mut observed_as = FrameMode { is_traced, ..caller.observed_as };
         let arguments: Vec<_>;
         let step = match frame.purpose {
-            Purpose::Call(_, Mode::Probe) => {
-                watch.is_general = true;
+            Purpose::Call(_, Mode::Check) => {
+                observed_as.is_general = true;
                 None
             }
             Purpose::Call(function, _) => {
-                watch.is_surveyed = false;
-                let given = &self.stack.values[self.arguments(function)];
-                arguments = given.iter().filter(|_| is_traced).map(|it| it.set.clone()).collect();
+                observed_as.is_checked = false;
+                arguments = self
+                    .arguments(function)
+                    .filter(|_| is_traced)
+                    .map(|it| it.set.clone())
+                    .collect();
                 Some((Event::Call(&function.name, &arguments), caller.module, caller.span()))
             }
             Purpose::Global(global) => {
-                (watch.is_surveyed, watch.is_general) = (watch.is_surveyed && is_by_host, false);
+                (observed_as.is_checked, observed_as.is_general) =
+                    (observed_as.is_checked && is_by_host, false);
                 (!global.is_struct).then_some((
                     Event::Definition(&global.name),
                     frame.module,
@@ -252,7 +265,7 @@ impl<'a> Machine<'a> {
                 ))
             }
             Purpose::Local(local) => {
-                watch.is_surveyed &= frame.base == caller.base && !frame.repeats_caller;
+                observed_as.is_checked &= frame.base == caller.base && !frame.repeats_caller;
                 let is_shown = local.sort != LocalSort::Struct;
                 is_shown.then_some((Event::Definition(&local.name), frame.module, local.span))
             }
@@ -262,26 +275,30 @@ impl<'a> Machine<'a> {
         if let Some(((event, module, span), observing)) =
             step.filter(|_| is_traced).zip(self.observing.as_mut())
         {
-            observing
-                .observer
-                .notice(event, Place { origin: &module.origin, span, depth: watch.depth.into() });
+            observing.observer.notice(
+                event,
+                Place { origin: &module.origin, span, depth: observed_as.depth.into() },
+            );
         }
         let is_hidden = frame.module.origin.is_standard
             || (!has_step && matches!(frame.purpose, Purpose::Global(_) | Purpose::Local(_)));
-        watch.depth = watch.depth.saturating_add(has_step.into());
-        self.frame.watch = Watch { is_traced: is_traced && !is_hidden, ..watch };
+        observed_as.depth = observed_as.depth.saturating_add(has_step.into());
+        self.frame.observed_as = FrameMode { is_traced: is_traced && !is_hidden, ..observed_as };
     }
 
     /// Tells the observer the value of what is written at `span`.
-    pub fn show(&mut self, value: &Value, span: Span) {
-        if self.frame.module.is_for_showing {
-            self.notice(Event::Sight(value), span);
+    pub fn hover(&mut self, value: &Value, span: Span) {
+        if self.frame.module.is_for_hover {
+            self.notice(Event::HoverValue(value), span);
         }
     }
 
     fn notice(&mut self, event: Event<'_>, span: Span) {
-        let place =
-            Place { origin: &self.frame.module.origin, span, depth: self.frame.watch.depth.into() };
+        let place = Place {
+            origin: &self.frame.module.origin,
+            span,
+            depth: self.frame.observed_as.depth.into(),
+        };
         if let Some(observing) = &mut self.observing {
             observing.observer.notice(event, place);
         }

@@ -7,7 +7,7 @@ use super::Event;
 use crate::{
     error::{Error, ErrorKind},
     eval::{
-        Machine, Outcome,
+        Machine, Outcome, ValueRef,
         frame::{Frame, Mode, Purpose},
     },
     program::instruction::Instruction,
@@ -25,35 +25,33 @@ impl<'a> Machine<'a> {
         let is_gathering_cycle = error.0.cycle.as_ref().is_some_and(|cycle| cycle.start.is_some());
         match &mut self.observing {
             Some(observing)
-                if frame.watch.is_surveyed
+                if frame.observed_as.is_checked
                     && !is_gathering_cycle
                     && error.kind() != ErrorKind::Limit =>
             {
                 let mut frames = self.callers.iter().chain([&self.frame]).rev();
-                let probed = frames.find(|it| matches!(it.purpose, Purpose::Call(_, Mode::Probe)));
-                observing.observer.recover(error, probed.and_then(Frame::function))
+                let checked_function =
+                    frames.find(|it| matches!(it.purpose, Purpose::Call(_, Mode::Check)));
+                observing.observer.recover(error, checked_function.and_then(Frame::function))
             }
             _ => Err(error),
         }
     }
 
     pub fn doubt(&mut self, doubt: Error) {
-        if self.frame.watch.is_surveyed {
+        if self.frame.observed_as.is_checked {
             self.notice(Event::Doubt(doubt), self.frame.span());
         }
     }
 
     pub(in crate::eval) fn doubt_unless_covered(
         &mut self,
-        position: usize,
-        bound: &Value,
+        value: ValueRef<'a>,
+        bound: ValueRef<'a>,
         subject: &dyn Fn() -> String,
     ) -> Outcome {
-        let value = &self.stack.values[position];
-        if !self.frame.watch.is_surveyed
-            || !bound.has(Traits::VARIES)
-            || self.context.covers(bound, value)?
-        {
+        let (value, bound) = (self.arena.get(value), self.arena.get(bound));
+        if !bound.has(Traits::VARIES) || self.context.covers(bound, value)? {
             return Ok(());
         }
         let can_fit = self.context.relation(value, bound)?.meets(Relation::EQUAL);
@@ -71,24 +69,22 @@ impl<'a> Machine<'a> {
     pub(in crate::eval) fn recover(&mut self, error: Error) -> Outcome {
         let frame = self.frame;
         if let Purpose::Call(function, Mode::Run) = frame.purpose
-            && frame.watch.is_general
+            && frame.observed_as.is_general
             && function.is_unchecked
             && frame.pc > function.body
             && error.kind() != ErrorKind::Limit
         {
             // Whether it fails for the arguments that really occur is left to run time.
-            let result = self.any_result(function);
-            self.clear_frame();
-            self.give(result);
+            self.give_any_result(function);
             return Ok(());
         }
         self.object_in(frame, error)?;
-        let (code, spoiled) = (&frame.module.code, Value::missing(Traits::SPOILED));
-        self.stack.values.truncate(frame.watch.floor as usize);
+        let (code, spoiled) = (&frame.module.code, ValueRef::SPOILED);
+        self.stack.truncate(frame.observed_as.floor as usize);
         match code.instructions[frame.pc as usize - 1] {
             Instruction::Force { slot, .. } => *self.slot_mut(slot) = spoiled,
             Instruction::Need { constant, .. } | Instruction::Global { constant, .. } => {
-                _ = code.constants[constant as usize].set(spoiled);
+                _ = code.constants[constant as usize].set(Value::missing(Traits::SPOILED));
             }
             Instruction::Return(_) => self.give(spoiled),
             _ => self.stack.push(spoiled),

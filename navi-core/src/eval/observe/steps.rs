@@ -6,15 +6,14 @@ use crate::{
     eval::{Machine, frame::Frame},
     program::instruction::{Callee, Instruction, Operand},
     types::Type,
-    unknown::Value,
 };
 
 impl Machine<'_> {
     /// Closes the step of a frame that has ended.
     pub(super) fn left(&mut self, frame: &Frame<'_>, returned: Option<&Type>) {
-        if frame.watch.depth > self.frame.watch.depth {
+        if frame.observed_as.depth > self.frame.observed_as.depth {
             let result = if frame.function().is_some() {
-                Some(self.stack.top().set.clone())
+                Some(self.read(Operand::Stack).set.clone())
             } else {
                 returned.cloned()
             };
@@ -23,30 +22,25 @@ impl Machine<'_> {
     }
 
     pub(super) fn traced_operands(&self, instruction: &Instruction) -> Vec<Type> {
-        let sets = |values: &[&Value]| values.iter().map(|it| it.set.clone()).collect();
-        match *instruction {
+        let pair = |left: Operand, right: Operand| match left {
+            Operand::Stack => vec![self.last(1 + right.on_stack())[0], self.peek(right)],
+            _ => vec![self.peek(left), self.peek(right)],
+        };
+        let operands = match *instruction {
             Instruction::Intersect(left, right) | Instruction::Binary { left, right, .. } => {
-                sets(&self.stack.read_pair(&self.frame, left, right))
+                pair(left, right)
             }
-            Instruction::Connect { .. } => {
-                sets(&self.stack.read_pair(&self.frame, Operand::Stack, Operand::Stack))
-            }
+            Instruction::Connect { .. } => pair(Operand::Stack, Operand::Stack),
             Instruction::Unary { operand, .. }
             | Instruction::Return(operand)
-            | Instruction::Test { condition: operand, .. } => {
-                sets(&[self.stack.read(&self.frame, operand)])
-            }
+            | Instruction::Test { condition: operand, .. } => vec![self.peek(operand)],
             Instruction::Arm { pattern, .. } => {
-                let rest = self.stack.branchings.last().map(|it| &it.branching.rest);
-                sets(
-                    &rest
-                        .into_iter()
-                        .chain(pattern.map(|it| self.stack.read(&self.frame, it)))
-                        .collect::<Vec<_>>(),
-                )
+                let rest = self.branchings.last().map(|it| it.rest);
+                rest.into_iter().chain(pattern.map(|it| self.peek(it))).collect()
             }
             _ => Vec::new(),
-        }
+        };
+        operands.into_iter().map(|it| self.arena.get(it).set.clone()).collect()
     }
 
     /// Reports what an instruction did that stayed in its frame.
@@ -57,20 +51,21 @@ impl Machine<'_> {
         operands: &[Type],
     ) {
         let (span, has_skipped) = (before.span(), self.frame.pc != before.pc);
-        let result = self.stack.values.last().map_or_else(Type::never, |it| it.set.clone());
+        let result =
+            self.stack.last().map_or_else(Type::never, |&it| self.arena.get(it).set.clone());
         match *instruction {
             Instruction::Unary { function, .. }
             | Instruction::Binary { function, .. }
             | Instruction::Connect { function, .. } => {
                 self.notice(
-                    Event::Call(&self.callee(Callee::Global(function)).1.name, operands),
+                    Event::Call(&self.callee(Callee::Global(function.target)).1.name, operands),
                     span,
                 );
                 self.notice(Event::Result(&result), span);
             }
             Instruction::Intersect(..) => self.notice(Event::Intersection(operands, &result), span),
             Instruction::Global { constant, target } => {
-                let is_never = self.stack.read(before, Operand::Constant(constant)).set.is_never();
+                let is_never = self.read(Operand::Constant(constant)).set.is_never();
                 if is_never && before.module.used(target.module).origin.is_standard {
                     self.notice(Event::Never, span);
                 }
@@ -99,18 +94,18 @@ impl Machine<'_> {
 
     fn trace_struct(&mut self, build: u32, result: &Type, span: Span) {
         let whole = self.frame.module.code.builds[build as usize].whole;
-        if let Some(whole) = self.stack.read(&self.frame, whole).set.as_box().cloned() {
+        if let Some(whole) = self.read(whole).set.as_box().cloned() {
             self.notice(Event::Struct(whole.definition().name(), result), span);
         }
     }
 
     fn open_step(&mut self, event: Event<'_>, span: Span) {
         self.notice(event, span);
-        self.frame.watch.depth = self.frame.watch.depth.saturating_add(1);
+        self.frame.observed_as.depth = self.frame.observed_as.depth.saturating_add(1);
     }
 
     fn close_step(&mut self, result: &Type) {
-        self.frame.watch.depth = self.frame.watch.depth.saturating_sub(1);
+        self.frame.observed_as.depth = self.frame.observed_as.depth.saturating_sub(1);
         self.notice(Event::Result(result), Span::NONE);
     }
 }

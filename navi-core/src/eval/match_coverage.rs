@@ -1,6 +1,6 @@
 //! What is left of a `match` subject, where that cannot be written down exactly.
 
-use super::{Machine, Outcome, branching::Branching};
+use super::{Machine, Outcome, branch::Branching};
 use crate::{
     base::budget::Budget,
     error::{Error, ErrorKind},
@@ -15,7 +15,7 @@ const MOST_BOXES: usize = 64;
 const STEPS_PER_ARM: u64 = 20_000;
 
 /// The patterns so far, once `rest` alone no longer shows what they took.
-pub struct Ledger {
+pub struct MatchCoverage {
     subject: Type,
     certain: Vec<Type>,
     /// Supersets of patterns that are not exact.
@@ -27,16 +27,16 @@ pub struct Ledger {
 impl Machine<'_> {
     /// Evaluation only fails if the patterns cannot take all values. The checker wants them to be sure to.
     #[cold]
-    pub(super) fn require_exhausted(&mut self, branching: &mut Branching) -> Outcome {
-        let mut rest = branching.rest.set.clone();
-        if let Some(ledger) = &branching.ledger {
+    pub(super) fn require_exhausted(&mut self, branching: &mut Branching<'_>) -> Outcome {
+        let mut rest = self.arena.get(branching.rest).set.clone();
+        if let Some(coverage) = &branching.coverage {
             let budget = &mut self.context.budget;
-            let certain: Vec<_> = ledger.certain.iter().collect();
-            if !algebra::has_value(&[&ledger.subject, &rest], &certain, budget)? {
+            let certain: Vec<_> = coverage.certain.iter().collect();
+            if !algebra::has_value(&[&coverage.subject, &rest], &certain, budget)? {
                 return Ok(());
             }
-            let all: Vec<_> = ledger.certain.iter().chain(&ledger.doubtful).collect();
-            if !algebra::has_value(&[&ledger.subject, &rest], &all, budget)? {
+            let all: Vec<_> = coverage.certain.iter().chain(&coverage.doubtful).collect();
+            if !algebra::has_value(&[&coverage.subject, &rest], &all, budget)? {
                 branching.choice = branching.choice.without(Traits::INHABITED);
                 let message = format!("this `match` may have no arm for `{}`", brief(&rest));
                 let help = "a computed pattern need not hold every value that it can; add a last arm `_ => ...`";
@@ -63,15 +63,15 @@ impl Machine<'_> {
     }
 }
 
-/// What is left after an arm. If that cannot be written down exactly, the ledger keeps the pattern.
+/// What is left after an arm. If that cannot be written down exactly, the coverage keeps the pattern.
 pub fn subtract(
     context: &mut Context,
-    branching: &mut Branching,
+    branching: &mut Branching<'_>,
     rest: &Value,
     pattern: &Value,
     is_plain: bool,
 ) -> Outcome<Value> {
-    if branching.ledger.as_ref().is_some_and(|it| it.deferred > 0)
+    if branching.coverage.as_ref().is_some_and(|it| it.deferred > 0)
         && context.covers(pattern, rest)?
     {
         return Ok(Value::default());
@@ -79,24 +79,24 @@ pub fn subtract(
     let boxes = |it: &Value| it.set.structs().boxes.len();
     // A subject that comes with many boxes may keep them.
     let most = if boxes(rest) > MOST_BOXES { 2 * boxes(rest) } else { 0 };
-    let left = match &branching.ledger {
-        Some(ledger) if ledger.deferred > 0 => None,
+    let left = match &branching.coverage {
+        Some(coverage) if coverage.deferred > 0 => None,
         _ => {
             Some(context.difference(rest, pattern)?).filter(|it| boxes(it) <= MOST_BOXES.max(most))
         }
     };
-    if !is_plain || left.is_none() || branching.ledger.is_some() {
-        let ledger = branching.ledger.get_or_insert_with(|| {
-            Box::new(Ledger {
+    if !is_plain || left.is_none() || branching.coverage.is_some() {
+        let coverage = branching.coverage.get_or_insert_with(|| {
+            Box::new(MatchCoverage {
                 subject: rest.set.clone(),
                 certain: Vec::new(),
                 doubtful: Vec::new(),
                 deferred: 0,
             })
         });
-        ledger.certain.push(context.certain_part(pattern)?);
-        ledger.doubtful.extend((!pattern.is_exact()).then(|| pattern.set.clone()));
-        ledger.deferred += usize::from(left.is_none());
+        coverage.certain.push(context.certain_part(pattern)?);
+        coverage.doubtful.extend((!pattern.is_exact()).then(|| pattern.set.clone()));
+        coverage.deferred += usize::from(left.is_none());
     }
     let left = left.unwrap_or_else(|| rest.clone());
     context.budget.admit(&left.set)?;
@@ -106,14 +106,15 @@ pub fn subtract(
 /// The part without what earlier arms took but left in the rest, as far as that is affordable.
 pub fn without_deferred(
     context: &mut Context,
-    branching: &mut Branching,
+    branching: &mut Branching<'_>,
     part: Value,
     is_read: bool,
 ) -> Outcome<Value> {
-    let Some(ledger) = branching.ledger.as_ref().filter(|it| it.deferred > 0) else {
+    let Some(coverage) = branching.coverage.as_ref().filter(|it| it.deferred > 0) else {
         return Ok(part);
     };
-    let taken: Vec<_> = ledger.certain[ledger.certain.len() - ledger.deferred..].iter().collect();
+    let taken: Vec<_> =
+        coverage.certain[coverage.certain.len() - coverage.deferred..].iter().collect();
     match context
         .budget
         .attempt(STEPS_PER_ARM, |budget| algebra::has_value(&[&part.set], &taken, budget))
