@@ -6,13 +6,14 @@ use smallvec::SmallVec;
 
 use super::{
     Value, Violation,
-    clues::Searches,
+    discriminant_index::Searches,
     reading::{Reading, keys, position, readings, tag_filter},
     violation::Path,
 };
 use crate::{
     base::{
-        budget::{Budget, Metered, Recursive},
+        budget::{Budget, Metered},
+        deep::Recursive,
         limits::Limits,
         suggest::did_you_mean,
     },
@@ -218,9 +219,11 @@ impl Validator {
     /// from level to level.
     fn is_in_a_box(&mut self, ty: &Type, value: &Value) -> Metered<bool> {
         let boxes = ty.structs().boxes;
-        let clues = (boxes.len() > FEW_BOXES).then(|| self.searches.clues_for(ty));
-        let Some(clues) = clues.flatten() else { return Ok(self.find(boxes, value)?.is_some()) };
-        let likely = clues.likely(value);
+        let discriminants = (boxes.len() > FEW_BOXES).then(|| self.searches.clues_for(ty));
+        let Some(discriminants) = discriminants.flatten() else {
+            return Ok(self.find(boxes, value)?.is_some());
+        };
+        let likely = discriminants.likely(value);
         if self.find(likely.iter().map(|&at| &boxes[at]), value)?.is_some() {
             return Ok(true);
         }

@@ -1,7 +1,7 @@
 //! Real values: anything `Serialize` is captured as a tree, and then checked or given its type.
 
 mod capture;
-mod clues;
+mod discriminant_index;
 mod exact;
 pub mod json;
 mod reading;
@@ -11,7 +11,7 @@ mod violation;
 use std::fmt;
 
 use ahash::HashSet;
-use serde::Serialize;
+use serde_core::Serialize;
 
 use crate::{
     base::limits::Limits,

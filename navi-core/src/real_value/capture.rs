@@ -2,7 +2,7 @@
 
 use std::{any::type_name, fmt};
 
-use serde::{Serialize, Serializer, ser};
+use serde_core::{Serialize, Serializer, ser};
 
 use super::{Named, Value, json};
 use crate::types::Type;

@@ -21,7 +21,7 @@ use crate::{
 /// A field with more texts or variants than this is no tag.
 const MOST_TAGS: usize = 8;
 
-/// Clues pay for themselves once a union has been searched this often.
+/// An index pays for itself once a union has been searched this often.
 const SEARCHES_WITHOUT_CLUES: usize = 32;
 
 /// Positions among the union's boxes, in ascending order.
@@ -35,11 +35,11 @@ struct Searched {
     /// Held so that no other union gets its address.
     union: Type,
     count: usize,
-    clues: Option<Arc<Clues>>,
+    discriminants: Option<Arc<DiscriminantIndex>>,
 }
 
 /// What each word says. A word is a key, or the name of a struct or variant.
-pub struct Clues(HashMap<Box<str>, Word>);
+pub struct DiscriminantIndex(HashMap<Box<str>, Word>);
 
 #[derive(Default)]
 struct Word {
@@ -52,18 +52,18 @@ struct Word {
 }
 
 impl Searches {
-    /// Counts a search of the union, and gives its clues once they are worth making.
-    pub fn clues_for(&mut self, union: &Type) -> Option<Arc<Clues>> {
-        let first = || Searched { union: union.clone(), count: 0, clues: None };
-        let Searched { union, count, clues } =
+    /// Counts a search of the union, and gives its index once that is worth making.
+    pub fn clues_for(&mut self, union: &Type) -> Option<Arc<DiscriminantIndex>> {
+        let first = || Searched { union: union.clone(), count: 0, discriminants: None };
+        let Searched { union, count, discriminants } =
             self.0.entry(union.structs().boxes.as_ptr().addr()).or_insert_with(first);
         *count += 1;
-        let make = || Arc::new(Clues::new(union.structs().boxes));
-        (*count > SEARCHES_WITHOUT_CLUES).then(|| clues.get_or_insert_with(make).clone())
+        let make = || Arc::new(DiscriminantIndex::new(union.structs().boxes));
+        (*count > SEARCHES_WITHOUT_CLUES).then(|| discriminants.get_or_insert_with(make).clone())
     }
 }
 
-impl Clues {
+impl DiscriminantIndex {
     fn new(boxes: &[StructBox]) -> Self {
         let mut words = HashMap::<Box<str>, Word>::default();
         let structs = boxes.iter().enumerate().filter(|it| !it.1.definition().is_collection());
