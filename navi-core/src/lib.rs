@@ -1,28 +1,35 @@
 //! The engine behind [`navi-types`](https://docs.rs/navi-types). Depend on that crate instead.
 //!
-//! What this crate exports from its root is re-exported there and is stable. The hidden modules
-//! serve the sibling crates and may change in any release.
+//! What this crate exports from its root is re-exported there and is stable. `internal` lists
+//! what else the sibling crates may use.
 
 #[doc(hidden)]
-pub mod base;
+mod base;
 #[doc(hidden)]
-pub mod check;
+mod check;
 #[doc(hidden)]
-pub mod compile;
+mod compile;
 #[doc(hidden)]
-pub mod error;
+mod error;
 #[doc(hidden)]
-pub mod eval;
+mod eval;
 #[doc(hidden)]
-pub mod host;
+mod host;
 #[doc(hidden)]
-pub mod program;
+mod infer;
 #[doc(hidden)]
-pub mod syntax;
+pub mod internal;
 #[doc(hidden)]
-pub mod types;
+mod program;
+#[cfg(feature = "serde")]
 #[doc(hidden)]
-pub mod unknown;
+mod real_value;
+#[doc(hidden)]
+mod syntax;
+#[doc(hidden)]
+mod types;
+#[doc(hidden)]
+mod unknown;
 
 pub use base::{
     limits::Limits,
@@ -33,10 +40,11 @@ pub use check::{
     trace::{Step, StepKind, Trace},
 };
 pub use error::{Error, ErrorKind};
-#[cfg(feature = "serde")]
-pub use host::value::Violation;
 pub use host::{
-    expression::Expression, function::Function, intrinsic::IntrinsicFn, node::NodeDefinition,
+    expression::Expression, function::Function, intrinsic::IntrinsicFn,
+    node_definition::NodeDefinition,
 };
-pub use program::node::PortDefinition;
+pub use program::node_code::PortDefinition;
+#[cfg(feature = "serde")]
+pub use real_value::Violation;
 pub use types::{Instance, NumberRange, Part, Type, fit::Fit};

@@ -8,12 +8,14 @@ use crate::{
     error::{Error, ErrorKind, raw_span},
     eval::{Event, Observer, Place},
     program::{Module, code::Function},
-    unknown::Value,
+    unknown::{About, Traits, Value},
 };
 
 /// What the check of one definition found.
 #[derive(Default)]
-pub struct Survey {
+pub struct CheckLog {
+    /// Takes every set for exact, as version 0.1 did.
+    pub trusts_sets: bool,
     pub errors: Vec<Error>,
     pub doubts: Vec<Error>,
     /// Whether each arm that the checked code met was ever taken.
@@ -21,22 +23,35 @@ pub struct Survey {
     /// Whether a host function was taken for its declared result.
     pub has_assumed: bool,
     /// Each with the id of the origin that its span belongs to.
-    pub sights: Vec<(u64, Span, Value)>,
+    pub hover_values: Vec<(u64, Span, Value)>,
 }
 
-impl Observer for Survey {
+impl Observer for CheckLog {
     fn notice(&mut self, event: Event<'_>, place: Place<'_>) {
         match event {
             Event::ArmMet { is_taken } => *self.arms.entry(place.span).or_default() |= is_taken,
             Event::Doubt(doubt) => self.doubts.push(doubt.at(place.origin, place.span)),
-            Event::Sight(value) => self.sights.push((place.origin.id, place.span, value.clone())),
+            Event::HoverValue(value) => {
+                self.hover_values.push((place.origin.id, place.span, value.clone()))
+            }
             Event::Assumption => self.has_assumed = true,
             _ => {}
         }
     }
 
-    fn recover(&mut self, mut error: Error, probed: Option<&Function>) -> Result<(), Error> {
-        if let Some(function) = probed {
+    fn revise(&mut self, value: &mut Value) {
+        // Only what came after version 0.1, such as `for`, makes unknowns here.
+        if self.trusts_sets && !value.has(Traits::VARIES) && !value.has(Traits::SPOILED) {
+            value.about = About::EXACT;
+        }
+    }
+
+    fn recover(
+        &mut self,
+        mut error: Error,
+        checked_function: Option<&Function>,
+    ) -> Result<(), Error> {
+        if let Some(function) = checked_function {
             mention_unchecked(&mut error, "def", &function.name);
         }
         self.errors.push(error);

@@ -6,8 +6,8 @@
 
 mod assertion;
 mod findings;
-mod node;
-pub mod sights;
+pub mod hover_values;
+mod node_checker;
 pub mod trace;
 
 pub use assertion::run_assertion;
@@ -19,7 +19,7 @@ use crate::{
     base::{budget::Budget, limits::Limits},
     compile::Compiled,
     error::{Error, ErrorKind},
-    eval::{Machine, Outlook},
+    eval::{CheckMode, Machine},
     program::{
         Module,
         instruction::{Callee, Target},
@@ -27,8 +27,8 @@ use crate::{
     types::Type,
     unknown::{Traits, Value},
 };
-use findings::{Survey, mention_unchecked, tidy, unknown_fields};
-use sights::Sights;
+use findings::{CheckLog, mention_unchecked, tidy, unknown_fields};
+use hover_values::HoverValues;
 
 /// A whole check may take as many steps as this many evaluations.
 const EVALUATIONS: u64 = 2;
@@ -62,7 +62,7 @@ pub struct Checked {
     pub report: Report,
     /// The positions of the assertions that need a host function.
     pub undecided: Vec<usize>,
-    pub sights: Sights,
+    pub hover_values: HoverValues,
 }
 
 /// One thing to check, by its position among those of its sort.
@@ -81,6 +81,8 @@ struct Checker {
     steps_left: u64,
     /// Whether some value may rest on a host function's declared result.
     has_assumed: bool,
+    /// Whether it checks as version 0.1 did.
+    is_first_release: bool,
 }
 
 /// Checks every definition. `as_released` compiles the same module without guards. An expression
@@ -93,35 +95,38 @@ pub fn check(
     let (module, findings) = (&*compiled.module, &compiled.findings);
     let is_cut_short = findings.errors.iter().any(|error| error.kind() == ErrorKind::Limit);
     let steps_left = if is_cut_short { 0 } else { limits.steps.saturating_mul(EVALUATIONS) };
-    let [mut checker, mut second_checker] =
-        [(); 2].map(|()| Checker { limits, steps_left, has_assumed: false });
+    let [mut checker, mut second_checker] = [false, true].map(|is_first_release| Checker {
+        limits,
+        steps_left,
+        has_assumed: false,
+        is_first_release,
+    });
     let (mut errors, mut warnings) =
         ([&findings.errors[..], &findings.latent].concat(), findings.warnings.clone());
     let (mut arms, mut undecided, mut released) = (HashMap::<_, bool>::default(), Vec::new(), None);
-    let (mut sights, mut budget) = (Sights::default(), Budget::new(limits));
+    let (mut hover_values, mut budget) = (HoverValues::default(), Budget::new(limits));
     for subject in subjects(module, as_released.is_none()) {
-        let mut survey = checker.survey(module, subject);
-        for (_, span, value) in survey.sights.drain(..).filter(|it| it.0 == module.origin.id) {
-            sights.add(span, value, &mut budget);
+        let mut log = checker.check(module, subject);
+        for (_, span, value) in log.hover_values.drain(..).filter(|it| it.0 == module.origin.id) {
+            hover_values.add(span, value, &mut budget);
         }
-        if let (Subject::Assertion(position), true) = (subject, survey.has_assumed) {
+        if let (Subject::Assertion(position), true) = (subject, log.has_assumed) {
             // What went wrong may only be due to the assumption. The test will tell.
             undecided.push(position);
-        } else if survey.errors.is_empty() {
-            survey
-                .arms
+        } else if log.errors.is_empty() {
+            log.arms
                 .into_iter()
                 .for_each(|(arm, is_taken)| *arms.entry(arm).or_default() |= is_taken);
-            warnings.append(&mut survey.doubts);
+            warnings.append(&mut log.doubts);
         } else {
             let passed_before = as_released.is_some_and(|compile| {
                 let released: &Compiled = released.get_or_insert_with(compile);
                 let has_steps = second_checker.steps_left > 0;
-                let before = second_checker.survey(&released.module, subject);
+                let before = second_checker.check(&released.module, subject);
                 let is_undecided = matches!(subject, Subject::Assertion(_)) && before.has_assumed;
                 has_steps && (before.errors.is_empty() || is_undecided)
             });
-            if passed_before { &mut warnings } else { &mut errors }.append(&mut survey.errors);
+            if passed_before { &mut warnings } else { &mut errors }.append(&mut log.errors);
         }
     }
     errors.extend(unknown_fields(compiled));
@@ -140,7 +145,7 @@ pub fn check(
     Checked {
         report: Report { errors: tidy(module, errors), warnings: tidy(module, warnings) },
         undecided,
-        sights,
+        hover_values,
     }
 }
 
@@ -168,61 +173,69 @@ fn subjects(module: &Module, is_expression: bool) -> Vec<Subject> {
 }
 
 impl Checker {
-    fn survey(&mut self, module: &Module, subject: Subject) -> Survey {
-        let (code, mut survey) = (&module.code, Survey::default());
+    fn check(&mut self, module: &Module, subject: Subject) -> CheckLog {
+        let (code, mut log) =
+            (&module.code, CheckLog { trusts_sets: self.is_first_release, ..CheckLog::default() });
         if self.steps_left == 0 {
-            return survey;
+            return log;
         }
-        let outlook = Outlook {
-            surveys: true,
+        let mode = CheckMode {
+            checks: true,
             is_general: matches!(subject, Subject::Node(_)),
             repeats: self.has_assumed && matches!(subject, Subject::Assertion(_)),
             traces: false,
         };
-        let mut machine = Machine::observed(module, self.limits, &mut survey, outlook);
-        let (span, outcome) = match subject {
+        let mut machine = Machine::observed(module, self.limits, &mut log, mode);
+        machine.context.budget.ignores_rounding = self.is_first_release;
+        let (span, (outcome, steps)) = match subject {
             Subject::Global(index) => {
-                (code.globals[index].span, machine.compute(&code.globals[index]))
+                (code.globals[index].span, counted(machine, |it| it.compute(&code.globals[index])))
             }
-            Subject::Meta(index) => (code.meta[index].span, machine.compute(&code.meta[index])),
+            Subject::Meta(index) => {
+                (code.meta[index].span, counted(machine, |it| it.compute(&code.meta[index])))
+            }
             Subject::Function(index) => (
                 code.functions[index as usize].span,
-                machine.probe(Callee::Global(Target { module: 0, index })).map(drop),
+                counted(machine, |it| {
+                    it.check_function(Callee::Global(Target { module: 0, index })).map(drop)
+                }),
             ),
             Subject::Expression => {
-                let unknown = code.functions[0].parameters.iter().map(|_| Value::default());
-                (code.functions[0].span, machine.expression(unknown).map(drop))
+                let unknown = &mut code.functions[0].parameters.iter().map(|_| Value::default());
+                (code.functions[0].span, counted(machine, |it| it.expression(unknown).map(drop)))
             }
             Subject::Assertion(index) => (
                 code.assertions[index].condition.span,
-                assertion::verify(&mut machine, module, &code.assertions[index]),
+                counted(machine, |it| assertion::verify(it, module, &code.assertions[index])),
             ),
-            Subject::Node(index) => {
-                (code.nodes[index].span, node::check(&mut machine, module, &code.nodes[index]))
-            }
+            Subject::Node(index) => (
+                code.nodes[index].span,
+                node_checker::check(machine, &code.nodes[index], !self.is_first_release),
+            ),
         };
-        let steps = machine.steps_used();
-        drop(machine);
         // Any limit counts as a whole evaluation, or a long chain would hit it once for each link.
         let is_limit = outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit);
         self.steps_left =
             self.steps_left.saturating_sub(if is_limit { self.limits.steps } else { steps });
-        survey
-            .errors
+        log.errors
             .extend(outcome.err().map(|error| error.under(&self.limits).at(&module.origin, span)));
         if self.steps_left == 0 && !is_limit {
             let message = "checking takes too many steps, so it stopped here";
-            survey.errors.push(Error::new(ErrorKind::Limit, message).at(&module.origin, span));
+            log.errors.push(Error::new(ErrorKind::Limit, message).at(&module.origin, span));
         }
         if let Subject::Node(index) = subject {
-            survey
-                .errors
+            log.errors
                 .iter_mut()
                 .for_each(|error| mention_unchecked(error, "node", &code.nodes[index].name));
         }
-        self.has_assumed |= survey.has_assumed;
-        survey
+        self.has_assumed |= log.has_assumed;
+        log
     }
+}
+
+/// The outcome of some work, and the steps that it took.
+fn counted<'a, T>(mut machine: Machine<'a>, work: impl FnOnce(&mut Machine<'a>) -> T) -> (T, u64) {
+    (work(&mut machine), machine.steps_used())
 }
 
 /// The declared types of a function's parameters and result, with host functions assumed.
@@ -230,10 +243,9 @@ pub fn signature(module: &Module, name: &str, limits: Limits) -> Option<(Vec<Typ
     let crate::program::Symbol::Function(index, _) = module.names.get(name)?.symbol else {
         return None;
     };
-    let (callee, mut survey) = (Callee::Global(Target { module: 0, index }), Survey::default());
-    let (parameters, result) = Machine::observed(module, limits, &mut survey, Outlook::default())
-        .signature(callee)
-        .ok()?;
+    let (callee, mut log) = (Callee::Global(Target { module: 0, index }), CheckLog::default());
+    let (parameters, result) =
+        Machine::observed(module, limits, &mut log, CheckMode::default()).signature(callee).ok()?;
     let is_sound = !parameters.iter().chain([&result]).any(|it| it.has(Traits::SPOILED));
     is_sound.then(|| (parameters.into_iter().map(|it| it.set).collect(), result.set))
 }

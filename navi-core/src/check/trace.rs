@@ -5,7 +5,7 @@ use std::fmt;
 use crate::{
     base::{limits::Limits, source::Location},
     error::Error,
-    eval::{Event, Machine, Observer, Outlook, Place},
+    eval::{CheckMode, Event, Machine, Observer, Place},
     program::Module,
     types::{NEVER, Type, brief},
     unknown::Value,
@@ -168,11 +168,13 @@ struct Recorder {
 impl Trace {
     /// Evaluates the expression that a module holds.
     pub(crate) fn of(module: &Module, limits: Limits, arguments: Result<&[Type], Error>) -> Self {
-        let (mut recorder, outlook) =
-            (Recorder::default(), Outlook { traces: true, repeats: true, ..Outlook::default() });
+        let (mut recorder, mode) = (
+            Recorder::default(),
+            CheckMode { traces: true, repeats: true, ..CheckMode::default() },
+        );
         let result = arguments.and_then(|arguments| {
-            let mut machine = Machine::observed(module, limits, &mut recorder, outlook);
-            Ok(machine.expression(arguments.iter().cloned().map(Value::from))?.set)
+            let mut machine = Machine::observed(module, limits, &mut recorder, mode);
+            Ok(machine.expression(&mut arguments.iter().cloned().map(Value::from))?.set)
         });
         let Recorder { steps, is_cut_short, first_never, .. } = recorder;
         Self { steps, is_cut_short, first_never, result }
@@ -201,7 +203,9 @@ impl Observer for Recorder {
             }
             Event::Never => (StepKind::Definition, "never".into(), Vec::new(), Some(&NEVER)),
             Event::Result(result) => return self.close(place.depth, result),
-            Event::ArmMet { .. } | Event::Doubt(_) | Event::Sight(_) | Event::Assumption => return,
+            Event::ArmMet { .. } | Event::Doubt(_) | Event::HoverValue(_) | Event::Assumption => {
+                return;
+            }
         };
         // Steps that an error ended stay without a result.
         self.open.truncate(place.depth);

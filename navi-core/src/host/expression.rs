@@ -7,11 +7,8 @@ use crate::{
     base::{limits::Limits, source::Source},
     check::trace::Trace,
     error::Error,
-    eval::{Machine, routine},
-    program::{
-        Module,
-        instruction::{Instruction, Operand},
-    },
+    eval::Machine,
+    program::Module,
     syntax::{self, Arena, mentions, parse::Parser, tree::Expr},
     types::Type,
     unknown::{Namer, Value},
@@ -33,11 +30,6 @@ pub struct Expression {
     module: Arc<Module>,
     references: Arc<[Box<str>]>,
     limits: Limits,
-    /// The number of parameters, and of those up to the last that is read.
-    count: usize,
-    read: usize,
-    /// The parameter that it is, if it is no more than that. Many outputs just pass an input on.
-    passed_on: Option<usize>,
 }
 
 impl Expression {
@@ -59,24 +51,8 @@ impl Expression {
     ///
     /// If the number of arguments is wrong, or evaluation fails.
     pub fn eval(&self, arguments: &[Type]) -> Result<Type, Error> {
-        let arguments = self.counted(arguments)?;
-        if let Some(position) = self.passed_on {
-            return Ok(arguments[position].clone());
-        }
-        let mut result = Type::never();
-        match routine::expression(&self.module, self.limits, &arguments[..self.read], &mut result) {
-            Some(()) => Ok(result),
-            None => self.on_machine(arguments),
-        }
-    }
-
-    #[inline(never)]
-    fn on_machine(&self, arguments: &[Type]) -> Result<Type, Error> {
-        let function = &self.module.code.functions[0];
-        let arguments = arguments.iter().zip(&function.parameters);
-        let read = arguments
-            .map(|(set, it)| if it.is_read { set.clone().into() } else { Value::default() });
-        Ok(Machine::new(&self.module, self.limits).expression(read)?.set)
+        let arguments = &mut self.counted(arguments)?.iter().cloned().map(Value::from);
+        Ok(Machine::new(&self.module, self.limits).expression(arguments)?.set)
     }
 
     /// Evaluates the expression and records each step.
@@ -84,11 +60,8 @@ impl Expression {
         Trace::of(&self.module, self.limits, self.counted(arguments))
     }
 
-    #[inline]
     fn counted<'t>(&self, arguments: &'t [Type]) -> Result<&'t [Type], Error> {
-        if arguments.len() != self.count {
-            self.module.code.functions[0].arity().check("the expression", arguments.len())?;
-        }
+        self.module.code.functions[0].arity().check("the expression", arguments.len())?;
         Ok(arguments)
     }
 
@@ -107,7 +80,7 @@ impl Expression {
 /// Evaluates an expression on values that may be unknown, and counts the steps.
 pub fn on_values(
     expression: &Expression,
-    arguments: impl Iterator<Item = Value>,
+    arguments: &mut dyn Iterator<Item = Value>,
     namer: Namer,
     is_data: bool,
 ) -> (Result<Value, Error>, u64) {
@@ -121,15 +94,7 @@ impl Loader {
     pub fn compile(self, parameters: &[&str], tree: &Expr<'_>) -> Result<Expression, Error> {
         let limits = self.limits;
         let module = self.load_expression(parameters, tree).into_module()?;
-        let function = &module.code.functions[0];
-        let passed_on = match module.code.instructions[function.entry as usize] {
-            Instruction::Return(Operand::Slot(slot)) => Some(slot as usize),
-            _ => None,
-        };
         Ok(Expression {
-            count: function.parameters.len(),
-            read: function.parameters.iter().rposition(|it| it.is_read).map_or(0, |last| last + 1),
-            passed_on,
             module,
             references: mentions::of_expr(tree).into_iter().map(Box::from).collect(),
             limits,

@@ -5,7 +5,7 @@ use std::{fmt, sync::Arc};
 use crate::{
     base::limits::Limits,
     error::{Error, misfit},
-    eval::{Machine, Outlook},
+    eval::{CheckMode, Machine},
     program::{
         Module, code,
         instruction::{Callee, Target},
@@ -67,7 +67,7 @@ impl Function {
 
     fn call_on(&self, machine: &mut Machine<'_>, arguments: &[Type]) -> Result<Type, Error> {
         self.code().arity().check(self.name(), self.bound.len() + arguments.len())?;
-        let arguments = self.bound.iter().chain(arguments).cloned().map(Value::from);
+        let arguments = &mut self.bound.iter().chain(arguments).cloned().map(Value::from);
         Ok(machine.apply(self.callee(), arguments)?.set)
     }
 
@@ -129,8 +129,8 @@ impl Function {
             return Ok(declared);
         }
         let rest: Vec<_> = self.parameters()?.into_iter().map(|parameter| parameter.1).collect();
-        let (outlook, mut nobody) = (Outlook { is_general: true, ..Outlook::default() }, ());
-        let mut machine = Machine::observed(&self.module, self.limits, &mut nobody, outlook);
+        let (mode, mut nobody) = (CheckMode { is_general: true, ..CheckMode::default() }, ());
+        let mut machine = Machine::observed(&self.module, self.limits, &mut nobody, mode);
         // A function may fail on all its arguments at once and still serve for each.
         Ok(self.call_on(&mut machine, &rest).unwrap_or(declared))
     }

@@ -20,18 +20,13 @@ use crate::{
         Module, Outer,
         instruction::{Callee, Target},
         native::HostFunction,
-        node::Binding,
+        node_code::Binding,
     },
     syntax::{
         self, Arena,
         tree::{Expr, Item, ItemKind},
     },
 };
-
-/// The room that the tokens and the tree of a byte of text may take, and the most text that gets its
-/// room at once. An allocator keeps one block for the next load, but hands several back to the system.
-const TREE_BYTES: usize = 24;
-const MOST_RESERVED: usize = 1 << 20;
 
 #[derive(Clone, Default)]
 pub struct Loader {
@@ -42,8 +37,8 @@ pub struct Loader {
     pub origin: Origin,
     pub limits: Limits,
     pub is_for_checking: bool,
-    pub is_for_showing: bool,
-    pub is_without_guards: bool,
+    pub is_for_hover: bool,
+    pub is_first_release: bool,
     /// Makes this the standard library.
     pub standard: Option<Standard>,
 }
@@ -63,14 +58,7 @@ impl Loader {
 
     /// Loads texts as one module, so that each sees the definitions of all.
     pub fn load_sources(mut self, sources: &[Source]) -> Compiled {
-        let arena = Arena::with_capacity(
-            sources
-                .iter()
-                .map(|it| it.text().len().min(self.limits.source_size))
-                .sum::<usize>()
-                .min(MOST_RESERVED)
-                * TREE_BYTES,
-        );
+        let arena = Arena::new();
         let (mut items, mut errors, mut warnings) = (Cow::from(&[]), Vec::new(), Vec::new());
         for source in sources {
             match syntax::parse_source(source, &mut self.origin, &self.limits, &arena, |parser| {
@@ -110,7 +98,7 @@ impl Loader {
     pub fn check(self, load: &dyn Fn(Self) -> Compiled) -> (Compiled, Checked) {
         let loader = Self { is_for_checking: true, ..self };
         let (compiled, as_released) =
-            (load(loader.clone()), || load(Self { is_without_guards: true, ..loader.clone() }));
+            (load(loader.clone()), || load(Self { is_first_release: true, ..loader.clone() }));
         let checked = crate::check::check(&compiled, loader.limits, Some(&as_released));
         (compiled, checked)
     }
@@ -130,14 +118,14 @@ impl Loader {
         module.outer = self.outer(items, &mut errors);
         module.origin = self.origin;
         module.origin.is_standard = self.standard.is_some();
-        (module.is_for_checking, module.is_without_guards) =
-            (self.is_for_checking, self.is_without_guards);
-        module.is_for_showing = self.is_for_showing;
+        module.is_for_checking = self.is_for_checking;
+        module.is_for_hover = self.is_for_hover;
         let options = Options {
             hosts: &self.intrinsics,
             bindings: &self.bindings,
             standard: self.standard,
             limits: self.limits,
+            is_first_release: self.is_first_release,
         };
         let mut compiled = crate::compile::compile(module, items, expression, &options);
         if self.standard.is_some() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{expression::Expression, function::Function, node::NodeDefinition};
+use super::{expression::Expression, function::Function, node_definition::NodeDefinition};
 use crate::{
     base::{limits::Limits, source::Source, suggest::did_you_mean},
     error::{Error, ErrorKind},

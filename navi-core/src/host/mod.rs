@@ -1,15 +1,15 @@
-//! What a host holds: functions, expressions, node definitions, intrinsics and real values.
+//! What a host holds: functions, expressions, node definitions, and intrinsics.
 
 pub mod declared;
 pub mod expression;
 pub mod fields;
 mod file;
 pub mod function;
-pub mod guise;
 pub mod intrinsic;
 pub mod load;
+pub mod local_structs;
 mod lookup;
-pub mod node;
+pub mod node_definition;
+pub mod placed;
 pub mod port;
-#[cfg(feature = "serde")]
-pub mod value;
+pub mod port_overlay;

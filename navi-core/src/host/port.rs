@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
-use super::node::{NodeDefinition, Placed, Uniform, general};
+use super::{
+    node_definition::NodeDefinition,
+    placed::{Placed, UniformInputs, open_signature},
+};
 use crate::{
     base::{limits::Limits, sort},
-    eval::{Machine, node::Offer},
+    eval::Machine,
+    infer::InputValue,
     program::{
         Module,
-        node::{PortDefinition, Seat},
+        node_code::{PortDefinition, Seat},
         notes::{Listed, Notes},
     },
     types::{Type, fit::null_in, split},
@@ -29,8 +33,8 @@ impl PortDefinition {
     /// is on the other inputs. For a variadic input, those of each slot.
     pub fn declared_type(&self) -> Type {
         self.home().map_or_else(Type::any, |(node, seat)| match seat.is_input {
-            true => general(&node).inputs[seat.position as usize].declared.clone(),
-            false => general(&node).outputs[seat.position as usize].set.clone(),
+            true => open_signature(&node).inputs[seat.position as usize].declared.clone(),
+            false => open_signature(&node).outputs[seat.position as usize].set.clone(),
         })
     }
 
@@ -39,7 +43,8 @@ impl PortDefinition {
         let (definition, seat) = self.home().filter(|it| it.1.has_default)?;
         let (node, position) =
             (Placed { definition: &definition, index: 0 }, seat.position as usize);
-        let (state, _) = node.trial(&Uniform { others: Offer::Nothing, except: None }, position);
+        let (state, _) =
+            node.trial(&UniformInputs { others: InputValue::Nothing, except: None }, position);
         Some(state.ports[position].value.set.clone()).filter(|it| !it.is_never())
     }
 
@@ -49,7 +54,7 @@ impl PortDefinition {
         let is_bare = self.seat.as_ref().is_some_and(|seat| seat.is_input && !seat.has_default);
         is_bare
             && self.home().is_some_and(|(node, seat)| {
-                let declared = &general(&node).inputs[seat.position as usize].declared;
+                let declared = &open_signature(&node).inputs[seat.position as usize].declared;
                 if self.is_variadic {
                     node.code().needs_items.get() == Some(&true)
                 } else {

@@ -7,9 +7,13 @@ mod result;
 
 use std::{
     any::Any,
+    borrow::Cow,
     panic::{self, AssertUnwindSafe},
+    slice,
     sync::Arc,
 };
+
+use smallvec::SmallVec;
 
 use crate::{
     base::budget::Budget,
@@ -67,16 +71,20 @@ impl HostFunction for Intrinsic {
     ) -> Result<(Type, Fidelity), Error> {
         let takes_sets = |position: usize| self.takes_sets[position.min(self.takes_sets.len() - 1)];
         let choices = arguments.iter().enumerate().map(|(position, argument)| {
-            if takes_sets(position) { Some(vec![argument.clone()]) } else { members(argument) }
+            match takes_sets(position) || is_plain(argument) {
+                true => Some(Cow::Borrowed(slice::from_ref(argument))),
+                false => members(argument).map(Cow::Owned),
+            }
         });
-        let choices: Vec<_> = choices.collect();
-        let calls = choices.iter().map(|members| members.as_ref().map_or(usize::MAX, Vec::len));
+        let choices: SmallVec<[_; 4]> = choices.collect();
+        let calls =
+            choices.iter().map(|members| members.as_ref().map_or(usize::MAX, |it| it.len()));
         let calls = calls.fold(1, usize::saturating_mul);
         if calls > MOST_CALLS {
             return Ok((declared.clone(), self.fidelity));
         }
         let failure = |message: String| Error::new(ErrorKind::Intrinsic, message);
-        let (mut results, mut is_exact) = (Vec::with_capacity(calls), true);
+        let (mut results, mut is_exact) = (SmallVec::<[Type; 1]>::with_capacity(calls), true);
         for mut combination in 0..calls {
             budget.spend(8 + arguments.len())?;
             let picked = choices.iter().flatten().map(|members| {
@@ -84,7 +92,7 @@ impl HostFunction for Intrinsic {
                 combination /= members.len();
                 members[position].clone()
             });
-            let picked: Vec<_> = picked.collect();
+            let picked: SmallVec<[_; 4]> = picked.collect();
             let returned = panic::catch_unwind(AssertUnwindSafe(|| (self.call)(&picked))).map_err(
                 |payload| failure(format!("`{name}` panicked: {}", panic_text(&*payload))),
             )?;
@@ -133,10 +141,12 @@ fn names_errors(declared: &Type) -> bool {
     declared.structs().boxes.iter().any(|single| *single.definition() == BUILTINS.error)
 }
 
+fn is_plain(ty: &Type) -> bool {
+    ty.is_single() && ty.as_box().is_none_or(|it| it.fields().is_empty())
+}
+
 /// Each plain value of a type, if they are few.
 fn members(ty: &Type) -> Option<Vec<Type>> {
-    let is_plain =
-        |it: &Type| it.is_single() && it.as_box().is_none_or(|it| it.fields().is_empty());
     split::cases(ty, MOST_CALLS).filter(|cases| cases.iter().all(is_plain))
 }
 

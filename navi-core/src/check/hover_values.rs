@@ -11,9 +11,9 @@ use crate::{
 /// The value at the span of each local name, `let`, port, parameter and field that is read. What a
 /// field is read from is at the [`front`](Span::front) of its name.
 #[derive(Default)]
-pub struct Sights(HashMap<Span, Option<Value>>);
+pub struct HoverValues(HashMap<Span, Option<Value>>);
 
-impl Sights {
+impl HoverValues {
     pub fn at(&self, span: Span) -> Option<&Value> {
         self.0.get(&span)?.as_ref()
     }

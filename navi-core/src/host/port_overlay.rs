@@ -1,16 +1,16 @@
 //! Definitions that a graph makes up: for a group, for a node that is missing, and for one with ports
-//! that it no longer has. Each is a real definition in another guise.
+//! that it no longer has. Each is a real definition with an overlay.
 
 use std::{any::Any, sync::Arc};
 
 use once_cell::sync::Lazy;
 
-use super::{load::Loader, node::NodeDefinition};
-use crate::{base::limits::Limits, program::node::PortDefinition};
+use super::{load::Loader, node_definition::NodeDefinition};
+use crate::{base::limits::Limits, program::node_code::PortDefinition};
 
 pub type Opaque = Arc<dyn Any + Send + Sync>;
 
-pub struct Guise {
+pub struct PortOverlay {
     /// With a name of its own, the real definition is [`blank`].
     pub name: Option<Arc<str>>,
     /// The real definition's ports come first.

@@ -3,36 +3,42 @@
 use crate::{
     base::span::Span,
     error::{Error, ErrorKind, misfit},
-    eval::{Machine, node::Inference},
-    program::{Module, instruction::Callee, node::NodeCode},
+    eval::Machine,
+    infer::Inference,
+    program::{Module, instruction::Callee, node_code::NodeCode},
     types::{algebra, brief, fit::Fit},
     unknown::{Traits, Value},
 };
 
+/// Returns the number of steps that it took, too.
 pub fn check<'a>(
-    machine: &mut Machine<'a>,
-    module: &'a Module,
+    machine: Machine<'a>,
     node: &'a NodeCode,
-) -> Result<(), Error> {
-    NodeChecker { inference: Inference::new(machine, node, 0), module, node }.run()
+    takes_unknowns: bool,
+) -> (Result<(), Error>, u64) {
+    let (module, inference) = (machine.module(), Inference::new(machine, node, 0));
+    let mut checker = NodeChecker { inference, module, node, takes_unknowns };
+    (checker.run(), checker.inference.machine.steps_used())
 }
 
-struct NodeChecker<'m, 'a> {
-    inference: Inference<'m, 'a>,
+struct NodeChecker<'a> {
+    inference: Inference<'a>,
+    /// If not, an input is its whole declared type.
+    takes_unknowns: bool,
     module: &'a Module,
     node: &'a NodeCode,
 }
 
-impl NodeChecker<'_, '_> {
+impl NodeChecker<'_> {
     fn run(&mut self) -> Result<(), Error> {
         let node = self.node;
-        self.inference.open();
+        self.inference.machine.open_node(node);
         for position in node.input_order.iter().map(|&it| it as usize) {
             let outcome = self.input(position);
             let value = self.or_spoiled(outcome)?;
             let name = self.module.code.locals[node.inputs[position].local as usize].span;
-            self.inference.machine.show(&value, name);
-            self.inference.fill(position, &value);
+            self.inference.machine.hover(&value, name);
+            self.inference.machine.set_input(&node.inputs[position], value);
         }
         for requirement in &node.requirements {
             let outcome =
@@ -50,7 +56,7 @@ impl NodeChecker<'_, '_> {
             self.local(local)?;
         }
         for index in node.functions.clone() {
-            let outcome = self.inference.machine.probe(Callee::Local { hops: 0, index });
+            let outcome = self.inference.machine.check_function(Callee::Local { hops: 0, index });
             self.or_spoiled(outcome)?;
         }
         for (output, port) in node.outputs.iter().zip(&node.output_ports) {
@@ -79,7 +85,7 @@ impl NodeChecker<'_, '_> {
     }
 
     fn local(&mut self, local: u32) -> Result<Value, Error> {
-        let outcome = self.inference.local(local).cloned();
+        let outcome = self.inference.machine.local(local).cloned();
         self.or_spoiled(outcome)
     }
 
@@ -145,7 +151,7 @@ impl NodeChecker<'_, '_> {
         }
         let is_variadic = self.node.input_ports[position].is_variadic;
         let declared = if is_variadic { self.inference.any_list(&declared)? } else { declared };
-        if self.module.is_without_guards && !is_variadic {
+        if !self.takes_unknowns && !is_variadic {
             return Ok(declared);
         }
         Ok(self.inference.machine.context.one_of(declared)?)
