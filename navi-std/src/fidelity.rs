@@ -4,11 +4,13 @@
 
 use navi_core::{
     Type,
-    program::native::Fidelity,
-    types::{
-        algebra,
-        number::{self, Class, Interval},
-        strings::strings,
+    internal::{
+        program::native::Fidelity,
+        types::{
+            algebra,
+            number::{self, Class, Interval},
+            strings::strings,
+        },
     },
 };
 
@@ -32,7 +34,6 @@ fn is_listed(ty: &Type) -> bool {
 }
 
 /// Whether a continuous function maps each part to a whole range, or to single numbers.
-#[inline]
 fn is_unbroken(ty: &Type) -> bool {
     all_intervals(ty, |it| it.class == Class::Real || is_few(it))
 }

@@ -2,18 +2,21 @@
 //! with this same engine, so loading them cannot fail.
 
 use navi_core::{
-    Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type, check,
-    host::{fields::require_within, intrinsic::Late, load::Loader},
-    program::node::Binding,
-    syntax::{
-        Arena,
-        lex::{Dialect, lex},
-        parse::Parser,
+    Error, ErrorKind, Expression, Function, Limits, NodeDefinition, Type,
+    internal::{
+        check,
+        host::{fields::require_within, intrinsic::Late, load::Loader},
+        program::node_code::Binding,
+        syntax::{
+            Arena,
+            lex::{Dialect, lex},
+            parse::Parser,
+        },
     },
 };
-pub use once_cell::sync::OnceCell;
 
 use crate::{Scope, ScopeBuilder, module_of, scope_of};
+pub use once_cell::sync::OnceCell;
 
 const CHECKED: &str = "the macro checked this at compile time";
 

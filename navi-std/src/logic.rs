@@ -2,8 +2,10 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::{algebra, fit, structs::truth},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::{algebra, fit, structs::truth},
+    },
 };
 
 type Answer = Metered<Type>;

@@ -4,17 +4,19 @@ use std::sync::Arc;
 
 use navi_core::{
     Source, Type,
-    compile::Standard,
-    host::load::Loader,
-    program::{
-        Module,
-        native::{
-            Apply::{Binary, Fold, Many, OnValues, Unary},
-            Native, Role,
+    internal::{
+        compile::Standard,
+        host::load::Loader,
+        program::{
+            Module,
+            native::{
+                Apply::{Binary, Fold, Many, OnValues, Unary},
+                Native, Role,
+            },
         },
+        types::{algebra, structs},
+        unknown::{Arithmetic, Context, Relation},
     },
-    types::{algebra, structs},
-    unknown::{Arithmetic, Context, Relation},
 };
 use once_cell::sync::Lazy;
 
@@ -38,7 +40,7 @@ macro_rules! natives {
     ($($names:pat => $apply:expr, $role:expr, $fidelity:ident;)*) => {
         fn native(name: &str) -> Option<&'static Native> {
             use Arithmetic::*;
-            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Count, Equals, IsSubset, Not, Plain, Without};
+            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Equals, IsSubset, Not, Plain, Spell};
             Some(match name {
                 $($names => &Native { apply: $apply, role: $role, fidelity: fidelity::$fidelity },)*
                 _ => return None,
@@ -80,7 +82,7 @@ natives! {
 
     "set::equals" => Binary(|a, b, budget| algebra::equals(a, b, budget).map(Type::from)), Equals, exact;
     "set::isSubset" => Binary(|a, b, budget| algebra::is_subset(a, b, budget).map(Type::from)), IsSubset, exact;
-    "set::without" => Binary(algebra::difference), Without, exact;
+    "set::without" => OnValues(|context, it| context.without(it[0], it[1])), Plain, exact;
 
     "string::len" => Unary(text::length), Plain, exact;
     "string::concat" | "concat" => Many(text::concat), Plain, by_member;
@@ -91,12 +93,12 @@ natives! {
     "string::includes" => Binary(|a, b, budget| text::search(a, b, |a, b| a.contains(b), budget)), Plain, search;
     "string::startsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.starts_with(b), budget)), Plain, search;
     "string::endsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.ends_with(b), budget)), Plain, search;
-    "toString" => Unary(text::to_string), Plain, spelling;
+    "toString" => Unary(text::to_string), Spell, spelling;
     "number::parseInt" => Binary(text::parse_int), Plain, by_member;
 
     "list" => Unary(|item, _| Ok(structs::list(item.clone(), Type::uint()))), Collect, collection;
     "dict" => Unary(|value, _| Ok(structs::dict(value.clone()))), Collect, collection;
     "list::concat" => OnValues(Context::concat), Plain, exact;
     "list::slice" => OnValues(|context, it| context.slice(it[0], it[1], it[2])), Plain, exact;
-    "list::range" => OnValues(|context, it| context.range(it[0])), Count, exact;
+    "list::range" => OnValues(|context, it| context.range(it[0])), Plain, exact;
 }

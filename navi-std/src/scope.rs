@@ -4,12 +4,14 @@ use std::{fmt, sync::Arc};
 
 use navi_core::{
     Error, Expression, Function, IntrinsicFn, Limits, NodeDefinition, Report, Source, Type,
-    base::span::Span,
-    host::{
-        intrinsic::Intrinsic,
-        load::{Import, Loader},
+    internal::{
+        base::span::Span,
+        host::{
+            intrinsic::Intrinsic,
+            load::{Import, Loader},
+        },
+        program::Module,
     },
-    program::Module,
 };
 
 use crate::natives::STANDARD;
@@ -145,8 +147,8 @@ impl Scope {
     ///
     /// If a Rust struct or variant has no namesake here or does not fit it.
     #[cfg(feature = "serde")]
-    pub fn type_of<T: serde::Serialize + ?Sized>(&self, value: &T) -> Result<Type, Error> {
-        navi_core::host::value::type_of(value, &self.module, self.limits)
+    pub fn type_of<T: serde_core::Serialize + ?Sized>(&self, value: &T) -> Result<Type, Error> {
+        navi_core::internal::real_value::type_of(value, &self.module, self.limits)
     }
 }
 

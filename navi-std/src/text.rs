@@ -7,12 +7,14 @@ use std::sync::Arc;
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::{
-        NumberText, algebra,
-        number::{self, is_whole},
-        strings::{self, strings},
-        structs::truth,
+    internal::{
+        base::budget::{Budget, Metered},
+        types::{
+            NumberText, algebra,
+            number::{self, is_whole},
+            strings::{self, strings},
+            structs::truth,
+        },
     },
 };
 use smallvec::SmallVec;

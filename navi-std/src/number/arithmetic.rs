@@ -2,8 +2,10 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::number::{self, Class, End, Interval},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::number::{self, Class, End, Interval},
+    },
 };
 
 use super::{
@@ -47,8 +49,14 @@ pub(super) fn add_ranges(image: &mut Image, a: Interval, b: Interval) {
         (Class::Int, other) | (other, Class::Int) => other,
         _ => Class::Real,
     };
-    let sum = |a: End, b: End| End { at: a.at + b.at, open: a.open || b.open };
-    image.between(sum(a.low_end(), b.low_end()), sum(a.high_end(), b.high_end()), class);
+    // An end that is absorbed can fall onto a true sum: `(..!1e-20) + 1` holds `0 + 1`.
+    let sum = |a: End, b: End, outwards: f64| {
+        let at = a.at + b.at;
+        let is_absorbed = |own: End, other: End| at == other.at && own.at * outwards > 0.0;
+        let is_reached = at.is_finite() && (is_absorbed(a, b) || is_absorbed(b, a));
+        End { at, open: (a.open || b.open) && !is_reached }
+    };
+    image.between(sum(a.low_end(), b.low_end(), -1.0), sum(a.high_end(), b.high_end(), 1.0), class);
 }
 
 pub fn subtract(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> {
@@ -72,7 +80,6 @@ pub fn multiply(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type>
 }
 
 /// The product of two runs of positive integers, unless one is short enough to be taken apart.
-#[inline]
 fn multiply_sizes(left: &Type, right: &Type) -> Option<Type> {
     let is_size =
         |&(low, high): &(f64, f64)| low > 0.0 && (low == high || high - low >= SMALL_RUN as f64);

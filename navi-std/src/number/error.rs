@@ -3,7 +3,7 @@
 //! It is less than one place, but its sign varies. So these functions are not quite monotone, and a
 //! number inside a range can have a result one place past that of its end.
 
-use navi_core::types::number::{End, is_whole};
+use navi_core::internal::types::number::{End, is_whole};
 
 /// The ends of a range, given the results at the ends or corners of a piece, and whether each is
 /// exact or correctly rounded.

@@ -2,8 +2,10 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::number::{self, Class, End, Interval, Specials},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::number::{self, Class, End, Interval, Specials},
+    },
 };
 use smallvec::SmallVec;
 
@@ -23,7 +25,6 @@ pub struct Image {
     ignores_rounding: bool,
 }
 
-#[inline]
 pub fn is_special(piece: Interval) -> bool {
     !piece.low_open && !piece.low.is_finite()
 }
@@ -45,7 +46,6 @@ pub fn split(interval: Interval, points: &[f64]) -> Pieces {
 }
 
 /// The numbers of a type, split at `points`, with runs of up to `small` integers as single points.
-#[inline]
 pub fn pieces(ty: &Type, points: &[f64], small: usize) -> Pieces {
     let (intervals, specials) = number::intervals(ty);
     let mut pieces = Pieces::new();
@@ -67,13 +67,11 @@ pub fn pieces(ty: &Type, points: &[f64], small: usize) -> Pieces {
 }
 
 /// The type as one piece, unless it is a run of up to `small` integers.
-#[inline]
 pub fn lone_piece(ty: &Type, small: usize) -> Option<Interval> {
     number::as_interval(ty).filter(|it| it.is_point() || it.members(small).is_none())
 }
 
 /// The image of two types that are one piece each, as most are. They are not both single numbers.
-#[inline]
 pub fn map_lone_pair(
     left: &Type,
     right: &Type,
@@ -86,7 +84,6 @@ pub fn map_lone_pair(
 }
 
 /// The image of one type. `range` is only given pieces of more than one number.
-#[inline]
 pub fn map(
     ty: &Type,
     (points, small): (&[f64], usize),
@@ -168,7 +165,6 @@ impl Image {
         }
     }
 
-    #[inline]
     pub fn point(&mut self, value: f64) {
         if value.is_finite() {
             self.intervals.push(Interval::point(value));
@@ -177,7 +173,6 @@ impl Image {
         }
     }
 
-    #[inline]
     pub fn interval(&mut self, interval: impl Into<Option<Interval>>) {
         if let Some(interval) = interval.into() {
             self.intervals.push(interval);
@@ -185,7 +180,6 @@ impl Image {
     }
 
     /// The numbers between two ends in either order. Ends that rounding has merged are a point.
-    #[inline]
     pub fn between(&mut self, a: End, b: End, class: Class) {
         let (low, high) = if a.at <= b.at { (a, b) } else { (b, a) };
         match Interval::new(low, high, class) {
@@ -195,15 +189,13 @@ impl Image {
     }
 
     /// The image of a piece under a strictly monotone function.
-    #[inline]
     pub fn monotone(&mut self, piece: Interval, class: Class, function: impl Fn(f64) -> f64) {
-        let map = |end: End| End { at: function(end.at), ..end };
+        let map = |end: End| result_end(function(end.at), end, End::closed(1.0));
         self.between(map(piece.low_end()), map(piece.high_end()), class);
     }
 
     /// The image of two pieces under a function that is monotone in each. A corner where it has no
     /// limit, such as `0 * inf`, lies between the other corners.
-    #[inline]
     pub fn corners(
         &mut self,
         a: Interval,
@@ -214,7 +206,7 @@ impl Image {
         let (mut low, mut high) = (HIGHEST, LOWEST);
         for x in [a.low_end(), a.high_end()] {
             for y in [b.low_end(), b.high_end()] {
-                let corner = End { at: function(x.at, y.at), open: x.open || y.open };
+                let corner = result_end(function(x.at, y.at), x, y);
                 if corner.at < low.at || (corner.at == low.at && !corner.open) {
                     low = corner;
                 }
@@ -234,10 +226,17 @@ impl Image {
         }
     }
 
-    #[inline]
     pub fn to_type(&self) -> Type {
         number::from_intervals(&self.intervals, self.specials)
     }
+}
+
+/// The end of a result, from the ends of two operands. One that has underflowed may have moved onto a
+/// true result, so it is closed: half of `..!5e-324` holds half of 0.
+fn result_end(at: f64, x: End, y: End) -> End {
+    let is_ordinary = |end: End| end.at != 0.0 && end.at.is_finite();
+    let has_underflowed = at.abs() < f64::MIN_POSITIVE && is_ordinary(x) && is_ordinary(y);
+    End { at, open: (x.open || y.open) && !has_underflowed }
 }
 
 fn samples(piece: Interval) -> Vec<f64> {

@@ -2,8 +2,10 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::number::{self, Class, End, Interval},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::number::{self, Class, End, Interval},
+    },
 };
 
 use super::{
@@ -55,9 +57,9 @@ fn modulo_ranges(image: &mut Image, a: Interval, b: Interval) {
 /// The dividend lies on one side of zero.
 fn by_positive(image: &mut Image, a: Interval, b: Interval) {
     let class = if b.class == Class::Int { a.class } else { Class::Real };
-    let below_divisor = |highest: End, image: &mut Image| {
+    let below_divisor = |lowest: f64, highest: End, image: &mut Image| {
         let high = if highest.at < b.high { highest } else { End::open(b.high) };
-        image.between(End::closed(0.0), high, class);
+        image.between(End::closed(lowest.max(0.0).min(high.at)), high, class);
     };
     if is_special(b) {
         return if a.low < 0.0 { image.point(b.low) } else { image.interval(a) };
@@ -69,10 +71,13 @@ fn by_positive(image: &mut Image, a: Interval, b: Interval) {
     if a.low >= 0.0 {
         image.interval(a.clip(LOWEST, End::open(b.high)));
         if let Some(wrapping) = a.clip(b.low_end(), HIGHEST) {
-            below_divisor(
-                End { at: wrapping.high - b.low, open: wrapping.high_open || b.low_open },
-                image,
-            );
+            let most_wraps = whole_times(wrapping.high, b.low);
+            let lowest = most_wraps.map_or(0.0, |it| libm::fma(-it, b.high, wrapping.low));
+            let highest = match whole_times(wrapping.low, b.high).filter(|&it| it > 1.0) {
+                Some(least_wraps) => End::closed(libm::fma(-least_wraps, b.low, wrapping.high)),
+                None => End { at: wrapping.high - b.low, open: wrapping.high_open || b.low_open },
+            };
+            below_divisor(lowest, highest, image);
         }
     } else if -a.low <= b.low {
         add_ranges(image, a, b);
@@ -82,9 +87,21 @@ fn by_positive(image: &mut Image, a: Interval, b: Interval) {
     } else {
         let most_wraps =
             ((-a.low - (-a.low % b.low)) / b.low).round() + f64::from(a.low % b.low != 0.0);
+        let least_wraps =
+            whole_times(-a.high, b.high).map(|it| it + f64::from(a.high % b.high != 0.0));
+        let lowest = least_wraps.map_or(0.0, |it| libm::fma(it, b.low, a.low));
         // With an endless operand this is `nan` or `inf`, and bounds nothing.
-        below_divisor(End::closed(libm::fma(most_wraps, b.high, a.high).min(b.high)), image);
+        below_divisor(
+            lowest,
+            End::closed(libm::fma(most_wraps, b.high, a.high).min(b.high)),
+            image,
+        );
     }
+}
+
+/// How often one positive number fits into another, if that can be counted exactly.
+fn whole_times(dividend: f64, divisor: f64) -> Option<f64> {
+    Some(((dividend - dividend % divisor) / divisor).round()).filter(|&it| it < 1e15)
 }
 
 /// The dividend is no wider than the divisor, so it passes a multiple of it once at most.

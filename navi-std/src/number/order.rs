@@ -2,11 +2,13 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::{
-        algebra,
-        number::{self, Class, End, Interval, Intervals, Specials},
-        structs::truth,
+    internal::{
+        base::budget::{Budget, Metered},
+        types::{
+            algebra,
+            number::{self, Class, End, Interval, Intervals, Specials},
+            structs::truth,
+        },
     },
 };
 
@@ -20,7 +22,6 @@ struct Reach {
 }
 
 impl Reach {
-    #[inline]
     fn of(ty: &Type, budget: &mut Budget) -> Metered<Self> {
         budget.spend(algebra::size(ty))?;
         let (intervals, specials) = number::intervals(ty);
@@ -33,7 +34,6 @@ fn can_precede(low: End, high: End, or_equal: bool) -> bool {
     low.at < high.at || (or_equal && low.at == high.at && !low.open && !high.open)
 }
 
-#[inline]
 fn compare(left: &Type, right: &Type, or_equal: bool, budget: &mut Budget) -> Metered<Type> {
     if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
         let holds = a < b || (or_equal && a == b);
@@ -71,7 +71,6 @@ pub fn maximum(left: &Type, right: &Type, budget: &mut Budget) -> Metered<Type> 
 }
 
 /// A number is a maximum when the other operand has one that is no greater.
-#[inline]
 fn extreme(left: &Type, right: &Type, is_maximum: bool, budget: &mut Budget) -> Metered<Type> {
     if let (Some(a), Some(b)) = (left.as_number(), right.as_number()) {
         return Ok(Type::from(if a.is_nan() || (!b.is_nan() && (a > b) == is_maximum) {

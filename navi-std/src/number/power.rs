@@ -2,8 +2,10 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::number::{Class, End, Interval, is_whole},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::number::{Class, End, Interval, is_whole},
+    },
 };
 
 use super::{

@@ -2,8 +2,10 @@
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::number::{self, Class, End, Interval, is_whole},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::number::{self, Class, End, Interval, is_whole},
+    },
 };
 
 use super::image::{Image, map};
@@ -27,7 +29,6 @@ pub fn ceil(ty: &Type, budget: &mut Budget) -> Metered<Type> {
 }
 
 /// A step function takes every integer between its values at the first and the last member.
-#[inline]
 fn to_integers(ty: &Type, step: impl Fn(f64) -> f64, budget: &mut Budget) -> Metered<Type> {
     let point = |value| Some(if is_whole(value) { value } else { step(value) });
     let range = |image: &mut Image, piece: Interval| {

@@ -1,16 +1,21 @@
 //! `sin`, `cos` and `tan`.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::{
+    cell::Cell,
+    f64::consts::{FRAC_PI_2, PI, TAU},
+};
 
 use navi_core::{
     Type,
-    base::budget::{Budget, Metered},
-    types::number::{Class, End, Interval},
+    internal::{
+        base::budget::{Budget, Metered},
+        types::number::{self, Class, End, Interval},
+    },
 };
 
 use super::{
     SMALL_RUN,
-    image::{HIGHEST, Image, LOWEST, map},
+    image::{HIGHEST, Image, LOWEST, Pieces, map},
 };
 
 /// Whether the piece may reach `phase` plus a multiple of `period`. The slack covers the rounding
@@ -33,19 +38,38 @@ fn ends(piece: Interval, function: fn(f64) -> f64) -> [(End, bool); 2] {
 
 /// A wave that is 1 at `crest` and -1 half a turn later.
 fn wave(ty: &Type, function: fn(f64) -> f64, crest: f64, budget: &mut Budget) -> Metered<Type> {
+    // Where only rounding gives 1, as for `cos(0!..1)`, the end is open at the next `f64`.
+    let (past, bounds) = (1f64.next_up(), [Cell::new(None), Cell::new(None)]);
+    let reach = |value: f64| bounds[usize::from(value > 0.0)].set(Some(End::closed(value)));
     let range = |image: &mut Image, piece: Interval| {
-        let (bottom, top) = (End::closed(-1.0), End::closed(1.0));
-        let (low, high) = image.hull(&mut ends(piece, function)).unwrap_or((bottom, top));
-        let low = if (low.at < -1.0 && !low.open) || may_reach(piece, crest + PI, TAU) {
-            bottom
-        } else {
-            low
-        };
-        let high =
-            if (high.at > 1.0 && !high.open) || may_reach(piece, crest, TAU) { top } else { high };
+        let (low, high) =
+            image.hull(&mut ends(piece, function)).unwrap_or((End::closed(-1.0), End::closed(1.0)));
+        let [low, high] =
+            [(low, -1.0, crest + PI), (high, 1.0, crest)].map(|(end, extreme, phase)| {
+                let is_reached =
+                    (end.at * extreme >= 1.0 && !end.open) || may_reach(piece, phase, TAU);
+                if is_reached {
+                    reach(extreme);
+                    End::closed(extreme)
+                } else {
+                    end
+                }
+            });
         image.between(low, high, Class::Real);
     };
-    map(ty, (&[], SMALL_RUN), budget, |value| Some(function(value)), range)
+    let point = |value| {
+        Some(function(value)).inspect(|it| {
+            if it.abs() == 1.0 {
+                reach(*it)
+            }
+        })
+    };
+    let (intervals, specials) =
+        number::intervals(&map(ty, (&[], SMALL_RUN), budget, point, range)?);
+    let (low, high) =
+        (bounds[0].get().unwrap_or(End::open(-past)), bounds[1].get().unwrap_or(End::open(past)));
+    let clipped: Pieces = intervals.into_iter().filter_map(|it| it.clip(low, high)).collect();
+    Ok(number::from_intervals(&clipped, specials))
 }
 
 pub fn sine(ty: &Type, budget: &mut Budget) -> Metered<Type> {
