@@ -4,7 +4,7 @@ use std::{fmt, marker::PhantomData};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::NodeId;
+use crate::port::id::NodeId;
 
 const VERSION: u32 = 1;
 
@@ -24,17 +24,13 @@ const VERSION: u32 = 1;
 /// assert_eq!(opened.type_of(next.output("n"))?.as_number(), Some(2.0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a Navi document")]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Document {
     pub(super) version: Version,
     pub(super) nodes: Vec<SavedNode>,
-    #[serde(default)]
     pub(super) groups: Vec<SavedGroup>,
-    #[serde(default)]
     pub(super) names: Vec<(String, SavedName)>,
     /// From today's names to those that the document had before, for opening it with older definitions.
-    #[serde(default)]
     pub(super) renamed: Pairs<String>,
 }
 
@@ -55,7 +51,7 @@ pub struct SavedNode {
 
 /// What is on a port. A port of another node is written as `id.port`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(remote = "Self", rename_all = "snake_case")]
 pub enum Setting {
     Value(String),
     Formula(String),
@@ -81,7 +77,7 @@ pub struct SavedGroup {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[serde(remote = "Self", rename_all = "snake_case")]
 pub enum SavedName {
     Input(String),
     Output(String),

@@ -8,6 +8,7 @@ mod reload;
 mod renames;
 mod save;
 mod values;
+mod variants;
+mod version_first;
 
 pub use format::Document;
-pub(crate) use reload::Earlier;

@@ -1,8 +1,8 @@
 //! From a document to a graph.
 
 use ahash::{HashMap, HashSet};
-use navi_core::{
-    eval::node::Side,
+use navi_core::internal::{
+    infer::PortIndex,
     unknown::{Namer, Value},
 };
 use navi_std::{Scope, limits_of, module_of};
@@ -14,11 +14,16 @@ use super::{
     values::Reader,
 };
 use crate::{
-    Error, Graph, NodeId,
-    formula::{Named, check_word},
-    group::MOST_LEVELS,
-    node::{Feed, Given, Pin},
-    step::Step,
+    edit::formula::check_word,
+    explain::error::Error,
+    port::{address::PortAddress, id::NodeId},
+    store::{
+        graph::Graph,
+        group::MOST_GROUP_LEVELS,
+        input_source::{Given, InputSource, MOST_FREE_SLOTS},
+        names::Named,
+        step::Step,
+    },
 };
 
 fn damaged(reason: impl std::fmt::Display) -> Error {
@@ -32,12 +37,12 @@ struct Drafts<'d> {
 }
 
 impl<'d> Drafts<'d> {
-    fn pin(
+    fn address(
         &mut self,
         reference: &'d str,
         is_output: bool,
         renames: &mut Renames<'_>,
-    ) -> Result<Pin, Error> {
+    ) -> Result<PortAddress, Error> {
         let parts = reference
             .split_once('.')
             .and_then(|(id, key)| Some((*self.positions.get(&id.parse().ok()?)?, key)));
@@ -45,16 +50,16 @@ impl<'d> Drafts<'d> {
             damaged(format_args!("`{}` is on none of its nodes", reference.escape_debug()))
         })?;
         let (port, slot) = self.nodes[node as usize].place(key, is_output, false, renames);
-        Ok(Pin { node, port, slot })
+        Ok(PortAddress { node, port, slot })
     }
 }
 
 /// What a document has on a port, with the output that a wire comes from.
 struct Placed<'d> {
-    pin: Pin,
+    address: PortAddress,
     is_output: bool,
     setting: &'d Setting,
-    source: Option<Pin>,
+    source: Option<PortAddress>,
 }
 
 impl Graph {
@@ -78,14 +83,16 @@ impl Graph {
         let mut renames = Renames::new(&document.renamed);
         let mut drafts = drafts(document, scope, &mut renames)?;
         let settings = settings(&mut drafts, &mut renames)?;
-        let mut pin = |reference, is_output| drafts.pin(reference, is_output, &mut renames);
+        let mut address = |reference, is_output| drafts.address(reference, is_output, &mut renames);
         let mut named = Vec::new();
         for (_, saved) in &document.names {
             named.push(match saved {
-                SavedName::Input(port) => Some(pin(port, false).map(|it| (it.node, it.side()))?),
-                SavedName::Output(port) => {
-                    Some(pin(port, true).map(|it| (it.node, Side::Output(it.port as usize)))?)
+                SavedName::Input(port) => {
+                    Some(address(port, false).map(|it| (it.node, it.port_index()))?)
                 }
+                SavedName::Output(port) => Some(
+                    address(port, true).map(|it| (it.node, PortIndex::Output(it.port as usize)))?,
+                ),
                 SavedName::Unknown(_) => None,
             });
         }
@@ -95,7 +102,7 @@ impl Graph {
                 [(&group.inputs, false), (&group.outputs, true)].map(|(ports, is_output)| {
                     ports
                         .iter()
-                        .map(|(name, port)| Ok((name.clone(), pin(port, is_output)?)))
+                        .map(|(name, port)| Ok((name.clone(), address(port, is_output)?)))
                         .collect::<Result<Vec<_>, Error>>()
                 });
             borders.push([inputs?, outputs?]);
@@ -109,7 +116,11 @@ impl Graph {
         }
         let mut reader = Reader::new(module_of(scope), limits_of(scope), renames, trusted);
         graph.restore_names(document, named, &mut reader)?;
-        graph.restore_settings(settings, &mut reader, limits_of(scope).type_size)?;
+        graph.restore_settings(
+            settings,
+            &mut reader,
+            limits_of(scope).type_size.max(MOST_FREE_SLOTS),
+        )?;
         graph.rank_all()?;
         graph.restore_groups(&document.groups, borders)?;
         graph.renamed = reader.renames.kept;
@@ -132,7 +143,7 @@ impl Graph {
     fn restore_names<'d>(
         &mut self,
         document: &'d Document,
-        ports: Vec<Option<(u32, Side)>>,
+        ports: Vec<Option<(u32, PortIndex)>>,
         reader: &mut Reader<'d>,
     ) -> Result<(), Error> {
         let mut seen = HashSet::default();
@@ -150,10 +161,10 @@ impl Graph {
                         ..given
                     })
                 }
-                (_, Some((node, side))) => Named::Port(self.at(node).id, side),
+                (_, Some((node, port_index))) => Named::Port(self.at(node).id, port_index),
                 _ => continue,
             };
-            self.names.push((name.as_str().into(), named));
+            self.names.replace(self.names.end(), Some((name.as_str().into(), named)));
         }
         Ok(())
     }
@@ -165,16 +176,17 @@ impl Graph {
         most_free: usize,
     ) -> Result<(), Error> {
         // From the last slot, so that each row of them grows only once.
-        settings.sort_by_key(|it| (it.pin.node, std::cmp::Reverse(it.pin.slot)));
+        settings.sort_by_key(|it| (it.address.node, std::cmp::Reverse(it.address.slot)));
         let (mut slots, most_slots) = (0, most_free.saturating_add(settings.len()));
-        for Placed { pin, is_output, setting, source } in settings {
-            let (node, definition) = (self.at(pin.node), self.at(pin.node).definition.clone());
+        for Placed { address, is_output, setting, source } in settings {
+            let (node, definition) =
+                (self.at(address.node), self.at(address.node).definition.clone());
             if !is_output {
-                slots += pin.slot.map_or(0, |slot| {
+                slots += address.slot.map_or(0, |slot| {
                     (usize::from(slot) + 1)
-                        .saturating_sub(node.feeds[pin.port as usize].leaves().len())
+                        .saturating_sub(node.input_sources[address.port as usize].leaves().len())
                 });
-                if !node.feed(pin).is_nothing() || slots > most_slots {
+                if !node.input_source(address).is_nothing() || slots > most_slots {
                     let reason = if slots > most_slots {
                         "has too many free slots"
                     } else {
@@ -189,12 +201,12 @@ impl Graph {
                 }
                 (Setting::Formula(text), _) => reader.formula(text, &definition, self),
                 (_, Some(source)) if !is_output => {
-                    self.apply(Step::Feed(
-                        pin,
+                    self.apply(Step::Input(
+                        address,
                         if matches!(setting, Setting::Each(_)) {
-                            Feed::Each(source)
+                            InputSource::Each(source)
                         } else {
-                            Feed::Wire(source)
+                            InputSource::Wire(source)
                         },
                     ));
                     continue;
@@ -207,11 +219,11 @@ impl Graph {
                 }
             };
             self.apply(match given {
-                _ if is_output => Step::Narrow(pin, Some(Box::new(given))),
+                _ if is_output => Step::Narrow(address, Some(Box::new(given))),
                 Given { value: Ok(value), text: None, .. } => {
-                    Step::Feed(pin, Feed::Value(value.set))
+                    Step::Input(address, InputSource::Value(value.set))
                 }
-                _ => Step::Feed(pin, Feed::Given(Box::new(given))),
+                _ => Step::Input(address, InputSource::Given(Box::new(given))),
             });
         }
         Ok(())
@@ -237,7 +249,7 @@ impl Graph {
     fn restore_groups(
         &mut self,
         groups: &[SavedGroup],
-        borders: Vec<[Vec<(String, Pin)>; 2]>,
+        borders: Vec<[Vec<(String, PortAddress)>; 2]>,
     ) -> Result<(), Error> {
         let mut indices = Vec::new();
         for group in groups {
@@ -260,29 +272,30 @@ impl Graph {
                     })?
                     .id;
                 let node = self.at_mut(member.index);
-                node.is_irregular = true;
+                node.is_inferred_whole = true;
                 if node.extra_mut().parent.replace(index).is_some() {
                     return Err(damaged(format_args!("the node {member} is in two groups")));
                 }
                 self.at_mut(index).group_mut().map(|it| it.members.insert(member));
+                self.note_rank(member.index);
             }
         }
         if self
             .slots
             .iter()
             .flatten()
-            .any(|node| self.ancestors(node.id.index).nth(MOST_LEVELS).is_some())
+            .any(|node| self.ancestors(node.id.index).nth(MOST_GROUP_LEVELS).is_some())
         {
             return Err(damaged(format_args!(
-                "a group contains itself, or they nest over {MOST_LEVELS} deep"
+                "a group contains itself, or they nest over {MOST_GROUP_LEVELS} deep"
             )));
         }
         for ((group, &index), saved) in groups.iter().zip(&indices).zip(borders) {
-            let is_sound = |ports: &Vec<(String, Pin)>| {
+            let is_sound = |ports: &Vec<(String, PortAddress)>| {
                 let mut names = HashSet::default();
-                ports
-                    .iter()
-                    .all(|(name, pin)| self.is_within(pin.node, index) && names.insert(name))
+                ports.iter().all(|(name, address)| {
+                    self.is_within(address.node, index) && names.insert(name)
+                })
             };
             if !saved.iter().all(is_sound) {
                 return Err(damaged(format_args!(
@@ -290,9 +303,13 @@ impl Graph {
                     group.id
                 )));
             }
-            self.edit_border(index, |_, aliases| *aliases = saved);
+            for (direction, aliases) in saved.into_iter().enumerate() {
+                aliases.into_iter().for_each(|(name, address)| {
+                    self.push_alias(index, direction, (name.into(), address))
+                });
+            }
         }
-        indices.iter().for_each(|&index| self.mend_border(index));
+        indices.iter().for_each(|&index| self.mend_border(index, &self.within(index)));
         let levels =
             indices.iter().map(|&index| Some(index)).chain((!indices.is_empty()).then_some(None));
         let ordered: usize = levels.map(|level| self.ordered(level).len()).sum();
@@ -344,12 +361,12 @@ fn settings<'d>(
                 let (port, slot) = drafts.nodes[node].place(key, is_output, true, renames);
                 let source = match setting {
                     Setting::Wire(from) | Setting::Each(from) => {
-                        Some(drafts.pin(from, true, renames)?)
+                        Some(drafts.address(from, true, renames)?)
                     }
                     Setting::Value(_) | Setting::Formula(_) => None,
                 };
                 placed.push(Placed {
-                    pin: Pin { node: node as u32, port, slot },
+                    address: PortAddress { node: node as u32, port, slot },
                     is_output,
                     setting,
                     source,

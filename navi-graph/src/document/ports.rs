@@ -3,10 +3,10 @@
 use ahash::HashMap;
 use navi_core::{
     NodeDefinition, PortDefinition,
-    host::{
-        guise::{Guise, aliased_port, blank, stray_port},
-        node::in_guise,
+    internal::host::{
+        node_definition::with_overlay,
         port::former_names,
+        port_overlay::{PortOverlay, aliased_port, blank, stray_port},
     },
 };
 
@@ -18,12 +18,12 @@ pub type Place = (u32, Option<u16>);
 pub struct Draft<'d> {
     pub saved: &'d SavedNode,
     definition: Option<NodeDefinition>,
-    irregular: Option<Box<[Irregular<'d>; 2]>>,
+    differences: Option<Box<[Differences<'d>; 2]>>,
 }
 
 /// The inputs or the outputs that the definition does not have under their saved names.
 #[derive(Default)]
-struct Irregular<'d> {
+struct Differences<'d> {
     /// The port that each name has been found to mean, if any.
     renamed: HashMap<&'d str, Option<u32>>,
     strays: Vec<&'d str>,
@@ -41,7 +41,7 @@ fn split_slot(key: &str) -> (&str, Option<u16>) {
 
 impl<'d> Draft<'d> {
     pub fn new(saved: &'d SavedNode, definition: Option<NodeDefinition>) -> Self {
-        Self { saved, definition, irregular: None }
+        Self { saved, definition, differences: None }
     }
 
     /// An input that has become variadic, or has stopped being so, is its first slot. `is_setting`
@@ -63,7 +63,7 @@ impl<'d> Draft<'d> {
         let position = find(name).or_else(|| {
             let definition = self.definition.as_ref()?;
             let renamed =
-                &mut self.irregular.get_or_insert_default()[usize::from(is_output)].renamed;
+                &mut self.differences.get_or_insert_default()[usize::from(is_output)].renamed;
             if let Some(&known) = renamed.get(name) {
                 return known;
             }
@@ -93,8 +93,8 @@ impl<'d> Draft<'d> {
             (Some((position, true)), _) => (position, slot.or(is_setting.then_some(0))),
             (Some((position, false)), None | Some(0)) => (position, None),
             _ => {
-                let Irregular { strays, stray_positions, .. } =
-                    &mut self.irregular.get_or_insert_default()[usize::from(is_output)];
+                let Differences { strays, stray_positions, .. } =
+                    &mut self.differences.get_or_insert_default()[usize::from(is_output)];
                 let position = stray_positions.entry(key).or_insert_with(|| {
                     strays.push(key);
                     (ports.len() + strays.len() - 1) as u32
@@ -106,21 +106,23 @@ impl<'d> Draft<'d> {
 
     /// The definition, with the stray ports after its own.
     pub fn definition(&self) -> NodeDefinition {
-        let strays = |side: usize| self.irregular.as_ref().map_or(&[][..], |it| &it[side].strays);
+        let strays = |port_index: usize| {
+            self.differences.as_ref().map_or(&[][..], |it| &it[port_index].strays)
+        };
         if let Some(definition) =
             self.definition.as_ref().filter(|_| strays(0).is_empty() && strays(1).is_empty())
         {
             return definition.clone();
         }
-        let ports = |own: &[PortDefinition], side| {
+        let ports = |own: &[PortDefinition], port_index| {
             let own = own.iter().map(|port| aliased_port(port, port.name(), port.is_variadic()));
-            own.chain(strays(side).iter().map(|name| stray_port(name))).collect()
+            own.chain(strays(port_index).iter().map(|name| stray_port(name))).collect()
         };
         let real = self.definition.as_ref().unwrap_or(blank());
         let name = self.definition.is_none().then(|| self.saved.node.as_str().into());
-        in_guise(
+        with_overlay(
             real,
-            Some(Guise {
+            Some(PortOverlay {
                 name,
                 inputs: ports(real.inputs(), 0),
                 outputs: ports(real.outputs(), 1),

@@ -3,28 +3,24 @@
 use std::mem;
 
 use ahash::HashSet;
-use navi_core::eval::node::Side;
+use navi_core::internal::infer::PortIndex;
 use navi_std::Scope;
 
 use crate::{
-    Changes, Error, Graph,
-    history::{History, Undone},
-    node::{Feed, Node},
-    port::port_of,
-    problem,
-    step::Step,
+    explain::{error::Error, problem::problem_text_at},
+    infer::changes::Changes,
+    port::name::port_of,
+    store::{
+        graph::Graph,
+        history::{Earlier, History, Undone},
+        input_source::InputSource,
+        node::Node,
+        step::Step,
+    },
 };
 
 /// The history reaches back through this many reloads with edits between them.
 const MOST_RELOADS: usize = 8;
-
-/// A graph as it was before a reload. Its steps only make sense under its own definitions, so it is
-/// undone there, and then reloaded again.
-#[derive(Clone, Debug)]
-pub(crate) struct Earlier {
-    pub graph: Graph,
-    scope: Scope,
-}
 
 impl Graph {
     /// Binds every node and value anew, by name, to the definitions in `scope`. Needs the `serde` feature.
@@ -54,10 +50,10 @@ impl Graph {
     fn reloaded(&self, scope: &Scope) -> Result<Self, Error> {
         let nodes = self.slots.iter().flatten();
         let given = nodes.flat_map(|node| {
-            let fed = node
-                .inlets()
-                .filter_map(|it| if let Feed::Given(given) = it.1 { Some(&**given) } else { None });
-            fed.chain(node.outlets.iter().filter_map(|outlet| outlet.narrowing()))
+            let fed = node.inputs_with_sources().filter_map(|it| {
+                if let InputSource::Given(given) = it.1 { Some(&**given) } else { None }
+            });
+            fed.chain(node.output_links.iter().filter_map(|links| links.narrowing()))
         });
         let trusted: HashSet<_> = given
             .filter(|it| it.is_formula && it.value.is_ok())
@@ -96,28 +92,21 @@ impl Graph {
         Some((other, changes))
     }
 
-    pub(crate) fn swap_content(&mut self, other: &mut Self) {
-        mem::swap(self, other);
-        mem::swap(&mut self.history, &mut other.history);
-        mem::swap(&mut self.issuer, &mut other.issuer);
-    }
-
     /// The ports that look different than in a graph with other definitions.
     pub(crate) fn changes_from(&self, other: &Self) -> Changes {
-        let look = |graph: &Self, node: &Node, side: Side| {
-            let port = graph.port(node, side);
-            (port.value.set.to_string(), port.fit, problem::at(&node.problems, side))
+        let look = |node: &Node, port_index: PortIndex| {
+            let port = node.port(port_index);
+            (port.value.set.to_string(), port.fit, problem_text_at(&node.problems, port_index))
         };
         let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
         nodes.sort_by_key(|node| node.rank);
         let mut changes = Changes::default();
         for node in nodes {
-            let differs = |&side: &Side| {
-                let before = other.locate(port_of(node.id, &node.definition, side));
-                !before
-                    .is_ok_and(|(before, own)| look(other, before, own) == look(self, node, side))
+            let differs = |&port_index: &PortIndex| {
+                let before = other.locate(port_of(node.id, &node.definition, port_index));
+                !before.is_ok_and(|(before, own)| look(before, own) == look(node, port_index))
             };
-            changes.add(self, node, node.sides().filter(differs), false);
+            changes.add(self, node, node.port_indices().filter(differs), false);
         }
         changes
     }

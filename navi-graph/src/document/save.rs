@@ -1,20 +1,26 @@
 //! From a graph to a document.
 
-use navi_core::eval::node::Side;
+use navi_core::internal::infer::PortIndex;
 
 use super::{
     format::{Document, SavedGroup, SavedName, SavedNode, Setting, Version},
     values::text_of,
 };
 use crate::{
-    Graph,
-    formula::Named,
-    node::{Feed, Given, Node, Pin},
-    port::{label, port_of},
+    port::{
+        address::PortAddress,
+        name::{label, port_of},
+    },
+    store::{
+        graph::Graph,
+        input_source::{Given, InputSource},
+        names::Named,
+        node::Node,
+    },
 };
 
-fn key(node: &Node, side: Side) -> String {
-    label(port_of(node.id, &node.definition, side))
+fn key(node: &Node, port_index: PortIndex) -> String {
+    label(port_of(node.id, &node.definition, port_index))
 }
 
 fn text(given: &Given) -> String {
@@ -32,10 +38,12 @@ impl Graph {
         let nodes = self.by_age();
         let name = |(name, named): &(Box<str>, Named)| {
             let saved = match *named {
-                Named::Port(node, side @ Side::Output(_)) => {
-                    SavedName::Output(self.reference(node.index, side))
+                Named::Port(node, port_index @ PortIndex::Output(_)) => {
+                    SavedName::Output(self.reference(node.index, port_index))
                 }
-                Named::Port(node, side) => SavedName::Input(self.reference(node.index, side)),
+                Named::Port(node, port_index) => {
+                    SavedName::Input(self.reference(node.index, port_index))
+                }
                 Named::Unknown(ref given) => SavedName::Unknown(text(given)),
             };
             (name.to_string(), saved)
@@ -48,37 +56,39 @@ impl Graph {
                 .map(|it| self.saved_node(it))
                 .collect(),
             groups: nodes.iter().filter_map(|it| self.saved_group(it)).collect(),
-            names: self.names.iter().map(name).collect(),
+            names: self.names.iter().map(|it| name(it.1)).collect(),
             renamed: self.renamed.clone().into_iter().collect(),
         }
     }
 
-    fn reference(&self, node: u32, side: Side) -> String {
-        format!("{}.{}", self.at(node).id, key(self.at(node), side))
+    fn reference(&self, node: u32, port_index: PortIndex) -> String {
+        format!("{}.{}", self.at(node).id, key(self.at(node), port_index))
     }
 
-    fn output_reference(&self, output: Pin) -> String {
-        self.reference(output.node, Side::Output(output.port as usize))
+    fn output_reference(&self, output: PortAddress) -> String {
+        self.reference(output.node, PortIndex::Output(output.port as usize))
     }
 
     fn saved_node(&self, node: &Node) -> SavedNode {
-        let input = |(input, feed): (Pin, &Feed)| {
-            let setting = match feed {
-                Feed::Value(value) => Setting::Value(text_of(value)),
-                Feed::Given(given) => setting(given),
-                Feed::Wire(source) => Setting::Wire(self.output_reference(*source)),
-                Feed::Each(source) => Setting::Each(self.output_reference(*source)),
-                Feed::Nothing | Feed::Unwired(_) | Feed::Slots(_) => return None,
+        let input = |(input, input_source): (PortAddress, &InputSource)| {
+            let setting = match input_source {
+                InputSource::Value(value) => Setting::Value(text_of(value)),
+                InputSource::Given(given) => setting(given),
+                InputSource::Wire(source) => Setting::Wire(self.output_reference(*source)),
+                InputSource::Each(source) => Setting::Each(self.output_reference(*source)),
+                InputSource::Nothing | InputSource::Unwired(_) | InputSource::Slots(_) => {
+                    return None;
+                }
             };
-            Some((key(node, input.side()), setting))
+            Some((key(node, input.port_index()), setting))
         };
-        let outputs = node.outlets.iter().enumerate().filter_map(|(port, outlet)| {
-            Some((key(node, Side::Output(port)), setting(outlet.narrowing()?)))
+        let outputs = node.output_links.iter().enumerate().filter_map(|(port, links)| {
+            Some((key(node, PortIndex::Output(port)), setting(links.narrowing()?)))
         });
         SavedNode {
             id: node.id,
             node: node.definition.name().to_owned(),
-            inputs: node.inlets().filter_map(input).collect(),
+            inputs: node.inputs_with_sources().filter_map(input).collect(),
             outputs: outputs.collect(),
             bypassed: node.is_bypassed(),
             data: node.data().to_owned(),
@@ -87,18 +97,20 @@ impl Graph {
 
     fn saved_group(&self, node: &Node) -> Option<SavedGroup> {
         let group = node.group()?;
-        let [inputs, outputs] = group.border.aliases();
+        let [inputs, outputs] = group
+            .border
+            .aliases
+            .each_ref()
+            .map(|all| all.iter().map(|(_, it)| (it.0.to_string(), it.1)));
         Some(SavedGroup {
             id: node.id,
             name: node.definition.name().to_owned(),
             members: group.members.iter().copied().collect(),
             inputs: inputs
-                .into_iter()
-                .map(|(name, pin)| (name, self.reference(pin.node, pin.side())))
+                .map(|(name, address)| (name, self.reference(address.node, address.port_index())))
                 .collect(),
             outputs: outputs
-                .into_iter()
-                .map(|(name, pin)| (name, self.output_reference(pin)))
+                .map(|(name, address)| (name, self.output_reference(address)))
                 .collect(),
             bypassed: node.is_bypassed(),
             data: node.data().to_owned(),

@@ -4,20 +4,24 @@ use std::sync::Arc;
 
 use ahash::{HashMap, HashSet};
 use navi_core::{
-    Error, ErrorKind, Limits, NodeDefinition, Part, Type,
-    host::{expression::on_values, node as definition},
-    program::Module,
-    syntax::{
-        Arena,
-        lex::{Dialect, lex},
-        token::{Symbol, TokenKind},
+    Error, ErrorKind, Limits, NodeDefinition, Type,
+    internal::{
+        host::{
+            expression::on_values, local_structs::module_with_locals, node_definition as definition,
+        },
+        program::Module,
+        syntax::{
+            Arena,
+            lex::{Dialect, lex},
+            token::{Symbol, TokenKind},
+        },
+        types::number::integer::{as_integer, enclosed_named, enclosing},
+        unknown::{Namer, Value},
     },
-    types::number::integer::{as_integer, enclosed_named, enclosing},
-    unknown::{Namer, Value},
 };
 
 use super::renames::Renames;
-use crate::{Graph, node::Given};
+use crate::store::{graph::Graph, input_source::Given, names::words};
 
 /// The steps that a text may take for each of its bytes. Beyond that, all texts share one evaluation's.
 const STEPS_PER_BYTE: u64 = 64;
@@ -44,10 +48,6 @@ fn plain(text: &str) -> Option<Type> {
         .then(|| integer().or_else(|| text.parse::<f64>().ok().map(Type::from)))?
 }
 
-fn words(text: &str) -> HashSet<&str> {
-    text.split(|it: char| !it.is_ascii_alphanumeric() && it != '_').collect()
-}
-
 pub struct Reader<'d> {
     scope: &'d Arc<Module>,
     limits: Limits,
@@ -57,6 +57,8 @@ pub struct Reader<'d> {
     shared_steps: u64,
     /// Each value by the address of the module that it was read for.
     known: HashMap<(usize, &'d str), Given>,
+    /// The names that the values of each definition can use.
+    homes: HashMap<usize, Arc<Module>>,
 }
 
 impl<'d> Reader<'d> {
@@ -73,6 +75,7 @@ impl<'d> Reader<'d> {
             trusted,
             shared_steps: limits.steps,
             known: HashMap::default(),
+            homes: HashMap::default(),
         }
     }
 
@@ -85,13 +88,13 @@ impl<'d> Reader<'d> {
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let mut bound = local_variants(node, text);
-        bound.extend(
-            words(text)
-                .into_iter()
-                .filter_map(|it| Some((it.to_owned(), enclosed_named(it)?.into()))),
-        );
-        let (value, text) = self.read(text, node, bound, Namer::default());
+        let bound = words(text)
+            .into_iter()
+            .filter_map(|it| Some((it.to_owned(), enclosed_named(it)?.into())));
+        let home = node.map(|node| {
+            Arc::clone(self.homes.entry(key.0).or_insert_with(|| module_with_locals(node)))
+        });
+        let (value, text) = self.read(text, home.as_ref(), bound.collect(), Namer::default());
         let value = value.map(|it| Value::from(it.set));
         let is_as_printed = value.as_ref().is_ok_and(|it| text_of(&it.set) == text);
         let given = Given { value, text: (!is_as_printed).then(|| text.into()), is_formula: false };
@@ -100,12 +103,12 @@ impl<'d> Reader<'d> {
 
     pub fn formula(&mut self, text: &str, node: &NodeDefinition, graph: &mut Graph) -> Given {
         let namer = Namer::for_node(graph.new_origin());
-        let words = words(text);
         let unknowns = graph
-            .unknowns()
-            .filter(|it| words.contains(it.0))
+            .unknowns_in(text)
+            .into_iter()
             .map(|(name, value)| (name.to_owned(), value.clone()));
-        let (value, text) = self.read(text, Some(node), unknowns.collect(), namer);
+        let (value, text) =
+            self.read(text, Some(definition::module(node)), unknowns.collect(), namer);
         Given { value, text: Some(text.into()), is_formula: true }
     }
 
@@ -114,12 +117,12 @@ impl<'d> Reader<'d> {
     fn read(
         &mut self,
         text: &str,
-        node: Option<&NodeDefinition>,
+        home: Option<&Arc<Module>>,
         bound: Vec<(String, Value)>,
         namer: Namer,
     ) -> (Result<Value, Error>, String) {
         let (scope, is_data) = (self.scope, !self.trusted.contains(text));
-        let modules = [node.map_or(scope, definition::module), scope];
+        let modules = [home.unwrap_or(scope), scope];
         let is_unknown = |outcome: &Result<_, Error>| {
             outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::UnknownName)
         };
@@ -165,7 +168,7 @@ impl<'d> Reader<'d> {
         let names: Vec<_> = bound.iter().map(|it| &*it.0).collect();
         let expression = module.compile(&text.into(), &names, limits)?;
         let (outcome, steps) =
-            on_values(&expression, bound.iter().map(|it| it.1.clone()), namer, is_data);
+            on_values(&expression, &mut bound.iter().map(|it| it.1.clone()), namer, is_data);
         // The step that passes the limit is not counted, and may be a large one.
         let steps = if outcome.as_ref().is_err_and(|it| it.kind() == ErrorKind::Limit) {
             limits.steps
@@ -175,24 +178,6 @@ impl<'d> Reader<'d> {
         self.shared_steps = self.shared_steps.saturating_sub(steps.saturating_sub(own_steps));
         outcome
     }
-}
-
-/// The variants that a node defines inside itself have no name outside it. Its inputs have them.
-fn local_variants(node: Option<&NodeDefinition>, text: &str) -> Vec<(String, Value)> {
-    let Some(node) = node else { return Vec::new() };
-    let parts = definition::general(node).inputs.iter().flat_map(|it| it.declared.parts());
-    let units = parts
-        .filter_map(|part| if let Part::Struct(it) = part { Some(it) } else { None })
-        .filter(|it| it.fields().len() == 0);
-    let is_local = |it: &navi_core::Instance<'_>| {
-        text.contains(it.name()) && definition::module(node).describe(it.name()).is_none()
-    };
-    let mut seen = HashSet::default();
-    units
-        .filter(is_local)
-        .filter(|it| seen.insert(it.name()))
-        .map(|it| (it.name().to_owned(), it.to_type().into()))
-        .collect()
 }
 
 /// The text with some of its names replaced. Those of fields stay.
