@@ -1,0 +1,7 @@
+//! Mismatches, problems and refusals, as data and in words. Nothing here knows a graph.
+
+pub mod control;
+pub mod error;
+pub mod mismatch;
+pub mod phrase;
+pub mod problem;

@@ -1,0 +1,8 @@
+//! Questions that leave the graph as it is.
+
+pub mod conflict;
+
+pub mod demand;
+pub mod read;
+pub mod suggestions;
+pub mod wires;
