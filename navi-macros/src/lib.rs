@@ -3,37 +3,22 @@
 //! A module goes through these steps: split off the block, collect its imports, lex, parse, check
 //! with the real evaluator, and emit its text and bindings beside any errors.
 
-mod bindings;
-mod block;
-mod comment;
-#[cfg(feature = "run")]
-mod derive;
-mod export;
-mod header;
-mod host;
+mod check;
+mod emit;
+mod expand;
 mod ide;
-mod include;
-mod lex;
-mod module;
-mod report;
-mod request;
-#[cfg(feature = "run")]
-mod run;
-mod stage;
-#[cfg(test)]
-mod tests;
-mod ty;
+mod parse;
 
 /// The work behind `navi!` and `ty!`, which call it with their own protocol.
 #[doc(hidden)]
 #[proc_macro]
 pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    stage::expand(input.into()).into()
+    expand::stage::expand(input.into()).into()
 }
 
 /// Implements the trait of this name. See there for its attributes.
 #[cfg(feature = "run")]
 #[proc_macro_derive(Typed, attributes(navi))]
 pub fn derive_typed(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    derive::expand(input.into()).into()
+    emit::derive::expand(input.into()).into()
 }

@@ -6,12 +6,14 @@ use std::collections::BTreeMap;
 
 use navi_core::{
     Limits,
-    base::span,
-    syntax::{
-        Arena,
-        lex::{Dialect, lex},
-        parse::Parser,
-        tree::{Expr, ExprKind, Field, Item, ItemKind, Name},
+    internal::{
+        base::span,
+        syntax::{
+            Arena,
+            lex::{Dialect, lex},
+            parse::Parser,
+            tree::{Expr, ExprKind, Field, Item, ItemKind, Name},
+        },
     },
 };
 use navi_std::PRELUDE;
@@ -19,7 +21,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 use super::{ident, is_capitalised};
-use crate::report::Places;
+use crate::parse::report::Places;
 
 /// The items under one `prefix::`.
 #[derive(Default)]

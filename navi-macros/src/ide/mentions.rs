@@ -7,7 +7,7 @@ use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use super::{declarations::standard_declarations, ident, is_capitalised};
-use crate::{
+use crate::parse::{
     header::Header,
     lex::{flattened, is_mark, is_word},
 };

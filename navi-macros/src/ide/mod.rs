@@ -11,10 +11,10 @@ use std::env;
 use once_cell::sync::Lazy;
 use proc_macro2::{Ident, Span};
 
+use crate::emit::bindings::KEYWORDS;
+
 pub use declarations::declarations;
 pub use mentions::{mentions, mentions_in_expression};
-
-use crate::bindings::KEYWORDS;
 
 /// Whether an editor's macro server is running this, and not the compiler.
 pub fn is_present() -> bool {

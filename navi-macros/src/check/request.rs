@@ -6,7 +6,7 @@
 use proc_macro2::{Group, TokenStream};
 use quote::quote;
 
-use crate::export;
+use crate::check::export;
 
 pub struct Request {
     /// The path of the facade crate.

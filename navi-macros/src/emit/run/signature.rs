@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use navi_core::{
     NodeDefinition, Part, PortDefinition, Type,
-    types::{brief, fit::null_in, structs::family_of},
+    internal::types::{brief, fit::null_in, structs::family_of},
 };
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};

@@ -7,8 +7,10 @@ use std::collections::BTreeMap;
 
 use navi_core::{
     ErrorKind,
-    base::suggest::words,
-    syntax::{Fault, tree::Name},
+    internal::{
+        base::suggest::words,
+        syntax::{Fault, tree::Name},
+    },
 };
 use proc_macro2::{Ident, Span};
 

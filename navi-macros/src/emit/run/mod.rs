@@ -1,6 +1,6 @@
 //! What the feature `run` adds: the Rust functions behind nodes.
 
-pub mod node;
+pub mod signature;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 

@@ -2,7 +2,7 @@
 
 use navi_core::{
     Limits,
-    syntax::{
+    internal::syntax::{
         Arena,
         lex::{Dialect, lex},
         parse::Parser,
@@ -19,7 +19,7 @@ use proptest::{
 use quote::quote;
 
 fn expand(stage: TokenStream, body: &TokenStream) -> TokenStream {
-    crate::stage::expand(quote!(#stage (::navi) { #body }))
+    crate::expand::stage::expand(quote!(#stage (::navi) { #body }))
 }
 
 fn seeded() -> Config {
@@ -150,7 +150,7 @@ proptest! {
             (parser.program().to_string(), parser.finish().into_iter().map(|fault| fault.message).collect::<Vec<_>>())
         };
         let trees: Vec<_> = text.parse::<TokenStream>().unwrap().into_iter().collect();
-        let from_rust = crate::lex::lex(&trees, Span::call_site(), false, &arena).0;
+        let from_rust = crate::parse::lex::lex(&trees, Span::call_site(), false, &arena).0;
         prop_assert_eq!(parse(from_rust), parse(lex(&text, 0, Dialect::Text, &arena)));
     }
 }

@@ -2,7 +2,11 @@
 
 use proc_macro2::{Span, TokenStream, TokenTree};
 
-use crate::{block, header, module, report, request::Request, ty};
+use crate::{
+    check::request::Request,
+    expand::{block, module, ty},
+    parse::{header, report},
+};
 
 pub fn expand(input: TokenStream) -> TokenStream {
     let mut trees = input.into_iter();
@@ -14,7 +18,7 @@ pub fn expand(input: TokenStream) -> TokenStream {
     else {
         return report::error(Span::call_site(), "call `navi!` or `ty!` instead");
     };
-    let exports = trees.filter_map(|tree| crate::lex::string_value(&tree)).collect();
+    let exports = trees.filter_map(|tree| crate::parse::lex::string_value(&tree)).collect();
     let request = Request { krate: krate.stream(), body, exports };
     match stage.to_string().as_str() {
         "block" => block::expand(&request),

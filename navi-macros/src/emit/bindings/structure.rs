@@ -2,11 +2,13 @@
 
 use navi_core::{
     ErrorKind,
-    syntax::{
-        Fault,
-        tree::{Field, Item, Name},
+    internal::{
+        syntax::{
+            Fault,
+            tree::{Field, Item, Name},
+        },
+        types::structs::family_of,
     },
-    types::structs::family_of,
 };
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -60,7 +62,7 @@ fn conversions(rust: &Ident, family: &str, into: TokenStream, from: TokenStream)
 
 #[cfg(feature = "run")]
 fn on_wires(rust: &Ident, family: &str) -> TokenStream {
-    let family = crate::run::family_hash(family);
+    let family = crate::emit::run::family_hash(family);
     quote!(__navi::bind::plain!(#rust, #family);)
 }
 

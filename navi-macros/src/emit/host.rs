@@ -4,19 +4,21 @@ use std::sync::Arc;
 
 use navi_core::{
     Limits, Type,
-    base::{source::Origin, span::Span},
-    check,
-    program::Module,
-    syntax::{
-        Fault,
-        tree::{Item, ItemKind, Signature},
+    internal::{
+        base::{source::Origin, span::Span},
+        check,
+        program::Module,
+        syntax::{
+            Fault,
+            tree::{Item, ItemKind, Signature},
+        },
+        types::fields::split_errors,
     },
-    types::fields::split_errors,
 };
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-use crate::{
+use crate::parse::{
     lex::{self, Positions},
     report::Places,
 };
@@ -99,7 +101,7 @@ impl Binder<'_> {
             return Err(Fault::new(written, "a node cannot be bound through `Self`")
                 .help("write the name of the type"));
         }
-        let compared = crate::run::node::compared(&node, &function, span, self.krate);
+        let compared = crate::emit::run::signature::compared(&node, &function, span, self.krate);
         Ok(quote!(.bound_node(#name, #compared)))
     }
 
@@ -178,7 +180,7 @@ fn plain_kinds() -> [(&'static str, Type); 4] {
 }
 
 fn without_null(ty: &Type) -> Type {
-    ty.without(&navi_core::types::fit::null_in(ty).unwrap_or_else(Type::never))
+    ty.without(&navi_core::internal::types::fit::null_in(ty).unwrap_or_else(Type::never))
 }
 
 fn parameter_marker(declared: &Type, markers: &TokenStream) -> TokenStream {
@@ -191,8 +193,9 @@ fn parameter_marker(declared: &Type, markers: &TokenStream) -> TokenStream {
 }
 
 fn result_marker(declared: Type) -> Ident {
-    let values =
-        navi_core::base::budget::Budget::unlimited(|budget| split_errors(&declared, budget));
+    let values = navi_core::internal::base::budget::Budget::unlimited(|budget| {
+        split_errors(&declared, budget)
+    });
     let values = values.map_or(declared, |it| it.0);
     let (values, kinds) = (without_null(&values), &plain_kinds()[1..]);
     let other = if kinds.iter().any(|kind| values.overlaps(&kind.1)) { "Mixed" } else { "Set" };

@@ -4,20 +4,27 @@ use std::sync::Arc;
 
 use navi_core::{
     Error, Limits,
-    base::source::Origin,
-    check::check,
-    host::load::Loader,
-    syntax::{Arena, parse::Parser},
+    internal::{
+        base::source::Origin,
+        check::check,
+        host::load::Loader,
+        syntax::{Arena, parse::Parser},
+    },
 };
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 
 use crate::{
-    export::{Imported, checking_loader},
-    header::is_path,
-    ide, lex,
-    report::{self, Places},
-    request::Request,
+    check::{
+        export::{Imported, checking_loader},
+        request::Request,
+    },
+    ide,
+    parse::{
+        header::is_path,
+        lex,
+        report::{self, Places},
+    },
 };
 
 pub fn expand(request: &Request) -> TokenStream {

@@ -1,6 +1,6 @@
 //! A node becomes a handle whose ports are methods, so that a wrong name does not compile.
 
-use navi_core::syntax::tree::{Item, ItemKind};
+use navi_core::internal::syntax::tree::{Item, ItemKind};
 use proc_macro2::TokenStream;
 use quote::quote;
 

@@ -4,9 +4,13 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::{
-    header::{Header, beside_the_call, modules},
-    ide, lex, module,
-    request::Request,
+    check::request::Request,
+    expand::module,
+    ide,
+    parse::{
+        header::{Header, beside_the_call, modules},
+        lex,
+    },
 };
 
 pub fn expand(request: &Request) -> TokenStream {

@@ -8,7 +8,7 @@ use syn::{
     punctuated::Punctuated,
 };
 
-use crate::{comment, lex, report};
+use crate::parse::{comment, lex, report};
 
 /// `attributes visibility mod name { inner attributes, body }`.
 pub struct Header {

@@ -1,6 +1,6 @@
 //! A `def` becomes a function, and a `let` an accessor.
 
-use navi_core::syntax::tree::{Item, Signature};
+use navi_core::internal::syntax::tree::{Item, Signature};
 use proc_macro2::TokenStream;
 use quote::quote;
 

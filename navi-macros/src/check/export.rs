@@ -12,10 +12,12 @@ use std::{
 
 use navi_core::{
     Limits, Source,
-    base::span::Span,
-    host::load::{Import, Loader},
-    program::Module,
-    syntax::tree::{Item, ItemKind},
+    internal::{
+        base::span::Span,
+        host::load::{Import, Loader},
+        program::Module,
+        syntax::tree::{Item, ItemKind},
+    },
 };
 use navi_std::{Scope, module_of};
 use proc_macro2::TokenStream;

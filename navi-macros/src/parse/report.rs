@@ -1,6 +1,9 @@
 //! Puts errors and warnings on the tokens that they are about.
 
-use navi_core::{Error, base::span, error::raw_span};
+use navi_core::{
+    Error,
+    internal::{base::span, error::raw_span},
+};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 

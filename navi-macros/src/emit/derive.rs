@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::{Attribute, Data, DeriveInput, LitStr, Member, Path, spanned::Spanned};
 
-use crate::bindings::setter_name;
+use crate::emit::bindings::setter_name;
 
 /// What `#[navi(..)]` on the struct says.
 #[derive(Default)]

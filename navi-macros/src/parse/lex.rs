@@ -1,7 +1,7 @@
 //! The lexer for Rust tokens. A span is a range of positions in the token sequence.
 
 use ahash::HashMap;
-use navi_core::{
+use navi_core::internal::{
     base::span::Span,
     syntax::{
         Arena, Fault,
@@ -12,7 +12,7 @@ use navi_core::{
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
-use crate::comment;
+use crate::parse::comment;
 
 /// Deeper brackets are not followed. The parser's own limit comes first for any that it reads.
 const MOST_DEPTH: usize = 512;

@@ -4,22 +4,23 @@
 
 mod function;
 mod names;
-mod node;
+mod node_handle;
 mod serde;
 mod structure;
 
-use navi_core::syntax::{
+use navi_core::internal::syntax::{
     Fault,
     tree::{Item, ItemKind, Name},
 };
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use crate::{comment, report::Places};
+use crate::parse::{comment, report::Places};
+use names::{Namespace, camel_case, snake_case};
+
 pub use names::KEYWORDS;
 #[cfg(feature = "run")]
 pub use names::setter_name;
-use names::{Namespace, camel_case, snake_case};
 
 /// A definition in the docs is cut off after this many bytes.
 const LONGEST_OUTLINE: usize = 2000;

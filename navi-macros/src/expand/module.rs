@@ -4,26 +4,33 @@ use std::sync::Arc;
 
 use navi_core::{
     Error, Limits,
-    base::{source::Origin, span::Span},
-    check::{in_source_order, is_undecided},
-    host::load::{Import, Loader},
-    syntax::{
-        Arena, Fault,
-        parse::Parser,
-        tree::{Item, ItemKind},
+    internal::{
+        base::{source::Origin, span::Span},
+        check::{in_source_order, is_undecided},
+        host::load::{Import, Loader},
+        syntax::{
+            Arena, Fault,
+            parse::Parser,
+            tree::{Item, ItemKind},
+        },
     },
 };
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use crate::{
-    bindings,
-    export::{Imported, checking_loader},
-    header::{Header, beside_the_call},
-    host, ide, include,
-    lex::{self, Positions},
-    report::Places,
-    request::Request,
+    check::{
+        export::{Imported, checking_loader},
+        request::Request,
+    },
+    emit::{bindings, host},
+    ide,
+    parse::{
+        header::{Header, beside_the_call},
+        include,
+        lex::{self, Positions},
+        report::Places,
+    },
 };
 
 pub fn expand(header: &Header, request: &Request) -> TokenStream {

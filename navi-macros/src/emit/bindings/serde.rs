@@ -1,6 +1,6 @@
 //! With the `serde` feature, a generated enum is written as its Navi definition says.
 
-use navi_core::{
+use navi_core::internal::{
     compile::spelling::spelling,
     syntax::tree::Item,
     types::structs::{Spelling, Tagging},

@@ -8,10 +8,12 @@ use std::{
 
 use navi_core::{
     Error, ErrorKind, Limits, Source,
-    base::source::Origin,
-    syntax::{
-        self, Arena, Fault,
-        tree::{Item, ItemKind, Name},
+    internal::{
+        base::source::Origin,
+        syntax::{
+            self, Arena, Fault,
+            tree::{Item, ItemKind, Name},
+        },
     },
 };
 use proc_macro2::{Span, TokenStream};

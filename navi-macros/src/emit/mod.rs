@@ -1,0 +1,8 @@
+//! The Rust items for checked definitions.
+
+pub mod bindings;
+#[cfg(feature = "run")]
+pub mod derive;
+pub mod host;
+#[cfg(feature = "run")]
+pub mod run;
