@@ -13,8 +13,10 @@ use std::{
 use ahash::HashMap;
 use navi_core::{
     NodeDefinition, Type,
-    eval::node::Side,
-    types::{algebra, number::integer::as_integer},
+    internal::{
+        infer::PortIndex,
+        types::{algebra, number::integer::as_integer},
+    },
 };
 use navi_graph::{
     NodeId,
@@ -22,7 +24,7 @@ use navi_graph::{
 };
 use once_cell::unsync::Lazy;
 
-use crate::{Value, value::Content};
+use crate::bind::value::{Content, Value};
 
 /// A node's value for each output. One that was only passed on item by item is not there.
 pub(crate) type Outputs = Arc<[Option<Value>]>;
@@ -32,7 +34,7 @@ pub(crate) type Weigher = Box<dyn Fn(&dyn Any) -> usize + Send + Sync>;
 pub(crate) struct Cache {
     /// One for each task of the last plan, unless some have been forgotten since.
     memos: Vec<Memo>,
-    causes: Vec<(Side, Cause)>,
+    causes: Vec<(PortIndex, Cause)>,
     last_version: u64,
     runs: u64,
     pub limit: usize,
@@ -42,7 +44,7 @@ pub(crate) struct Cache {
 struct Memo {
     node: NodeId,
     definition: NodeDefinition,
-    is_bypassed: bool,
+    bypass: Option<Vec<Option<PortIndex>>>,
     /// In [`Cache::causes`].
     causes: Range<usize>,
     version: u64,
@@ -108,11 +110,11 @@ impl Cache {
             Lazy::new(|| earlier.iter().map(|it| (it.node, it)).collect::<HashMap<_, _>>());
         self.runs += 1;
         for (position, task) in plan.tasks.iter().enumerate() {
-            let (causes, is_bypassed) = (self.note_causes(task), task.bypass.is_some());
+            let causes = self.note_causes(task);
             let in_place = earlier.get(position).filter(|it| it.node == task.id);
             let still_true = in_place.or_else(|| by_node.get(&task.id).copied()).filter(|it| {
                 it.definition == task.definition
-                    && it.is_bypassed == is_bypassed
+                    && it.bypass == task.bypass
                     && earlier_causes[it.causes.clone()] == self.causes[causes.clone()]
                     && !has_side_effects(task)
             });
@@ -120,7 +122,7 @@ impl Cache {
             self.memos.push(Memo {
                 node: task.id,
                 definition: task.definition.clone(),
-                is_bypassed,
+                bypass: task.bypass.clone(),
                 causes,
                 version: still_true.map_or(self.last_version, |it| it.version),
                 outputs: still_true.and_then(|it| it.outputs.clone()),
@@ -137,10 +139,11 @@ impl Cache {
             Supply::Value(value) => Cause::Value(value.clone()),
             Supply::Wire(source) => wire(source, false),
             Supply::Each(source) => wire(source, true),
-            Supply::Broken(_) => Cause::Broken,
+            Supply::Broken(_) | Supply::Missing(_) => Cause::Broken,
         };
         let first = self.causes.len();
-        self.causes.extend(task.supplies.iter().map(|(side, supply)| (*side, cause(supply))));
+        self.causes
+            .extend(task.supplies.iter().map(|(port_index, supply)| (*port_index, cause(supply))));
         first..self.causes.len()
     }
 

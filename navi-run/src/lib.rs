@@ -6,17 +6,19 @@ pub mod bind;
 mod cache;
 mod call;
 mod failure;
-mod given;
+
 mod job;
 mod progress;
 mod results;
 mod runner;
-mod value;
 
-pub use bind::{argument::State, function::NodeFn};
+pub use bind::{
+    argument::State,
+    function::NodeFn,
+    value::{Typed, Value},
+};
 pub use call::Call;
 pub use failure::{Failure, FailureKind};
 pub use progress::{Canceller, Event, Progress};
 pub use results::Results;
 pub use runner::Runner;
-pub use value::{Typed, Value};

@@ -10,7 +10,7 @@ use std::{
 
 use navi_graph::NodeId;
 
-use crate::Failure;
+use crate::failure::Failure;
 
 /// Something that happens in a run. A node whose result was kept has none.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 use std::{any::type_name, fmt};
 
 use ahash::HashMap;
-use navi_core::types::brief;
+use navi_core::internal::types::brief;
 use navi_graph::{
     Changes, Graph, NodeId, Output,
     plan::{self, Plan, Source},
@@ -11,9 +11,8 @@ use navi_graph::{
 use once_cell::sync::OnceCell;
 
 use crate::{
-    Failure, Value,
-    bind::argument::Fetch,
-    failure::FailureKind,
+    bind::{argument::Fetch, value::Value},
+    failure::{Failure, FailureKind},
     job::{Outcome, whole},
 };
 
@@ -131,11 +130,13 @@ impl Results {
     }
 
     /// Narrows each output in the graph to the type of its real value, until an edit reaches it.
+    /// What an earlier run showed of a node that has now failed is forgotten.
     ///
     /// That is no edit: it is not saved or undone. If the graph has been edited since the run
     /// started, or is another one, nothing happens.
     pub fn narrow(&self, graph: &mut Graph) -> Changes {
         let outcomes = self.index.plan.tasks.iter().zip(&self.outcomes);
+        let failed = outcomes.clone().filter(|it| it.1.get().is_some_and(|it| !it.is_whole));
         let whole = outcomes.filter_map(|(task, it)| {
             Some((task, it.get().filter(|it| it.is_whole)?.outputs.as_ref().ok()?))
         });
@@ -145,7 +146,7 @@ impl Results {
                 .enumerate()
                 .filter_map(|(port, value)| Some((task.id, port, value.as_ref()?.navi_type())))
         });
-        plan::observe(graph, self.index.plan.revision, real)
+        plan::observe(graph, self.index.plan.revision, real, failed.map(|it| it.0.id))
     }
 }
 

@@ -11,12 +11,11 @@ use navi_graph::{Graph, NodeId, Output};
 use once_cell::sync::OnceCell;
 
 use crate::{
-    Canceller, Event, NodeFn, Results, Typed,
-    bind::{argument::States, function::Bound},
+    bind::{argument::States, function::NodeFn, value::Typed},
     cache::Cache,
-    job::{Job, Outcome, Schedule},
-    progress::Listener,
-    results::Index,
+    job::{Host, Job, Outcome, Schedule, Threads},
+    progress::{Canceller, Event},
+    results::{Index, Results},
 };
 
 /// Runs graphs, and keeps their results so that the next run does only what an edit has reached.
@@ -29,14 +28,6 @@ pub struct Runner {
     canceller: Canceller,
     /// Only the next graph says which nodes are in these.
     invalid: Vec<NodeId>,
-}
-
-/// What the host has told the runner.
-pub(crate) struct Host {
-    pub functions: HashMap<String, Bound>,
-    pub states: States,
-    pub listener: Option<Listener>,
-    pub is_parallel: bool,
 }
 
 impl Default for Runner {
@@ -57,7 +48,8 @@ impl Default for Runner {
 }
 
 impl Runner {
-    /// A runner that works on rayon's current pool, and keeps up to 1 GiB of results.
+    /// A runner that keeps up to 1 GiB of results. It works on threads of its own, as many as rayon's
+    /// current pool has, so a node's function is free to block and to use rayon.
     pub fn new() -> Self {
         Self::default()
     }
@@ -157,6 +149,7 @@ impl Runner {
             schedule: &schedule,
             host: &self.host,
             canceller: mem::take(&mut self.canceller),
+            threads: Threads::new(self.host.is_parallel),
             outcomes: known.collect(),
         };
         job.run();

@@ -4,11 +4,16 @@ use std::{any::Any, ops::Deref, sync::Arc};
 
 use navi_core::{
     Type,
-    syntax::Arena,
-    types::{fit::null_in, number::integer::as_integer},
+    internal::{
+        syntax::Arena,
+        types::{fit::null_in, number::integer::as_integer},
+    },
 };
 
-use crate::{Progress, Typed, Value, value::Content};
+use crate::{
+    bind::value::{Content, Typed, Value},
+    progress::Progress,
+};
 
 pub(crate) type States = Vec<Arc<dyn Any + Send + Sync>>;
 

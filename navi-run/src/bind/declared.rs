@@ -6,9 +6,16 @@
 use std::{marker::PhantomData, sync::Arc};
 
 use navi_core::Type;
-pub use navi_core::host::declared::{Bool, Int, Mixed, Number, OrNull, Text};
 
-use crate::{Progress, State, Typed, Value};
+use crate::{
+    bind::{
+        argument::State,
+        value::{Typed, Value},
+    },
+    progress::Progress,
+};
+
+pub use navi_core::internal::host::declared::{Bool, Int, Mixed, Number, OrNull, Text};
 
 /// One struct or the variants of one enum, by a hash of its name.
 pub struct Named<const FAMILY: u64>;

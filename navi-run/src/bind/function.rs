@@ -2,7 +2,10 @@
 
 use std::{any::type_name, borrow::Cow, iter::Zip, marker::PhantomData, slice, sync::Arc};
 
-use navi_core::{PortDefinition, Type, program::node::Binding, types::brief};
+use navi_core::{
+    PortDefinition, Type,
+    internal::{program::node_code::Binding, types::brief},
+};
 use once_cell::sync::Lazy;
 
 use super::{
@@ -10,7 +13,7 @@ use super::{
     output::{IntoValue, Outputs, one},
 };
 use crate::{
-    Value,
+    bind::value::Value,
     failure::{FailureKind, Reason},
 };
 

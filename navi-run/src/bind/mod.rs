@@ -4,10 +4,12 @@ pub mod argument;
 pub mod declared;
 pub mod function;
 pub mod output;
+pub(crate) mod value;
 
 pub use navi_core::{Error, Type};
 
-pub use crate::{__navi_plain as plain, Typed, Value};
+pub use crate::__navi_plain as plain;
+pub use value::{Typed, Value};
 
 /// Lets a generated enum, unit struct or view be taken and returned by value.
 #[doc(hidden)]

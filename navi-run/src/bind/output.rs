@@ -5,7 +5,7 @@ use std::{fmt::Display, sync::Arc};
 use navi_core::{Error, Type};
 
 use crate::{
-    Typed, Value,
+    bind::value::{Typed, Value},
     failure::{FailureKind, Reason},
 };
 

@@ -2,12 +2,16 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use navi_core::{eval::node::Side, types::brief};
+use navi_core::internal::{infer::PortIndex, types::brief};
 use navi_graph::plan::{Source, Supply, Task};
-use rayon::prelude::*;
+use once_cell::sync::OnceCell;
 
-use super::{Job, schedule::Need, whole};
-use crate::{Event, Failure, Value, failure::FailureKind};
+use super::{Job, schedule::Need, threads::Ready, whole};
+use crate::{
+    bind::value::Value,
+    failure::{Failure, FailureKind},
+    progress::Event,
+};
 
 /// This many items are under way or waiting to be filed at once.
 const BATCH: usize = 256;
@@ -15,7 +19,7 @@ const BATCH: usize = 256;
 /// A node of the chain that has all that it needs to start.
 struct Link<'j> {
     task: &'j Task,
-    inputs: Vec<(Side, Input<'j>)>,
+    inputs: Vec<(PortIndex, Input<'j>)>,
     length: usize,
     done: AtomicUsize,
 }
@@ -49,14 +53,13 @@ impl Job<'_> {
             positions.iter().map(|&position| self.nothing_gathered(position)).collect();
         let longest = started().map(|link| link.length).max().unwrap_or(0);
         for first in (0..longest).step_by(BATCH) {
-            let (indices, row) =
-                (first..longest.min(first + BATCH), |index| self.row(&links, positions, index));
-            let rows: Vec<_> = if self.host.is_parallel {
-                indices.into_par_iter().map(row).collect()
-            } else {
-                indices.map(row).collect()
-            };
-            for (at, outcome) in rows.into_iter().flat_map(|row| row.into_iter().enumerate()) {
+            let rows = vec![OnceCell::new(); BATCH.min(longest - first)];
+            self.threads.spread((0..rows.len()).rev().collect(), &|at| {
+                _ = rows[at].set(self.row(&links, positions, first + at));
+                Ready::new()
+            });
+            let rows = rows.into_iter().filter_map(OnceCell::into_inner);
+            for (at, outcome) in rows.flat_map(|row| row.into_iter().enumerate()) {
                 if let (Some(outcome), Ok(link)) = (outcome, &links[at]) {
                     self.gather(link.task, outcome, &mut gathered[at]);
                 }
@@ -80,8 +83,10 @@ impl Job<'_> {
         let (mut inputs, mut length) = (Vec::new(), None);
         let refuse =
             |message: String| self.report(task, None, FailureKind::Refused.because(message));
-        self.fixed_inputs(task, |(side, value)| inputs.push((side, Input::Fixed(value))))?;
-        for (place, (side, supply)) in task.supplies.iter().enumerate() {
+        self.fixed_inputs(task, |(port_index, value)| {
+            inputs.push((port_index, Input::Fixed(value)))
+        })?;
+        for (place, (port_index, supply)) in task.supplies.iter().enumerate() {
             let Supply::Each(source) = *supply else { continue };
             let (input, own) = match positions.binary_search(&source.task) {
                 Ok(at)
@@ -109,7 +114,7 @@ impl Job<'_> {
                     "the lists that it runs for have {other} and {own} items"
                 )));
             }
-            inputs.insert(place, (*side, input));
+            inputs.insert(place, (*port_index, input));
         }
         Ok(Link { task, inputs, length: length.unwrap_or(0), done: AtomicUsize::new(0) })
     }
@@ -119,10 +124,9 @@ impl Job<'_> {
         for link in links {
             let link = link.as_ref().ok().filter(|link| index < link.length);
             row.push(link.map(|link| {
-                let inputs = link
-                    .inputs
-                    .iter()
-                    .map(|(side, input)| Ok((*side, self.item(link, input, &row, index)?)));
+                let inputs = link.inputs.iter().map(|(port_index, input)| {
+                    Ok((*port_index, self.item(link, input, &row, index)?))
+                });
                 let outcome = inputs
                     .collect::<Result<Vec<_>, _>>()
                     .and_then(|mut inputs| self.call(link.task, &mut inputs, Some(index)));

@@ -2,23 +2,28 @@
 
 mod chain;
 mod schedule;
+mod threads;
 
 use std::sync::atomic::{AtomicUsize, Ordering::AcqRel};
 
-use navi_core::eval::node::Side;
+use ahash::HashMap;
 use navi_graph::plan::{Plan, Source, Supply, Task};
 use once_cell::sync::OnceCell;
 use smallvec::SmallVec;
 
 use crate::{
-    Canceller, Event, Failure, Progress, Value,
+    bind::{argument::States, function::Bound, value::Value},
     cache::Outputs,
-    call,
-    failure::{FailureKind, Reason},
-    given::{Given, Supplied},
-    runner::Host,
+    call::{
+        self,
+        given::{Given, Supplied},
+    },
+    failure::{Failure, FailureKind, Reason},
+    progress::{Canceller, Event, Listener, Progress},
 };
+
 pub(crate) use schedule::Schedule;
+pub(crate) use threads::Threads;
 
 /// What became of a node.
 #[derive(Debug)]
@@ -31,11 +36,20 @@ pub(crate) struct Outcome {
     pub is_whole: bool,
 }
 
+/// What the host has told the runner.
+pub(crate) struct Host {
+    pub functions: HashMap<String, Bound>,
+    pub states: States,
+    pub listener: Option<Listener>,
+    pub is_parallel: bool,
+}
+
 pub(crate) struct Job<'r> {
     pub plan: &'r Plan,
     pub schedule: &'r Schedule,
     pub host: &'r Host,
     pub canceller: Canceller,
+    pub threads: Threads,
     /// Filled in beforehand for the results that were kept.
     pub outcomes: Vec<OnceCell<Outcome>>,
 }
@@ -53,33 +67,13 @@ impl Job<'_> {
     pub fn run(&self) {
         let waiting: Vec<_> =
             self.schedule.units.iter().map(|unit| AtomicUsize::new(unit.waits_for)).collect();
-        let mut ready: Vec<_> =
+        let ready: Vec<_> =
             (0..waiting.len()).rev().filter(|&it| self.schedule.units[it].waits_for == 0).collect();
-        if self.host.is_parallel {
-            return rayon::in_place_scope(|scope| self.spread(scope, ready.into(), &waiting));
-        }
-        while let Some(unit) = ready.pop() {
-            ready.extend(self.run_unit(unit, &waiting));
-        }
-    }
-
-    /// Goes on with one of the units that are ready, and hands the others to the pool.
-    fn spread<'s>(
-        &'s self,
-        scope: &rayon::Scope<'s>,
-        mut ready: SmallVec<[usize; 2]>,
-        waiting: &'s [AtomicUsize],
-    ) {
-        while let Some(unit) = ready.pop() {
-            for other in ready {
-                scope.spawn(move |scope| self.spread(scope, smallvec::smallvec![other], waiting));
-            }
-            ready = self.run_unit(unit, waiting);
-        }
+        self.threads.spread(ready, &|unit| self.run_unit(unit, &waiting));
     }
 
     /// Returns the units that it has made ready.
-    fn run_unit(&self, unit: usize, waiting: &[AtomicUsize]) -> SmallVec<[usize; 2]> {
+    fn run_unit(&self, unit: usize, waiting: &[AtomicUsize]) -> threads::Ready {
         let unit = &self.schedule.units[unit];
         match unit.tasks[..] {
             [only] if !self.plan.tasks[only].runs_for_each() => self.run_node(only),
@@ -172,8 +166,9 @@ impl Job<'_> {
                 FailureKind::MissingDefinition.because("its definition is missing"),
             ));
         }
-        for (side, supply) in &task.supplies {
-            let name = || side.input().map_or("", |input| task.definition.inputs()[input].name());
+        for (port_index, supply) in &task.supplies {
+            let name =
+                || port_index.input().map_or("", |input| task.definition.inputs()[input].name());
             let refuse = |reason: &str| {
                 self.report(
                     task,
@@ -188,8 +183,11 @@ impl Job<'_> {
                 Supply::Wire(source) => whole(self.carried(task, *source)?)?.clone(),
                 Supply::Each(_) => continue,
                 Supply::Broken(reason) => return Err(refuse(reason)),
+                Supply::Missing(input) => {
+                    return Err(self.report(task, None, call::missing_input(input)));
+                }
             };
-            take((*side, value));
+            take((*port_index, value));
         }
         Ok(())
     }
@@ -202,7 +200,11 @@ impl Job<'_> {
     ) -> Result<Vec<Option<Value>>, Failure> {
         let outputs = match &task.bypass {
             _ if self.canceller.is_cancelled() => Err(call::cancelled()),
-            Some(passed) => pass_on(task, passed, inputs),
+            Some(passed) => {
+                let value =
+                    |port_index| inputs.iter().find(|it| it.0 == port_index).map(|it| it.1.clone());
+                Ok(passed.iter().map(|it| it.and_then(value)).collect())
+            }
             None => {
                 let given = Given::new(&task.definition, inputs);
                 // The share of the items that are done is all the progress of a node that runs for each.
@@ -222,27 +224,4 @@ impl Job<'_> {
 
 pub(crate) fn whole(value: &Value) -> Result<&Value, Failure> {
     value.failure().cloned().map_or(Ok(value), Err)
-}
-
-fn pass_on(
-    task: &Task,
-    passed: &[Option<Side>],
-    inputs: &[Supplied],
-) -> Result<Vec<Option<Value>>, Reason> {
-    let value = |side: Side| {
-        let port = &task.definition.inputs()[side.input().unwrap_or_default()];
-        let resting = || {
-            Value::only_one_in(
-                &port.default().or_else(|| (!port.is_required()).then(navi_core::Type::null))?,
-            )
-            .ok()
-        };
-        inputs
-            .iter()
-            .find(|it| it.0 == side)
-            .map(|it| it.1.clone())
-            .or_else(resting)
-            .ok_or_else(|| call::missing_input(port.name()))
-    };
-    passed.iter().map(|side| side.map(value).transpose()).collect()
 }

@@ -34,7 +34,7 @@ fn source_of(supply: &Supply) -> Option<(Source, bool)> {
     match *supply {
         Supply::Wire(source) => Some((source, false)),
         Supply::Each(source) => Some((source, true)),
-        Supply::Value(_) | Supply::Broken(_) => None,
+        Supply::Value(_) | Supply::Broken(_) | Supply::Missing(_) => None,
     }
 }
 

@@ -1,5 +1,7 @@
 //! Calls one node on real values, and holds it to its definition before and after.
 
+pub(crate) mod given;
+
 use std::{
     any::Any,
     borrow::Cow,
@@ -10,25 +12,29 @@ use std::{
 
 use navi_core::{
     Fit, NodeDefinition, Type,
-    eval::node::{Offer, Side, Surroundings},
-    host::{
-        intrinsic::panic_text,
-        node::{self as definition, Edited, Placed},
+    internal::{
+        host::{
+            intrinsic::panic_text,
+            node_definition as definition,
+            placed::{Edited, Placed},
+        },
+        infer::{InputValue, NodeInputs, PortIndex},
+        program::node_code::{NodeState, PortState},
+        types::{algebra, brief},
     },
-    program::node::{NodeState, PortState},
-    types::{algebra, brief},
 };
 use smallvec::SmallVec;
 
 use crate::{
-    Canceller, Failure, NodeFn, Progress, Value,
     bind::{
         argument::{Frame, States},
-        function::{Bound, Inputs},
+        function::{Bound, Inputs, NodeFn},
         output::IntoValue,
+        value::Value,
     },
-    failure::{FailureKind, Reason},
-    given::{Given, Supplied, range_of},
+    call::given::{Given, Supplied, range_of},
+    failure::{Failure, FailureKind, Reason},
+    progress::{Canceller, Progress},
 };
 
 /// One call of a bound node, for a host with an executor of its own. It checks all that the runner does.
@@ -85,9 +91,9 @@ impl Call {
             let value = value.into_value().map_err(|it| refused(it.message().to_owned()))?;
             let earlier = range_of(&given, position);
             if self.definition.inputs()[position].is_variadic() {
-                given.insert(earlier.end, (Side::Slot(position, earlier.len()), value));
+                given.insert(earlier.end, (PortIndex::Slot(position, earlier.len()), value));
             } else {
-                given.splice(earlier, [(Side::Input(position), value)]);
+                given.splice(earlier, [(PortIndex::Input(position), value)]);
             }
             Ok(given)
         });
@@ -196,16 +202,20 @@ fn infer(definition: &NodeDefinition, given: &Given<'_>) -> Result<NodeState, Re
     }
     let mut state = NodeState::default();
     let update = Placed { definition, index: 0 }.update(given, Edited::ALL, false, &mut state);
-    if let Some((side, fault)) = update.faults.into_iter().next() {
-        let offer = match side {
-            Side::Slot(input, slot) => given.slot(input, slot),
-            _ => side
+    if let Some((port_index, fault)) = update.faults.into_iter().next() {
+        let input_value = match port_index {
+            PortIndex::Slot(input, slot) => given.slot(input, slot),
+            _ => port_index
                 .input()
                 .filter(|&it| it < inputs)
-                .map_or(Offer::Nothing, |input| given.offer(input)),
+                .map_or(InputValue::Nothing, |input| given.input_value(input)),
         };
-        return Err(FailureKind::Refused
-            .because(navi_graph::plan::describe(definition, offer, side, fault)));
+        return Err(FailureKind::Refused.because(navi_graph::plan::describe(
+            definition,
+            input_value,
+            port_index,
+            fault,
+        )));
     }
     match ports().zip(&state.ports).find(|it| it.1.fit.is_some_and(|fit| fit != Fit::Certain)) {
         Some(((input, port), _)) => {

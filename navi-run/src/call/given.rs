@@ -4,20 +4,22 @@ use std::{ops::Range, slice};
 
 use navi_core::{
     NodeDefinition,
-    eval::node::{Offer, Side, Surroundings},
-    host::node::converts_to_text,
-    types::{NumberText, number::integer::as_integer},
+    internal::{
+        host::node_definition::converts_to_text,
+        infer::{InputValue, NodeInputs, PortIndex},
+        types::{NumberText, number::integer::as_integer},
+    },
 };
 
-use crate::Value;
+use crate::bind::value::Value;
 
-pub(crate) type Supplied = (Side, Value);
+pub(crate) type Supplied = (PortIndex, Value);
 
 /// An input has no value, one, or one for each slot.
 pub(crate) struct Given<'v>(&'v [Supplied]);
 
-fn input_of((side, _): &Supplied) -> usize {
-    side.input().unwrap_or_default()
+fn input_of((port_index, _): &Supplied) -> usize {
+    port_index.input().unwrap_or_default()
 }
 
 /// Where the values of an input are, or would be.
@@ -36,10 +38,9 @@ impl<'v> Given<'v> {
         Self(values)
     }
 
-    #[inline]
     pub fn on(&self, input: usize) -> &'v [Supplied] {
         // Where each input up to it has one value, that needs no search.
-        if let Some(only @ (Side::Input(found), _)) = self.0.get(input)
+        if let Some(only @ (PortIndex::Input(found), _)) = self.0.get(input)
             && *found == input
         {
             return slice::from_ref(only);
@@ -57,8 +58,8 @@ fn spell(value: &mut Value) {
     }
 }
 
-impl Surroundings for Given<'_> {
-    fn offer(&self, input: usize) -> Offer<'_> {
+impl NodeInputs for Given<'_> {
+    fn input_value(&self, input: usize) -> InputValue<'_> {
         self.slot(input, 0)
     }
 
@@ -66,7 +67,7 @@ impl Surroundings for Given<'_> {
         self.on(input).len()
     }
 
-    fn slot(&self, input: usize, slot: usize) -> Offer<'_> {
-        self.on(input).get(slot).map_or(Offer::Nothing, |it| Offer::Set(it.1.navi_type()))
+    fn slot(&self, input: usize, slot: usize) -> InputValue<'_> {
+        self.on(input).get(slot).map_or(InputValue::Nothing, |it| InputValue::Set(it.1.navi_type()))
     }
 }

@@ -4,12 +4,12 @@ use std::{any::Any, fmt, sync::Arc};
 
 use navi_core::{
     Error, ErrorKind, Type,
-    types::{algebra, brief, number::integer::as_integer},
+    internal::types::{algebra, brief, number::integer::as_integer},
 };
 
 use crate::{
-    Failure,
     bind::{argument::Fetch, output::IntoValue},
+    failure::Failure,
 };
 
 /// A Rust value that can flow along a wire. It is shared there, and never copied.
