@@ -2,6 +2,7 @@
 //! be fuzzed, and are not a stable interface.
 
 #[doc(hidden)]
+mod blocks;
 pub mod format;
 #[doc(hidden)]
 pub mod lsp;

@@ -2,10 +2,12 @@
 
 use navi_core::{
     Error, Source,
-    base::{source::Origin, span::Span},
-    syntax::{
-        Arena, Fault,
-        lex::{Dialect, lex},
+    internal::{
+        base::{source::Origin, span::Span},
+        syntax::{
+            Arena, Fault,
+            lex::{Dialect, lex},
+        },
     },
 };
 

@@ -347,3 +347,19 @@ fn graph_prints_types_and_problems_from_any_encoding() {
         assert_eq!(output.matches(".json").count(), 1, "{output}");
     }
 }
+
+#[test]
+fn a_document_cannot_steer_the_terminal() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("graph.json");
+    for node in [
+        r#""id": "2-5f0c1a7be3d94e21", "node": "A\u001b\u202e""#,
+        r#""id": "2-5f0c1a7be3d94e21", "A\u001b\u202e": 1"#,
+    ] {
+        std::fs::write(&path, format!(r#"{{ "version": 1, "nodes": [{{ {node} }}] }}"#)).unwrap();
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_cargo-navi"));
+        let output = command.arg("graph").arg(&path).output().unwrap();
+        let shown = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(shown.contains(r"A\u{1b}\u{202e}") && !shown.contains('\u{202e}'), "{shown}");
+    }
+}

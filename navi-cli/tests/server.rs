@@ -19,7 +19,7 @@ node Pad {
 "#;
 
 fn client() -> Client {
-    Client::new(&[], json!({}))
+    Client::new(&[], client::modern())
 }
 
 /// `text` with the caret of a stretch of it.
@@ -255,7 +255,7 @@ fn blocks_follow_use_and_include() {
         ("src/sub/size.navi", size),
         ("src/other.rs", decoy),
     ];
-    let mut client = Client::new(&files, json!({}));
+    let mut client = Client::new(&files, client::modern());
     assert_eq!(client.open("src/lib.rs", lib), Vec::<Value>::new());
     for (place, file) in [("in.si‸de", "src/sub/size.navi"), ("sub::sha‸pes", "src/sub/mod.rs")]
     {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ahash::HashSet;
-use navi_core::{Error, ErrorKind, types::brief};
+use navi_core::{Error, ErrorKind, internal::types::brief};
 use navi_graph::{Document, Graph, Input, NodeDefinition, NodeId, Output};
 
 use crate::{Status, io, not_json::not_json};
@@ -27,7 +27,7 @@ pub fn run(options: &Options) -> Result<Status, Error> {
     let unreadable = |reason: String| {
         Error::new(
             ErrorKind::Input,
-            format!("cannot open `{}`: {reason}", io::name_of(&options.path)),
+            format!("cannot open `{}`: {}", io::name_of(&options.path), printable(&reason)),
         )
     };
     let document: Document =
@@ -58,8 +58,11 @@ pub fn run(options: &Options) -> Result<Status, Error> {
 
 /// A document's text must not steer the terminal, or start a line of its own.
 fn printable(text: &str) -> String {
-    let shown =
-        |it: char| if it.is_control() { it.escape_debug().to_string() } else { it.to_string() };
+    // These end a line, or turn the direction of the text around.
+    let steers = |it: char| {
+        it.is_control() || matches!(it, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let shown = |it: char| if steers(it) { it.escape_debug().to_string() } else { it.to_string() };
     text.chars().map(shown).collect()
 }
 

@@ -8,13 +8,15 @@ use std::{
 
 use navi_core::{
     Error, ErrorKind, Limits, Source,
-    base::suggest::did_you_mean,
-    syntax::{
-        Arena,
-        lex::{Dialect, lex},
-        parse::Parser,
-        token::{Symbol, TokenKind},
-        tree::{ExprKind, Operator},
+    internal::{
+        base::suggest::did_you_mean,
+        syntax::{
+            Arena,
+            lex::{Dialect, lex},
+            parse::Parser,
+            token::{Symbol, TokenKind},
+            tree::{ExprKind, Operator},
+        },
     },
 };
 use navi_std::{Scope, module_of};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use navi_core::{
     Error, Limits, Source, Type,
-    host::value::{MOST_VIOLATIONS, json},
+    internal::real_value::{MOST_VIOLATIONS, json},
 };
 use serde_json::value::RawValue;
 

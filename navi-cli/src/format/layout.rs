@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use navi_core::syntax::token::{Symbol, TokenKind};
+use navi_core::internal::syntax::token::{Symbol, TokenKind};
 use pretty::{Arena, DocAllocator, DocBuilder};
 
 use super::{

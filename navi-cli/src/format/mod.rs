@@ -10,11 +10,14 @@ use std::ops::Range;
 
 use navi_core::{
     Error, ErrorKind, Limits, Source,
-    base::{source::Origin, span::Span},
-    syntax::{Arena, Fault, lex::Dialect},
+    internal::{
+        base::{source::Origin, span::Span},
+        syntax::{Arena, Fault, lex::Dialect},
+    },
 };
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 
+use crate::blocks::{Block, blocks};
 use margin::Margin;
 use outline::Outline;
 
@@ -25,7 +28,7 @@ pub fn navi_file(source: &Source) -> Result<String, Error> {
     Ok(if formatted.is_empty() { formatted } else { formatted + line_ending(source.text()) })
 }
 
-/// Formats the `navi! { ... }` blocks in a Rust file, and nothing else.
+/// Formats the `navi!` blocks in a Rust file, and nothing else.
 pub fn rust_file(source: &Source) -> Result<String, Error> {
     let text = source.text();
     if !text.contains("navi") {
@@ -34,10 +37,11 @@ pub fn rust_file(source: &Source) -> Result<String, Error> {
     let place = Place::new(source)?;
     let mut result = String::with_capacity(text.len());
     let mut copied = 0;
-    let blocks = blocks(text).map_err(|fault| place.error(fault))?;
+    require_rust(text).map_err(|fault| place.error(fault))?;
+    let blocks: Vec<_> = blocks(text).into_iter().filter(|it| !it.is_template).collect();
     let has_tabs = has_tabs(text, &blocks);
-    for (name, content) in blocks {
-        let line = text[..name].rsplit(['\n', '\r']).next().unwrap_or_default();
+    for Block { start, content, .. } in blocks {
+        let line = text[..start].rsplit(['\n', '\r']).next().unwrap_or_default();
         let margin = &line[..line.len() - line.trim_start().len()];
         let indent =
             margin.chars().map(|it| if it == '\t' { layout::INDENT } else { 1 }).sum::<usize>();
@@ -62,62 +66,29 @@ fn line_ending(text: &str) -> &'static str {
 }
 
 /// Whether more lines start with a tab than with a space. The blocks only break a tie.
-fn has_tabs(text: &str, blocks: &[(usize, Range<usize>)]) -> bool {
+fn has_tabs(text: &str, blocks: &[Block]) -> bool {
     let balance = |text: &str| {
         let starts = |margin: &str| {
             text.split(['\n', '\r']).filter(|it| it.starts_with(margin)).count() as isize
         };
         starts("\t") - starts("  ")
     };
-    let inside: isize = blocks.iter().map(|block| balance(&text[block.1.clone()])).sum();
+    let inside: isize = blocks.iter().map(|block| balance(&text[block.content.clone()])).sum();
     match balance(text) - inside {
         0 => inside > 0,
         outside => outside > 0,
     }
 }
 
-/// For each block in order, where its macro's name is and what lies between its braces.
-/// A block inside `macro_rules!` that has a `$` in it is a template, and is left out.
-fn blocks(text: &str) -> Result<Vec<(usize, Range<usize>)>, Fault> {
-    let stream: TokenStream = text.parse().map_err(|error: proc_macro2::LexError| {
-        let start = error.span().byte_range().start as u32;
-        Fault::new(Span { start, end: start + 1 }, "this file is not valid Rust")
-    })?;
-    let (mut found, mut pending) = (Vec::new(), vec![stream]);
-    while let Some(stream) = pending.pop() {
-        let trees: Vec<_> = stream.into_iter().collect();
-        for (position, tree) in trees.iter().enumerate() {
-            let TokenTree::Group(group) = tree else { continue };
-            match &trees[position.saturating_sub(2)..position] {
-                [TokenTree::Ident(name), TokenTree::Punct(mark)]
-                    if name == "navi" && mark.as_char() == '!' =>
-                {
-                    let range = group.span().byte_range();
-                    if group.delimiter() == Delimiter::Brace && !is_template(group.stream()) {
-                        found
-                            .push((name.span().byte_range().start, range.start + 1..range.end - 1));
-                    }
-                }
-                _ => pending.push(group.stream()),
-            }
-        }
-    }
+/// In a file with a bracket or a quote missing, what looks like a block may be none.
+fn require_rust(text: &str) -> Result<(), Fault> {
+    let start =
+        text.parse::<TokenStream>().err().map(|error| error.span().byte_range().start as u32);
     // Or the text of every file would be kept, for the sake of its spans.
     proc_macro2::extra::invalidate_current_thread_spans();
-    found.sort_by_key(|block| block.0);
-    Ok(found)
-}
-
-fn is_template(stream: TokenStream) -> bool {
-    let mut pending: Vec<_> = stream.into_iter().collect();
-    while let Some(tree) = pending.pop() {
-        match tree {
-            TokenTree::Punct(mark) if mark.as_char() == '$' => return true,
-            TokenTree::Group(group) => pending.extend(group.stream()),
-            _ => {}
-        }
-    }
-    false
+    start.map_or(Ok(()), |start| {
+        Err(Fault::new(Span { start, end: start + 1 }, "this file is not valid Rust"))
+    })
 }
 
 /// A source, and the means to point into it.

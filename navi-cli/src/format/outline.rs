@@ -4,13 +4,15 @@
 use ahash::{HashMap, HashSet};
 use navi_core::{
     ErrorKind, Limits,
-    base::span::Span,
-    syntax::{
-        Arena, Fault,
-        lex::{Dialect, MOST_FAULTS, comment_length, lex},
-        parse::Parser,
-        token::{Symbol, Token, TokenKind},
-        tree::{Expr, ExprKind, Item, ItemKind},
+    internal::{
+        base::span::Span,
+        syntax::{
+            Arena, Fault,
+            lex::{Dialect, MOST_FAULTS, comment_length, lex},
+            parse::Parser,
+            token::{Symbol, Token, TokenKind},
+            tree::{Expr, ExprKind, Item, ItemKind},
+        },
     },
 };
 

@@ -1,6 +1,6 @@
 //! Which neighbours touch, and which tokens are infix operators.
 
-use navi_core::syntax::{
+use navi_core::internal::syntax::{
     token::{Symbol, TokenKind},
     tree::{Operator, Precedence},
 };

@@ -1,17 +1,9 @@
 //! One text, and the positions in it as a client counts them.
 
-use std::{
-    ops::Range,
-    path::{Path, PathBuf},
-    rc::Rc,
-};
+use std::{ops::Range, path::PathBuf, rc::Rc};
 
 use lsp_types::{Location, Position, TextEdit, Uri};
 use navi_core::Source;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-
-const ESCAPED: &AsciiSet =
-    &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~').remove(b':');
 
 /// What a column counts.
 #[derive(Clone, Copy, Default)]
@@ -37,6 +29,7 @@ pub struct File {
     pub uri: Option<Uri>,
     pub path: PathBuf,
     pub source: Source,
+    is_rust: bool,
     /// Where each line starts.
     lines: Vec<usize>,
     encoding: Encoding,
@@ -53,26 +46,6 @@ pub struct Place {
     pub range: Range<usize>,
 }
 
-/// The path that a URI names. One of another scheme, as for an unsaved text, stands for itself.
-pub fn path_of(uri: &Uri) -> PathBuf {
-    if !uri.as_str().starts_with("file:") {
-        return uri.as_str().into();
-    }
-    let decoded = percent_decode_str(uri.path().as_str()).decode_utf8_lossy();
-    let has_drive = cfg!(windows) && decoded.as_bytes().get(2) == Some(&b':');
-    real(Path::new(&decoded[usize::from(has_drive)..]))
-}
-
-/// One name for a file, however it is reached.
-pub fn real(path: &Path) -> PathBuf {
-    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
-}
-
-pub fn uri_of(path: &Path) -> Option<Uri> {
-    let text = path.to_str()?.replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(text.trim_start_matches('/'), ESCAPED)).parse().ok()
-}
-
 impl File {
     pub fn new(uri: Option<Uri>, path: PathBuf, text: &str, encoding: Encoding) -> Self {
         let source = Source::new(&path.to_string_lossy(), text);
@@ -83,6 +56,7 @@ impl File {
         };
         let lines = [0].into_iter().chain((0..bytes.len()).filter(ends_line).map(|at| at + 1));
         Self {
+            is_rust: crate::sources::is_rust(&path),
             uri,
             path,
             lines: lines.collect(),
@@ -98,13 +72,27 @@ impl File {
     }
 
     pub fn is_rust(&self) -> bool {
-        crate::sources::is_rust(&self.path)
+        self.is_rust
+    }
+
+    /// For a file whose extension does not say what it is.
+    #[must_use]
+    pub fn taken_for_rust(self, is_rust: bool) -> Self {
+        Self { is_rust, ..self }
+    }
+
+    #[must_use]
+    pub fn with_text(&self, text: &str) -> Self {
+        Self {
+            is_rust: self.is_rust,
+            ..Self::new(self.uri.clone(), self.path.clone(), text, self.encoding)
+        }
     }
 
     #[must_use]
     pub fn edited(&self, range: Range<usize>, text: &str) -> Self {
         let text = [&self.text()[..range.start], text, &self.text()[range.end..]].concat();
-        let mut file = Self::new(self.uri.clone(), self.path.clone(), &text, self.encoding);
+        let mut file = self.with_text(&text);
         file.mark += self.mark;
         file
     }

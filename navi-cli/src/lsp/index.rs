@@ -1,7 +1,7 @@
 //! Where each name of a module is declared and where it is mentioned.
 
 use ahash::HashMap;
-use navi_core::{
+use navi_core::internal::{
     base::span::Span,
     syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Name},
 };

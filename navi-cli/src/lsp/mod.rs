@@ -4,12 +4,16 @@
 //! and kept until one of its files changes. The features only read analyses.
 
 mod analysis;
+mod client;
+mod connection;
 mod features;
 mod file;
 mod index;
 mod server;
 mod tokens;
 mod unit;
+mod uri;
 mod workspace;
 
-pub use server::{Server, serve};
+pub use connection::serve;
+pub use server::Server;

@@ -1,8 +1,10 @@
-//! The protocol: the handshake, the open documents, and which feature answers which request.
+//! The protocol: the open documents, and which feature answers which request.
 
-use std::{error::Error, rc::Rc};
+use std::{path::PathBuf, rc::Rc};
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use ahash::HashMap;
+
+use lsp_server::{ErrorCode, Notification, Request, Response};
 use lsp_types::{
     self as lsp, TextDocumentIdentifier, TextDocumentPositionParams, TextEdit,
     notification::{self, Notification as _},
@@ -10,51 +12,32 @@ use lsp_types::{
 use serde_json::{Value, from_value, json};
 
 use super::{
+    client::Capabilities,
     features::{completion, findings, highlight, navigation, signature, symbols, values},
-    file::{Encoding, File, path_of},
+    file::{Encoding, File},
+    uri::{Spellings, path_of},
     workspace::Workspace,
 };
-use crate::format;
+use crate::{format, sources::is_rust};
 
 type Refusal = (ErrorCode, String);
 
 pub struct Server {
     workspace: Workspace,
+    client: Capabilities,
+    spellings: Spellings,
+    /// Where each open document is in the workspace. That stays the same, whatever happens on disk.
+    documents: HashMap<String, PathBuf>,
     /// The diagnostics may have changed since they were published.
     is_stale: bool,
     closed: Vec<lsp::Uri>,
 }
 
-/// Serves one client on standard input and output, and returns whether it asked to shut down.
-pub fn serve() -> Result<bool, Box<dyn Error>> {
-    let (connection, _threads) = Connection::stdio();
-    let (id, parameters) = connection.initialize_start()?;
-    let (mut server, capabilities) = Server::new(&parameters);
-    let info = json!({ "name": "navi", "version": env!("CARGO_PKG_VERSION") });
-    connection
-        .initialize_finish(id, json!({ "capabilities": capabilities, "serverInfo": info }))?;
-    for message in &connection.receiver {
-        match message {
-            Message::Request(request) if connection.handle_shutdown(&request)? => return Ok(true),
-            Message::Request(request) => connection.sender.send(server.answer(request).into())?,
-            Message::Notification(it) if it.method == notification::Exit::METHOD => break,
-            Message::Notification(notification) => server.notice(notification),
-            Message::Response(_) => {}
-        }
-        // Keystrokes that come faster than a check share one.
-        if connection.receiver.is_empty() {
-            for publication in server.publications() {
-                connection.sender.send(publication.into())?;
-            }
-            server.workspace.outdated.clear();
-        }
-    }
-    Ok(false)
-}
-
 impl Server {
     /// A server for the parameters of `initialize`, and its capabilities.
     pub fn new(parameters: &Value) -> (Self, Value) {
+        let (mut spellings, mut parameters) = (Spellings::default(), parameters.clone());
+        spellings.read(&mut parameters);
         let offered = parameters["capabilities"]["general"]["positionEncodings"].as_array();
         let known = |name: &Value| match name.as_str()? {
             "utf-8" => Some(("utf-8", Encoding::Utf8)),
@@ -90,6 +73,9 @@ impl Server {
         (
             Self {
                 workspace: Workspace::new(roots, encoding),
+                client: Capabilities(parameters["capabilities"].take()),
+                spellings,
+                documents: HashMap::default(),
                 is_stale: false,
                 closed: Vec::new(),
             },
@@ -97,43 +83,82 @@ impl Server {
         )
     }
 
+    /// The request that has the client watch the files, if it can.
+    pub(super) fn registration(&self) -> Option<Request> {
+        let watchers = ["**/*.rs", "**/*.navi"].map(|it| json!({ "globPattern": it }));
+        let watching = json!({ "id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": { "watchers": watchers } });
+        let parameters = json!({ "registrations": [watching] });
+        self.client.can_watch_files().then(|| {
+            Request::new("watch".to_owned().into(), "client/registerCapability".into(), parameters)
+        })
+    }
+
+    /// Frees what is outdated, once the client has its findings.
+    pub(super) fn tidy(&mut self) {
+        self.workspace.outdated.clear();
+    }
+
+    fn place_of(&self, uri: &lsp::Uri) -> PathBuf {
+        self.documents.get(uri.as_str()).cloned().unwrap_or_else(|| path_of(uri))
+    }
+
+    /// One file can be open under two URIs, each with a text of its own. The second is put beside it.
+    fn open(&mut self, document: lsp::TextDocumentItem) {
+        let (mut path, uri) = (self.place_of(&document.uri), document.uri);
+        let is_rust = match &*document.language_id {
+            "rust" => true,
+            "navi" => false,
+            _ => is_rust(&path),
+        };
+        while self.workspace.open.get(&path).is_some_and(|it| it.uri.as_ref() != Some(&uri)) {
+            path.as_mut_os_string().push(" (again)");
+        }
+        self.documents.insert(uri.as_str().to_owned(), path.clone());
+        let file = File::new(Some(uri), path, &document.text, self.workspace.encoding);
+        self.workspace.set(file.taken_for_rust(is_rust));
+    }
+
     /// The protocol has no way to refuse a notification, so a malformed one is logged.
-    pub fn notice(&mut self, Notification { method, params }: Notification) {
+    pub fn notice(&mut self, Notification { method, mut params }: Notification) {
+        self.spellings.read(&mut params);
         if let Err(error) = self.apply(&method, params) {
             eprintln!("navi: ignored a malformed `{method}`: {error}");
         }
     }
 
     fn apply(&mut self, method: &str, parameters: Value) -> serde_json::Result<()> {
-        let (encoding, workspace) = (self.workspace.encoding, &mut self.workspace);
-        let whole =
-            |uri: &lsp::Uri, text: &str| File::new(Some(uri.clone()), path_of(uri), text, encoding);
         match method {
             "textDocument/didOpen" => {
-                let document =
-                    from_value::<lsp::DidOpenTextDocumentParams>(parameters)?.text_document;
-                workspace.set(whole(&document.uri, &document.text));
+                self.open(from_value::<lsp::DidOpenTextDocumentParams>(parameters)?.text_document)
             }
             "textDocument/didChange" => {
                 let changed: lsp::DidChangeTextDocumentParams = from_value(parameters)?;
                 let uri = changed.text_document.uri;
                 for change in changed.content_changes {
-                    let edited = match (change.range, workspace.open.get(&path_of(&uri))) {
-                        (Some(range), Some(file)) => file.edited(file.offsets(range), &change.text),
-                        (Some(_), None) => continue,
-                        (None, _) => whole(&uri, &change.text),
-                    };
-                    workspace.set(edited);
+                    let path = self.documents.get(uri.as_str());
+                    match (change.range, path.and_then(|it| self.workspace.open.get(it))) {
+                        (Some(range), Some(file)) => {
+                            _ = self.workspace.set(file.edited(file.offsets(range), &change.text))
+                        }
+                        (None, Some(file)) => _ = self.workspace.set(file.with_text(&change.text)),
+                        (Some(_), None) => {}
+                        (None, None) => self.open(lsp::TextDocumentItem::new(
+                            uri.clone(),
+                            String::new(),
+                            0,
+                            change.text,
+                        )),
+                    }
                 }
             }
             "textDocument/didClose" => {
                 let uri =
                     from_value::<lsp::DidCloseTextDocumentParams>(parameters)?.text_document.uri;
-                workspace.open.remove(&path_of(&uri));
-                workspace.refresh();
+                self.documents.remove(uri.as_str()).map(|path| self.workspace.open.remove(&path));
+                self.workspace.refresh();
                 self.closed.push(uri);
             }
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => workspace.refresh(),
+            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.workspace.refresh(),
             _ => return Ok(()),
         }
         self.is_stale = true;
@@ -155,15 +180,20 @@ impl Server {
             );
         }
         let publication = |(uri, diagnostics)| {
-            let parameters = lsp::PublishDiagnosticsParams::new(uri, diagnostics, None);
+            let mut parameters = json!(lsp::PublishDiagnosticsParams::new(uri, diagnostics, None));
+            self.spellings.write(&mut parameters);
             Notification::new(notification::PublishDiagnostics::METHOD.to_owned(), parameters)
         };
         all.into_iter().map(publication).collect()
     }
 
-    pub fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+    pub fn answer(&mut self, Request { id, method, mut params }: Request) -> Response {
+        self.spellings.read(&mut params);
         match self.result(&method, &params) {
-            Ok(result) => Response::new_ok(id, result),
+            Ok(mut result) => {
+                self.spellings.write(&mut result);
+                Response::new_ok(id, result)
+            }
             Err((code, message)) => Response::new_err(id, code as i32, message),
         }
     }
@@ -174,16 +204,15 @@ impl Server {
         let feature = method.strip_prefix("textDocument/").ok_or_else(unknown)?;
         let document: TextDocumentIdentifier =
             from_value(parameters["textDocument"].clone()).map_err(invalid)?;
-        let workspace = &mut self.workspace;
+        let (path, workspace) = (self.place_of(&document.uri), &mut self.workspace);
         // Edits must be made for the texts as they are now.
         if feature == "rename" {
             workspace.refresh()
         } else {
             workspace.notice_writes()
         }
-        let file = &workspace
-            .file(&path_of(&document.uri))
-            .map_err(|it| (ErrorCode::RequestFailed, it.to_string()))?;
+        let file =
+            &workspace.file(&path).map_err(|it| (ErrorCode::RequestFailed, it.to_string()))?;
         let at = || {
             from_value(parameters.clone())
                 .map(|it: TextDocumentPositionParams| file.offset(it.position))
@@ -191,7 +220,8 @@ impl Server {
         };
         let range =
             || from_value(parameters["range"].clone()).map(|it| file.offsets(it)).map_err(invalid);
-        Ok(match feature {
+        let mut answer = match feature {
+            "codeAction" if !self.client.wants_quick_fixes(parameters) => json!([]),
             "codeAction" => json!(findings::quick_fixes(workspace, file, range()?)),
             "completion" => json!(completion::complete(workspace, file, at()?)),
             "definition" => json!(navigation::definition(workspace, file, at()?)),
@@ -216,12 +246,17 @@ impl Server {
             }),
             "signatureHelp" => json!(signature::help(workspace, file, at()?)),
             _ => return Err(unknown()),
-        })
+        };
+        self.client.adapt(feature, &parameters["textDocument"]["uri"], &mut answer);
+        Ok(answer)
     }
 }
 
-/// A text with a syntax error is left as it is.
+/// A text with a syntax error is left as it is. So is one in which a character may have been replaced.
 fn formatted(file: &Rc<File>) -> Option<Vec<TextEdit>> {
+    if file.text().contains(char::REPLACEMENT_CHARACTER) {
+        return None;
+    }
     let text = if file.is_rust() {
         format::rust_file(&file.source)
     } else {

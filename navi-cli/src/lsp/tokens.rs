@@ -2,13 +2,15 @@
 
 use navi_core::{
     Limits,
-    base::span::Span,
-    syntax::{
-        Arena, Fault,
-        lex::{Dialect, lex},
-        parse::Parser,
-        token::{Symbol, Token, TokenKind, Tokens},
-        tree::{Item, ItemKind},
+    internal::{
+        base::span::Span,
+        syntax::{
+            Arena, Fault,
+            lex::{Dialect, lex},
+            parse::Parser,
+            token::{Symbol, Token, TokenKind, Tokens},
+            tree::{Item, ItemKind},
+        },
     },
 };
 

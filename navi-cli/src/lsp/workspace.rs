@@ -12,10 +12,14 @@ use navi_core::{Error, Source};
 
 use super::{
     analysis::Analysis,
-    file::{Encoding, File, real, uri_of},
+    file::{Encoding, File},
     unit::{Unit, units},
+    uri::{real, uri_of},
 };
-use crate::sources::{is_rust, is_source, walk};
+use crate::{
+    blocks::blocks,
+    sources::{is_rust, is_source, walk},
+};
 
 /// A search of the folders looks at no more entries than this.
 const MOST_ENTRIES: usize = 100_000;
@@ -189,7 +193,7 @@ fn modified(path: &Path) -> Option<SystemTime> {
 }
 
 fn search(root: &Path) -> Vec<PathBuf> {
-    let has_block = |path: &Path| Source::read(path).is_ok_and(|it| it.text().contains("navi!"));
+    let has_block = |path: &Path| Source::read(path).is_ok_and(|it| !blocks(it.text()).is_empty());
     let paths = walk(root).build().take(MOST_ENTRIES).flatten().map(ignore::DirEntry::into_path);
     paths
         .filter(|it| is_source(it) && (!is_rust(it) || has_block(it)))

@@ -1,5 +1,7 @@
 //! A client of the language server, in a folder of its own.
 
+#![allow(dead_code, reason = "each test file uses some of this")]
+
 use std::{
     fs,
     io::BufReader,
@@ -13,8 +15,20 @@ use tempfile::TempDir;
 pub struct Client {
     pub server: Child,
     output: BufReader<ChildStdout>,
-    folder: TempDir,
+    pub folder: TempDir,
     pub capabilities: Value,
+}
+
+/// The capabilities of today's text editors.
+pub fn modern() -> Value {
+    let (markdown, kinds) = (["markdown"], json!({ "valueSet": Vec::from_iter(1..=26) }));
+    json!({ "textDocument": {
+        "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+        "completion": { "completionItem": { "documentationFormat": markdown }, "completionItemKind": kinds },
+        "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": kinds },
+        "hover": { "contentFormat": markdown },
+        "signatureHelp": { "signatureInformation": { "documentationFormat": markdown } },
+    } })
 }
 
 impl Client {
@@ -49,7 +63,7 @@ impl Client {
         message.write(self.server.stdin.as_mut().unwrap()).unwrap();
     }
 
-    fn receive(&mut self) -> Value {
+    pub fn receive(&mut self) -> Value {
         json!(Message::read(&mut self.output).unwrap().expect("the server is alive"))
     }
 

@@ -5,24 +5,27 @@ use std::{path::Path, rc::Rc, sync::Arc, thread};
 use lsp_types::DiagnosticSeverity as Severity;
 use navi_core::{
     Error, ErrorKind, Limits,
-    base::{source::Origin, span::Span},
-    check::{is_undecided, sights::Sights},
-    error::raw_span,
-    host::load::{Import, Loader},
-    syntax::{
-        Arena, Fault,
-        token::TokenKind,
-        tree::{Item, ItemKind, Name},
+    internal::{
+        base::{source::Origin, span::Span},
+        check::{hover_values::HoverValues, is_undecided},
+        error::raw_span,
+        host::load::{Import, Loader},
+        syntax::{
+            Arena, Fault,
+            token::TokenKind,
+            tree::{Item, ItemKind, Name},
+        },
     },
 };
 use navi_std::{PRELUDE, Scope, module_of};
 
 use super::{Analysis, Finding, Lexeme};
 use crate::lsp::{
-    file::{Encoding, File, Place, real},
+    file::{Encoding, File, Place},
     index::Index,
     tokens::parse,
     unit::Unit,
+    uri::real,
     workspace::Workspace,
 };
 
@@ -48,7 +51,7 @@ impl Analysis {
             findings: Vec::new(),
             tokens: Vec::new(),
             index: Index::default(),
-            sights: Sights::default(),
+            hover_values: HoverValues::default(),
         }
     }
 
@@ -172,7 +175,7 @@ impl Loading<'_> {
         let loader = Loader {
             origin,
             imports,
-            is_for_showing: true,
+            is_for_hover: true,
             ..Loader::child_of(&self.analysis.module, Limits::default())
         };
         let ((compiled, checked), index) = thread::scope(|scope| {
@@ -196,6 +199,11 @@ impl Loading<'_> {
                 .for_each(|it| self.report(Severity::WARNING, it.clone()));
         }
         self.analysis.outer.push(Rc::clone(&self.workspace.standard));
-        Analysis { module: compiled.module, index, sights: checked.sights, ..self.analysis }
+        Analysis {
+            module: compiled.module,
+            index,
+            hover_values: checked.hover_values,
+            ..self.analysis
+        }
     }
 }

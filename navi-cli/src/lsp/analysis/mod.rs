@@ -12,7 +12,10 @@ use std::{
 use ahash::HashSet;
 use lsp_types::DiagnosticSeverity;
 use navi_core::{
-    Error, base::span::Span, check::sights::Sights, program::Module, syntax::token::Symbol,
+    Error,
+    internal::{
+        base::span::Span, check::hover_values::HoverValues, program::Module, syntax::token::Symbol,
+    },
 };
 
 use super::{
@@ -37,7 +40,7 @@ pub struct Analysis {
     pub findings: Vec<Finding>,
     pub tokens: Vec<(Span, Lexeme)>,
     pub index: Index,
-    pub sights: Sights,
+    pub hover_values: HoverValues,
 }
 
 pub struct Finding {

@@ -2,9 +2,11 @@
 
 use navi_core::{
     Part, Type,
-    base::span::Span,
-    types::brief,
-    unknown::{Names, Value},
+    internal::{
+        base::span::Span,
+        types::brief,
+        unknown::{NamedValues, Names, Value},
+    },
 };
 
 use super::Analysis;
@@ -53,7 +55,7 @@ impl<'a> Target<'a> {
     }
 
     pub fn value(self) -> Option<&'a Value> {
-        self.0.sights.at(self.declaration().span)
+        self.0.hover_values.at(self.declaration().span)
     }
 }
 
@@ -124,7 +126,7 @@ impl Analysis {
         let name = self.text(mention.span);
         match (
             &mention.meaning,
-            self.sights.at(mention.span.front()).filter(|it| !it.set.is_never()),
+            self.hover_values.at(mention.span.front()).filter(|it| !it.set.is_never()),
         ) {
             (Meaning::Given(of), _) => {
                 self.named(of).and_then(|it| it.field(name)).into_iter().collect()
@@ -178,12 +180,14 @@ impl Analysis {
             matches!(it.declaration().sort, Sort::Input | Sort::Parameter | Sort::Binding)
         };
         let given = self.locals_at(offset).into_iter().rev().filter(is_given);
-        Names::new(given.filter_map(|it| Some((&*it.declaration().name, it.value()?))))
+        Names::new(NamedValues::new(
+            given.filter_map(|it| Some((&*it.declaration().name, it.value()?))),
+        ))
     }
 
     /// The set at a span, and its formula if that says more.
     pub fn shown(&self, span: Span) -> Option<(String, Option<String>)> {
-        let value = self.sights.at(span)?;
+        let value = self.hover_values.at(span)?;
         let formula = self.names_at(span.start).named_formula(value);
         let is_news = |formula: &String| formula.rsplit('.').next() != Some(self.text(span));
         Some((brief(&value.set), formula.filter(is_news)))

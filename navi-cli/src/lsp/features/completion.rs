@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ahash::HashSet;
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, CompletionTextEdit};
-use navi_core::{base::span::Span, syntax::token::Symbol};
+use navi_core::internal::{base::span::Span, syntax::token::Symbol};
 
 use super::{documentation, with_edit};
 use crate::lsp::{
@@ -93,7 +93,7 @@ pub fn qualifier(analysis: &Analysis, offset: u32) -> (String, Option<Lexeme>) {
 
 /// The fields that every struct in the receiver has. If it was not evaluated, all fields.
 fn readable_fields(analysis: &Analysis, word: Span) -> Vec<Target<'_>> {
-    let Some(of) = analysis.sights.at(word.front()).filter(|it| !it.set.is_never()) else {
+    let Some(of) = analysis.hover_values.at(word.front()).filter(|it| !it.set.is_never()) else {
         return analysis.declarations().filter(|it| it.declaration().sort == Sort::Field).collect();
     };
     let structs = analysis.structs_of(&of.set, word.start);

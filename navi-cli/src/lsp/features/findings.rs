@@ -3,7 +3,7 @@
 use std::{ops::Range, rc::Rc};
 
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, Diagnostic, NumberOrString};
-use navi_core::base::span::Span;
+use navi_core::internal::base::span::Span;
 
 use super::{with_edit, workspace_edit};
 use crate::lsp::{

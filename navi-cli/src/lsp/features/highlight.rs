@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, rc::Rc};
 
 use lsp_types::{Position, SemanticToken, SemanticTokenType as Class};
-use navi_core::syntax::lex::{Dialect, comment_length};
+use navi_core::internal::syntax::lex::{Dialect, comment_length};
 
 use crate::lsp::{
     analysis::{Analysis, Lexeme},

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lsp_types::{Location, TextEdit, WorkspaceEdit};
-use navi_core::{base::span::Span, syntax::lex::is_name};
+use navi_core::internal::{base::span::Span, syntax::lex::is_name};
 
 use super::workspace_edit;
 use crate::lsp::{

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use lsp_types::{ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation};
-use navi_core::syntax::token::Symbol;
+use navi_core::internal::syntax::token::Symbol;
 
 use super::{completion::qualifier, documentation};
 use crate::lsp::{

@@ -72,7 +72,7 @@ fn label(analysis: &Analysis, mention: &Mention) -> Option<String> {
     let target = analysis.named(&mention.meaning)?;
     let declaration = target.declaration();
     if declaration.span != mention.span || !std::ptr::eq(target.0, analysis) {
-        let is_narrowed = analysis.sights.at(mention.span)?.set != target.value()?.set;
+        let is_narrowed = analysis.hover_values.at(mention.span)?.set != target.value()?.set;
         return analysis.shown(mention.span).filter(|_| is_narrowed).map(|shown| shown.0);
     }
     let is_computed = matches!(declaration.sort, Sort::Let | Sort::Output)
