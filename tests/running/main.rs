@@ -1,0 +1,10 @@
+//! Nodes that are bound to Rust functions, and the runner.
+
+#[path = "../support/expect.rs"]
+mod expect;
+
+mod blocking;
+mod bypass;
+mod observations;
+mod real_pipelines;
+mod runner;
