@@ -4,7 +4,9 @@
 
 mod model;
 mod network;
+mod onnx_file;
 pub mod operators;
+mod protobuf;
 pub mod shapes;
 
 pub use model::Model;

@@ -5,14 +5,13 @@ use std::collections::{BTreeSet, hash_map::Entry};
 use ahash::HashMap;
 use navi::{
     Error, ErrorKind, Type,
-    graph::{Batch, Graph, NodeDefinition, NodeId},
+    graph::{Batch, Graph, NodeId},
 };
-use once_cell::sync::Lazy;
 
 use crate::{
     Model,
-    model::{Constant, Node, Size},
-    operators::onnx,
+    model::{Node, Size},
+    operators::definition,
     shapes::tensor,
 };
 
@@ -27,7 +26,8 @@ pub struct Network<'m> {
 /// Where a tensor comes from.
 enum Origin {
     Constant(Type),
-    Node(NodeId),
+    /// A node, and the name of its output.
+    Node(NodeId, &'static str),
 }
 
 struct Wiring<'m, 'b, 'g> {
@@ -35,24 +35,38 @@ struct Wiring<'m, 'b, 'g> {
     origins: HashMap<&'m str, Origin>,
 }
 
-static OPERATORS: Lazy<HashMap<String, NodeDefinition>> = Lazy::new(|| {
-    let imported = tensor::scope().nodes();
-    let own = onnx::scope().nodes().into_iter().filter(|it| !imported.contains(it));
-    own.map(|it| (it.name().to_owned(), it)).collect()
-});
-
 fn mistake(message: String) -> Error {
     Error::new(ErrorKind::Input, message)
 }
 
-fn type_of(constant: &Constant) -> Result<Type, Error> {
-    let tensor = tensor::Tensor::builder().shape(&constant.shape[..]);
-    Ok(tensor.values(constant.values.as_deref()).build()?.into())
+fn require_known_operators(model: &Model) -> Result<(), Error> {
+    let unknown = model.nodes.iter().map(|it| &it.op).filter(|it| definition(it).is_none());
+    let names: BTreeSet<_> = unknown.map(|it| format!("`{}`", it.escape_debug())).collect();
+    match &Vec::from_iter(names)[..] {
+        [] => Ok(()),
+        [only] => Err(mistake(format!("the operator {only} is unknown"))),
+        all => Err(mistake(format!("the operators {} are unknown", all.join(", ")))),
+    }
+}
+
+impl Node {
+    /// The name of each tensor that it makes, and that of the operator's output for it.
+    fn outputs(&self) -> impl Iterator<Item = (&str, &'static str)> {
+        let ports =
+            definition(&self.op).into_iter().flat_map(|it| it.outputs()).map(|it| it.name());
+        [&self.output]
+            .into_iter()
+            .chain(&self.more_outputs)
+            .map(|it| &**it)
+            .zip(ports)
+            .filter(|it| !it.0.is_empty())
+    }
 }
 
 impl<'m> Network<'m> {
     /// Infers every shape. A mistake is only reported if no sizes at all can make it right.
     pub fn build(model: &'m Model) -> Result<Self, Error> {
+        require_known_operators(model)?;
         let mut graph = Graph::new();
         let sizes = model.inputs.values().flatten();
         let unknowns =
@@ -81,14 +95,18 @@ impl<'m> Network<'m> {
         Some(mistake(format!("`{}` ({}): {problem}", node.output, node.op)))
     }
 
-    /// The name and the shape of each node's output.
+    /// The name and the shape of each tensor that a node makes.
     pub fn shapes(mut self) -> Result<Vec<(String, String)>, Error> {
-        let shape = |&(node, id): &(&Node, NodeId)| {
+        let shape = |((name, port), id): ((&str, &str), NodeId)| {
             let sizes = tensor::SizesOf::add_to(&mut self.graph);
-            self.graph.connect(id.output("y"), sizes.input_x())?;
-            Ok((node.output.clone(), self.graph.formula(sizes.output_sizes())?))
+            self.graph.connect(id.output(port), sizes.input_x())?;
+            Ok((name.to_owned(), self.graph.formula(sizes.output_sizes())?))
         };
-        self.nodes.iter().map(shape).collect()
+        self.nodes
+            .iter()
+            .flat_map(|&(node, id)| node.outputs().map(move |it| (it, id)))
+            .map(shape)
+            .collect()
     }
 }
 
@@ -104,7 +122,7 @@ impl<'m> Wiring<'m, '_, '_> {
             let tensor = match types.entry(constant) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(place) => {
-                    place.insert(type_of(constant).map_err(|error| named(name, error))?)
+                    place.insert(constant.to_type().map_err(|error| named(name, error))?)
                 }
             };
             self.define(name, Origin::Constant(tensor.clone()))?;
@@ -129,13 +147,15 @@ impl<'m> Wiring<'m, '_, '_> {
         let source = self.edit.add(tensor::Source::definition());
         self.edit
             .force_set_formula(source.input("x"), &format!("sized([{}])", sizes.join(", ")))?;
-        self.define(name, Origin::Node(source))
+        self.define(name, Origin::Node(source, "y"))
     }
 
     /// An operator's inputs are its node's first ports, and each attribute is the port of its name.
     fn node(&mut self, node: &'m Node) -> Result<NodeId, Error> {
-        let unknown = || mistake(format!("the operator `{}` is unknown", node.op));
-        let definition = OPERATORS.get(&node.op).ok_or_else(unknown)?;
+        let definition = definition(&node.op).expect("the operators have been looked up");
+        if node.more_outputs.iter().skip(definition.outputs().len() - 1).any(|it| !it.is_empty()) {
+            return Err(mistake(format!("{} has too many outputs", node.op)));
+        }
         let (id, ports) = (self.edit.add(definition.clone()), definition.inputs());
         for (position, name) in node.inputs.iter().enumerate().filter(|it| !it.1.is_empty()) {
             let port = ports.first().filter(|first| first.is_variadic()).or(ports.get(position));
@@ -144,15 +164,17 @@ impl<'m> Wiring<'m, '_, '_> {
                 Some(Origin::Constant(tensor)) => {
                     self.edit.force_set(id.input(port.name()), tensor)?
                 }
-                Some(Origin::Node(from)) => {
-                    self.edit.force_connect(from.output("y"), id.input(port.name()))?
+                Some(Origin::Node(from, output)) => {
+                    self.edit.force_connect(from.output(output), id.input(port.name()))?
                 }
                 None => return Err(mistake(format!("no tensor before it is named `{name}`"))),
             }
         }
         for (name, value) in &node.attributes {
-            self.edit.force_set(id.input(name), value)?;
+            self.edit.force_set(id.input(name), value.to_type()?)?;
         }
-        self.define(&node.output, Origin::Node(id)).map(|()| id)
+        node.outputs()
+            .try_for_each(|(name, port)| self.define(name, Origin::Node(id, port)))
+            .map(|()| id)
     }
 }

@@ -1,5 +1,22 @@
 //! What each ONNX operator does to the shapes of its tensors.
 
+use ahash::HashMap;
+use navi::graph::NodeDefinition;
+use once_cell::sync::Lazy;
+
+use crate::shapes::tensor;
+
+static OPERATORS: Lazy<HashMap<String, NodeDefinition>> = Lazy::new(|| {
+    let imported = tensor::scope().nodes();
+    let own = onnx::scope().nodes().into_iter().filter(|it| !imported.contains(it));
+    own.map(|it| (it.name().to_owned(), it)).collect()
+});
+
+/// The node for an operator, by ONNX's name.
+pub fn definition(operator: &str) -> Option<&'static NodeDefinition> {
+    OPERATORS.get(operator)
+}
+
 navi::navi! {
     /// The operators. Their inputs come first, in ONNX's order, and then their attributes.
     pub mod onnx {
@@ -33,6 +50,7 @@ navi::navi! {
             input training_mode: Tensor | null;
             input seed: int | null;
             output y = sized(x.shape);
+            output mask = y;
         }
 
         node LRN {
@@ -56,6 +74,8 @@ navi::navi! {
                 and variance.shape == channels
                 else "Each parameter needs one value for each channel";
             output y = sized(x.shape);
+            output running_mean = mean;
+            output running_variance = variance;
         }
 
         node Cast {
@@ -63,8 +83,15 @@ navi::navi! {
             /// ONNX's number for the type. The integers of 32 and 64 bits are 6 and 7.
             input to: uint;
             input saturate: 0 | 1 = 1;
+            input round_mode: string | null;
+            def wrapped(value: int) = value - 4294967296 * floor((value + 2147483648) / 4294967296);
             output y = match to {
-                6 | 7 => x,
+                7 => x,
+                6 => if x.values == null {
+                    x
+                } else {
+                    Tensor { ...x, values: [for value in x.values => wrapped(value) & int] }
+                },
                 _ => sized(x.shape),
             };
         }
@@ -143,49 +170,81 @@ navi::navi! {
             input w: Batch;
             input b: Tensor { shape: [any] } | null;
             input group: int(1..) = 1;
-            input kernel_shape: Sizes = [];
-            input strides: Sizes = [];
+            input kernel_shape: Steps = [];
+            input strides: Steps = [];
             input pads: list(uint) = [];
-            input dilations: Sizes = [];
-            let kernel = list::slice(w.shape, 2, inf);
+            input dilations: Steps = [];
+            input auto_pad: Padding = "NOTSET";
+            let kernel = list::slice(w.shape, 2, inf) & Steps;
             require x.shape.length == w.shape.length
                 and (kernel_shape == [] or kernel_shape == kernel)
                 else "The kernel does not suit the input or the weights";
+            require suitsKernel(kernel.length, strides, pads, dilations, auto_pad)
+                else "The strides, pads or dilations do not suit the kernel";
+            require number::mod(w.shape[0], group) == 0
+                else "The filters do not divide into the groups";
             require x.shape[1] == w.shape[1] * group
                 else "The weights are for another number of channels";
             require b == null or b.shape[0] == w.shape[0]
                 else "The bias needs one value for each filter";
             output y = sized(
-                [x.shape[0], w.shape[0], ...windows(x.shape, kernel, strides, pads, dilations, 0)]
+                [
+                    x.shape[0],
+                    w.shape[0],
+                    ...windows(x.shape, kernel, strides, pads, dilations, auto_pad, 0),
+                ]
             ) else "The kernel is larger than the padded input";
         }
 
         node MaxPool {
             input x: Batch;
-            input kernel_shape: Sizes;
-            input strides: Sizes = [];
+            input kernel_shape: Steps;
+            input strides: Steps = [];
             input pads: list(uint) = [];
-            input dilations: Sizes = [];
+            input dilations: Steps = [];
+            input auto_pad: Padding = "NOTSET";
             input ceil_mode: 0 | 1 = 0;
             input storage_order: 0 | 1 = 0;
             require x.shape.length == kernel_shape.length + 2
                 else "The kernel does not suit the input";
-            let extents = windows(x.shape, kernel_shape, strides, pads, dilations, ceil_mode);
+            require suitsKernel(kernel_shape.length, strides, pads, dilations, auto_pad)
+                else "The strides, pads or dilations do not suit the kernel";
+            let extents = windows(
+                x.shape,
+                kernel_shape,
+                strides,
+                pads,
+                dilations,
+                auto_pad,
+                ceil_mode,
+            );
             output y = sized([x.shape[0], x.shape[1], ...extents])
                 else "The kernel is larger than the padded input";
+            output indices = y;
         }
 
         node AveragePool {
             input x: Batch;
-            input kernel_shape: Sizes;
-            input strides: Sizes = [];
+            input kernel_shape: Steps;
+            input strides: Steps = [];
             input pads: list(uint) = [];
-            input dilations: Sizes = [];
+            input dilations: Steps = [];
+            input auto_pad: Padding = "NOTSET";
             input ceil_mode: 0 | 1 = 0;
             input count_include_pad: 0 | 1 = 0;
             require x.shape.length == kernel_shape.length + 2
                 else "The kernel does not suit the input";
-            let extents = windows(x.shape, kernel_shape, strides, pads, dilations, ceil_mode);
+            require suitsKernel(kernel_shape.length, strides, pads, dilations, auto_pad)
+                else "The strides, pads or dilations do not suit the kernel";
+            let extents = windows(
+                x.shape,
+                kernel_shape,
+                strides,
+                pads,
+                dilations,
+                auto_pad,
+                ceil_mode,
+            );
             output y = sized([x.shape[0], x.shape[1], ...extents])
                 else "The kernel is larger than the padded input";
         }
@@ -198,14 +257,21 @@ navi::navi! {
         }
 
         node Gemm {
-            input a: Tensor { shape: [any, any] };
+            input a: Tensor { shape: List { length: int(1..) } };
             input b: Tensor { shape: [any, any] };
             input c: Tensor | null;
             input transA: 0 | 1 = 0;
             input transB: 0 | 1 = 0;
-            let shape = [a.shape[transA], b.shape[1 - transB]];
-            require a.shape[1 - transA] == b.shape[transB] else "The inner sizes differ";
-            require c == null or canBroadcast(c.shape, shape) else "The addend does not broadcast";
+            let isSwapped = transA == 1 and a.shape.length > 1;
+            let kept = if isSwapped {
+                [...list::slice(a.shape, 0, a.shape.length - 2), a.shape[-1]]
+            } else {
+                list::slice(a.shape, 0, a.shape.length - 1)
+            };
+            let shape = [...kept, b.shape[1 - transB]];
+            require a.shape[if isSwapped { -2 } else { -1 }] == b.shape[transB]
+                else "The inner sizes differ";
+            require c == null or stretchesTo(c.shape, shape) else "The addend does not broadcast";
             output y = sized(shape);
         }
 
@@ -297,7 +363,7 @@ navi::navi! {
                 else "The number of values would change";
             output y = Tensor {
                 ...x,
-                shape: [for size in sizes => (if size == -1 { left } else { size }) & int(1..)],
+                shape: [for size in sizes => (if size == -1 { left } else { size }) & uint],
             } else "The values do not divide into this shape";
         }
 
@@ -306,7 +372,7 @@ navi::navi! {
             input axis: int;
             let first = parts[0].shape;
             let along = axisOf(axis, first.length);
-            def around(shape: Sizes, size: int(1..)) {
+            def around(shape: Sizes, size: uint) {
                 [for at in list::range(shape.length) => if at == along { size } else { shape[at] }]
             }
             require hasAxes(first.length, [axis]) else "The tensors have no such axis";
@@ -328,6 +394,13 @@ navi::navi! {
             input axis: int = 0;
             let along = axisOf(axis, x.shape.length) & uint;
             require hasAxes(x.shape.length, [axis]) else "The tensor has no such axis";
+            require indices.values == null
+                or bool::and(
+                    ...[
+                        for index in indices.values => -x.shape[axis] <= index
+                            and index < x.shape[axis]
+                    ]
+                ) else "An index is out of range";
             let values = if x.values != null and indices.values != null and x.shape.length == 1 {
                 [for index in indices.values => x.values[index]]
             } else {
@@ -352,6 +425,10 @@ navi::navi! {
             require hasAxes(rank, cut) else "The tensor has no such axis";
             require starts.length == cut.length and ends.length == cut.length
                 else "Each axis needs a start and an end";
+            require areDistinct(rank, cut) else "An axis is sliced twice";
+            require steps == []
+                or (steps.length == cut.length and bool::and(...[for step in steps => step != 0]))
+                else "Each axis needs a step other than 0";
             let stretches = [
                 for axis in list::range(rank) => match mentions(cut, axis, rank) {
                     [] => Stretch { first: 0, step: 1, count: x.shape[axis] },
@@ -369,8 +446,7 @@ navi::navi! {
             } else {
                 null
             };
-            output y = Tensor { shape: [for taken in stretches => taken.count], values }
-                else "The slice is empty";
+            output y = Tensor { shape: [for taken in stretches => taken.count], values };
         }
 
         node Shape {
@@ -378,16 +454,32 @@ navi::navi! {
             input start: int = 0;
             input end: int | null;
             let rank = x.shape.length;
-            let taken = stretchOf(rank & int(1..), start, if end == null { rank } else { end }, 1);
+            let taken = stretchOf(rank, start, if end == null { rank } else { end }, 1);
             output y = Tensor {
                 shape: [taken.count],
                 values: list::slice(x.shape, taken.first, taken.count),
-            } else "There are no sizes to list";
+            };
         }
 
         node ConstantOfShape {
             input shape: Sizes via valuesOf;
+            input value: Tensor | null;
             output y = sized(shape);
+        }
+
+        node Constant {
+            input value: Tensor | null;
+            input value_int: int | null;
+            input value_ints: list(int) | null;
+            output y = if value != null {
+                value
+            } else if value_int != null {
+                Tensor { shape: [], values: [value_int] }
+            } else if value_ints != null {
+                Tensor { shape: [value_ints.length], values: value_ints }
+            } else {
+                never
+            } else "It has no value";
         }
     }
 }

@@ -4,7 +4,11 @@ navi::navi! {
     /// Tensors, and the arithmetic on shapes that several operators share.
     pub mod tensor {
         /// The size along each axis.
-        let Sizes = list(int(1..));
+        let Sizes = list(uint);
+        /// A distance along each axis.
+        let Steps = list(int(1..));
+        /// How a window is padded. With `"NOTSET"`, the pads are given.
+        let Padding = "NOTSET" | "VALID" | "SAME_UPPER" | "SAME_LOWER";
 
         /// Networks compute shapes as small integer tensors, so those carry their values.
         struct Tensor { shape: Sizes, values: list(int) | null }
@@ -36,6 +40,10 @@ navi::navi! {
             [for at in list::range(axes.length) if axisOf(axes[at], rank) == axis => at]
         }
 
+        def areDistinct(rank: uint, axes: list(int)) {
+            bool::and(...[for axis in axes => mentions(axes, axisOf(axis, rank), rank).length == 1])
+        }
+
         /// The size that lies `back` axes before the last. Missing axes have the size 1.
         def fromEnd(shape: Sizes, back: uint) = if back < shape.length {
             shape[-1 - back]
@@ -43,13 +51,27 @@ navi::navi! {
             1
         };
 
+        /// The common size of two that broadcast. That is the larger, unless one is 0.
+        def stretched(a: uint, b: uint) = max(a, b) * min(a, b, 1);
+
+        /// Whether one shape broadcasts to another without changing it.
+        def stretchesTo(from: Sizes, to: Sizes) {
+            from.length <= to.length
+                and bool::and(
+                    ...[
+                        for back in list::range(from.length) => fromEnd(from, back) == 1
+                            or fromEnd(from, back) == fromEnd(to, back)
+                    ]
+                )
+        }
+
         /// Shapes are aligned at their ends, and a size of 1 stretches to any other.
         def broadcast(a: Sizes, b: Sizes): Sizes {
             let rank = max(a.length, b.length);
             [
                 for at in list::range(rank) => {
                     let back = (rank - 1 - at) & uint;
-                    max(fromEnd(a, back), fromEnd(b, back))
+                    stretched(fromEnd(a, back), fromEnd(b, back))
                 }
             ]
         }
@@ -70,7 +92,7 @@ navi::navi! {
         def pairs(a: Tensor, b: Tensor): list([int, int]) | null {
             if a.values != null and b.values != null and max(a.shape.length, b.shape.length) <= 1 {
                 [
-                    for at in list::range(max(a.values.length, b.values.length)) => [
+                    for at in list::range(stretched(a.values.length, b.values.length)) => [
                         a.values[min(at, a.values.length - 1)],
                         b.values[min(at, b.values.length - 1)],
                     ]
@@ -80,13 +102,33 @@ navi::navi! {
             }
         }
 
+        /// Whether each attribute is left out, or has an entry for each extent of a kernel.
+        def suitsKernel(
+            extents: uint,
+            strides: Steps,
+            pads: list(uint),
+            dilations: Steps,
+            padding: Padding,
+        ) {
+            (strides == [] or strides.length == extents)
+                and (dilations == [] or dilations.length == extents)
+                and (
+                    pads == []
+                        or (
+                            pads.length == 2 * extents
+                                and (padding == "NOTSET" or number::add(...pads) == 0)
+                        )
+                )
+        }
+
         /// How often a kernel fits along each extent of a batch.
         def windows(
             shape: Sizes,
-            kernel: Sizes,
-            strides: Sizes,
+            kernel: Steps,
+            strides: Steps,
             pads: list(uint),
-            dilations: Sizes,
+            dilations: Steps,
+            padding: Padding,
             roundsUp: 0 | 1,
         ): Sizes {
             [
@@ -95,7 +137,9 @@ navi::navi! {
                     let lastStart = shape[at + 2] + entry(pads, at, 0) - 1;
                     let reach = (kernel[at] - 1) * entry(dilations, at, 1);
                     let room = lastStart + entry(pads, at + kernel.length, 0) - reach;
-                    let steps = if roundsUp == 0 {
+                    let steps = if padding == "SAME_UPPER" or padding == "SAME_LOWER" {
+                        floor(lastStart / stride)
+                    } else if roundsUp == 0 {
                         floor(room / stride)
                     } else {
                         min(ceil(room / stride), floor(lastStart / stride))
@@ -106,13 +150,13 @@ navi::navi! {
         }
 
         /// Which items of an axis a slice takes.
-        struct Stretch { first: int, step: int, count: int(1..) }
+        struct Stretch { first: int, step: int, count: uint }
 
-        def stretchOf(size: int(1..), start: int, end: int, step: int): Stretch {
+        def stretchOf(size: uint, start: int, end: int, step: int): Stretch {
             let shift = if step < 0 { 1 } else { 0 };
             let first = min(max(axisOf(start, size), 0), size - shift);
             let limit = min(max(axisOf(end, size), -shift), size - shift);
-            Stretch { first, step, count: ceil((limit - first) / step) & int(1..) }
+            Stretch { first, step, count: max(ceil((limit - first) / step), 0) & uint }
         }
 
         /// An input of a network.
