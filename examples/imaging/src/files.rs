@@ -2,7 +2,7 @@
 
 use std::{fs, io, path::Path};
 
-use image::{DynamicImage, ImageFormat, ImageResult};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits};
 
 use crate::{Picture, operations};
 
@@ -51,8 +51,18 @@ navi::navi! {
     }
 }
 
+/// A camera's picture is turned as its EXIF data says.
 pub fn load(path: &str) -> Result<Picture, String> {
-    image::open(path).map(Picture::from).map_err(|error| format!("cannot open `{path}`: {error}"))
+    let upright = || -> ImageResult<DynamicImage> {
+        let mut decoder = ImageReader::open(path)?.into_decoder()?;
+        // As `image::open` does, or a small file could claim a vast picture.
+        Limits::default().reserve(decoder.total_bytes())?;
+        let orientation = decoder.orientation()?;
+        let mut image = DynamicImage::from_decoder(decoder)?;
+        image.apply_orientation(orientation);
+        Ok(image)
+    };
+    upright().map(Picture::from).map_err(|error| format!("cannot open `{path}`: {error}"))
 }
 
 fn pictures_in(path: &str) -> Result<Vec<String>, String> {
@@ -62,20 +72,27 @@ fn pictures_in(path: &str) -> Result<Vec<String>, String> {
     let entries = fs::read_dir(path)
         .and_then(|entries| entries.map(|it| Ok(it?.path())).collect::<io::Result<Vec<_>>>());
     let mut paths = entries.map_err(|error| format!("cannot read `{path}`: {error}"))?;
-    paths.retain(|path| path.is_file() && ImageFormat::from_path(path).is_ok());
+    paths.retain(|path| {
+        path.is_file() && ImageFormat::from_path(path).is_ok_and(|it| it.reading_enabled())
+    });
     paths.sort();
     Ok(paths.iter().map(|path| path.display().to_string()).collect())
 }
 
-/// `a.jpg` becomes `a.jpg.png`, so that it cannot meet `a.png`.
+/// No two sources get one name: `a.png` stays, `a.jpg` becomes `a.jpg.png`, and that `a.jpg.png.png`.
 fn destination(source: &str, folder: &str) -> Result<String, String> {
-    let name = Path::new(source).file_name().unwrap_or_default().display().to_string();
-    let path = Path::new(folder).join(if name.ends_with(".png") { name } else { name + ".png" });
-    if path
-        .canonicalize()
-        .is_ok_and(|own| Path::new(source).canonicalize().is_ok_and(|it| it == own))
+    let source = Path::new(source);
+    let name = source.file_name().unwrap_or_default().display().to_string();
+    let stays = name.strip_suffix(".png").is_some_and(|stem| ImageFormat::from_path(stem).is_err());
+    let path = Path::new(folder).join(if stays { name } else { name + ".png" });
+    // Any picture that lies beside the source may be a source too.
+    let folder_of = |file: &Path| std::path::absolute(file).ok()?.parent()?.canonicalize().ok();
+    let folders_of =
+        |file: &Path| [folder_of(file), file.canonicalize().ok().and_then(|it| folder_of(&it))];
+    if path.exists()
+        && folders_of(&path).iter().any(|it| it.is_some() && folders_of(source).contains(it))
     {
-        return Err(format!("`{source}` would be overwritten"));
+        return Err(format!("`{}` would be overwritten", path.display()));
     }
     Ok(path.display().to_string())
 }

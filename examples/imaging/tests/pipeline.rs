@@ -29,5 +29,37 @@ fn a_folder_goes_through_despite_a_broken_file_and_again_from_its_document() {
     let (is_fine, shown) = pipeline(folder.path(), "--document graph.json --out second");
     assert!(is_fine, "{shown}");
     assert_eq!(fs::read(at("second/b.jpg.png")).unwrap(), fs::read(at("first/b.jpg.png")).unwrap());
+    fs::rename(at("first/b.jpg.png"), at("first/b.png")).unwrap();
     assert!(pipeline(folder.path(), "first --out first").1.contains("would be overwritten"));
+}
+
+#[test]
+fn no_picture_replaces_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |path: &str| folder.path().join(path);
+    fs::create_dir(at("in")).unwrap();
+    DynamicImage::from(&Picture::sample(32, 20)).save(at("in/a.jpg")).unwrap();
+    DynamicImage::from(&Picture::sample(20, 32)).save(at("in/a.jpg.png")).unwrap();
+    // These formats are not compiled in, so they are not listed.
+    ["in/a.gif", "in/a.webp"].into_iter().for_each(|it| fs::write(at(it), "GIF89a").unwrap());
+
+    let (is_fine, shown) = pipeline(folder.path(), "in --out out");
+    assert!(is_fine && fs::read_dir(at("out")).unwrap().count() == 2, "{shown}");
+    let before = fs::read(at("in/a.jpg.png")).unwrap();
+    assert!(pipeline(folder.path(), "in --out in").1.contains("would be overwritten"));
+    assert_eq!(fs::read(at("in/a.jpg.png")).unwrap(), before);
+}
+
+#[test]
+fn a_picture_is_turned_as_its_exif_data_says() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.jpg");
+    DynamicImage::from(&Picture::sample(32, 20)).save(&path).unwrap();
+    let quarter_turn =
+        b"\xff\xe1\0\x22Exif\0\0MM\0\x2a\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    let bytes = fs::read(&path).unwrap();
+    fs::write(&path, [&bytes[..2], quarter_turn, &bytes[2..]].concat()).unwrap();
+    assert!(pipeline(folder.path(), "a.jpg --out out").0);
+    let (width, height) = image::image_dimensions(folder.path().join("out/a.jpg.png")).unwrap();
+    assert!(height > width);
 }
