@@ -2,8 +2,11 @@
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use navi_benches::{
-    real,
     scaling::Chains,
+    whole_graphs::{
+        sketch::{Random, Sketch},
+        workloads,
+    },
     workload::{SET_OPERATIONS, Workload},
 };
 
@@ -17,13 +20,9 @@ fn engine(criterion: &mut Criterion) {
     }
     criterion.bench_function("load", |bencher| bencher.iter(|| workload.load()));
     criterion.bench_function("suggest", |bencher| bencher.iter(|| workload.suggest()));
-    let documents = real::today::prepare(&real::today::scope().unwrap()).unwrap();
-    for (name, open) in
-        [("open", real::today::edit_by_edit as fn(&[_]) -> _), ("batch", real::in_a_batch)]
-    {
-        criterion.bench_function(name, |bencher| {
-            bencher.iter(|| documents.iter().filter(|it| open(it).is_ok()).count())
-        });
+    let sketches = Sketch::all(&mut Random(7));
+    for (name, mut work) in workloads::all(&workloads::load(), &sketches) {
+        criterion.bench_function(name, |bencher| bencher.iter(|| work(&mut Vec::new())));
     }
     criterion.bench_function("edit", |bencher| bencher.iter(|| chains.edit()));
 }

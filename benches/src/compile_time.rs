@@ -7,6 +7,11 @@ use std::{
     time::Instant,
 };
 
+use nix::sys::{
+    resource::{UsageWho, getrusage},
+    time::TimeValLike,
+};
+
 use crate::{catalogue, reference::Outcome};
 
 const SERDE: &str = "serde = { version = '1', features = ['derive'] }";
@@ -100,5 +105,28 @@ pub fn large_module(release: &str, definitions: &str) -> Outcome<(f64, f64)> {
     Ok((
         time("large-release", release)?,
         time("large-today", concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?,
+    ))
+}
+
+/// The CPU time of the processes that have been waited for so far, in nanoseconds.
+fn children_time() -> Outcome<f64> {
+    let usage = getrusage(UsageWho::RUSAGE_CHILDREN)?;
+    Ok((usage.user_time() + usage.system_time()).num_nanoseconds() as f64)
+}
+
+/// The CPU time of a cold debug build with these features: on the release at this path, and today.
+pub fn cold_builds(release: &str, features: &str) -> Outcome<(f64, f64)> {
+    let time = |name, path: &str| {
+        let user = Crate::new(
+            name,
+            &format!("navi-types = {{ path = '{path}', features = [{features}] }}"),
+        )?;
+        let start = children_time()?;
+        user.cold_build(&modules(1, 3, 0))?;
+        Outcome::Ok(children_time()? - start)
+    };
+    Ok((
+        time("cold-release", release)?,
+        time("cold-today", concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?,
     ))
 }

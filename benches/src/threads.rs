@@ -6,9 +6,12 @@ use std::{hint::black_box, thread};
 use navi::Type;
 
 use crate::{
-    real::{in_a_batch, today},
     reference::Outcome,
     timing::{in_turns, once},
+    whole_graphs::{
+        sketch::{Random, Sketch},
+        workloads,
+    },
     workload::Workload,
 };
 
@@ -28,16 +31,15 @@ pub fn outputs(workload: &Workload) -> Outcome<[f64; 2]> {
     }))
 }
 
-pub fn documents() -> Outcome<[f64; 2]> {
-    let (scope, other) = (today::scope()?, today::scope()?);
-    let [first, second, apart] = [&scope, &scope, &other].map(today::prepare);
-    Ok(two_over_one([&first?, &second?, &apart?], |documents| {
-        for document in documents.iter().cycle().take(10 * documents.len()) {
-            for open in [today::edit_by_edit, in_a_batch] {
-                black_box(open(document).expect("a document opens"));
-            }
+pub fn documents() -> [f64; 2] {
+    let (scope, other, sketches) =
+        (workloads::load(), workloads::load(), Sketch::all(&mut Random(7)));
+    let saved = [&scope, &scope, &other].map(|scope| workloads::resolve_all(scope, &sketches));
+    two_over_one(saved.each_ref(), |saved| {
+        for (document, in_batch) in saved.iter().flat_map(|it| [(it, false), (it, true)]) {
+            black_box(workloads::open(document, in_batch, &mut Vec::new()));
         }
-    }))
+    })
 }
 
 /// `first` and `second` share a scope.

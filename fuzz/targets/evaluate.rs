@@ -1,7 +1,7 @@
 //! Evaluating, tracing and checking never panic or hang, and agree with each other.
 #![no_main]
 
-use navi_core::{ErrorKind, Limits, Part, Type, host::node};
+use navi_core::{ErrorKind, Limits, Part, Type, internal::host::placed::open_signature};
 use navi_std::Scope;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let scope = Scope::standard().with_limits(limits);
     if let Ok(loaded) = scope.load(text) {
         scope.check(text);
-        loaded.nodes().iter().for_each(|definition| _ = node::general(definition));
+        loaded.nodes().iter().for_each(|definition| _ = open_signature(definition));
     }
     let Ok(expression) = scope.compile(text, &[]) else { return };
     let (result, trace) = (expression.eval(&[]), expression.trace(&[]));

@@ -1,7 +1,7 @@
 //! The reader behind `cargo navi validate` agrees with serde_json.
 #![no_main]
 
-use navi_core::{Limits, Type, host::value::json};
+use navi_core::{Limits, Type, internal::real_value::json};
 use navi_std::Scope;
 
 thread_local! {

@@ -3,8 +3,10 @@
 
 use navi_core::{
     ErrorKind, Limits, Source,
-    base::source::Origin,
-    syntax::{Arena, parse::Parser, parse_source},
+    internal::{
+        base::source::Origin,
+        syntax::{Arena, parse::Parser, parse_source},
+    },
 };
 
 /// The printed tree, or the kind of the first error.

@@ -172,7 +172,7 @@ fn growth() -> Outcome<()> {
 }
 
 fn two_threads(workload: &Workload) -> Outcome<()> {
-    let rows = [("Outputs", threads::outputs(workload)?), ("Documents", threads::documents()?)];
+    let rows = [("Outputs", threads::outputs(workload)?), ("Documents", threads::documents())];
     for (work, [shared, apart]) in rows {
         let label = format!("{work}, two threads on one scope over one");
         println!("{label:<52} {shared:>8.2}x   on a scope each {apart:.2}x");

@@ -19,7 +19,8 @@ use serde_json::{Value, json};
 
 fn main() -> Outcome<()> {
     let program = env::args().nth(1).ok_or("give the path of `cargo-navi`")?;
-    let (text, path) = (navi_benches::real::module(), env::temp_dir().join("navi-benchmark.navi"));
+    let (text, path) =
+        (navi_benches::large_module::module(1), env::temp_dir().join("navi-benchmark.navi"));
     fs::write(&path, &text)?;
 
     let mut server =
