@@ -37,7 +37,7 @@ pub mod run {
 /// What the macros' code refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use navi_core::host::{declared, intrinsic::Late};
+    pub use navi_core::internal::host::{declared, intrinsic::Late};
     pub use navi_macros::expand;
     #[cfg(feature = "run")]
     pub use navi_run::bind;
