@@ -1,5 +1,6 @@
 #![doc = include_str!("../docs/tour.md")]
 
+mod features;
 mod macros;
 
 #[cfg(feature = "serde")]
@@ -37,7 +38,10 @@ pub mod run {
 /// What the macros' code refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use navi_core::internal::host::{declared, intrinsic::Late};
+    pub use navi_core::internal::{
+        host::{declared, intrinsic::Late},
+        syntax::table,
+    };
     pub use navi_macros::expand;
     #[cfg(feature = "run")]
     pub use navi_run::bind;

@@ -4,7 +4,7 @@
 #[macro_export]
 macro_rules! navi {
     ($($modules:tt)*) => {
-        $crate::__private::expand! { block ($crate) { $($modules)* } }
+        $crate::__navi_tell_run! { block ($crate) { $($modules)* } }
     };
 }
 

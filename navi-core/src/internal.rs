@@ -37,8 +37,7 @@ pub mod error {
 }
 
 pub mod host {
-    pub use crate::host::declared;
-    pub use crate::host::local_structs;
+    pub use crate::host::{declared, local_structs};
     pub mod expression {
         pub use crate::host::expression::on_values;
     }
@@ -100,12 +99,17 @@ pub mod syntax {
     pub mod parse {
         pub use crate::syntax::parse::Parser;
     }
+    pub mod table {
+        pub use crate::syntax::table::{
+            Attribute, Definition, EMPTY, Kind, Reader, Table, Topic, Writer,
+        };
+    }
     pub mod token {
         pub use crate::syntax::token::{Symbol, Token, TokenKind, Tokens};
     }
     pub mod tree {
         pub use crate::syntax::tree::{
-            Expr, ExprKind, Field, Item, ItemKind, Name, Operator, Precedence, Signature,
+            Attribute, Expr, ExprKind, Field, Item, ItemKind, Name, Operator, Precedence, Signature,
         };
     }
 }

@@ -9,44 +9,35 @@ use navi_core::{
         program::node_code::Binding,
         syntax::{
             Arena,
-            lex::{Dialect, lex},
-            parse::Parser,
+            table::{Definition, Reader},
         },
     },
 };
+pub use once_cell::sync::OnceCell;
 
 use crate::{Scope, ScopeBuilder, module_of, scope_of};
-pub use once_cell::sync::OnceCell;
 
 const CHECKED: &str = "the macro checked this at compile time";
 
-/// The text is not the user's, so it gets no source, and errors do not point into it.
-fn parser<'a>(text: &'a str, arena: &'a Arena) -> Parser<'a> {
-    let mut limits = Limits::default();
-    // Printing adds brackets.
-    limits.nesting *= 2;
-    Parser::new(lex(text, 1, Dialect::Text, arena), arena, &limits)
-}
-
-/// The definitions of one `navi!` module, which are loaded on first use.
+/// The definitions of one `navi!` module. Each is compiled on its first use.
 pub struct Definitions {
-    /// The module as the macro printed it. For rustc, that is far less work than a tree.
-    text: &'static str,
-    /// Adds the imports and the intrinsics.
+    all: &'static [&'static Definition],
+    /// Adds the imports, the intrinsics and the functions of nodes.
     link: fn(ScopeBuilder) -> ScopeBuilder,
     scope: OnceCell<Scope>,
 }
 
 impl Definitions {
-    pub const fn new(text: &'static str, link: fn(ScopeBuilder) -> ScopeBuilder) -> Self {
-        Self { text, link, scope: OnceCell::new() }
+    pub const fn new(
+        all: &'static [&'static Definition],
+        link: fn(ScopeBuilder) -> ScopeBuilder,
+    ) -> Self {
+        Self { all, link, scope: OnceCell::new() }
     }
 
     pub fn scope(&self) -> &Scope {
         self.scope.get_or_init(|| {
-            let loader = (self.link)(Scope::standard().builder()).loader;
-            let arena = Arena::new();
-            scope_of(loader.load(parser(self.text, &arena).module()).into_module().expect(CHECKED))
+            scope_of((self.link)(Scope::standard().builder()).loader.defer(self.all))
         })
     }
 
@@ -89,11 +80,12 @@ impl Definitions {
 
     /// Runs an assertion that needs a host function, in a test.
     #[track_caller]
-    pub fn assert(&self, position: usize, text: &str) {
-        if let Err(error) =
-            check::run_assertion(module_of(self.scope()), position, Limits::default())
-        {
-            panic!("`{text}` failed: {error}");
+    pub fn assert(&self, assertion: &'static Definition) {
+        let arena = Arena::new();
+        let item = Reader::new(&arena).item(assertion);
+        let module = self.scope().builder().loader.load(&[item]).module;
+        if let Err(error) = check::run_assertion(&module, 0, Limits::default()) {
+            panic!("`{item}` failed: {error}");
         }
     }
 }
@@ -130,19 +122,24 @@ pub fn evaluate(
     cell: &OnceCell<Expression>,
     scope: fn() -> Scope,
     parameters: &[&str],
-    text: &str,
+    expression: &'static Definition,
     arguments: &[Type],
 ) -> Result<Type, Error> {
     let compile = || {
         let (loader, arena) =
             (Loader::child_of(module_of(&scope()), Limits::default()), Arena::new());
-        loader.compile(parameters, &parser(text, &arena).program())
+        loader.compile(
+            parameters,
+            &Reader::new(&arena).table(expression.value, expression.locals).expect(CHECKED),
+        )
     };
     cell.get_or_init(|| compile().expect(CHECKED)).eval(arguments)
 }
 
 /// The value of a `ty!` that needs only the standard library, and so gave one at compile time too.
-pub fn constant(cell: &OnceCell<Type>, text: &str) -> Type {
-    cell.get_or_init(|| evaluate(&OnceCell::new(), Scope::standard, &[], text, &[]).expect(CHECKED))
-        .clone()
+pub fn constant(cell: &OnceCell<Type>, expression: &'static Definition) -> Type {
+    cell.get_or_init(|| {
+        evaluate(&OnceCell::new(), Scope::standard, &[], expression, &[]).expect(CHECKED)
+    })
+    .clone()
 }

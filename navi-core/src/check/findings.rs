@@ -62,7 +62,7 @@ impl Observer for CheckLog {
 /// Where code was never reached, a field can still be known to be wrong: no struct has it.
 pub fn unknown_fields(compiled: &Compiled) -> Vec<Error> {
     let module = &compiled.module;
-    let modules = module.outer.modules().into_iter().chain([module]);
+    let modules = module.outer.compiled_modules().chain([module]);
     let known: HashSet<&str> = modules
         .flat_map(|it| &it.shapes)
         .flat_map(|shape| &shape.fields)

@@ -30,7 +30,8 @@ pub fn declare_global<'a>(
     let symbol = symbol_of(item, name, code.globals.len() as u32, false, options, code, interner);
     let unit = match &symbol {
         Symbol::Struct(_, shape) if shape.fields.is_empty() => {
-            Some(Definition::new(unique_id(), Arc::clone(shape), Box::default()))
+            let id = (options.reserved_id)(name).unwrap_or_else(unique_id);
+            Some(Definition::new(id, Arc::clone(shape), Box::default()))
         }
         Symbol::Struct(..) | Symbol::Value(_) => None,
         _ => return symbol,

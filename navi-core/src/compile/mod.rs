@@ -49,6 +49,8 @@ pub struct Options<'a> {
     pub limits: Limits,
     /// Compiles as version 0.1 did: conditions narrow nothing, and parameters are sets.
     pub is_first_release: bool,
+    /// The identity of a struct without fields, if it has one already. Menus are in the order of these.
+    pub reserved_id: &'a (dyn Fn(&str) -> Option<u64> + Sync),
 }
 
 /// A module, and the mistakes that compiling it found.

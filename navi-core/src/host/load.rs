@@ -126,6 +126,7 @@ impl Loader {
             standard: self.standard,
             limits: self.limits,
             is_first_release: self.is_first_release,
+            reserved_id: &|_| None,
         };
         let mut compiled = crate::compile::compile(module, items, expression, &options);
         if self.standard.is_some() {
@@ -153,20 +154,28 @@ impl Loader {
     }
 
     /// An import brings its own imports along. A name that the module defines itself cannot clash.
-    fn outer(&self, items: &[Item<'_>], errors: &mut Vec<Error>) -> Outer {
-        let mut sources: HashMap<&Arc<str>, (&Arc<Module>, &str)> = HashMap::default();
+    pub(super) fn outer(&self, items: &[Item<'_>], errors: &mut Vec<Error>) -> Outer {
+        let mut sources: HashMap<&str, (&Arc<Module>, &str)> = HashMap::default();
         for import in &self.imports {
             let module = &import.module;
-            let passed_on =
-                module.outer.imported.iter().filter(|it| !module.names.contains_key(it.0));
-            let mut offered: Vec<_> =
-                module.names.keys().map(|name| (name, module)).chain(passed_on).collect();
+            let passed_on = module
+                .outer
+                .imported
+                .iter()
+                .map(|it| (&**it.0, it.1))
+                .filter(|it| !module.defines(it.0));
+            let mut offered: Vec<_> = module
+                .own_names()
+                .into_iter()
+                .map(|name| (name, module))
+                .chain(passed_on)
+                .collect();
             sort::by(&mut offered, |a, b| a.0.cmp(b.0));
             let mut clashes: Vec<&str> = Vec::new();
             for (name, home) in offered {
                 let (known_home, label) = *sources.entry(name).or_insert((home, &import.label));
                 let is_redefined =
-                    || items.iter().flat_map(Item::with_variants).any(|it| it.name.0 == &**name);
+                    || items.iter().flat_map(Item::with_variants).any(|it| it.name.0 == name);
                 let is_variant =
                     |of: &&str| name.strip_prefix(of).is_some_and(|it| it.starts_with("::"));
                 if Arc::ptr_eq(known_home, home) || is_redefined() || clashes.iter().any(is_variant)
@@ -186,7 +195,7 @@ impl Loader {
         Outer {
             imported: sources
                 .into_iter()
-                .map(|(name, it)| (Arc::clone(name), Arc::clone(it.0)))
+                .map(|(name, it)| (name.into(), Arc::clone(it.0)))
                 .collect(),
             imports: self.imports.iter().map(|import| Arc::clone(&import.module)).collect(),
             parent: self.parent.clone(),

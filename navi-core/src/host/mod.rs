@@ -1,6 +1,7 @@
 //! What a host holds: functions, expressions, node definitions, and intrinsics.
 
 pub mod declared;
+mod deferred;
 pub mod expression;
 pub mod fields;
 mod file;

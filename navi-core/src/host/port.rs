@@ -91,9 +91,8 @@ impl Module {
     }
 
     /// Today's name of a definition in sight that has this one in a `#[was]`.
-    pub fn renamed(&self, former: &str) -> Option<&str> {
-        let mut modules =
-            [self].into_iter().chain(self.outer.modules().into_iter().map(|it| &**it));
+    pub fn renamed(self: &Arc<Self>, former: &str) -> Option<&str> {
+        let mut modules = self.parts().into_iter().chain(self.outer.compiled_modules());
         modules.find_map(|module| module.code.renamed.get(former)).map(|name| &**name)
     }
 }

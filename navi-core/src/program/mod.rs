@@ -11,6 +11,8 @@ pub mod notes;
 use std::sync::Arc;
 
 use ahash::{HashMap, HashSet};
+use code::{Code, Global};
+use instruction::Target;
 
 use crate::{
     base::{
@@ -22,8 +24,6 @@ use crate::{
     error::{Error, ErrorKind},
     types::structs::Shape,
 };
-use code::{Code, Global};
-use instruction::Target;
 
 #[derive(Default)]
 pub struct Module {
@@ -31,6 +31,8 @@ pub struct Module {
     /// Those that it was loaded under.
     pub(crate) limits: Limits,
     pub(crate) names: HashMap<Arc<str>, Entry>,
+    /// Stands in for `names` in a module from `navi!`.
+    pub(crate) deferred: Option<Box<dyn Deferred>>,
     pub(crate) outer: Outer,
     /// The other modules that the code refers to.
     pub(crate) uses: Vec<Arc<Module>>,
@@ -42,6 +44,17 @@ pub struct Module {
     pub(crate) is_for_checking: bool,
     /// The code shows the values of names, for a text editor.
     pub(crate) is_for_hover: bool,
+}
+
+/// Definitions that are compiled when they are first needed, a few at a time. Each such part is a
+/// module of its own, whose parent is the whole.
+pub(crate) trait Deferred: Send + Sync {
+    fn names(&self) -> Vec<&str>;
+
+    fn defines(&self, name: &str) -> bool;
+
+    /// The part that defines a name.
+    fn part(&self, whole: &Arc<Module>, name: &str) -> Option<&Arc<Module>>;
 }
 
 /// What a module sees besides its own definitions.
@@ -135,11 +148,11 @@ impl Outer {
         let mut outer = self;
         loop {
             if let Some(module) = outer.imported.get(name) {
-                return Some((module, module.names.get(name)?));
+                return module.own(name);
             }
             let parent = outer.parent.as_ref()?;
-            if let Some(entry) = parent.names.get(name) {
-                return Some((parent, entry));
+            if let Some(found) = parent.own(name) {
+                return Some(found);
             }
             outer = &parent.outer;
         }
@@ -159,8 +172,22 @@ impl Outer {
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        let names = self.modules().into_iter().flat_map(|module| module.names.keys());
-        names.map(|name| &**name).filter(|name| self.find(name).is_some())
+        let names = self.modules().into_iter().flat_map(|module| module.own_names());
+        names.filter(|name| self.has(name))
+    }
+
+    /// Whether [`find`](Self::find) would succeed. This compiles nothing.
+    fn has(&self, name: &str) -> bool {
+        let mut outers =
+            std::iter::successors(Some(self), |outer| Some(&outer.parent.as_ref()?.outer));
+        outers.any(|it| {
+            it.imported.contains_key(name) || it.parent.as_ref().is_some_and(|it| it.defines(name))
+        })
+    }
+
+    /// The modules that hold the code of those in sight.
+    pub fn compiled_modules(&self) -> impl Iterator<Item = &Arc<Module>> {
+        self.modules().into_iter().flat_map(Module::parts)
     }
 }
 
@@ -175,13 +202,37 @@ impl Module {
     }
 
     pub(crate) fn find<'a>(self: &'a Arc<Self>, name: &str) -> Option<(&'a Arc<Self>, &'a Entry)> {
-        self.names.get(name).map(|entry| (self, entry)).or_else(|| self.outer.find(name))
+        self.own(name).or_else(|| self.outer.find(name))
+    }
+
+    /// One of its own definitions, with the module that has its code.
+    fn own<'a>(self: &'a Arc<Self>, name: &str) -> Option<(&'a Arc<Self>, &'a Entry)> {
+        let home = self.deferred.as_ref().map_or(Some(self), |it| it.part(self, name))?;
+        Some((home, home.names.get(name)?))
+    }
+
+    pub(crate) fn defines(&self, name: &str) -> bool {
+        self.deferred.as_ref().map_or_else(|| self.names.contains_key(name), |it| it.defines(name))
+    }
+
+    pub(crate) fn own_names(&self) -> Vec<&str> {
+        self.deferred
+            .as_ref()
+            .map_or_else(|| self.names.keys().map(|it| &**it).collect(), |it| it.names())
+    }
+
+    /// The modules that hold its code. This compiles all that was deferred.
+    pub(crate) fn parts(self: &Arc<Self>) -> Vec<&Arc<Self>> {
+        let Some(deferred) = &self.deferred else { return vec![self] };
+        let mut seen = HashSet::default();
+        let parts = deferred.names().into_iter().filter_map(|name| deferred.part(self, name));
+        parts.filter(|part| seen.insert(part.origin.id)).collect()
     }
 
     /// Every name in sight, sorted.
     pub fn visible_names(&self) -> Vec<&str> {
-        let mut names: Vec<_> =
-            self.names.keys().map(|it| &**it).chain(self.outer.names()).collect();
+        let mut names = self.own_names();
+        names.extend(self.outer.names());
         sort::by(&mut names, Ord::cmp);
         names.dedup();
         names

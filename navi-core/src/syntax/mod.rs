@@ -4,10 +4,12 @@ pub mod lex;
 pub mod mentions;
 pub mod parse;
 pub mod print;
+pub mod table;
 pub mod token;
 pub mod tree;
 
 pub use bumpalo::Bump as Arena;
+use parse::Parser;
 
 use crate::{
     base::{
@@ -17,7 +19,6 @@ use crate::{
     },
     error::{Error, ErrorKind},
 };
-use parse::Parser;
 
 /// A list that grows in an arena.
 pub type Growing<'a, T> = bumpalo::collections::Vec<'a, T>;

@@ -2,7 +2,6 @@
 
 use super::token::Symbol;
 use crate::base::span::Span;
-
 pub use crate::types::number::{Class, End};
 
 #[derive(Clone, Copy, Debug)]
@@ -206,6 +205,8 @@ macro_rules! operators {
         }
 
         impl Operator {
+            pub const ALL: &[Self] = &[$(Self::$operator,)*];
+
             pub fn symbol(self) -> Symbol {
                 match self { $(Self::$operator => Symbol::$symbol,)* }
             }

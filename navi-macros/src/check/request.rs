@@ -1,4 +1,4 @@
-//! The protocol between the macro's stages: `stage (crate) { tokens } "import"...`.
+//! The protocol between the macro's stages: `features stage (crate) { tokens } "import"...`.
 //!
 //! A macro call cannot see another. So each module leaves a `macro_rules!` behind that appends its
 //! definitions to a request and passes that on, and a request is sent through those of its imports.
@@ -8,7 +8,15 @@ use quote::quote;
 
 use crate::check::export;
 
+/// The features of the facade crate.
+#[derive(Clone, Copy)]
+pub struct Features {
+    pub run: bool,
+    pub serde: bool,
+}
+
 pub struct Request {
+    pub features: Features,
     /// The path of the facade crate.
     pub krate: TokenStream,
     pub body: Group,
@@ -28,6 +36,8 @@ impl Request {
         let mut hops =
             imports.iter().map(export::macro_of).chain([quote!(#krate::__private::expand)]);
         let first = hops.next();
-        quote!(#first! { #({ #hops })* #stage (#krate) #body })
+        let (serde, run) =
+            (self.features.serde.then(|| quote!(serde)), self.features.run.then(|| quote!(run)));
+        quote!(#first! { #({ #hops })* #serde #run #stage (#krate) #body })
     }
 }

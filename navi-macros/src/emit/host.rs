@@ -18,9 +18,12 @@ use navi_core::{
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
-use crate::parse::{
-    lex::{self, Positions},
-    report::Places,
+use crate::{
+    check::request::Features,
+    parse::{
+        lex::{self, Positions},
+        report::Places,
+    },
 };
 
 const MOST_PARAMETERS: usize = 8;
@@ -33,6 +36,7 @@ pub struct Binder<'a> {
     /// The name of the Rust module.
     pub name: &'a Ident,
     pub krate: &'a TokenStream,
+    pub features: Features,
 }
 
 #[derive(Default)]
@@ -89,8 +93,11 @@ impl Binder<'_> {
         bound
     }
 
-    #[cfg(feature = "run")]
     fn node(&self, item: &Item<'_>, written: Span) -> Result<TokenStream, Fault> {
+        if !self.features.run {
+            return Err(Fault::new(written, "binding a node needs the feature `run`")
+                .help("add `features = [\"run\"]` to the dependency on `navi-types`"));
+        }
         let name = item.name.0;
         let (Some((function, span)), Ok(node)) =
             (self.rust_at(written), self.module.node(name, Limits::default()))
@@ -103,12 +110,6 @@ impl Binder<'_> {
         }
         let compared = crate::emit::run::signature::compared(&node, &function, span, self.krate);
         Ok(quote!(.bound_node(#name, #compared)))
-    }
-
-    #[cfg(not(feature = "run"))]
-    fn node(&self, _: &Item<'_>, written: Span) -> Result<TokenStream, Fault> {
-        Err(Fault::new(written, "binding a node needs the feature `run`")
-            .help("add `features = [\"run\"]` to the dependency on `navi-types`"))
     }
 
     /// The function, in an expression that only compiles if it fits the declaration. No generated

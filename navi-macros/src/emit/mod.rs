@@ -4,5 +4,5 @@ pub mod bindings;
 #[cfg(feature = "run")]
 pub mod derive;
 pub mod host;
-#[cfg(feature = "run")]
 pub mod run;
+pub mod table;

@@ -23,7 +23,7 @@ use crate::{
         export::{Imported, checking_loader},
         request::Request,
     },
-    emit::{bindings, host},
+    emit::{bindings, host, table},
     ide,
     parse::{
         header::{Header, beside_the_call},
@@ -67,9 +67,10 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
         module: &loaded.module,
         name: &header.name,
         krate: &request.krate,
+        features: request.features,
     };
     let bound = binder.bind(items, &mut faults);
-    let (bindings, doubts) = bindings::emit(items, &places, &mut faults);
+    let (bindings, doubts) = bindings::emit(items, &places, request.features, &mut faults);
     let mut errors: Vec<Error> =
         faults.into_iter().map(|fault| fault.into_error(&origin)).collect();
     errors.extend(
@@ -92,8 +93,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let errors = errors.iter().map(|error| places.error(error));
     let Header { attributes, inner_attributes, visibility, name, .. } = header;
     let export = imported.export(&name.to_string(), items, header.is_public(), is_broken);
-    let text: String =
-        items.iter().filter(|_| !is_broken).map(|item| format!("{item:+}\n")).collect();
+    let (statics, definitions) = table::statics(if is_broken { &[] } else { items });
     let has_docs = !header.attributes_named("doc").is_empty();
     let docs = (!has_docs).then(|| quote!(#[doc = "Navi definitions."]));
     // Lints pass by what is the macro's own. An `allow` would clash with the user's `forbid`.
@@ -114,7 +114,14 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
                 use #krate::__private as __navi;
 
                 pub(super) struct __Host;
-                static __DEFINITIONS: __navi::Definitions = __navi::Definitions::new(#text, __Host::link);
+                mod __definitions {
+                use super::__navi::table::*;
+
+                #statics
+            }
+
+            static __DEFINITIONS: __navi::Definitions =
+                __navi::Definitions::new(&[#(&__definitions::#definitions),*], __Host::link);
 
                 /// The scope of this module's definitions, its imports and the standard library.
                 #[must_use]
@@ -185,11 +192,14 @@ fn assertion_tests(items: &[Item<'_>], undecided: &[usize]) -> TokenStream {
     let assertions =
         items.iter().filter(|item| matches!(item.kind, ItemKind::Assert(_))).enumerate();
     let tests = assertions.filter(|it| undecided.contains(&it.0)).map(|(position, assertion)| {
-        let (name, text) = (format_ident!("_assertion_{}", position + 1), assertion.to_string());
+        let (name, assertion) =
+            (format_ident!("_assertion_{}", position + 1), table::definition(assertion));
         quote! {
             #[::core::prelude::v1::test]
             fn #name() {
-                __DEFINITIONS.assert(#position, #text);
+                use __navi::table::*;
+                static ASSERTION: Definition = #assertion;
+                __DEFINITIONS.assert(&ASSERTION);
             }
         }
     });

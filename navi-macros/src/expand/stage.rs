@@ -3,13 +3,14 @@
 use proc_macro2::{Span, TokenStream, TokenTree};
 
 use crate::{
-    check::request::Request,
+    check::request::{Features, Request},
     expand::{block, module, ty},
-    parse::{header, report},
+    parse::{header, lex::is_word, report},
 };
 
 pub fn expand(input: TokenStream) -> TokenStream {
-    let mut trees = input.into_iter();
+    let mut trees = input.into_iter().peekable();
+    let [serde, run] = ["serde", "run"].map(|name| trees.next_if(|it| is_word(it, name)).is_some());
     let (
         Some(TokenTree::Ident(stage)),
         Some(TokenTree::Group(krate)),
@@ -19,7 +20,8 @@ pub fn expand(input: TokenStream) -> TokenStream {
         return report::error(Span::call_site(), "call `navi!` or `ty!` instead");
     };
     let exports = trees.filter_map(|tree| crate::parse::lex::string_value(&tree)).collect();
-    let request = Request { krate: krate.stream(), body, exports };
+    let request =
+        Request { features: Features { run, serde }, krate: krate.stream(), body, exports };
     match stage.to_string().as_str() {
         "block" => block::expand(&request),
         "module" => {

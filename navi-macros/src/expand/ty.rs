@@ -19,6 +19,7 @@ use crate::{
         export::{Imported, checking_loader},
         request::Request,
     },
+    emit::table,
     ide,
     parse::{
         header::is_path,
@@ -77,12 +78,12 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
     }
 
     let places = Places { spans: &positions.spans, includes: &[], fallback: end };
-    let (errors, text, krate) =
-        (errors.iter().map(|it| places.error(it)), expression.to_string(), &request.krate);
+    let (errors, table, krate) =
+        (errors.iter().map(|it| places.error(it)), table::expression(&expression), &request.krate);
     let value = if module.is_none() && names.is_empty() {
         quote! {
             static __VALUE: __navi::OnceCell<__navi::Type> = __navi::OnceCell::new();
-            __navi::constant(&__VALUE, #text)
+            __navi::constant(&__VALUE, &__EXPRESSION)
         }
     } else {
         let scope =
@@ -94,12 +95,16 @@ fn evaluation(module: Option<TokenStream>, trees: &[TokenTree], request: &Reques
             .map(|name| quote_spanned!(name.span()=> ::core::clone::Clone::clone(&(#name))));
         quote! {
             static __COMPILED: __navi::OnceCell<__navi::Expression> = __navi::OnceCell::new();
-            __navi::evaluate(&__COMPILED, #scope, &[#(#names),*], #text, &[#(::core::convert::Into::into(#arguments)),*])
+            __navi::evaluate(&__COMPILED, #scope, &[#(#names),*], &__EXPRESSION, &[#(::core::convert::Into::into(#arguments)),*])
         }
     };
     quote!({
         use #krate::__private as __navi;
         #(#errors)*
+        static __EXPRESSION: __navi::table::Definition = {
+            use __navi::table::*;
+            #table
+        };
         #value
     })
 }

@@ -8,6 +8,10 @@ mod node_handle;
 mod serde;
 mod structure;
 
+pub use names::KEYWORDS;
+#[cfg(feature = "run")]
+pub use names::setter_name;
+use names::{Namespace, camel_case, snake_case};
 use navi_core::internal::syntax::{
     Fault,
     tree::{Item, ItemKind, Name},
@@ -15,18 +19,17 @@ use navi_core::internal::syntax::{
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use crate::parse::{comment, report::Places};
-use names::{Namespace, camel_case, snake_case};
-
-pub use names::KEYWORDS;
-#[cfg(feature = "run")]
-pub use names::setter_name;
+use crate::{
+    check::request::Features,
+    parse::{comment, report::Places},
+};
 
 /// A definition in the docs is cut off after this many bytes.
 const LONGEST_OUTLINE: usize = 2000;
 
 struct Bindings<'a> {
     places: &'a Places<'a>,
+    features: Features,
     faults: &'a mut Vec<Fault>,
     warnings: Vec<Fault>,
     types: Namespace,
@@ -37,10 +40,12 @@ struct Bindings<'a> {
 pub fn emit(
     items: &[Item<'_>],
     places: &Places<'_>,
+    features: Features,
     faults: &mut Vec<Fault>,
 ) -> (TokenStream, Vec<Fault>) {
     let (types, functions) = (Namespace::reserving(&[]), Namespace::reserving(&["scope"]));
-    let mut bindings = Bindings { places, faults, warnings: Vec::new(), types, functions };
+    let mut bindings =
+        Bindings { places, features, faults, warnings: Vec::new(), types, functions };
     (items.iter().filter_map(|item| bindings.item(item)).collect(), bindings.warnings)
 }
 

@@ -10,9 +10,6 @@ use quote::quote;
 
 /// The attributes of the enum, and those of each variant.
 pub fn attributes(item: &Item<'_>, variants: &[Item<'_>]) -> (TokenStream, Vec<TokenStream>) {
-    if !cfg!(feature = "serde") {
-        return (TokenStream::new(), vec![TokenStream::new(); variants.len()]);
-    }
     let spellings: Vec<_> = variants.iter().map(|variant| spelling(variant, &[])).collect();
     let family = spellings.first().and_then(|it| it.family.as_deref()).unwrap_or(item.name.0);
     let tagged = spellings.iter().rposition(|it| !matches!(it.tagging, Tagging::Untagged));

@@ -18,14 +18,22 @@ use super::{
     names::{Namespace, VIEW_METHODS, camel_case, snake_case},
     result_of, serde,
 };
+use crate::{check::request::Features, emit::run::family_hash};
 
 /// Methods that every view has through a trait. An accessor of that name wins over it, or loses.
 const TRAIT_METHODS: [&str; 6] =
     ["clone", "clone_from", "into", "to_owned", "to_string", "try_into"];
 
 /// The conversions to and from `Type`. `into` reads `value: &Self`, and `from` reads `ty: &Type`.
-fn conversions(rust: &Ident, family: &str, into: TokenStream, from: TokenStream) -> TokenStream {
-    let on_wires = on_wires(rust, family);
+fn conversions(
+    features: Features,
+    rust: &Ident,
+    family: &str,
+    into: TokenStream,
+    from: TokenStream,
+) -> TokenStream {
+    let family = family_hash(family);
+    let on_wires = features.run.then(|| quote!(__navi::bind::plain!(#rust, #family);));
     let result = result_of(quote!(Self));
     quote! {
         #on_wires
@@ -60,24 +68,18 @@ fn conversions(rust: &Ident, family: &str, into: TokenStream, from: TokenStream)
     }
 }
 
-#[cfg(feature = "run")]
-fn on_wires(rust: &Ident, family: &str) -> TokenStream {
-    let family = crate::emit::run::family_hash(family);
-    quote!(__navi::bind::plain!(#rust, #family);)
-}
-
-#[cfg(not(feature = "run"))]
-fn on_wires(_: &Ident, _: &str) -> TokenStream {
-    TokenStream::new()
-}
-
 impl Bindings<'_> {
     pub(super) fn unit(&mut self, item: &Item<'_>) -> Option<TokenStream> {
         let (rust, name, docs) =
             (self.type_name(item.name, "")?, item.name.0, item_docs(item, "struct"));
         let from = quote!(__DEFINITIONS.variant(#name, &[#name], ty).map(|_| Self));
-        let conversions =
-            conversions(&rust, family_of(name), quote!(__DEFINITIONS.unit(#name)), from);
+        let conversions = conversions(
+            self.features,
+            &rust,
+            family_of(name),
+            quote!(__DEFINITIONS.unit(#name)),
+            from,
+        );
         Some(quote! {
             #docs
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,6 +128,7 @@ impl Bindings<'_> {
         }
         let from = quote!(__DEFINITIONS.view(#name, ty).map(Self));
         let conversions = conversions(
+            self.features,
             &rust,
             family_of(name),
             quote!(::core::clone::Clone::clone(&_value.0)),
@@ -179,8 +182,11 @@ impl Bindings<'_> {
         let (rust, name) = (self.type_name(item.name, "")?, item.name.0);
         let mut namespace = Namespace::reserving(&["ALL"]);
         let (mut idents, mut names, mut comments) = (Vec::new(), Vec::new(), Vec::new());
-        let ((serde, variant_serde), mut attributes) =
-            (serde::attributes(item, variants), Vec::new());
+        let (serde, variant_serde) = match self.features.serde {
+            true => serde::attributes(item, variants),
+            false => (TokenStream::new(), vec![TokenStream::new(); variants.len()]),
+        };
+        let mut attributes = Vec::new();
         for (variant, own) in variants.iter().zip(variant_serde) {
             let Name(full_name, _) = variant.name;
             if let Some(ident) =
@@ -199,7 +205,7 @@ impl Bindings<'_> {
         let (count, docs) = (idents.len(), item_docs(item, "enum"));
         let into = quote!(match *_value { #(#rust::#idents => __DEFINITIONS.unit(#names),)* });
         let from = quote!(__DEFINITIONS.variant(#name, &[#(#names),*], ty).map(|position| Self::ALL[position]));
-        let conversions = conversions(&rust, name, into, from);
+        let conversions = conversions(self.features, &rust, name, into, from);
         Some(quote! {
             #docs
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
