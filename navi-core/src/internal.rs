@@ -4,6 +4,9 @@ pub mod base {
     pub mod budget {
         pub use crate::base::budget::{Budget, Metered};
     }
+    pub mod choices {
+        pub use crate::base::choices::{Choices, Search};
+    }
     pub mod sort {
         pub use crate::base::sort::by;
     }
@@ -68,7 +71,10 @@ pub mod host {
 }
 
 pub mod infer {
-    pub use crate::infer::{Fault, InputValue, NodeInputs, PortIndex, Update};
+    pub use crate::infer::{
+        Fault, InputValue, NodeInputs, PortIndex, Update,
+        draw::{Drawn, draw},
+    };
 }
 
 pub mod program {
@@ -138,6 +144,9 @@ pub mod types {
         pub mod integer {
             pub use crate::types::number::integer::{as_integer, enclosed_named, enclosing};
         }
+    }
+    pub mod sample {
+        pub use crate::types::sample::{Reach, sample};
     }
     pub mod split {
         pub use crate::types::split::cases;

@@ -1,6 +1,7 @@
 //! Spans, sources, limits and the budget. Nothing here knows Navi.
 
 pub mod budget;
+pub mod choices;
 
 pub mod deep;
 pub mod id;

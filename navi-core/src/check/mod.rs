@@ -5,16 +5,19 @@
 //! and if it passes, its errors are only warnings.
 
 mod assertion;
+mod example;
 mod findings;
 pub mod hover_values;
 mod node_checker;
 pub mod trace;
 
+use ahash::HashMap;
 pub use assertion::run_assertion;
 pub use findings::in_source_order;
+use findings::{CheckLog, mention_unchecked, tidy, unknown_fields};
+use hover_values::HoverValues;
 
-use ahash::HashMap;
-
+use self::example::Finder;
 use crate::{
     base::{budget::Budget, limits::Limits},
     compile::Compiled,
@@ -27,8 +30,6 @@ use crate::{
     types::Type,
     unknown::{Traits, Value},
 };
-use findings::{CheckLog, mention_unchecked, tidy, unknown_fields};
-use hover_values::HoverValues;
 
 /// A whole check may take as many steps as this many evaluations.
 const EVALUATIONS: u64 = 2;
@@ -105,6 +106,7 @@ pub fn check(
         ([&findings.errors[..], &findings.latent].concat(), findings.warnings.clone());
     let (mut arms, mut undecided, mut released) = (HashMap::<_, bool>::default(), Vec::new(), None);
     let (mut hover_values, mut budget) = (HoverValues::default(), Budget::new(limits));
+    let mut finder = Finder { module, limits, steps_left };
     for subject in subjects(module, as_released.is_none()) {
         let mut log = checker.check(module, subject);
         for (_, span, value) in log.hover_values.drain(..).filter(|it| it.0 == module.origin.id) {
@@ -126,6 +128,7 @@ pub fn check(
                 let is_undecided = matches!(subject, Subject::Assertion(_)) && before.has_assumed;
                 has_steps && (before.errors.is_empty() || is_undecided)
             });
+            log.errors.iter_mut().for_each(|error| explain(&mut finder, subject, error));
             if passed_before { &mut warnings } else { &mut errors }.append(&mut log.errors);
         }
     }
@@ -152,6 +155,25 @@ pub fn check(
 /// Whether a warning only says that an assertion needs a host function.
 pub fn is_undecided(warning: &Error) -> bool {
     warning.kind() == ErrorKind::Assertion && warning.found().is_none()
+}
+
+/// Adds a case that fails, or else says that there may be none.
+fn explain(finder: &mut Finder<'_>, subject: Subject, error: &mut Error) {
+    match subject {
+        Subject::Function(index) => finder.for_function(index, error),
+        Subject::Node(index) => {
+            finder.for_node(index, error);
+            mention_unchecked(error, "node", &finder.module.code.nodes[index].name);
+        }
+        _ => {}
+    }
+    if !error.has_example()
+        && error.help().is_some_and(|it| it.contains("#[unchecked]"))
+        && error.found().is_some()
+    {
+        let doubt = "no case was found that fails, so this may be right though it cannot be proven";
+        error.0.help = error.help().map(|help| format!("{doubt}\n{help}"));
+    }
 }
 
 fn subjects(module: &Module, is_expression: bool) -> Vec<Subject> {
@@ -222,11 +244,6 @@ impl Checker {
         if self.steps_left == 0 && !is_limit {
             let message = "checking takes too many steps, so it stopped here";
             log.errors.push(Error::new(ErrorKind::Limit, message).at(&module.origin, span));
-        }
-        if let Subject::Node(index) = subject {
-            log.errors
-                .iter_mut()
-                .for_each(|error| mention_unchecked(error, "node", &code.nodes[index].name));
         }
         self.has_assumed |= log.has_assumed;
         log

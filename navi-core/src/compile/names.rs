@@ -340,6 +340,15 @@ impl<'a> Compiler<'a> {
         wanted: &str,
     ) -> Error {
         let Some((_, symbol)) = found else {
+            // Only a port is hidden from its own definition.
+            if self.names.bindings.iter().any(|it| it.name == name) {
+                let help = "to relate the slots of an input, use `require`, as in `require list::len(items) >= 2;`";
+                return Error::new(
+                    ErrorKind::UnknownName,
+                    format!("the port `{name}` cannot mention itself"),
+                )
+                .with_help(help);
+            }
             let locals = self.names.bindings.iter().map(|binding| binding.name);
             let help = (self.findings.latent.len() < MOST_SUGGESTIONS)
                 .then(|| did_you_mean(name, locals.chain(self.module.visible_names())));

@@ -37,7 +37,7 @@ pub fn error(kind: ErrorKind, subject: &str, found: &Type, expected: &Type) -> E
     } else if outside.is_subset_of(&fractions) && !expected.overlaps(&fractions) {
         let help =
             "round it with `floor`, `ceil` or `round`, or keep only its integers with `& int`";
-        (format!("can be a non-integer: it is `{}`", brief(found)), Some(help.to_owned()))
+        ("can be a non-integer".to_owned(), Some(help.to_owned()))
     } else {
         let bound = if wanted.contains(" | ") { format!("({wanted})") } else { wanted.clone() };
         let help = format!("handle those values with `match`, or leave them out with `& {bound}`");

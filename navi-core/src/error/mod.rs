@@ -160,7 +160,8 @@ impl Error {
         self.0.kind
     }
 
-    /// One sentence on what was found and what was needed.
+    /// One sentence on what was found and what was needed. After a check, a second line may give a case
+    /// that fails.
     pub fn message(&self) -> &str {
         &self.0.message
     }
@@ -196,6 +197,15 @@ impl Error {
     pub fn calls(&self) -> impl Iterator<Item = (&str, Option<&Location>)> {
         let calls = self.0.calls.iter();
         calls.map(|(name, site)| (&**name, site.as_ref().and_then(|site| site.location.as_ref())))
+    }
+
+    /// The example is the second line of the message.
+    pub(crate) fn add_example(&mut self, example: &str) {
+        self.0.message += &format!("\nfor example, {example}");
+    }
+
+    pub(crate) fn has_example(&self) -> bool {
+        self.0.message.contains("\nfor example")
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
@@ -270,7 +280,7 @@ impl fmt::Display for Error {
         if let Some(location) = self.location() {
             write!(f, "{location}: ")?;
         }
-        f.write_str(self.message())?;
+        f.write_str(&self.message().replace("\nfor example", "; for example"))?;
         self.help().map_or(Ok(()), |help| write!(f, "; {help}"))
     }
 }

@@ -4,6 +4,7 @@
 //! hold. Only the ports that depend on a changed input are evaluated.
 
 mod conversion;
+pub mod draw;
 mod input;
 mod output;
 mod passing;
@@ -11,13 +12,11 @@ mod requirement;
 mod slots;
 mod update;
 
-pub use input::InputValue;
-
-pub use update::{Fault, Update};
-
 use std::borrow::Cow;
 
+pub use input::InputValue;
 use smallvec::SmallVec;
+pub use update::{Fault, Update};
 
 use crate::{
     base::span::Span,

@@ -6,6 +6,7 @@
 
 pub mod algebra;
 mod api;
+pub mod sample;
 
 mod convert;
 pub mod fields;
@@ -25,18 +26,18 @@ pub mod widen;
 
 use std::{borrow::Cow, slice, sync::Arc};
 
+use mixed::Summarized;
+use number::{Interval, Numbers, RangeFlags, Specials};
 pub use print::{NumberText, StringText, brief};
+use recursion::Deferred;
+use strings::{SharedStrings, Strings};
+use structs::{StructBox, StructSet, Structs};
 pub use view::{Instance, NumberRange, Part};
 
 use crate::base::{
     budget::{Budget, Exceeded, Metered},
     shared::Shared,
 };
-use mixed::Summarized;
-use number::{Interval, Numbers, RangeFlags, Specials};
-use recursion::Deferred;
-use strings::{SharedStrings, Strings};
-use structs::{StructBox, StructSet, Structs};
 
 /// A set of values: numbers, strings and structs.
 ///
