@@ -63,7 +63,7 @@ pub mod host {
         pub use crate::host::placed::{Edited, Placed, UniformInputs, open_signature};
     }
     pub mod port {
-        pub use crate::host::port::{former_names, variants_of, written_values};
+        pub use crate::host::port::{file_endings, former_names, variants_of, written_values};
     }
     pub mod port_overlay {
         pub use crate::host::port_overlay::{Opaque, PortOverlay, aliased_port, blank, stray_port};
@@ -164,6 +164,7 @@ pub mod types {
 
 pub mod unknown {
     pub use crate::unknown::{
-        Arithmetic, Context, NamedValues, Namer, Names, Relation, Term, Traits, Unknown, Value,
+        Arithmetic, Case, Context, NamedValues, Namer, Names, Relation, Term, TextRole, Traits,
+        Unknown, Value,
     };
 }

@@ -10,6 +10,7 @@ use navi_core::{
             algebra,
             number::{self, Class, Interval},
             strings::strings,
+            structs::structs,
         },
     },
 };
@@ -103,4 +104,11 @@ pub fn spelling(operands: &[&Type], result: &Type) -> Fidelity {
 
 pub fn collection(_: &[&Type], _: &Type) -> Fidelity {
     Fidelity { is_exact: true, is_total: true, is_single: false }
+}
+
+pub fn split(operands: &[&Type], result: &Type) -> Fidelity {
+    function(
+        operands.iter().all(|it| is_listed(it))
+            && structs(result).boxes.iter().all(|it| it.positions().is_some()),
+    )
 }

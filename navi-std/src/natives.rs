@@ -15,7 +15,7 @@ use navi_core::{
             },
         },
         types::{algebra, structs},
-        unknown::{Arithmetic, Context, Relation},
+        unknown::{Arithmetic, Case, Context, Relation, TextRole},
     },
 };
 use once_cell::sync::Lazy;
@@ -40,7 +40,7 @@ macro_rules! natives {
     ($($names:pat => $apply:expr, $role:expr, $fidelity:ident;)*) => {
         fn native(name: &str) -> Option<&'static Native> {
             use Arithmetic::*;
-            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Equals, IsSubset, Not, Plain, Spell};
+            use Role::{Arithmetic as Formula, Collect, Compare, Connective, Equals, IsSubset, Not, Plain, Spell, Text};
             Some(match name {
                 $($names => &Native { apply: $apply, role: $role, fidelity: fidelity::$fidelity },)*
                 _ => return None,
@@ -84,15 +84,19 @@ natives! {
     "set::isSubset" => Binary(|a, b, budget| algebra::is_subset(a, b, budget).map(Type::from)), IsSubset, exact;
     "set::without" => OnValues(|context, it| context.without(it[0], it[1])), Plain, exact;
 
-    "string::len" => Unary(text::length), Plain, exact;
-    "string::concat" | "concat" => Many(text::concat), Plain, by_member;
+    "string::len" => Unary(text::length), Text(TextRole::Length), exact;
+    "string::concat" | "concat" => Many(text::concat), Text(TextRole::Concat), by_member;
     "string::indexOf" => Binary(text::index_of), Plain, by_member;
     "string::slice" => Many(|it, budget| text::slice(it[0], it[1], it[2], budget)), Plain, by_member;
     "string::repeat" => Binary(text::repeat), Plain, by_member;
     "string::replace" => Many(|it, budget| text::replace(it[0], it[1], it[2], it[3], budget)), Plain, by_member;
-    "string::includes" => Binary(|a, b, budget| text::search(a, b, |a, b| a.contains(b), budget)), Plain, search;
-    "string::startsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.starts_with(b), budget)), Plain, search;
-    "string::endsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.ends_with(b), budget)), Plain, search;
+    "string::includes" => Binary(|a, b, budget| text::search(a, b, |a, b| a.contains(b), budget)), Text(TextRole::Includes), search;
+    "string::startsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.starts_with(b), budget)), Text(TextRole::StartsWith), search;
+    "string::endsWith" => Binary(|a, b, budget| text::search(a, b, |a, b| a.ends_with(b), budget)), Text(TextRole::EndsWith), search;
+    "string::toLower" => Unary(|it, budget| text::each(it, |it| Case::Lower.apply(it), budget)), Text(TextRole::Recase(Case::Lower)), by_member;
+    "string::toUpper" => Unary(|it, budget| text::each(it, |it| Case::Upper.apply(it), budget)), Text(TextRole::Recase(Case::Upper)), by_member;
+    "string::trim" => Unary(|it, budget| text::each(it, |it| it.trim().to_owned(), budget)), Plain, by_member;
+    "string::split" => Binary(text::split), Plain, split;
     "toString" => Unary(text::to_string), Spell, spelling;
     "number::parseInt" => Binary(text::parse_int), Plain, by_member;
 
@@ -100,5 +104,6 @@ natives! {
     "dict" => Unary(|value, _| Ok(structs::dict(value.clone()))), Collect, collection;
     "list::concat" => OnValues(Context::concat), Plain, exact;
     "list::slice" => OnValues(|context, it| context.slice(it[0], it[1], it[2])), Plain, exact;
+    "list::contains" => OnValues(|context, it| context.contains(it[0], it[1])), Plain, exact;
     "list::range" => OnValues(|context, it| context.range(it[0])), Plain, exact;
 }

@@ -13,6 +13,7 @@ use navi_core::{
             NumberText, algebra,
             number::{self, is_whole},
             strings::{self, strings},
+            structs,
             structs::truth,
         },
     },
@@ -23,6 +24,8 @@ use crate::number::{SMALL_RUN, order};
 
 /// The most strings that one call of `slice`, `repeat` or `replace` lists.
 const MOST_RESULTS: usize = 1024;
+/// The longest list that `split` writes out.
+const MOST_PARTS: usize = 4096;
 const MAX_EXACT_INTEGER: f64 = 9_007_199_254_740_992.0;
 
 type Results = SmallVec<[Type; 2]>;
@@ -112,6 +115,46 @@ pub fn concat(operands: &[&Type], budget: &mut Budget) -> Metered<Type> {
     }
     let mut results = SmallVec::<[_; 4]>::new();
     (0..count).try_for_each(|it| joined(it).map(|text| results.push(text)))?;
+    algebra::union_all(&results, budget)
+}
+
+/// The result of a function on each string.
+pub fn each(ty: &Type, change: fn(&str) -> String, budget: &mut Budget) -> Metered<Type> {
+    let Some(texts) = finite(ty) else { return Ok(Type::string()) };
+    let mut results = Results::new();
+    for changed in texts.iter().map(|text| change(text)) {
+        results.push(build(changed.len(), budget, || &*changed)?);
+    }
+    algebra::union_all(&results, budget)
+}
+
+pub fn split(ty: &Type, separator: &Type, budget: &mut Budget) -> Metered<Type> {
+    if ty.is_never() || separator.is_never() {
+        return Ok(Type::never());
+    }
+    let any_parts = || {
+        structs::list(
+            Type::string(),
+            Type::int_range(i64::from(!strings(separator).contains(""))..),
+        )
+    };
+    let Some((texts, separators)) =
+        finite(ty).zip(finite(separator)).filter(|it| it.0.len() * it.1.len() <= SMALL_RUN)
+    else {
+        return Ok(any_parts());
+    };
+    let mut results = Results::new();
+    for (text, separator) in
+        texts.iter().flat_map(|text| separators.iter().map(move |it| (text, &**it)))
+    {
+        budget.spend(1 + text.len() / 4)?;
+        let parts = text.split(separator).filter(|it| !separator.is_empty() || !it.is_empty());
+        let parts: Vec<_> = parts.take(MOST_PARTS + 1).collect();
+        if parts.len() > MOST_PARTS {
+            return Ok(any_parts());
+        }
+        results.push(parts.into());
+    }
     algebra::union_all(&results, budget)
 }
 

@@ -53,7 +53,11 @@ impl<'a> Compiler<'a> {
         }
         let (meta, former_names) =
             (first..self.code.meta.len(), former_names(item).map(Box::from).collect());
-        Some(Arc::new(Notes { meta, former_names, listed: listed.into() }))
+        let mut files = item.attributes.iter().filter(|it| it.topic == Topic::File).peekable();
+        let file_endings = files.peek().is_some().then(|| {
+            files.filter_map(|it| Some(it.text()?.trim_start_matches('.').to_owned())).collect()
+        });
+        Some(Arc::new(Notes { file_endings, meta, former_names, listed: listed.into() }))
     }
 
     /// Keeps the notes of a definition at the top of the module, and what it used to be called.

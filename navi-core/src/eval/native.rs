@@ -70,6 +70,7 @@ fn apply_to(
         (Role::Compare(relation), &[left, right]) => {
             context.compare(set, [left, right], relation)?
         }
+        (Role::Text(role), _) => context.on_text(role, arguments, set, traits)?,
         (Role::Not, &[operand]) => context.negate(set, operand),
         (Role::Connective(decisive), &[left, right]) => {
             context.connect(set, [left, right], decisive)
@@ -88,7 +89,8 @@ fn apply_to(
 #[inline(always)]
 fn on_sets_or_wider(native: &Native, sets: &[&Type], budget: &mut Budget) -> Metered<(Type, bool)> {
     budget.spend(1)?;
-    let can_widen = matches!(native.role, Role::Plain | Role::Spell | Role::Arithmetic(_));
+    let can_widen =
+        matches!(native.role, Role::Plain | Role::Text(_) | Role::Spell | Role::Arithmetic(_));
     let allowance = budget.steps_left().saturating_sub(budget.limits.steps / 8).max(FEW_STEPS);
     let allowance = if can_widen { allowance } else { u64::MAX };
     match budget.attempt(allowance, |budget| on_sets(native, sets, budget)) {

@@ -3,7 +3,10 @@
 //! The macro sorts each declared type into one of the markers here, and asks for a function whose
 //! parameters take them and whose result gives them.
 
-use std::marker::PhantomData;
+use std::{
+    marker::PhantomData,
+    path::{Path, PathBuf},
+};
 
 use crate::types::Type;
 
@@ -42,7 +45,7 @@ macro_rules! fits {
 
 fits!(Takes: i64, Option<i64> => [Int]);
 fits!(Takes: f64, Option<f64> => [Int, Number]);
-fits!(Takes: &str, String, Option<&str>, Option<String> => [Text]);
+fits!(Takes: &str, String, &Path, PathBuf, Option<&str>, Option<String> => [Text]);
 fits!(Takes: bool, Option<bool> => [Bool]);
 fits!(Takes: Option<i64>, Option<f64> => [OrNull<Int>]);
 fits!(Takes: Option<f64> => [OrNull<Number>]);

@@ -102,6 +102,11 @@ pub fn former_names(port: &PortDefinition) -> &[Box<str>] {
     port.notes.as_ref().map_or(&[], |notes| &notes.former_names)
 }
 
+/// The endings in an input's `#[file]`, if it has that.
+pub fn file_endings(port: &PortDefinition) -> Option<&[String]> {
+    port.notes.as_ref()?.file_endings.as_deref()
+}
+
 /// The single values in an input's type as it is written, in that order.
 pub fn written_values(port: &PortDefinition) -> Vec<Type> {
     let Some((notes, module)) =

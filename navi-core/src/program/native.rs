@@ -5,7 +5,7 @@ use crate::{
     base::budget::{Budget, Metered},
     error::Error,
     types::{Type, number},
-    unknown::{Arithmetic, Context, Relation, Value},
+    unknown::{Arithmetic, Context, Relation, TextRole, Value},
 };
 
 pub type UnaryFn = fn(&Type, &mut Budget) -> Metered<Type>;
@@ -36,6 +36,7 @@ pub enum Role {
     Plain,
     Arithmetic(Arithmetic),
     Compare(Relation),
+    Text(TextRole),
     Not,
     /// `and` or `or`, with the truth value that decides it.
     Connective(bool),

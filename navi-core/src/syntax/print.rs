@@ -155,6 +155,11 @@ impl Display for Attribute<'_> {
         let (open, close) = match self.topic {
             Topic::Meta => ("#[meta(", ")] "),
             Topic::Serde => ("#[serde(", ")] "),
+            Topic::File => {
+                f.write_str("#[file(")?;
+                optional(f, "", self.value)?;
+                return f.write_str(")] ");
+            }
             Topic::Was | Topic::Bypass => ("#[", "] "),
         };
         write!(f, "{open}{}", self.key.0)?;

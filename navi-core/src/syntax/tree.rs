@@ -78,7 +78,7 @@ pub struct Item<'a> {
     pub span: Span,
 }
 
-/// One setting in `#[meta(..)]` or `#[serde(..)]`, or one `#[was = ".."]` or `#[bypass = ".."]`.
+/// One setting in `#[meta(..)]` or `#[serde(..)]`, one ending in `#[file(..)]`, or one `#[was = ".."]` or `#[bypass = ".."]`.
 #[derive(Clone, Copy, Debug)]
 pub struct Attribute<'a> {
     pub topic: Topic,
@@ -94,6 +94,7 @@ pub enum Topic {
     Serde,
     Was,
     Bypass,
+    File,
 }
 
 /// The values of serde's `rename_all`.

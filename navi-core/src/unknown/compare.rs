@@ -21,6 +21,7 @@ impl Value {
     pub(crate) fn has_term_of(&self, other: &Self) -> bool {
         match (&self.about.term, &other.about.term) {
             (Term::Unknown(a), Term::Unknown(b)) => a == b,
+            (Term::Text(a), Term::Text(b)) => a == b,
             (Term::Formula(a), Term::Formula(b)) => {
                 Shared::ptr_eq(a, b)
                     || (a.precision.max(b.precision) < Precision::Drifted && a.has_form_of(b))
@@ -84,6 +85,9 @@ impl Context {
             }
             return Ok(relation);
         }
+        if let Some(relation) = self.relation_of_texts(left, right) {
+            return Ok(relation);
+        }
         let has_fields = |it: &Value| matches!(it.about.term, Term::Fields(_));
         let boxes = left.set.as_one_struct().zip(right.set.as_one_struct());
         let Some((own, others)) = boxes.filter(|it| it.0[0].definition() == it.1[0].definition())
@@ -140,7 +144,7 @@ impl Context {
     pub fn assume_within(&mut self, value: &Value, bound: &Value) -> Metered<()> {
         match (&bound.about.term, value.set.as_one_struct().zip(bound.set.as_one_struct())) {
             _ if !value.is_single() || value.has_term_of(bound) => {}
-            (Term::Unknown(_) | Term::Formula(_), _) => {
+            (Term::Unknown(_) | Term::Formula(_) | Term::Text(_), _) => {
                 let comparison = compared(value.clone(), bound.clone());
                 self.add_fact(Fact { comparison, relation: Relation::EQUAL });
             }

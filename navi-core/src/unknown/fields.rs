@@ -41,7 +41,7 @@ fn is_plainly_one(set: &Type, about: &About) -> bool {
     match &about.term {
         Term::None => about.traits == Traits::EXACT && set.is_single(),
         _ if about.traits != Traits::ONE || set.is_single() || set.is_never() => false,
-        Term::Unknown(_) => true,
+        Term::Unknown(_) | Term::Text(_) => true,
         Term::Formula(formula) => formula.precision < Precision::Drifted,
         Term::Fields(_) | Term::Parts(_) | Term::Condition(_) => false,
     }
@@ -163,7 +163,7 @@ impl Context {
             _ if set.is_single() => {
                 return Ok((about.traits != Traits::EXACT).then_some(About::EXACT));
             }
-            (Term::Unknown(_), _) => None,
+            (Term::Unknown(_) | Term::Text(_), _) => None,
             (Term::Formula(formula), _) if formula.precision < Precision::Drifted => None,
             (Term::Fields(fields), Some(boxes)) if is_described_by(&fields.items, boxes) => {
                 let mut changed: Option<SmallVec<_>> = None;

@@ -18,20 +18,22 @@ mod polynomial;
 mod print;
 mod relation;
 mod sets;
+mod text;
 mod value;
 mod witness;
 
 pub use arithmetic::Arithmetic;
 pub use branches::is_sure;
+use facts::Facts;
 pub use facts::FactsMark;
 pub use list::{Layout, Piece, Visit, choice_among};
 pub use name::{Namer, Unknown};
 pub use print::{NamedValues, Names};
 pub use relation::Relation;
+pub use text::{Case, TextRole};
 pub use value::{About, Term, Traits, Value, refs};
 
 use crate::base::{budget::Budget, limits::Limits};
-use facts::Facts;
 
 /// The work that one evaluation may put into formulas and facts. After that it makes do with sets,
 /// so that knowing more never turns a result into a limit error.

@@ -8,6 +8,7 @@ use super::{
     Context, Relation, Term, Unknown, Value,
     formula::Formula,
     polynomial::{Atom, Compound, Core, Polynomial},
+    text::{Case, LENGTH_FIELD, TextPiece},
 };
 use crate::{
     base::{budget::Budget, limits::Limits, sort},
@@ -127,6 +128,7 @@ impl Names {
         let text = match &value.about.term {
             Term::Unknown(unknown) => self.unknown(*unknown),
             Term::Formula(formula) => self.quotient(formula),
+            Term::Text(text) => self.joined(&text.0),
             Term::Fields(_) => self.instance(value),
             _ => None,
         };
@@ -162,6 +164,9 @@ impl Names {
             let Term::Unknown(outer) = value.about.term else { return None };
             let (mut text, mut set) = (name.clone(), value.set.clone());
             for position in unknown.path_from(outer)? {
+                if position == LENGTH_FIELD && set.is_subset_of(&Type::string()) {
+                    return Some(format!("string::len({text})"));
+                }
                 let has_field =
                     |it: &&StructBox| position < it.fields().len() || it.definition().is_list();
                 let boxes: Vec<_> = set.structs().boxes.iter().filter(has_field).cloned().collect();
@@ -172,6 +177,23 @@ impl Names {
             }
             Some(text)
         })
+    }
+
+    fn joined(&self, pieces: &[TextPiece]) -> Option<String> {
+        let mut is_named = false;
+        let texts = pieces.iter().map(|piece| match piece {
+            TextPiece::Known(text) => Type::from(&**text).to_string(),
+            TextPiece::Open { unknown, set, origin } => {
+                let recased = |(case, origin): (Case, Unknown)| {
+                    Some(format!("string::to{case:?}({})", self.unknown(origin)?))
+                };
+                let name = self.unknown(*unknown).or_else(|| recased((*origin)?));
+                is_named |= name.is_some();
+                name.unwrap_or_else(|| set.concise().to_string())
+            }
+        });
+        let text = texts.collect::<Vec<_>>().join(", ");
+        is_named.then(|| if pieces.len() == 1 { text } else { format!("string::concat({text})") })
     }
 
     fn quotient(&self, formula: &Formula) -> Option<String> {

@@ -210,7 +210,7 @@ impl Context {
         }
         match (&outer.about.term, outer.set.as_one_struct()) {
             _ if outer.has_term_of(inner) => Ok(true),
-            (Term::Unknown(_) | Term::Formula(_), _) => {
+            (Term::Unknown(_) | Term::Formula(_) | Term::Text(_), _) => {
                 // The set says nothing of the term in a run in which `outer` is empty, as `x & 1` is for 0.
                 let is_whole = algebra::is_subset(&outer.set, &Type::int(), &mut self.budget)?;
                 let set = if is_whole { Type::int() } else { Type::any() };

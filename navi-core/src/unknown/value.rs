@@ -4,7 +4,7 @@ use std::{borrow::Borrow, ops::BitOr};
 
 use smallvec::SmallVec;
 
-use super::{Context, Unknown, facts::Condition, formula::Formula, polynomial::Core};
+use super::{Context, Unknown, facts::Condition, formula::Formula, polynomial::Core, text::Text};
 use crate::{base::shared::Shared, types::Type};
 
 /// Terms are dropped where they would nest more deeply.
@@ -29,6 +29,8 @@ pub enum Term {
     None,
     Unknown(Unknown),
     Formula(Shared<Formula>),
+    /// A string that is joined from pieces.
+    Text(Shared<Text>),
     /// For values of one struct, by field position.
     Fields(Shared<Nested<About>>),
     /// A run's values are those of all the parts.
@@ -143,6 +145,11 @@ impl Term {
                 });
                 Self::Formula(Shared::new(moved))
             }
+            Self::Text(text) => {
+                let mut moved = Text::clone(text);
+                moved.unknowns().for_each(|it| *it = it.on_node(node));
+                Self::Text(Shared::new(moved))
+            }
             Self::Fields(fields) => {
                 let moved = |it: &About| About { traits: it.traits, term: it.term.on_node(node) };
                 Self::fields(fields.items.iter().map(moved).collect())
@@ -167,6 +174,7 @@ impl Term {
                 });
                 found
             }
+            Self::Text(text) => Text::clone(text).unknowns().any(|it| test(*it)),
             Self::Fields(fields) => fields.items.iter().any(|it| it.term.mentions(test)),
             Self::None | Self::Parts(_) | Self::Condition(_) => false,
         }
@@ -274,7 +282,7 @@ impl Context {
         if set.is_never() || (traits.has(Traits::INHABITED) && set.is_single()) {
             return set.into();
         }
-        if matches!(term, Term::Unknown(_) | Term::Formula(_)) {
+        if matches!(term, Term::Unknown(_) | Term::Formula(_) | Term::Text(_)) {
             traits = traits | Traits::SINGLE;
         } else if term.is_none() && traits.has(Traits::SINGLE | Traits::VARIES) {
             term = self.namer.fresh().map_or(Term::None, Term::Unknown);

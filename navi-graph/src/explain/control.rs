@@ -25,6 +25,12 @@ pub enum Control {
     Toggle,
     /// A field for text.
     Text,
+    /// A field for the path of a file, with a button that opens a dialog. The input has `#[file(..)]`.
+    #[non_exhaustive]
+    File {
+        /// The endings to offer, without dots. With none, any file will do.
+        endings: Vec<String>,
+    },
     /// A menu, in the order in which the definitions have its options.
     Choice(Vec<Choice>),
     /// Nothing but the pin: the input has a wire, or can only take one.

@@ -3,12 +3,11 @@
 use std::{collections::BTreeMap, ops::Bound};
 
 use ahash::{HashMap, HashSet};
-
 use navi_core::{
     NodeDefinition, PortDefinition, Type,
     internal::{
         base::sort,
-        host::port::{variants_of, written_values},
+        host::port::{file_endings, variants_of, written_values},
         types::{fit::null_in, number, split, strings::strings, structs::structs},
     },
 };
@@ -59,7 +58,8 @@ fn control(allowed: &Type, port: &PortDefinition, node: &NodeDefinition, read: &
         return Control::Pin;
     }
     if strings(allowed).inverted {
-        return Control::Text;
+        return file_endings(port)
+            .map_or(Control::Text, |it| Control::File { endings: it.to_vec() });
     }
     let Some((low, high)) = number::ends(&numbers) else { return Control::Pin };
     let [min, max] = [low, high].map(|end| match end.open {

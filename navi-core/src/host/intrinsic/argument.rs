@@ -1,5 +1,7 @@
 //! The Rust types that a host function can take.
 
+use std::path::{Path, PathBuf};
+
 use crate::types::{Type, fit::null_in, number::is_whole};
 
 /// Why a value could not be passed.
@@ -97,6 +99,8 @@ single! {
     bool => bool, false, |value| or_refuse(value.as_bool(), "bool", value);
     &str => &'a str, false, |value| or_refuse(value.as_str(), "&str", value);
     String => String, false, |value| or_refuse(value.as_str().map(str::to_owned), "String", value);
+    &Path => &'a Path, false, |value| or_refuse(value.as_str().map(Path::new), "&Path", value);
+    PathBuf => PathBuf, false, |value| or_refuse(value.as_str().map(PathBuf::from), "PathBuf", value);
     Option<f64> => Option<f64>, false, optional::<f64>;
     Option<i64> => Option<i64>, false, optional::<i64>;
     Option<bool> => Option<bool>, false, optional::<bool>;

@@ -14,7 +14,7 @@ use crate::program::native::Fidelity;
 /// | It may take | For the Navi type |
 /// | --- | --- |
 /// | `f64`, `i64`, `bool` | numbers, integers, `bool` |
-/// | `&str`, `String` | strings |
+/// | `&str`, `String`, `&Path`, `PathBuf` | strings |
 /// | an `Option` of those | the same, or `null` |
 /// | `&Type`, `Type` | anything, as a whole set |
 /// | last, a slice or `Vec` of those | `...rest` |

@@ -68,10 +68,16 @@ impl<'a> Parser<'a> {
                         let (text, at) = parser.assigned_text()?;
                         attributes.push(Attribute::new(topic, Name(name, span), Some(Expr(ExprKind::String(text), at))));
                     }
+                    "file" => {
+                        let endings = parser.whole_list(Symbol::OpenParen, Self::text)?;
+                        let values = endings.iter().map(|&(text, at)| Some(Expr(ExprKind::String(text), at)));
+                        let values = values.chain(endings.is_empty().then_some(None));
+                        attributes.extend(values.map(|it| Attribute::new(Topic::File, Name(name, span), it)));
+                    }
                     "meta" => attributes.extend(parser.settings(Topic::Meta)?),
                     "serde" => attributes.extend(parser.settings(Topic::Serde)?),
                     _ => {
-                        let help = "there are `#[bypass = \"..\"]`, `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[was = \"..\"]` and `///` comments";
+                        let help = "there are `#[bypass = \"..\"]`, `#[file(..)]`, `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[was = \"..\"]` and `///` comments";
                         return Err(parser.report(Fault::new(span, "unknown attribute").help(help)));
                     }
                 }
@@ -85,6 +91,10 @@ impl<'a> Parser<'a> {
 
     fn assigned_text(&mut self) -> Parsed<(&'a str, Span)> {
         self.expect(Symbol::Assign)?;
+        self.text()
+    }
+
+    fn text(&mut self) -> Parsed<(&'a str, Span)> {
         let TokenKind::String(text) = self.peek() else { return Err(self.expected("a string")) };
         self.at += 1;
         Ok((text, self.last_span()))
@@ -125,7 +135,10 @@ impl<'a> Parser<'a> {
                 Topic::Bypass if owner != Owner::Output => {
                     Some(Fault::new(span, "`#[bypass]` is for an output"))
                 }
-                Topic::Was => None,
+                Topic::File if owner != Owner::Input => {
+                    Some(Fault::new(span, "`#[file]` is for an input"))
+                }
+                Topic::Was | Topic::File => None,
                 _ if !seen.insert((attribute.topic, key)) => {
                     Some(Fault::new(span, format!("`{key}` is given twice")))
                 }

@@ -1,6 +1,7 @@
 //! Lists, position by position. Each position of an ordered list has a term, as a field does.
 
 mod build;
+mod contains;
 mod each;
 mod index;
 mod length;
@@ -9,7 +10,6 @@ mod slice;
 
 pub use build::Piece;
 pub use each::Visit;
-
 use smallvec::{SmallVec, smallvec};
 
 use super::{Context, Traits, Value, refs};
