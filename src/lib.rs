@@ -12,7 +12,7 @@ pub use navi_core::{
 #[cfg(feature = "run")]
 pub use navi_macros::Typed;
 #[cfg(feature = "run")]
-pub use navi_run::Typed;
+pub use navi_run::{Typed, TypedAs};
 pub use navi_std::{Scope, ScopeBuilder};
 
 #[doc = include_str!("../docs/node-editors.md")]
@@ -30,8 +30,8 @@ pub mod graph {
 #[doc = include_str!("../docs/running.md")]
 pub mod run {
     pub use navi_run::{
-        Call, Canceller, Event, Failure, FailureKind, NodeFn, Progress, Results, Runner, State,
-        Value,
+        Call, Canceller, Event, Failure, FailureKind, NodeFn, NodeTest, Progress, Results, Runner,
+        State, Value,
     };
 }
 

@@ -184,6 +184,7 @@ impl Cache {
                         + self.weighers.get(&host.type_id()).map_or(0, |weigh| weigh(host))
                 }
                 Content::List(items) => items.iter().map(|item| self.weigh(item)).sum(),
+                Content::Numbers(numbers) => numbers.bytes(),
                 Content::Plain | Content::Failed(_) => {
                     value.navi_type().as_str().map_or(0, str::len)
                 }

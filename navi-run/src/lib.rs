@@ -8,6 +8,7 @@ mod call;
 mod failure;
 
 mod job;
+mod node_test;
 mod progress;
 mod results;
 mod runner;
@@ -15,10 +16,11 @@ mod runner;
 pub use bind::{
     argument::State,
     function::NodeFn,
-    value::{Typed, Value},
+    value::{Typed, TypedAs, Value},
 };
 pub use call::Call;
 pub use failure::{Failure, FailureKind};
+pub use node_test::NodeTest;
 pub use progress::{Canceller, Event, Progress};
 pub use results::Results;
 pub use runner::Runner;

@@ -11,7 +11,7 @@ use navi_graph::{Graph, NodeId, Output};
 use once_cell::sync::OnceCell;
 
 use crate::{
-    bind::{argument::States, function::NodeFn, value::Typed},
+    bind::{argument::States, function::NodeFn},
     cache::Cache,
     job::{Host, Job, Outcome, Schedule, Threads},
     progress::{Canceller, Event},
@@ -70,7 +70,7 @@ impl Runner {
 
     /// Says how many bytes a value holds on the heap. Without this, only its own size counts.
     #[must_use]
-    pub fn weigh<T: Typed>(mut self, bytes: impl Fn(&T) -> usize + Send + Sync + 'static) -> Self {
+    pub fn weigh<T: Any>(mut self, bytes: impl Fn(&T) -> usize + Send + Sync + 'static) -> Self {
         self.cache.weighers.insert(
             TypeId::of::<T>(),
             Box::new(move |value| value.downcast_ref().map_or(0, &bytes)),

@@ -8,3 +8,4 @@ mod bypass;
 mod observations;
 mod real_pipelines;
 mod runner;
+mod rust_types;

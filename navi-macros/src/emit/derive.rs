@@ -87,20 +87,47 @@ fn implement(input: &DeriveInput) -> syn::Result<TokenStream> {
             ((field.to_string(), field.span()), quote!(&#function(self)))
         })
         .collect();
+    let (bind, mut rebuilt, mut skipped) =
+        (quote!(#krate::__private::bind::field), Vec::new(), None);
+    let (mut generics, ty_parameter) = (input.generics.clone(), quote!(_ty));
+    let is_generic = generics.type_params().next().is_some();
     for (field, member) in data.fields.iter().zip(data.fields.members()) {
-        values.extend(navi_name(field)?.map(|name| (name, reference_to(&member))));
+        let Some((name, span)) = navi_name(field)? else {
+            skipped.get_or_insert(quote!(#member).to_string());
+            continue;
+        };
+        let (navi_name, ty) = (name.trim_start_matches("r#"), &field.ty);
+        rebuilt.push(quote_spanned!(member.span()=> #member: #bind::rebuild_field(#ty_parameter, #navi_name)?));
+        generics.make_where_clause().predicates.extend(
+            is_generic.then(|| -> syn::WherePredicate { syn::parse_quote!(#ty: #bind::Describe) }),
+        );
+        values.push(((name, span), reference_to(&member)));
     }
+    let shared = is_generic.then(|| -> syn::WherePredicate {
+        syn::parse_quote!(Self: ::core::marker::Send + ::core::marker::Sync + 'static)
+    });
+    generics.make_where_clause().predicates.extend(shared);
+    let rebuilt = skipped.map_or_else(
+        || quote!(::core::result::Result::Ok(Self { #(#rebuilt),* })),
+        |field| quote!(#bind::skipped(#field)),
+    );
     let setters = values.into_iter().map(|((name, span), value)| {
-        let setter = setter_name(name.trim_start_matches("r#"), span).ok_or_else(|| syn::Error::new(span, "this is not a Navi name"))?;
-        Ok(quote_spanned!(span=> .#setter(#krate::__private::bind::output::Describe::describe(#value)?)))
+        let setter = setter_name(name.trim_start_matches("r#"), span)
+            .ok_or_else(|| syn::Error::new(span, "this is not a Navi name"))?;
+        Ok(quote_spanned!(span=> .#setter(#bind::Describe::describe(#value)?)))
     });
     let setters = setters.collect::<syn::Result<Vec<_>>>()?;
-    let (parameters, arguments, bounds) = input.generics.split_for_impl();
+    let (parameters, arguments, bounds) = generics.split_for_impl();
     Ok(quote! {
         #[automatically_derived]
         impl #parameters #krate::Typed for #name #arguments #bounds {
             fn navi_type(&self) -> ::core::result::Result<#krate::Type, #krate::Error> {
+                use #bind::Unit as _;
                 #view::builder() #(#setters)*.build().map(::core::convert::Into::into)
+            }
+
+            fn rebuild(#ty_parameter: &#krate::Type) -> ::core::result::Result<Self, #bind::Why> {
+                #rebuilt
             }
         }
     })

@@ -18,6 +18,7 @@ use navi_core::{
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
+use super::parameter_order;
 use crate::{
     check::request::Features,
     parse::{
@@ -47,12 +48,14 @@ pub struct Bound {
     /// these cells by one of the statements, which stand where the macro is called.
     pub cells: TokenStream,
     pub statements: TokenStream,
+    pub warnings: Vec<Fault>,
 }
 
 impl Binder<'_> {
     pub fn bind(&self, items: &[Item<'_>], faults: &mut Vec<Fault>) -> Bound {
         let mut bound = Bound::default();
         for (position, item) in items.iter().enumerate() {
+            bound.warnings.extend(self.parameters_out_of_order(item));
             if let Some(function) = item.binding {
                 bound.links.extend(
                     self.node(item, function)
@@ -91,6 +94,24 @@ impl Binder<'_> {
             bound.statements.extend(quote!(#module::#cell.bind(#compared);));
         }
         bound
+    }
+
+    fn parameters_out_of_order(&self, item: &Item<'_>) -> Option<Fault> {
+        let (written, declared): (_, Vec<_>) = match item.kind {
+            ItemKind::Node(items) => (
+                item.binding?,
+                items
+                    .iter()
+                    .filter(|it| matches!(it.kind, ItemKind::Input { .. }))
+                    .map(|it| it.name.0)
+                    .collect(),
+            ),
+            ItemKind::Intrinsic(signature, function) => {
+                (function?, signature.parameters.iter().map(|it| it.name.0).collect())
+            }
+            _ => return None,
+        };
+        parameter_order::check(&self.rust_at(written)?.0, item.name.0, &declared, written)
     }
 
     fn node(&self, item: &Item<'_>, written: Span) -> Result<TokenStream, Fault> {

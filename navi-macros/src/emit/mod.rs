@@ -4,5 +4,6 @@ pub mod bindings;
 #[cfg(feature = "run")]
 pub mod derive;
 pub mod host;
+mod parameter_order;
 pub mod run;
 pub mod table;

@@ -83,7 +83,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     in_source_order(&mut errors);
     let is_broken = is_incomplete || !errors.is_empty();
 
-    let rounded = rounded.iter().chain(&included.warnings).chain(&doubts);
+    let rounded = rounded.iter().chain(&included.warnings).chain(&doubts).chain(&bound.warnings);
     let rounded: Vec<_> = rounded.map(|it| it.clone().into_error(&origin)).collect();
     let warnings =
         rounded.iter().chain(checked.iter().flat_map(|checked| checked.report.warnings()));
@@ -100,7 +100,7 @@ pub fn expand(header: &Header, request: &Request) -> TokenStream {
     let visibility = if header.is_public() { quote!(pub) } else { quote!(#visibility) };
     let is_deprecated = !header.attributes_named("deprecated").is_empty();
     let tolerance = is_deprecated.then(|| quote!(#[allow(deprecated)]));
-    let host::Bound { links, cells, statements } = bound;
+    let host::Bound { links, cells, statements, .. } = bound;
     let names =
         ide::is_present().then(|| ide::declarations(items, &places, &paths, &imported.texts));
     let (krate, dependencies) = (&request.krate, &included.dependencies);

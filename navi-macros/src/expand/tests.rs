@@ -37,6 +37,8 @@ fn an_expansion_is_plain_rust_and_the_same_each_time() {
         pub mod sizes {
             /// Twice as much.
             def double(n: int) = n * 2;
+            struct Size { side: uint }
+            node Grow { input size: Size; output side = double(size.side); }
         }
     };
     let expansion = expand(quote!(block), &block);

@@ -10,6 +10,7 @@ use once_cell::sync::Lazy;
 
 use super::{
     argument::{Argument, Frame},
+    field::Why,
     output::{IntoValue, Outputs, one},
 };
 use crate::{
@@ -25,9 +26,9 @@ use crate::{
 /// | --- | --- |
 /// | integers | any integer type, `f64` or `f32`. A value that the type cannot hold is a failure. |
 /// | other numbers | `f64` or `f32` |
-/// | `bool`, strings | `bool`, and `&str` or `String` |
+/// | `bool`, strings | `bool`, and `&str`, `String`, `&Path` or `PathBuf` |
 /// | an enum, or a struct that is set in the graph | the generated enum or view |
-/// | a struct that comes from a node | `&T` for a [`Typed`](crate::Typed) `T`, or `Arc<T>` to pass it on |
+/// | a struct | `&T` for a [`Typed`](crate::Typed) or [`TypedAs`](crate::TypedAs) `T`, or `Arc<T>` to pass it on |
 /// | `T \| null` | an `Option` |
 /// | a list, or a variadic input | a slice such as `&[&T]`, or a `Vec` |
 /// | anything | [`Value`] or `Type`, or a reference to one |
@@ -48,8 +49,38 @@ pub trait NodeFn<Signature>: Send + Sync + 'static {
 type Invoke = dyn for<'a> Fn(Inputs<'a>, &'a Frame<'a>) -> Result<Vec<Value>, Reason> + Send + Sync;
 
 pub struct Bound {
-    pub(crate) inputs: usize,
+    /// One for each input.
+    pub(crate) parameters: Vec<Parameter>,
     pub(crate) invoke: Box<Invoke>,
+}
+
+/// What the runner must know of a parameter before the call. See [`Argument`].
+pub(crate) struct Parameter {
+    pub rust_type: &'static str,
+    pub is_coarse: bool,
+    pub rebuilt: fn(&Value) -> Result<Option<Value>, Why>,
+}
+
+fn parameter<A: Argument<Way>, Way>() -> Option<Parameter> {
+    A::IS_INPUT.then_some(Parameter {
+        rust_type: type_name::<A>(),
+        is_coarse: A::IS_COARSE,
+        rebuilt: A::rebuilt,
+    })
+}
+
+impl Parameter {
+    pub fn refusal(&self, port: &PortDefinition, value: &Value, why: &str) -> Reason {
+        refusal(self.rust_type, port, value, why)
+    }
+}
+
+fn refusal(rust_type: &str, port: &PortDefinition, value: &Value, why: &str) -> Reason {
+    let (name, value, colon) =
+        (port.name(), brief(value.navi_type()), if why.is_empty() { "" } else { ": " });
+    FailureKind::Binding.because(format!(
+        "its function takes `{name}` as `{rust_type}`, which cannot be `{value}`{colon}{why}"
+    ))
 }
 
 /// The values that are yet to be read, each with its port.
@@ -61,27 +92,21 @@ pub fn binding<Signature>(function: impl NodeFn<Signature>) -> Binding {
     Arc::new(function.into_bound())
 }
 
-fn next<'a, A: Argument>(
+fn next<'a, A: Argument<Way>, Way>(
     inputs: &mut Inputs<'a>,
     frame: &'a Frame<'a>,
 ) -> Result<A::Item<'a>, Reason> {
     static NOTHING: Lazy<Value> = Lazy::new(|| Value::plain(Type::null()));
-    let input = A::IS_INPUT.then(|| inputs.rest.next()).flatten();
-    A::read(input.map_or(&*NOTHING, |it| it.0), frame).ok_or_else(|| {
-        let rust = type_name::<A>();
-        FailureKind::Binding.because(match input {
-            Some((value, port)) => format!(
-                "its function takes `{}` as `{rust}`, which cannot be `{}`",
-                port.name(),
-                brief(value.navi_type())
-            ),
-            None => format!("its function needs a `{rust}`, which the host has not given"),
-        })
+    let (input, rust) = (A::IS_INPUT.then(|| inputs.rest.next()).flatten(), type_name::<A>());
+    A::read(input.map_or(&*NOTHING, |it| it.0), frame).ok_or_else(|| match input {
+        Some((value, port)) => refusal(rust, port, value, ""),
+        None => FailureKind::Binding
+            .because(format!("its function needs a `{rust}`, which the host has not given")),
     })
 }
 
 /// A call with certain arguments.
-pub trait Apply<Arguments> {
+pub trait Apply<Arguments, Way> {
     fn apply(&self, arguments: Arguments) -> Result<Vec<Value>, Reason>;
 }
 
@@ -100,7 +125,7 @@ pub fn shape_of<F: Shaped<Signature>, Signature>(
     (PhantomData, PhantomData)
 }
 
-pub fn outputs_of<R: Outputs>(_: PhantomData<R>) -> PhantomData<R::List> {
+pub fn outputs_of<R: Outputs<Way>, Way>(_: PhantomData<R>) -> PhantomData<R::List> {
     PhantomData
 }
 
@@ -110,8 +135,8 @@ macro_rules! nested {
 }
 
 macro_rules! arity {
-    ($($parameter:ident $argument:ident),*) => {
-        impl<F: Fn($($parameter),*) -> R, R: Outputs, $($parameter),*> Apply<($($parameter,)*)> for F {
+    ($($parameter:ident $way:ident $argument:ident),*) => {
+        impl<F: Fn($($parameter),*) -> R, R: Outputs<Way>, Way, $($parameter),*> Apply<($($parameter,)*), Way> for F {
             fn apply(&self, ($($argument,)*): ($($parameter,)*)) -> Result<Vec<Value>, Reason> {
                 self($($argument),*).into_values()
             }
@@ -124,21 +149,24 @@ macro_rules! arity {
         }
 
         #[diagnostic::do_not_recommend]
-        impl<F, R, $($parameter: Argument),*> NodeFn<fn($($parameter),*) -> R> for F
+        impl<F, R: Outputs<Way>, Way, $($parameter: Argument<$way>, $way),*> NodeFn<(fn($($parameter),*) -> R, Way, $($way),*)> for F
         where
             F: Fn($($parameter),*) -> R + Send + Sync + 'static,
-            F: for<'a> Apply<($($parameter::Item<'a>,)*)>,
+            F: for<'a> Apply<($($parameter::Item<'a>,)*), Way>,
         {
             fn into_bound(self) -> Bound {
+                let parameters: [Option<Parameter>; _] = [$(parameter::<$parameter, $way>()),*];
                 Bound {
-                    inputs: 0 $(+ usize::from($parameter::IS_INPUT))*,
-                    invoke: Box::new(move |mut _inputs, _frame| self.apply(($(next::<$parameter>(&mut _inputs, _frame)?,)*))),
+                    parameters: parameters.into_iter().flatten().collect(),
+                    invoke: Box::new(move |mut _inputs, _frame| {
+                        self.apply(($(next::<$parameter, $way>(&mut _inputs, _frame)?,)*))
+                    }),
                 }
             }
         }
 
         #[diagnostic::do_not_recommend]
-        impl<$($parameter: IntoValue),*> Outputs for ($($parameter,)*) {
+        impl<$($parameter: IntoValue<$way>, $way),*> Outputs<($($way,)*)> for ($($parameter,)*) {
             type List = nested!($($parameter)*);
 
             fn into_values(self) -> Result<Vec<Value>, Reason> {
@@ -151,10 +179,13 @@ macro_rules! arity {
 
 macro_rules! arities {
     () => { arity!(); };
-    ($first:ident $own:ident $(, $parameter:ident $argument:ident)*) => {
-        arity!($first $own $(, $parameter $argument)*);
-        arities!($($parameter $argument),*);
+    ($first:ident $first_way:ident $own:ident $(, $parameter:ident $way:ident $argument:ident)*) => {
+        arity!($first $first_way $own $(, $parameter $way $argument)*);
+        arities!($($parameter $way $argument),*);
     };
 }
 
-arities!(A a, B b, C c, D d, E e, G g, H h, I i, J j, K k, L l, M m, N n, O o, P p, Q q);
+arities!(
+    A Aw a, B Bw b, C Cw c, D Dw d, E Ew e, G Gw g, H Hw h, I Iw i,
+    J Jw j, K Kw k, L Lw l, M Mw m, N Nw n, O Ow o, P Pw p, Q Qw q
+);

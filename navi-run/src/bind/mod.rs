@@ -2,14 +2,24 @@
 
 pub mod argument;
 pub mod declared;
+pub mod field;
 pub mod function;
 pub mod output;
+pub(crate) mod packed;
 pub(crate) mod value;
 
+use std::marker::PhantomData;
+
 pub use navi_core::{Error, Type};
+pub use value::{Typed, Value};
 
 pub use crate::__navi_plain as plain;
-pub use value::{Typed, Value};
+
+/// The traits here have a parameter for the way in which a type has them, which rustc infers. That lets
+/// implementations for [`Typed`] and for [`TypedAs`](crate::TypedAs) stand side by side. This is the usual way.
+pub struct Own;
+/// The way of a [`TypedAs`](crate::TypedAs) type.
+pub struct As<View>(PhantomData<View>);
 
 /// Lets a generated enum, unit struct or view be taken and returned by value.
 #[doc(hidden)]
@@ -23,7 +33,13 @@ macro_rules! __navi_plain {
             }
         }
         $crate::__navi_by_value!($rust);
-        impl $crate::bind::output::Describe for $rust {
+        impl $crate::bind::field::Describe for $rust {
+            fn rebuild(
+                ty: &$crate::bind::Type,
+            ) -> ::core::result::Result<Self, $crate::bind::field::Why> {
+                $crate::bind::field::fetched(ty)
+            }
+
             fn describe(&self) -> ::core::result::Result<$crate::bind::Type, $crate::bind::Error> {
                 ::core::result::Result::Ok(::core::convert::From::from(self))
             }

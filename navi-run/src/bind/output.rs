@@ -1,130 +1,83 @@
-//! The Rust types that a node's function can return, and that a `Typed` struct's fields can have.
+//! The Rust types that a node's function can return.
 
-use std::{fmt::Display, sync::Arc};
-
-use navi_core::{Error, Type};
-
-use crate::{
-    bind::value::{Typed, Value},
-    failure::{FailureKind, Reason},
+use std::{
+    fmt::Display,
+    marker::PhantomData,
+    path::{Path, PathBuf},
+    sync::Arc,
 };
+
+use navi_core::{Error, ErrorKind, Type};
+
+use super::{
+    As, Own,
+    packed::{MOST_LISTED, Packed},
+    value::{Typed, TypedAs, Value},
+};
+use crate::failure::{FailureKind, Reason};
 
 #[diagnostic::on_unimplemented(
     message = "a `{Self}` cannot flow along a wire",
     note = "a number, `bool`, `String`, a generated enum or a `navi::Typed` value can, and an `Option` or `Vec` of those"
 )]
-pub trait IntoValue {
+pub trait IntoValue<Way = Own>: Sized {
     fn into_value(self) -> Result<Value, Error>;
+
+    fn into_list(items: Vec<Self>) -> Result<Value, Error> {
+        items.into_iter().map(Self::into_value).collect::<Result<_, _>>().map(Value::list)
+    }
 }
 
-#[diagnostic::on_unimplemented(
-    message = "a field of type `{Self}` has no Navi type",
-    note = "mark the field `#[navi(skip)]`, or implement `navi::Typed` for its type"
-)]
-pub trait Describe {
-    fn describe(&self) -> Result<Type, Error>;
+pub(super) fn text_of(path: &Path) -> Result<Type, Error> {
+    let refusal =
+        || Error::new(ErrorKind::Value, format!("the path `{}` is not Unicode", path.display()));
+    path.to_str().map(Type::from).ok_or_else(refusal)
 }
 
-macro_rules! plain {
+macro_rules! numbers {
     ($($rust:ty),*) => {$(
         impl IntoValue for $rust {
             fn into_value(self) -> Result<Value, Error> {
                 Ok(Value::plain(self.into()))
             }
-        }
 
-        impl Describe for $rust {
-            fn describe(&self) -> Result<Type, Error> {
-                Ok(Clone::clone(self).into())
+            fn into_list(items: Vec<Self>) -> Result<Value, Error> {
+                Ok(match items.len() > MOST_LISTED {
+                    true => Value::packed(Packed::new(items)),
+                    false => Value::list(items.into_iter().map(|it| Value::plain(it.into())).collect()),
+                })
             }
         }
     )*};
 }
 
-plain!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64, bool, &str, String);
+numbers!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64);
 
-impl<T: Typed> IntoValue for T {
-    fn into_value(self) -> Result<Value, Error> {
-        Value::host(Arc::new(self))
-    }
+macro_rules! values {
+    ($([$($generics:tt)*] $rust:ty, $way:ty => |$own:ident| $value:expr;)*) => {$(
+        impl<$($generics)*> IntoValue<$way> for $rust {
+            fn into_value(self) -> Result<Value, Error> {
+                let $own = self;
+                $value
+            }
+        }
+    )*};
 }
 
-impl<T: Typed> IntoValue for Arc<T> {
-    fn into_value(self) -> Result<Value, Error> {
-        Value::host(self)
-    }
-}
-
-impl IntoValue for Value {
-    fn into_value(self) -> Result<Value, Error> {
-        Ok(self)
-    }
-}
-
-impl IntoValue for Type {
-    fn into_value(self) -> Result<Value, Error> {
-        Value::only_one_in(&self)
-    }
-}
-
-impl<T: IntoValue> IntoValue for Option<T> {
-    fn into_value(self) -> Result<Value, Error> {
-        self.map_or_else(|| Ok(Value::plain(Type::null())), T::into_value)
-    }
-}
-
-impl<T: IntoValue> IntoValue for Vec<T> {
-    fn into_value(self) -> Result<Value, Error> {
-        self.into_iter().map(T::into_value).collect::<Result<_, _>>().map(Value::list)
-    }
-}
-
-impl<T: Typed> Describe for T {
-    fn describe(&self) -> Result<Type, Error> {
-        self.navi_type()
-    }
-}
-
-impl<T: Typed> Describe for Arc<T> {
-    fn describe(&self) -> Result<Type, Error> {
-        self.navi_type()
-    }
-}
-
-impl Describe for Type {
-    fn describe(&self) -> Result<Type, Error> {
-        Ok(self.clone())
-    }
-}
-
-impl<T: Describe> Describe for Option<T> {
-    fn describe(&self) -> Result<Type, Error> {
-        self.as_ref().map_or_else(|| Ok(Type::null()), T::describe)
-    }
-}
-
-impl<T: Describe> Describe for [T] {
-    fn describe(&self) -> Result<Type, Error> {
-        self.iter().map(T::describe).collect::<Result<Vec<_>, _>>().map(Type::from)
-    }
-}
-
-impl<T: Describe> Describe for &[T] {
-    fn describe(&self) -> Result<Type, Error> {
-        (**self).describe()
-    }
-}
-
-impl<T: Describe> Describe for Vec<T> {
-    fn describe(&self) -> Result<Type, Error> {
-        self[..].describe()
-    }
-}
-
-impl<T: Describe, const N: usize> Describe for [T; N] {
-    fn describe(&self) -> Result<Type, Error> {
-        self[..].describe()
-    }
+values! {
+    [] bool, Own => |truth| Ok(Value::plain(truth.into()));
+    [] &str, Own => |text| Ok(Value::plain(text.into()));
+    [] String, Own => |text| Ok(Value::plain(text.into()));
+    [] &Path, Own => |path| text_of(path).map(Value::plain);
+    [] PathBuf, Own => |path| text_of(&path).map(Value::plain);
+    [] Value, Own => |value| Ok(value);
+    [] Type, Own => |ty| Value::only_one_in(&ty);
+    [T: Typed] T, Own => |host| Ok(Value::host(host.navi_type()?, Arc::new(host)));
+    [T: Typed] Arc<T>, Own => |host| Ok(Value::host(host.navi_type()?, host));
+    [T: TypedAs<View>, View: Into<Type>] T, As<View> => |host| Ok(Value::host(host.view()?.into(), Arc::new(host)));
+    [T: TypedAs<View>, View: Into<Type>] Arc<T>, (As<View>,) => |host| Ok(Value::host(T::view(&host)?.into(), host));
+    [T: IntoValue<Way>, Way] Option<T>, (Way,) => |it| it.map_or_else(|| Ok(Value::plain(Type::null())), T::into_value);
+    [T: IntoValue<Way>, Way] Vec<T>, (Way,) => |items| T::into_list(items);
 }
 
 /// All that a function returns.
@@ -132,14 +85,18 @@ impl<T: Describe, const N: usize> Describe for [T; N] {
     message = "a node's function cannot return a `{Self}`",
     note = "see the documentation of `navi::run::NodeFn` for the types that it may return"
 )]
-pub trait Outputs {
+pub trait Outputs<Way> {
     /// The type for each output, as `(First, (Second, ()))`.
     type List;
 
     fn into_values(self) -> Result<Vec<Value>, Reason>;
 }
 
-pub(super) fn one(value: impl IntoValue) -> Result<Value, Reason> {
+/// The ways of a lone value and of a `Result`.
+pub struct Lone<Way>(PhantomData<Way>);
+pub struct Fallible<Way>(PhantomData<Way>);
+
+pub(super) fn one<Way>(value: impl IntoValue<Way>) -> Result<Value, Reason> {
     value.into_value().map_err(|error| {
         FailureKind::Contradiction
             .because(format!("it returned what no output can have: {}", error.message()))
@@ -147,7 +104,7 @@ pub(super) fn one(value: impl IntoValue) -> Result<Value, Reason> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: IntoValue> Outputs for T {
+impl<T: IntoValue<Way>, Way> Outputs<Lone<Way>> for T {
     type List = (T, ());
 
     fn into_values(self) -> Result<Vec<Value>, Reason> {
@@ -156,7 +113,7 @@ impl<T: IntoValue> Outputs for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Outputs, E: Display> Outputs for Result<T, E> {
+impl<T: Outputs<Way>, E: Display, Way> Outputs<Fallible<Way>> for Result<T, E> {
     type List = T::List;
 
     fn into_values(self) -> Result<Vec<Value>, Reason> {

@@ -7,6 +7,7 @@ use navi_core::{
     internal::types::{algebra, brief, number::integer::as_integer},
 };
 
+use super::packed::Packed;
 use crate::{
     bind::{argument::Fetch, output::IntoValue},
     failure::Failure,
@@ -54,6 +55,52 @@ pub trait Typed: Any + Send + Sync {
     ///
     /// If the value is none that its Navi struct allows.
     fn navi_type(&self) -> Result<Type, Error>;
+
+    /// The Rust value for a default or a set value, or why there is none.
+    #[doc(hidden)]
+    fn rebuild(_: &Type) -> Result<Self, String>
+    where
+        Self: Sized,
+    {
+        Err("only `derive(Typed)` can make it from a Navi value".to_owned())
+    }
+}
+
+/// Lets a type of another crate flow along wires, as [`Typed`] does for your own. `View` is the Rust
+/// type that `navi!` makes for its struct.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// navi::navi! {
+///     mod clock {
+///         struct Span { seconds: 0.. }
+///
+///         node Twice { input span: Span; output span = Span { seconds: span.seconds * 2 }; }
+///             = |span: &Duration| *span * 2;
+///     }
+/// }
+///
+/// impl navi::TypedAs<clock::Span> for Duration {
+///     fn view(&self) -> Result<clock::Span, navi::Error> {
+///         clock::Span::builder().seconds(self.as_secs_f64()).build()
+///     }
+/// }
+///
+/// fn main() -> Result<(), navi::Error> {
+///     let call = navi::run::Call::new(clock::Twice::definition());
+///     let outputs = call.input("span", Duration::from_secs(3)).run()?;
+///     assert_eq!(outputs[0].downcast_ref(), Some(&Duration::from_secs(6)));
+///     Ok(())
+/// }
+/// ```
+pub trait TypedAs<View>: Any + Send + Sync {
+    /// The smallest type that holds this value.
+    ///
+    /// # Errors
+    ///
+    /// If the value is none that its Navi struct allows.
+    fn view(&self) -> Result<View, Error>;
 }
 
 /// One real value of any kind, with its type. It is cheap to clone.
@@ -67,8 +114,9 @@ pub struct Value {
 pub(crate) enum Content {
     /// The type says it all.
     Plain,
-    Host(Arc<dyn Typed>),
+    Host(Arc<dyn Any + Send + Sync>),
     List(Arc<[Value]>),
+    Numbers(Arc<Packed>),
     /// An item for which a node that runs for each has failed.
     Failed(Failure),
 }
@@ -79,7 +127,7 @@ impl Value {
     /// # Errors
     ///
     /// If [`Typed::navi_type`] fails, or a `Type` holds more or less than one value.
-    pub fn new(value: impl IntoValue) -> Result<Self, Error> {
+    pub fn new<Way>(value: impl IntoValue<Way>) -> Result<Self, Error> {
         value.into_value()
     }
 
@@ -93,13 +141,32 @@ impl Value {
         T::fetch(self)
     }
 
+    /// The [`Typed`] or [`TypedAs`] value in it, if that is a `T`.
+    pub fn downcast_ref<T: Any>(&self) -> Option<&T> {
+        if let Content::Host(host) = &self.content { host.downcast_ref() } else { None }
+    }
+
     /// The type must hold just one value.
     pub(crate) fn plain(ty: Type) -> Self {
         Self { ty, content: Content::Plain }
     }
 
-    pub(crate) fn host(value: Arc<dyn Typed>) -> Result<Self, Error> {
-        Ok(Self { ty: value.navi_type()?, content: Content::Host(value) })
+    pub(crate) fn host(ty: Type, value: Arc<dyn Any + Send + Sync>) -> Self {
+        Self { ty, content: Content::Host(value) }
+    }
+
+    pub(crate) fn packed(numbers: Packed) -> Self {
+        Self { ty: numbers.navi_type(), content: Content::Numbers(Arc::new(numbers)) }
+    }
+
+    /// The same value, which from now on counts as another.
+    pub(crate) fn counted_as(&self, ty: Type) -> Self {
+        Self { ty, content: self.content.clone() }
+    }
+
+    pub(crate) fn shared<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        let Content::Host(host) = &self.content else { return None };
+        Arc::clone(host).downcast().ok()
     }
 
     pub(crate) fn failed(failure: Failure) -> Self {
@@ -122,7 +189,11 @@ impl Value {
     }
 
     pub(crate) fn items(&self) -> Option<&[Self]> {
-        if let Content::List(items) = &self.content { Some(items) } else { None }
+        match &self.content {
+            Content::List(items) => Some(items),
+            Content::Numbers(numbers) => Some(numbers.items()),
+            _ => None,
+        }
     }
 
     /// What went wrong for it or for one of its items.
@@ -130,7 +201,7 @@ impl Value {
         match &self.content {
             Content::Failed(failure) => Some(failure),
             Content::List(items) => items.iter().find_map(Self::failure),
-            Content::Plain | Content::Host(_) => None,
+            _ => None,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Calls one node on real values, and holds it to its definition before and after.
 
 pub(crate) mod given;
+mod promise;
 
 use std::{
     any::Any,
@@ -13,6 +14,7 @@ use std::{
 use navi_core::{
     Fit, NodeDefinition, Type,
     internal::{
+        base::suggest::did_you_mean,
         host::{
             intrinsic::panic_text,
             node_definition as definition,
@@ -25,6 +27,7 @@ use navi_core::{
 };
 use smallvec::SmallVec;
 
+use self::promise::Promise;
 use crate::{
     bind::{
         argument::{Frame, States},
@@ -81,13 +84,13 @@ impl Call {
     }
 
     /// Gives an input its value, or a variadic one its next.
-    pub fn input(mut self, name: &str, value: impl IntoValue) -> Self {
+    pub fn input<Way>(mut self, name: &str, value: impl IntoValue<Way>) -> Self {
         let position = self.definition.inputs().iter().position(|port| port.name() == name);
         self.given = self.given.and_then(|mut given| {
             let refused = |message: String| FailureKind::Refused.because(message);
             let position = position
                 .filter(|&it| it < definition::port_counts(&self.definition).0)
-                .ok_or_else(|| refused(format!("it has no input `{name}`")))?;
+                .ok_or_else(|| unknown_input(&self.definition, name))?;
             let value = value.into_value().map_err(|it| refused(it.message().to_owned()))?;
             let earlier = range_of(&given, position);
             if self.definition.inputs()[position].is_variadic() {
@@ -147,14 +150,18 @@ pub(crate) fn call(
         FailureKind::Binding
             .because(format!("its function {verb} {own} values, but its {noun} number {declared}"))
     };
-    if function.inputs != inputs {
-        return Err(miscounted("takes", function.inputs, inputs, "inputs"));
+    if function.parameters.len() != inputs {
+        return Err(miscounted("takes", function.parameters.len(), inputs, "inputs"));
     }
     let state = infer(definition, given)?;
     let mut arguments = SmallVec::<[_; 6]>::new();
-    for input in 0..inputs {
-        arguments.push(argument(definition, input, given, &state)?);
+    for (input, parameter) in function.parameters.iter().enumerate() {
+        let value = argument(definition, input, given, &state)?;
+        let rebuilt = (parameter.rebuilt)(&value)
+            .map_err(|why| parameter.refusal(&definition.inputs()[input], &value, &why))?;
+        arguments.push(rebuilt.map_or(value, Cow::Owned));
     }
+    let is_coarse = function.parameters.iter().any(|it| it.is_coarse);
     let frame = Frame { progress, states, arena: Default::default() };
     let invoke =
         || (function.invoke)(Inputs { rest: arguments.iter().zip(definition.inputs()) }, &frame);
@@ -168,25 +175,20 @@ pub(crate) fn call(
     if values.len() != outputs {
         return Err(miscounted("returns", values.len(), outputs, "outputs"));
     }
-    for ((value, port), predicted) in
-        values.iter().zip(definition.outputs()).zip(&state.ports[inputs..])
-    {
-        let (real, predicted) = (value.navi_type(), &predicted.value.set);
-        if !real.is_subset_of(predicted) && !real.overlaps(predicted) {
-            let message = format!(
-                "it contradicts its type: `{}` must be `{}` for these inputs, but is `{}`",
-                port.name(),
-                brief(predicted),
-                brief(real)
-            );
-            return Err(FailureKind::Contradiction.because(message));
-        }
-    }
-    Ok(values)
+    let held = values.into_iter().enumerate().map(|(output, value)| {
+        Promise { definition, state: &state, output, is_coarse }.hold(value)
+    });
+    held.collect()
 }
 
 pub(crate) fn cancelled() -> Reason {
     FailureKind::Cancelled.because("the run was cancelled")
+}
+
+pub(crate) fn unknown_input(definition: &NodeDefinition, name: &str) -> Reason {
+    let help = did_you_mean(name, definition.inputs().iter().map(|it| it.name()))
+        .map(|it| format!("; {it}"));
+    FailureKind::Refused.because(format!("it has no input `{name}`{}", help.unwrap_or_default()))
 }
 
 pub(crate) fn missing_input(name: &str) -> Reason {

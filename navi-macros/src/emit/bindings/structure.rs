@@ -80,12 +80,16 @@ impl Bindings<'_> {
             quote!(__DEFINITIONS.unit(#name)),
             from,
         );
+        let buildable = self.features.run.then(
+            || quote!(impl __navi::bind::field::Unit for #rust { fn builder() -> Self { Self } }),
+        );
         Some(quote! {
             #docs
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
             pub struct #rust;
 
             #conversions
+            #buildable
         })
     }
 

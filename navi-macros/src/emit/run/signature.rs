@@ -57,7 +57,7 @@ pub fn compared(
     let no_more_inputs = comparison.check(
         &surplus,
         advice,
-        (quote!(impl<Rest: #bind::declared::Extras>), quote!(Rest { type Rest = (); })),
+        [quote!(impl<Rest: #bind::declared::Extras>), quote!(()), quote!(Rest { type Rest = (); })],
     );
     let surplus = format!(
         "the function of `{name}` returns more values than the node has outputs: {}",
@@ -66,7 +66,7 @@ pub fn compared(
     let no_more_outputs = comparison.check(
         &surplus,
         "return one value for each output",
-        (quote!(impl), quote!(() { type Rest = (); })),
+        [quote!(impl), quote!(()), quote!(() { type Rest = (); })],
     );
     let [shape_of, outputs_of, binding] = ["shape_of", "outputs_of", "binding"].map(|it| {
         let (function, path) = (proc_macro2::Ident::new(it, span), respanned(bind, span));
@@ -99,19 +99,19 @@ impl Comparison {
         &self,
         message: &str,
         label: &str,
-        (head, rest): (TokenStream, TokenStream),
+        [head, way, rest]: [TokenStream; 3],
     ) -> TokenStream {
         let [message, label] = [message, label].map(|it| it.replace('{', "{{").replace('}', "}}"));
         let span = self.span;
         let name = format_ident!("Port{}", self.checks.replace(self.checks.get() + 1));
         let definitions = quote! {
             #[diagnostic::on_unimplemented(message = #message, label = #label)]
-            trait #name { type Rest; }
+            trait #name<Way> { type Rest; }
             #[diagnostic::do_not_recommend]
-            #head #name for #rest
+            #head #name<#way> for #rest
         };
         let check = quote_spanned! {Span::call_site().located_at(span)=>
-            fn suits<List: #name>(_: ::core::marker::PhantomData<List>) -> ::core::marker::PhantomData<List::Rest> {
+            fn suits<List: #name<Way>, Way>(_: ::core::marker::PhantomData<List>) -> ::core::marker::PhantomData<List::Rest> {
                 ::core::marker::PhantomData
             }
         };
@@ -119,8 +119,12 @@ impl Comparison {
         quote_spanned!(span=> { #definitions #check suits(__rest) })
     }
 
-    fn first(&self, bound: TokenStream) -> (TokenStream, TokenStream) {
-        (quote!(impl<First: #bound, Rest>), quote!((First, Rest) { type Rest = Rest; }))
+    fn first(&self, bound: TokenStream) -> [TokenStream; 3] {
+        [
+            quote!(impl<First: #bound, Rest, Way>),
+            quote!(Way),
+            quote!((First, Rest) { type Rest = Rest; }),
+        ]
     }
 
     fn input(&self, node: &str, position: usize, port: &PortDefinition) -> TokenStream {
@@ -134,9 +138,9 @@ impl Comparison {
         );
         // A type that needs an intrinsic is only known at run time.
         let bound = if declared.is_never() {
-            quote!(#bind::argument::Argument)
+            quote!(#bind::argument::Argument<Way>)
         } else {
-            quote!(#bind::declared::Takes<#marker>)
+            quote!(#bind::declared::Takes<#marker, Way>)
         };
         self.check(
             &message,
@@ -156,7 +160,7 @@ impl Comparison {
         self.check(
             &message,
             &format!("it must return {words} for that, in a tuple if there are several"),
-            self.first(quote!(#bind::declared::Gives<#marker>)),
+            self.first(quote!(#bind::declared::Gives<#marker, Way>)),
         )
     }
 
