@@ -34,3 +34,32 @@ fn every_construct_survives_compilation() {
     };
     assert_eq!(observe(compiled::scope()), observe(loaded));
 }
+
+navi! {
+    mod lazy {
+        struct First;
+        struct Second;
+        def number::add(a: any, b: any) = "own";
+        let sum = 1 + 2;
+        let Tree = Leaf | list(Tree);
+        struct Leaf { size: Size }
+        let Size = uint;
+        node Choose { input it: set::without(Second | First | 1, 1); input Size: Size; }
+    }
+}
+
+#[test]
+fn the_order_of_first_uses_changes_nothing() {
+    let scope = lazy::scope();
+    let second = scope.eval("Second").unwrap();
+    let leaves = std::thread::scope(|threads| {
+        ["Leaf", "Tree & Leaf"].map(|it| threads.spawn(move || lazy::scope().eval(it).unwrap())).map(|it| it.join().unwrap())
+    });
+    assert_eq!(leaves[0], leaves[1]);
+    assert_eq!(lazy::sum().unwrap().as_str(), Some("own"));
+
+    let mut graph = Graph::new();
+    let node = lazy::Choose::add_to(&mut graph);
+    let navi::graph::Control::Choice(options) = graph.control(node.input_it()).unwrap() else { panic!("no menu") };
+    assert_eq!(*options[1].value(), second);
+}

@@ -22,7 +22,7 @@ fn definitions(times: usize) -> Vec<(String, String)> {
 }
 
 pub fn module(times: usize) -> String {
-    let mut text = format!("{}{CONVERSIONS}", crate::catalogue::SHARED);
+    let mut text = format!("{}{CONVERSIONS}", include_str!("../shared.navi"));
     definitions(times).iter().for_each(|it| _ = writeln!(text, "{}", it.1));
     text
 }

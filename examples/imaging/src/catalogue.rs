@@ -45,6 +45,7 @@ navi::navi! {
 
         /// Reads a picture from a file.
         node Load {
+            #[file("png", "jpg", "jpeg")]
             input path: string;
             output image = Image;
         } = files::load;

@@ -102,3 +102,21 @@ impl Parts {
         taken.into_iter().for_each(|position| _ = self.parts[position].set(Arc::clone(&part)));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::table::EMPTY;
+
+    #[test]
+    fn only_what_a_definition_reaches_is_compiled() {
+        static ALL: [&Definition; 3] = [
+            &Definition { name: "a", value: b"$\x01b", ..EMPTY },
+            &Definition { name: "b", value: b"#\x07", ..EMPTY },
+            &Definition { name: "broken", value: b"no table", ..EMPTY },
+        ];
+        let module = Loader::default().defer(&ALL);
+        assert_eq!(module.visible_names(), ["a", "b", "broken"]);
+        assert_eq!(module.value("a", Default::default()).unwrap().as_number(), Some(7.0));
+    }
+}
