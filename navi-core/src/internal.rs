@@ -83,7 +83,9 @@ pub mod program {
         pub use crate::program::native::{Apply, Fidelity, Native, Role};
     }
     pub mod node_code {
-        pub use crate::program::node_code::{AcceptedType, Binding, Inputs, NodeState, PortState};
+        pub use crate::program::node_code::{
+            AcceptedType, Activity, Binding, Inputs, NodeState, PortState,
+        };
     }
 }
 

@@ -1,5 +1,7 @@
 //! Shows a mistake by one case: single values for which evaluation really fails in the same place.
 
+use std::iter;
+
 use super::findings::CheckLog;
 use crate::{
     base::{
@@ -8,7 +10,10 @@ use crate::{
     },
     error::{Error, ErrorKind},
     eval::{CheckMode, Machine},
-    infer::{Fault, Inference, draw::draw},
+    infer::{
+        Fault, Inference,
+        draw::{Pick, draw},
+    },
     program::{
         Module,
         instruction::{Callee, Target},
@@ -23,6 +28,8 @@ use crate::{
 
 /// So many cases are tried in order, and as many at random.
 const TRIES: usize = 300;
+/// The same for a search that correct definitions pay for too.
+const FEW_TRIES: usize = 16;
 /// What a case costs beside the steps of its evaluation, and the most that those may be.
 const STEPS_TO_DRAW: u64 = 200;
 const MOST_STEPS: u64 = 50_000;
@@ -94,30 +101,48 @@ impl Finder<'_> {
     }
 
     pub fn for_node(&mut self, index: usize, error: &mut Error) {
-        let node = &self.module.code.nodes[index];
         let found = self.search(error, &mut |finder, at_fault, choices| {
-            let drawn =
-                draw(finder.module, node, finder.limits, choices, &|_, allowed, choices| {
-                    pick(allowed, at_fault, choices)
-                })?;
-            let errors = finder.evaluate(|machine| {
-                let mut state = NodeState::default();
-                let faults = Inference::new(machine, node, 0)
-                    .run(&drawn, Inputs::ALL, true, &mut state)
-                    .faults;
-                let is_refused = faults
-                    .iter()
-                    .any(|it| matches!(it.1, Fault::Mismatch { .. } | Fault::Unmet(..)));
-                let errors = faults.into_iter().filter_map(|it| {
-                    if let Fault::Evaluation(error) = it.1 { Some(error) } else { None }
-                });
-                (errors.filter(|_| !is_refused).collect(), STEPS_TO_DRAW * node.inputs.len() as u64)
-            })?;
-            Some(Case { text: drawn.describe(node), errors }).filter(|it| !it.text.is_empty())
+            finder
+                .node_case(index, choices, &|_, allowed, choices| pick(allowed, at_fault, choices))
         });
         found
             .into_iter()
             .for_each(|(inputs, value)| error.add_example(&format!("with {inputs} it is {value}")));
+    }
+
+    /// Looks for a case in which a node reads an input that is off. Only what decides that is varied.
+    pub fn reading_off(&mut self, index: usize) -> Option<Error> {
+        let conditions =
+            self.module.code.nodes[index].inputs.iter().filter_map(|it| it.condition.as_ref());
+        let (deciding, mut search) =
+            (conditions.map(|it| it.reads).reduce(|a, b| a | b)?, Search::new(FEW_TRIES));
+        let pick = |input, allowed: &Type, choices: &mut Choices| match deciding.has(input) {
+            true => sample(allowed, choices, Reach::UNLIMITED),
+            false => sample(allowed, &mut Choices::default(), Reach::UNLIMITED),
+        };
+        let cases = iter::from_fn(|| search.next(|choices| self.node_case(index, choices, &pick)));
+        cases.take(2 * FEW_TRIES).flatten().find_map(|case| {
+            let mut error = case.errors.into_iter().find(|it| it.kind() == ErrorKind::Inactive)?;
+            error.add_example(&format!("with {}", case.text));
+            Some(error)
+        })
+    }
+
+    fn node_case(&mut self, index: usize, choices: &mut Choices, pick: Pick<'_>) -> Option<Case> {
+        let node = &self.module.code.nodes[index];
+        let drawn = draw(self.module, node, self.limits, choices, pick)?;
+        let errors = self.evaluate(|machine| {
+            let mut state = NodeState::default();
+            let faults =
+                Inference::new(machine, node, 0).run(&drawn, Inputs::ALL, true, &mut state).faults;
+            let is_refused =
+                faults.iter().any(|it| matches!(it.1, Fault::Mismatch { .. } | Fault::Unmet(..)));
+            let errors = faults.into_iter().filter_map(|it| {
+                if let Fault::Evaluation(error) = it.1 { Some(error) } else { None }
+            });
+            (errors.filter(|_| !is_refused).collect(), STEPS_TO_DRAW * node.inputs.len() as u64)
+        })?;
+        Some(Case { text: drawn.describe(node), errors }).filter(|it| !it.text.is_empty())
     }
 
     /// A case with this mistake, and the value at fault there.

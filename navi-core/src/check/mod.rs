@@ -106,7 +106,7 @@ pub fn check(
         ([&findings.errors[..], &findings.latent].concat(), findings.warnings.clone());
     let (mut arms, mut undecided, mut released) = (HashMap::<_, bool>::default(), Vec::new(), None);
     let (mut hover_values, mut budget) = (HoverValues::default(), Budget::new(limits));
-    let mut finder = Finder { module, limits, steps_left };
+    let (mut finder, mut reading_off) = (Finder { module, limits, steps_left }, Vec::new());
     for subject in subjects(module, as_released.is_none()) {
         let mut log = checker.check(module, subject);
         for (_, span, value) in log.hover_values.drain(..).filter(|it| it.0 == module.origin.id) {
@@ -116,6 +116,11 @@ pub fn check(
             // What went wrong may only be due to the assumption. The test will tell.
             undecided.push(position);
         } else if log.errors.is_empty() {
+            if let Subject::Node(index) = subject
+                && errors.is_empty()
+            {
+                reading_off.extend(finder.reading_off(index));
+            }
             log.arms
                 .into_iter()
                 .for_each(|(arm, is_taken)| *arms.entry(arm).or_default() |= is_taken);
@@ -132,7 +137,7 @@ pub fn check(
             if passed_before { &mut warnings } else { &mut errors }.append(&mut log.errors);
         }
     }
-    errors.extend(unknown_fields(compiled));
+    errors.extend(unknown_fields(compiled).into_iter().chain(reading_off));
 
     let warning = |kind, message, span| Error::new(kind, message).at(&module.origin, span);
     let unreachable = arms.into_iter().filter(|arm| !arm.1);

@@ -5,8 +5,12 @@ use crate::{
     error::{Error, ErrorKind, misfit},
     eval::Machine,
     infer::Inference,
-    program::{Module, instruction::Callee, node_code::NodeCode},
-    types::{algebra, brief, fit::Fit},
+    program::{
+        Module,
+        instruction::Callee,
+        node_code::{Activity, NodeCode},
+    },
+    types::{Type, algebra, brief, fit::Fit},
     unknown::{Traits, Value},
 };
 
@@ -96,6 +100,12 @@ impl NodeChecker<'_> {
         let declared = self.inference.declared(input)?.into_owned();
         if declared.has(Traits::SPOILED) {
             return Ok(declared);
+        }
+        if let Some(condition) = &input.condition {
+            let slot = self.inference.machine.context.one_of(Type::uint().into())?;
+            if self.inference.activity(condition, slot)? == Activity::Off {
+                self.mistake(format!("the input `{name}` is always off"), condition.snippet.span)?;
+            }
         }
         if let Some(default) = input.default {
             let value = self.inference.snippet(default)?;

@@ -12,10 +12,12 @@ use crate::{
     base::{sort, suggest::did_you_mean},
     error::{Error, ErrorKind},
     program::{
+        Symbol,
         code::LocalSort,
         instruction::{Instruction, Operand},
         node_code::{
-            InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet,
+            Condition, InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat,
+            Snippet,
         },
     },
     syntax::{
@@ -40,6 +42,8 @@ struct Vertices {
     requirements: Vec<usize>,
     /// The texts of the requirements, which read inputs without being about them.
     texts: Vec<usize>,
+    /// The conditions of the inputs that have one.
+    conditions: Vec<usize>,
 }
 
 impl<'a> Compiler<'a> {
@@ -122,8 +126,14 @@ impl<'a> Compiler<'a> {
                     let position = node.inputs.len() as u32;
                     self.code.locals[local as usize].sort = LocalSort::Input { position };
                     // A port is no recursive definition, so in `input string: string` the type is meant.
-                    node.inputs
-                        .extend(self.without_binding(item.name.0, |it| it.input(item, local)));
+                    let input = self.without_binding(item.name.0, |it| {
+                        let input = it.input(item, local)?;
+                        Some(InputCode {
+                            condition: it.input_condition(item, vertex, &mut vertices),
+                            ..input
+                        })
+                    });
+                    node.inputs.extend(input);
                     node.input_ports.push(self.port(item, local, definitions));
                     vertices.inputs.push(vertex);
                 }
@@ -222,10 +232,33 @@ impl<'a> Compiler<'a> {
             bound,
             conversion,
             default,
+            condition: None,
             reads: Inputs::NONE,
             is_in_requirement: false,
             passing: Default::default(),
         })
+    }
+
+    fn input_condition(
+        &mut self,
+        item: &'a Item<'a>,
+        vertex: usize,
+        vertices: &mut Vertices,
+    ) -> Option<Condition> {
+        let ItemKind::Input { condition: Some(condition), is_variadic, .. } = item.kind else {
+            return None;
+        };
+        let (own, position) =
+            (*vertices.conditions.push_mut(self.dependencies.start_new()), self.new_slot());
+        let snippet = self.in_scope(|compiler| {
+            if is_variadic {
+                compiler.bind("slot", Symbol::Value(position));
+            }
+            compiler.snippet(condition)
+        });
+        self.dependencies.start(vertex);
+        self.dependencies.read(own as u32);
+        Some(Condition { snippet, position, reads: Inputs::NONE })
     }
 
     fn output(&mut self, item: &'a Item<'a>, local: u32) -> Option<OutputCode> {
@@ -262,10 +295,14 @@ impl<'a> Compiler<'a> {
         for (position, (input, &vertex)) in node.inputs.iter_mut().zip(&vertices.inputs).enumerate()
         {
             input.reads = reads[vertex];
-            if input.reads != Inputs::NONE {
+            if input.reads != Inputs::NONE || input.condition.is_some() {
                 node.tied |= input.reads | Inputs::only(position);
             }
         }
+        let conditions = node.inputs.iter_mut().filter_map(|input| input.condition.as_mut());
+        conditions
+            .zip(&vertices.conditions)
+            .for_each(|(condition, &vertex)| condition.reads = reads[vertex]);
         node.input_order = match node.tied {
             Inputs::NONE => (0..node.inputs.len() as u32).collect(),
             _ => dependencies

@@ -80,6 +80,8 @@ kinds! {
     Graph = "graph",
     /// A check passes on the sets, but not for each of their values. This is only ever a warning.
     Doubtful = "doubtful",
+    /// An input is read while its condition is false.
+    Inactive = "inactive",
     /// A node failed in a run.
     Run = "run",
 }

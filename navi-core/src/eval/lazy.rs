@@ -103,11 +103,12 @@ impl<'a> Machine<'a> {
         if let ValueRef::Forcing = self.stack[place] {
             return Err(cycle_through(place, &local.name));
         }
-        if let LocalSort::Input { position } = local.sort
-            && let Some(value) = self.read_input(position as usize)
-        {
-            self.stack[place] = ValueRef::Borrowed(value);
-            return Ok(());
+        if let LocalSort::Input { position } = local.sort {
+            self.require_on(position as usize, &local.name)?;
+            if let Some(value) = self.read_input(position as usize) {
+                self.stack[place] = ValueRef::Borrowed(value);
+                return Ok(());
+            }
         }
         self.push_frame(module, Purpose::Local(local), local.entry)?;
         (self.frame.base, self.frame.parent) = (base, parent);

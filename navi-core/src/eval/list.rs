@@ -77,7 +77,7 @@ impl<'a> Machine<'a> {
         }
         let item = self.context.index(self.arena.get(list), self.arena.get(index))?;
         self.push(item);
-        Ok(())
+        self.leave_out_off()
     }
 
     pub(super) fn wildcard(&mut self, place: &Wildcard) -> Outcome {
@@ -114,7 +114,8 @@ impl<'a> Machine<'a> {
             self.frame.pc += skip;
             return Ok(());
         };
-        *self.slot_mut(slot) = self.keep(item);
+        let item = self.keep(item);
+        *self.slot_mut(slot) = self.without_off(item)?;
         (slot + 1..slots_end).for_each(|slot| *self.slot_mut(slot) = ValueRef::Pending);
         self.free_unused_values();
         Ok(self.context.budget.spend(1 + (slots_end - slot) as usize / 8)?)

@@ -15,6 +15,7 @@ mod match_coverage;
 mod memory;
 mod narrow;
 pub mod native;
+pub mod off;
 
 mod node_slots;
 mod observe;
@@ -24,7 +25,10 @@ mod structs;
 mod unwind;
 mod values;
 
+use frame::{Frame, Mode};
+use memory::Memory;
 pub use observe::{CheckMode, Event, Observer, Place};
+use values::{ValueArena, ValueRef};
 
 use crate::{
     base::{budget::Metered, limits::Limits},
@@ -37,9 +41,6 @@ use crate::{
     types::{algebra, fields},
     unknown::{Context, Value},
 };
-use frame::{Frame, Mode};
-use memory::Memory;
-use values::{ValueArena, ValueRef};
 
 pub type Outcome<T = ()> = Result<T, Error>;
 
@@ -58,6 +59,8 @@ pub struct Machine<'a> {
     /// What the inputs of the node have, and those that have been read from there.
     inputs: &'a [PortState],
     inputs_read: Inputs,
+    off_inputs: Vec<usize>,
+    has_off_slots: bool,
     observing: Option<Box<observe::Observing<'a>>>,
     /// The code comes from a document. So it may read what the definitions compute with the host, but
     /// may not call the host itself.
@@ -78,6 +81,8 @@ impl<'a> Machine<'a> {
             first_errors: Vec::new(),
             inputs: &[],
             inputs_read: Inputs::NONE,
+            off_inputs: Vec::new(),
+            has_off_slots: false,
             observing: None,
             is_data: false,
         }
@@ -157,7 +162,10 @@ impl<'a> Machine<'a> {
             }
             Instruction::SplitErrors { messages } => self.split_errors(messages)?,
 
-            Instruction::Field(of, ref name) => self.field(of, name)?,
+            Instruction::Field(of, ref name) => {
+                self.field(of, name)?;
+                self.leave_out_off()?
+            }
             Instruction::Part { value, build, held, skip } => {
                 self.part(value, &self.frame.module.code.builds[build as usize], held, skip)?
             }

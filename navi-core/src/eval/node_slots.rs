@@ -48,6 +48,10 @@ impl<'a> Machine<'a> {
         }
     }
 
+    pub fn set_slot(&mut self, slot: u32, value: Value) {
+        *self.slot_mut(slot) = self.keep(value);
+    }
+
     /// What a slot has, which is `never` until it is computed.
     pub fn slot(&self, slot: u32) -> &Value {
         self.arena.get(self.stack[self.frame.slot(slot)])

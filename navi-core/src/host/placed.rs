@@ -104,6 +104,7 @@ impl Placed<'_> {
     pub fn trial(self, node_inputs: &dyn NodeInputs, input: usize) -> (NodeState, Update) {
         let (code, mut inference) = (self.definition.code(), self.definition.inference(self.index));
         let mut state = NodeState::blank(code);
+        inference.judges_off = true;
         inference.run_inputs(
             node_inputs,
             Inputs::only(input) | code.tied.only_if(code.tied.has(input)),

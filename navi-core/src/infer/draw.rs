@@ -6,7 +6,7 @@ use crate::{
     eval::Machine,
     program::{
         Module,
-        node_code::{Inputs, NodeCode, NodeState},
+        node_code::{Activity, Inputs, NodeCode, NodeState},
     },
     types::Type,
 };
@@ -52,7 +52,10 @@ pub fn draw(
         inference.run_inputs(&drawn, Inputs::only(position) | node.tied, &mut state);
         let (allowed, count) = match node.input_ports[position].is_variadic {
             true => (state.slot(position, 0), choices.pick(MOST_SLOTS)),
-            false => (&state.ports[position], 1),
+            false => (
+                &state.ports[position],
+                usize::from(state.ports[position].activity != Activity::Off),
+            ),
         };
         let values = (0..count).map(|_| pick(position, &allowed.value.set, choices));
         drawn.0[position] = Some(values.collect::<Option<_>>()?);

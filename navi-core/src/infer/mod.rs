@@ -3,6 +3,7 @@
 //! The inputs come first, then the requirements, and then the outputs, which may assume that those
 //! hold. Only the ports that depend on a changed input are evaluated.
 
+mod condition;
 mod conversion;
 pub mod draw;
 mod input;
@@ -12,7 +13,7 @@ mod requirement;
 mod slots;
 mod update;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, mem};
 
 pub use input::InputValue;
 use smallvec::SmallVec;
@@ -23,7 +24,7 @@ use crate::{
     error::{Error, ErrorKind, misfit},
     eval::{Machine, Outcome},
     program::node_code::{
-        InputCode, Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet, Unread,
+        Activity, InputCode, Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet, Unread,
     },
     types::{Type, algebra, fit::Fit},
     unknown::{Namer, Term, Value},
@@ -79,6 +80,10 @@ pub struct Inference<'a> {
     is_first: bool,
     /// Whether one kind that fits is enough for any wire.
     pub is_lenient: bool,
+    /// Whether what is on an input that is off can be a fault, as when a wire is about to be made.
+    pub judges_off: bool,
+    /// The inputs of which it is not known whether they, or some of their slots, are on.
+    perhaps_off: Inputs,
     pub update: Update,
 }
 
@@ -95,6 +100,8 @@ impl<'a> Inference<'a> {
             tries_without_items: false,
             is_first: false,
             is_lenient: false,
+            judges_off: false,
+            perhaps_off: Inputs::NONE,
             update: Update::default(),
         }
     }
@@ -149,17 +156,24 @@ impl<'a> Inference<'a> {
         }
         for position in node.input_order.iter().map(|&it| it as usize).filter(|&it| wanted.has(it))
         {
-            let (received, slots) = if node.input_ports[position].is_variadic {
+            let (mut received, slots) = if node.input_ports[position].is_variadic {
                 let (list, slots) = self.receive_slots(position, node_inputs);
                 // The slots' own fits count later.
                 let fit = slots.iter().find_map(|slot| slot.fit).map(|_| Fit::Certain);
                 (PortState { fit, ..list.into() }, Some(slots))
             } else {
-                (self.receive(position, node_inputs.input_value(position)), None)
+                let receive =
+                    |it: &mut Self| it.receive(position, node_inputs.input_value(position));
+                (self.if_on(PortIndex::Input(position), receive), None)
             };
             if node.tied.has(position) {
-                self.machine.set_input(&node.inputs[position], received.value);
-                tied.push((position, received.fit));
+                match received.activity {
+                    Activity::Off => self.machine.switch_off(position),
+                    _ => self
+                        .machine
+                        .set_input(&node.inputs[position], mem::take(&mut received.value)),
+                }
+                tied.push((position, received));
                 tied_slots.extend(slots);
             } else {
                 changed |= self.record_input(position, state, received, slots);
@@ -168,12 +182,13 @@ impl<'a> Inference<'a> {
         if has_tied {
             self.assume_requirements(&mut tied);
             let mut tied_slots = tied_slots.into_iter();
-            for (position, fit) in tied {
-                let value = self.machine.slot(node.inputs[position].slot).clone();
+            for (position, mut received) in tied {
+                if received.activity != Activity::Off {
+                    received.value = self.machine.slot(node.inputs[position].slot).clone();
+                }
                 let slots =
                     node.input_ports[position].is_variadic.then(|| tied_slots.next()).flatten();
-                changed |=
-                    self.record_input(position, state, PortState { fit, ..value.into() }, slots);
+                changed |= self.record_input(position, state, received, slots);
             }
         }
         changed

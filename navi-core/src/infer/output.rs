@@ -3,7 +3,7 @@
 use super::{Fault, Inference, PortIndex};
 use crate::{
     base::{budget::Metered, limits::Limits},
-    eval::Outcome,
+    eval::{Outcome, off::reads_off_slot},
     program::node_code::PortState,
     types::widen,
     unknown::{About, Context, Traits, Value},
@@ -24,6 +24,9 @@ impl Inference<'_> {
     fn try_output(&mut self, position: usize, narrowing: Option<&Value>) -> Outcome<PortState> {
         let (output, port_index) = (&self.node.outputs[position], PortIndex::Output(position));
         let value = self.machine.local(output.local)?.clone();
+        if self.machine.holds_off_slot(&value) {
+            return Err(self.at(reads_off_slot(), output.result_span));
+        }
         self.start_cell(output.messages);
         let mut value = self.machine.context.tighten(value)?;
         if value.set.is_never() {

@@ -4,14 +4,14 @@ use super::{Fault, Inference, PortIndex};
 use crate::{
     error::{ErrorKind, misfit},
     eval::Outcome,
-    program::node_code::Requirement,
+    program::node_code::{PortState, Requirement},
     types::{Type, algebra, fit::Fit, structs::BUILTINS},
     unknown::Traits,
 };
 
 impl Inference<'_> {
     /// `fits` has each tied input with its own fit. A requirement counts in those that it mentions.
-    pub(super) fn assume_requirements(&mut self, fits: &mut [(usize, Option<Fit>)]) {
+    pub(super) fn assume_requirements(&mut self, fits: &mut [(usize, PortState)]) {
         let node = self.node;
         let terms: Vec<_> =
             node.inputs.iter().map(|it| self.machine.slot(it.slot).about.term.clone()).collect();
@@ -21,8 +21,11 @@ impl Inference<'_> {
         for (position, requirement) in node.requirements.iter().enumerate() {
             let is_mentioned =
                 |input: usize| requirement.inputs.binary_search(&(input as u32)).is_ok();
-            let fed =
-                fits.iter().filter(|it| is_mentioned(it.0) && it.1.is_some()).map(|it| it.0).max();
+            let fed = fits
+                .iter()
+                .filter(|it| is_mentioned(it.0) && it.1.fit.is_some())
+                .map(|it| it.0)
+                .max();
             let input = fed.or(requirement.inputs.last().map(|&it| it as usize));
             let port_index = input
                 .or((!node.inputs.is_empty()).then_some(0))
@@ -55,15 +58,20 @@ impl Inference<'_> {
                 self.update.is_doubtful = true;
                 self.assumed.extend(mentioned().cloned());
             }
-            for (_, fit) in fits.iter_mut().filter(|it| is_mentioned(it.0)) {
-                *fit = fit.map(|own| own.min(verdict));
+            for (_, port) in fits.iter_mut().filter(|it| is_mentioned(it.0)) {
+                port.fit = port.fit.map(|own| own.min(verdict));
             }
         }
     }
 
     /// Whether a requirement holds. If it may, it is assumed from here on.
     pub fn requirement(&mut self, requirement: &Requirement) -> Outcome<Fit> {
-        let condition = self.snippet(requirement.condition)?;
+        let condition = match self.snippet(requirement.condition) {
+            // It asks nothing while an input that it reads is off.
+            Err(error) if error.kind() == ErrorKind::Inactive => return Ok(Fit::Certain),
+            outcome => outcome?,
+        };
+        let may_not_apply = requirement.inputs.iter().any(|&it| self.perhaps_off.has(it as usize));
         let context = &mut self.machine.context;
         if !algebra::is_subset(&condition.set, &BUILTINS.bool, &mut context.budget)? {
             let error = misfit::error(
@@ -77,6 +85,7 @@ impl Inference<'_> {
         match condition.set.as_bool() {
             _ if condition.has(Traits::SPOILED) => return Ok(Fit::Possible),
             Some(true) if condition.is_exact() => return Ok(Fit::Certain),
+            _ if may_not_apply => return Ok(Fit::Possible),
             // Even a test on sets that are too wide is not certainly false.
             Some(false) if condition.is_exact() || condition.has(Traits::VARIES) => {
                 return Ok(Fit::Impossible);

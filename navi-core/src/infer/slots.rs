@@ -6,7 +6,7 @@ use crate::{
     eval::{Machine, Outcome},
     program::{
         Module,
-        node_code::{Inputs, NodeCode, NodeState, PortState},
+        node_code::{Activity, Inputs, NodeCode, NodeState, PortState},
     },
     types::{Type, fit::Fit, structs},
     unknown::{Value, refs},
@@ -59,25 +59,32 @@ impl Inference<'_> {
             matches!(node_inputs.input_value(position), InputValue::Open),
         );
         let (mut items, mut slots) = (Vec::with_capacity(count), Vec::with_capacity(count + 1));
-        for slot in 0..count {
-            let (port_index, input_value) =
-                (PortIndex::Slot(position, slot), node_inputs.slot(position, slot));
-            if let InputValue::Nothing = input_value {
-                slots.push(free.clone());
-                continue;
+        for slot in 0..=count {
+            let port_index = PortIndex::Slot(position, slot);
+            let input_value =
+                if slot < count { node_inputs.slot(position, slot) } else { InputValue::Nothing };
+            let state = self.if_on(port_index, |it| match input_value {
+                InputValue::Nothing => free.clone(),
+                _ => it.fit_value(port_index, input, input_value, &declared).unwrap_or_else(
+                    |error| {
+                        it.fail(port_index, error);
+                        PortState::fed(
+                            it.machine
+                                .context
+                                .one_of(declared.clone().into_owned())
+                                .unwrap_or_default(),
+                            Fit::Possible,
+                        )
+                    },
+                ),
+            });
+            match (input_value, state.activity) {
+                (InputValue::Nothing, _) => {}
+                (_, Activity::Off) => items.push(self.machine.off_slot()),
+                _ => items.push(state.value.clone()),
             }
-            let state = match self.fit_value(port_index, input, input_value, &declared) {
-                Ok(state) => state,
-                Err(error) => {
-                    self.fail(port_index, error);
-                    let value = self.machine.context.one_of(declared.clone().into_owned())?;
-                    PortState::fed(value, Fit::Possible)
-                }
-            };
-            items.push(state.value.clone());
             slots.push(state);
         }
-        slots.push(free);
         let list = if items.is_empty() && (is_open || self.needs_items()) {
             self.any_list(&declared)?
         } else {

@@ -53,7 +53,8 @@ impl Update {
         new: &PortState,
     ) -> bool {
         // Terms go by how a list is stored, so being equal is not enough.
-        let is_retyped = !old.value.set.is(&new.value.set) || old.is_widened != new.is_widened;
+        let is_retyped = !old.value.set.is(&new.value.set)
+            || (old.is_widened, old.activity) != (new.is_widened, new.activity);
         let is_changed = is_retyped || old.value.about != new.value.about;
         if is_changed || old.fit != new.fit {
             self.changed.push((port_index, is_retyped || old.fit != new.fit));

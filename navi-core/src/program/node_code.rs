@@ -119,9 +119,28 @@ pub struct InputCode {
     pub local: u32,
     pub bound: Snippet,
     pub default: Option<Snippet>,
+    pub condition: Option<Condition>,
     pub is_in_requirement: bool,
     /// The other inputs that it reads.
     pub reads: Inputs,
+}
+
+/// What follows the `if` of an input.
+pub struct Condition {
+    pub snippet: Snippet,
+    /// Where the value of `slot` goes.
+    pub position: u32,
+    /// The inputs that decide it.
+    pub reads: Inputs,
+}
+
+/// Whether the condition of an input holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Activity {
+    Off,
+    Maybe,
+    #[default]
+    On,
 }
 
 pub struct OutputCode {
@@ -247,6 +266,7 @@ pub struct PortState {
     pub value: Value,
     /// For an input with something on it.
     pub fit: Option<Fit>,
+    pub activity: Activity,
     /// For an output whose type was too large to keep.
     pub is_widened: bool,
     /// For an output, the inputs that its value was computed without.
@@ -257,6 +277,7 @@ impl PortState {
     pub const BLANK: Self = Self {
         value: Value::missing(Traits::EXACT),
         fit: None,
+        activity: Activity::On,
         is_widened: false,
         unread: Unread(0),
     };
@@ -273,7 +294,13 @@ impl PortState {
 
 impl From<Value> for PortState {
     fn from(value: Value) -> Self {
-        Self { value, fit: None, is_widened: false, unread: Unread::default() }
+        Self {
+            value,
+            fit: None,
+            activity: Activity::On,
+            is_widened: false,
+            unread: Unread::default(),
+        }
     }
 }
 

@@ -87,6 +87,11 @@ impl<'a> Walk<'a> {
                 let names: Vec<_> = signature.parameters.iter().map(|it| it.name.0).collect();
                 self.with(&names, |walk| walk.expr(body));
             }
+            ItemKind::Input { condition: Some(condition), is_variadic: true, .. }
+                if std::ptr::eq(expr, condition) =>
+            {
+                self.with(&["slot"], |walk| walk.expr(expr))
+            }
             _ => self.expr(expr),
         });
     }

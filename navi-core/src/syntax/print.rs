@@ -241,10 +241,11 @@ impl Display for Item<'_> {
                 }
                 return f.write_str(if is_outline { "\n}" } else { " }" });
             }
-            ItemKind::Input { bound, conversion, default, is_variadic } => {
+            ItemKind::Input { bound, conversion, default, is_variadic, condition } => {
                 write!(f, "input {}{name}: {bound}", if is_variadic { "..." } else { "" })?;
                 optional(f, " via ", conversion.map(|function| function.0))?;
                 optional(f, " = ", default)?;
+                optional(f, " if ", condition)?;
             }
             ItemKind::Output { bound, value, otherwise } => {
                 write!(f, "output {name}")?;

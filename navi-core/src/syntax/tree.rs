@@ -141,6 +141,8 @@ pub enum ItemKind<'a> {
         default: Option<&'a Expr<'a>>,
         /// Whether it has any number of slots. The bound is that of each.
         is_variadic: bool,
+        /// While it is false, the input is off.
+        condition: Option<&'a Expr<'a>>,
     },
     Output {
         bound: Option<&'a Expr<'a>>,
@@ -321,7 +323,7 @@ impl<'a> Item<'a> {
         let parts = match self.kind {
             ItemKind::Let { bound, value } => [bound, Some(value), None],
             ItemKind::Output { bound, value, otherwise } => [bound, Some(value), otherwise],
-            ItemKind::Input { bound, default, .. } => [Some(bound), default, None],
+            ItemKind::Input { bound, default, condition, .. } => [Some(bound), default, condition],
             ItemKind::Require { condition, otherwise } => [Some(condition), otherwise, None],
             ItemKind::Assert(condition) => return visit(condition),
             ItemKind::Struct(fields) => return fields.iter().for_each(|field| visit(&field.value)),

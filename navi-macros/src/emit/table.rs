@@ -37,7 +37,7 @@ pub fn expression(expr: &Expr<'_>) -> TokenStream {
 pub fn definition(item: &Item<'_>) -> TokenStream {
     let mut fields = Fields::named(kind_of(item), item.name.0, item.docs, item.attributes);
     fields.flag("is_unchecked", item.is_unchecked);
-    let (bound, value, otherwise) = match item.kind {
+    let (bound, value, clause) = match item.kind {
         ItemKind::Let { bound, value } => (bound, Some(value), None),
         ItemKind::Struct(members) => {
             fields.list("members", members.iter().map(|it| field("Field", it)));
@@ -54,10 +54,10 @@ pub fn definition(item: &Item<'_>) -> TokenStream {
             (signature.returns.as_ref(), body, None)
         }
         ItemKind::Assert(condition) => (None, Some(condition), None),
-        ItemKind::Input { bound, conversion, default, is_variadic } => {
+        ItemKind::Input { bound, conversion, default, is_variadic, condition } => {
             fields.flag("is_variadic", is_variadic);
             fields.text("conversion", conversion.map_or("", |it| it.0));
-            (Some(bound), default, None)
+            (Some(bound), default, condition)
         }
         ItemKind::Output { bound, value, otherwise } => (bound, Some(value), otherwise),
         ItemKind::Require { condition, otherwise } => (None, Some(condition), otherwise),
@@ -65,7 +65,7 @@ pub fn definition(item: &Item<'_>) -> TokenStream {
     };
     fields.table("bound", bound);
     fields.table("value", value);
-    fields.table("otherwise", otherwise);
+    fields.table("clause", clause);
     fields.finish()
 }
 

@@ -4,7 +4,7 @@ use super::{Parsed, Parser, item::Place};
 use crate::syntax::{Fault, token::Symbol, tree::ItemKind};
 
 impl<'a> Parser<'a> {
-    /// What follows `input name`: `: Type`, then optionally `via function` and `= default`.
+    /// What follows `input name`: `: Type`, then optionally `via function`, `= default` and `if condition`.
     pub(super) fn input(&mut self, is_variadic: bool) -> Parsed<ItemKind<'a>> {
         if !self.eat(Symbol::Colon) {
             return Err(self.expected("`:` and the input's type"));
@@ -16,8 +16,9 @@ impl<'a> Parser<'a> {
             let fault = Fault::new(default.1, "an input with `...` cannot have a default");
             self.report(fault.help("delete it: with nothing on its slots, the node sees `[]`"));
         }
+        let condition = self.eat(Symbol::If).then(|| self.value(Place::Node));
         let conversion = conversion.map(|name| self.keep(name));
-        Ok(ItemKind::Input { bound: self.keep(bound), conversion, default, is_variadic })
+        Ok(ItemKind::Input { bound: self.keep(bound), conversion, default, is_variadic, condition })
     }
 
     /// What follows `require`: a condition, then optionally `else text`.

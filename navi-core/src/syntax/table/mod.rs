@@ -30,7 +30,8 @@ pub struct Definition {
     pub conversion: &'static str,
     /// What follows its `=`, or the condition of a `require` or an `assert`.
     pub value: Table,
-    pub otherwise: Table,
+    /// What follows its `else`, or the `if` of an input.
+    pub clause: Table,
     /// The definitions in the blocks of its expressions.
     pub locals: &'static [Definition],
 }
@@ -70,7 +71,7 @@ pub const EMPTY: Definition = Definition {
     bound: &[],
     conversion: "",
     value: &[],
-    otherwise: &[],
+    clause: &[],
     locals: &[],
 };
 

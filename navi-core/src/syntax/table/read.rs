@@ -32,7 +32,7 @@ impl<'a> Reader<'a> {
 
     pub fn item(&mut self, of: &'static Definition) -> Item<'a> {
         let arena = self.arena;
-        let [bound, value, otherwise] = [of.bound, of.value, of.otherwise]
+        let [bound, value, clause] = [of.bound, of.value, of.clause]
             .map(|it| self.table(it, of.locals).map(|it| &*arena.alloc(it)));
         let needed = |expr: Option<&'a Expr<'a>>| expr.expect(INTACT);
         let kind = match of.kind {
@@ -50,10 +50,11 @@ impl<'a> Reader<'a> {
                 conversion: (!of.conversion.is_empty())
                     .then(|| &*arena.alloc(self.mention(of.conversion))),
                 default: value,
+                condition: clause,
                 is_variadic: of.is_variadic,
             },
-            Kind::Output => ItemKind::Output { bound, value: needed(value), otherwise },
-            Kind::Require => ItemKind::Require { condition: needed(value), otherwise },
+            Kind::Output => ItemKind::Output { bound, value: needed(value), otherwise: clause },
+            Kind::Require => ItemKind::Require { condition: needed(value), otherwise: clause },
         };
         let (name, attributes) = (Name(of.name, self.span()), self.attributes(of));
         Item {

@@ -4,7 +4,10 @@ use std::cell::Cell;
 
 use navi_core::{
     NodeDefinition, Part, PortDefinition, Type,
-    internal::types::{brief, fit::null_in, structs::family_of},
+    internal::{
+        host::node_definition::code,
+        types::{brief, fit::null_in, structs::family_of},
+    },
 };
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -36,11 +39,9 @@ pub fn compared(
         node.name(),
     );
     let bind = &comparison.bind;
-    let inputs = node
-        .inputs()
-        .iter()
-        .enumerate()
-        .map(|(position, port)| comparison.input(name, position, port));
+    let inputs = node.inputs().iter().enumerate().map(|(position, port)| {
+        comparison.input(name, position, port, code(node).inputs[position].condition.is_some())
+    });
     let outputs = node.outputs().iter().map(|port| comparison.output(name, port));
     let listed = |ports: &[PortDefinition]| match ports {
         [] => "it has none".to_owned(),
@@ -127,9 +128,20 @@ impl Comparison {
         ]
     }
 
-    fn input(&self, node: &str, position: usize, port: &PortDefinition) -> TokenStream {
+    fn input(
+        &self,
+        node: &str,
+        position: usize,
+        port: &PortDefinition,
+        has_condition: bool,
+    ) -> TokenStream {
         let (bind, declared) = (&self.bind, port.declared_type());
-        let kind = self.kind(&declared, true, MOST_LEVELS);
+        let kind = match self.kind(&declared, true, MOST_LEVELS) {
+            Kind(inner, words) if has_condition && !words.starts_with("an `Option`") => {
+                Kind(quote!(#bind::declared::OrNull<#inner>), format!("an `Option` of {words}"))
+            }
+            kind => kind,
+        };
         let Kind(marker, words) = if port.is_variadic() { self.list_of(kind, true) } else { kind };
         let message = format!(
             "the function of `{node}` does not take the input `{}`, which is `{}`",
