@@ -55,6 +55,7 @@ pub enum Supply {
     Value(Type),
     Wire(Source),
     Each(Source),
+    Delayed(Source),
     /// Why there is no value.
     Broken(String),
     /// The name of an input that is to be passed on, and has nothing on it.
@@ -87,6 +88,7 @@ pub fn plan(graph: &Graph) -> Plan {
         Some(match input_source {
             InputSource::Wire(from) => Supply::Wire(source(*from)),
             InputSource::Each(from) => Supply::Each(source(*from)),
+            InputSource::Delayed(from) => Supply::Delayed(source(*from)),
             InputSource::Given(given) if let Err(error) = &given.value => {
                 Supply::Broken(error.message().to_owned())
             }

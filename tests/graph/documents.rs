@@ -54,7 +54,10 @@ fn a_document_of_version_1_opens_whole() -> Result<(), Box<dyn std::error::Error
         ("10 20", Some(group), true)
     );
     assert_eq!(problems(&graph), ["the definition of `Reverb` is missing"]);
-    assert_eq!(serde_json::to_value(graph.to_document())?, text.parse::<Value>()?);
+    let (saved, stored) = (serde_json::to_value(graph.to_document())?, text.parse::<Value>()?);
+    for (key, value) in stored.as_object().unwrap().iter().filter(|it| it.0 != "version") {
+        assert_eq!(&saved[key], value, "{key}");
+    }
     Ok(())
 }
 
@@ -166,7 +169,7 @@ fn a_damaged_document_gets_a_clear_error() {
     let chain = json!([node("1-1", json!({})), node("2-1", wire("1-1")), node("3-1", wire("2-1"))]);
     let rows: Vec<_> = (0..20).map(|id| json!({ "id": format!("{id}-1"), "node": "Join", "inputs": { "clips[65535]": { "value": "1" } } })).collect();
     for (document, reason) in [
-        (json!({ "version": 2, "nodes": [] }), "needs a newer release"),
+        (json!({ "version": 3, "nodes": [] }), "needs a newer release"),
         (json!({ "version": 1, "nodes": [], "notes": 1 }), "unknown field `notes`"),
         (json!([]), "expected a Navi document"),
         (

@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::port::id::NodeId;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// A graph as data, for any serde format. Needs the `serde` feature.
 ///
@@ -57,6 +57,7 @@ pub enum Setting {
     Formula(String),
     Wire(String),
     Each(String),
+    Delayed(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -96,7 +97,7 @@ impl Serialize for Version {
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match u32::deserialize(deserializer)? {
-            VERSION => Ok(Self),
+            1..=VERSION => Ok(Self),
             0 => Err(de::Error::custom("no document has the version 0")),
             newer => Err(de::Error::custom(format_args!(
                 "this document has the version {newer}, and needs a newer release of Navi, since this one reads up to version {VERSION}"

@@ -203,10 +203,10 @@ impl Graph {
                 (_, Some(source)) if !is_output => {
                     self.apply(Step::Input(
                         address,
-                        if matches!(setting, Setting::Each(_)) {
-                            InputSource::Each(source)
-                        } else {
-                            InputSource::Wire(source)
+                        match setting {
+                            Setting::Each(_) => InputSource::Each(source),
+                            Setting::Delayed(_) => InputSource::Delayed(source),
+                            _ => InputSource::Wire(source),
                         },
                     ));
                     continue;
@@ -360,7 +360,7 @@ fn settings<'d>(
             for (key, setting) in settings.iter() {
                 let (port, slot) = drafts.nodes[node].place(key, is_output, true, renames);
                 let source = match setting {
-                    Setting::Wire(from) | Setting::Each(from) => {
+                    Setting::Wire(from) | Setting::Each(from) | Setting::Delayed(from) => {
                         Some(drafts.address(from, true, renames)?)
                     }
                     Setting::Value(_) | Setting::Formula(_) => None,

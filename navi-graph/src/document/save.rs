@@ -76,6 +76,7 @@ impl Graph {
                 InputSource::Given(given) => setting(given),
                 InputSource::Wire(source) => Setting::Wire(self.output_reference(*source)),
                 InputSource::Each(source) => Setting::Each(self.output_reference(*source)),
+                InputSource::Delayed(source) => Setting::Delayed(self.output_reference(*source)),
                 InputSource::Nothing | InputSource::Unwired(_) | InputSource::Slots(_) => {
                     return None;
                 }

@@ -62,5 +62,5 @@ macro_rules! written_either_way {
     };
 }
 
-written_either_way!(Setting: Value "value", Formula "formula", Wire "wire", Each "each");
+written_either_way!(Setting: Value "value", Formula "formula", Wire "wire", Each "each", Delayed "delayed");
 written_either_way!(SavedName: Input "input", Output "output", Unknown "unknown");

@@ -84,6 +84,7 @@ impl Graph {
                 }
                 InputSource::Wire(source) => copied(*source).map(InputSource::Wire),
                 InputSource::Each(source) => copied(*source).map(InputSource::Each),
+                InputSource::Delayed(source) => copied(*source).map(InputSource::Delayed),
                 InputSource::Nothing | InputSource::Unwired(_) | InputSource::Slots(_) => None,
             };
             input_source.into_iter().for_each(|input_source| {

@@ -4,6 +4,7 @@ pub mod batch;
 pub mod border;
 pub mod bypass;
 pub mod copy;
+pub mod delayed;
 pub mod for_each;
 pub mod formula;
 pub mod group;

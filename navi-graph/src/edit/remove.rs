@@ -23,6 +23,7 @@ impl Batch<'_> {
                 .at(index)
                 .wired_inputs()
                 .into_iter()
+                .chain(graph.delayed_consumers(index))
                 .for_each(|address| graph.put(address, InputSource::Nothing));
             for serial in graph.names.on_node(index) {
                 graph.perform(Step::Name(serial, None));

@@ -25,7 +25,7 @@ impl Graph {
     /// A variadic input has the form of its next slot. The states in `plan` stand in for those upstream.
     pub(crate) fn form_of(&self, input: PortAddress, plan: &TrialStates) -> Result<Form, Error> {
         let (node, port) = (self.at(input.node), input.port as usize);
-        let is_wired = node.input_source(input).source().is_some();
+        let is_wired = node.input_source(input).far_end().is_some();
         let input = match node.input_source(input) {
             InputSource::Slots(slots) => input.at(slots.len().min(u16::MAX.into())),
             _ => input,
@@ -85,7 +85,7 @@ impl Graph {
         }
         // A wire in place of an equal value changes nothing else.
         let node = self.at(input.node);
-        if new.source().is_some() != node.input_source(input).source().is_some()
+        if new.far_end().is_some() != node.input_source(input).far_end().is_some()
             && node.was_fed(input.port_index())
         {
             self.note_form(input, &TrialStates::default());

@@ -189,6 +189,7 @@ impl Graph {
             InputSource::Nothing | InputSource::Slots(_) | InputSource::Each(_) => {
                 InputValue::Nothing
             }
+            InputSource::Delayed(_) => InputValue::Open,
             InputSource::Unwired(unknown) => InputValue::Unwired(*unknown),
             InputSource::Given(given) => match &given.value {
                 Ok(value) if given.is_formula => InputValue::Formula(value),

@@ -3,6 +3,7 @@
 pub mod bypass;
 pub mod changes;
 pub mod control;
+pub mod delayed;
 pub mod for_each;
 pub mod form;
 pub mod inputs;

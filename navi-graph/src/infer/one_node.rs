@@ -2,9 +2,8 @@
 
 use std::mem;
 
-use navi_core::Type;
 use navi_core::{
-    Fit,
+    Fit, Type,
     internal::{
         base::budget::Metered,
         host::{
@@ -45,7 +44,8 @@ impl Node {
         let change = |port_index| {
             let (old, new) = (self.port_in(&before, port_index), self.port_in(state, port_index));
             let is_redrawn = !algebra::is_stored_alike(&old.value.set, &new.value.set)
-                || (old.fit, old.is_widened) != (new.fit, new.is_widened);
+                || (old.fit, old.is_widened, old.activity)
+                    != (new.fit, new.is_widened, new.activity);
             (is_redrawn || old.value.about != new.value.about).then_some((port_index, is_redrawn))
         };
         update.changed =
@@ -69,8 +69,22 @@ impl Node {
     ) -> Metered<Update> {
         let mut context = Context::new(definition::limits(&self.definition));
         context.namer = Namer::for_node(self.origin).for_cell(CELL);
+        let mut update = self.infer_items(node_inputs, is_lenient, state, &mut context)?;
+        if !node_inputs.graph.delayed.is_empty() {
+            self.judge_delayed(node_inputs, state, &mut context, &mut update)?;
+        }
+        Ok(update)
+    }
+
+    fn infer_items(
+        &self,
+        node_inputs: &GraphInputs<'_>,
+        is_lenient: bool,
+        state: &mut NodeState,
+        context: &mut Context,
+    ) -> Metered<Update> {
         let (lists, is_skipped) =
-            (self.lists(node_inputs, &mut context)?, node_inputs.graph.skips(self));
+            (self.lists(node_inputs, context)?, node_inputs.graph.skips(self));
         let for_one_item =
             node_inputs.for_items(&lists.items, is_skipped || lists.length.is_some());
         let mut update = self.placed().update(&for_one_item, Edited::ALL, is_lenient, state);
@@ -79,7 +93,7 @@ impl Node {
             update = Update::default();
             for output in 0..outputs {
                 state.ports[inputs + output] =
-                    self.pass_on(output, &for_one_item, state, &mut context, &mut update)?.into();
+                    self.pass_on(output, &for_one_item, state, context, &mut update)?.into();
             }
         }
         let Some(length) = &lists.length else { return Ok(update) };
@@ -88,11 +102,9 @@ impl Node {
             update.is_doubtful |= !mem::take(&mut update.faults).is_empty();
         }
         for (&(port_index, _), &fit) in lists.items.iter().zip(&lists.fits) {
-            let port = match port_index {
-                PortIndex::Slot(input, slot) => state.slots[input].get_mut(slot),
-                _ => port_index.input().map(|input| &mut state.ports[input]),
-            };
-            port.into_iter().for_each(|port| port.fit = port.fit.min(Some(fit)));
+            self.port_in_mut(state, port_index)
+                .into_iter()
+                .for_each(|port| port.fit = port.fit.min(Some(fit)));
         }
         for (output, port) in state.ports[inputs..].iter_mut().enumerate() {
             let list = context.some_list(port.value.set.clone(), length)?;

@@ -89,6 +89,16 @@ impl Graph {
         }
     }
 
+    /// Such a wire changes only a fit, so this goes round no cycle.
+    fn reach_delayed(&mut self, index: u32) {
+        if !self.delayed.is_empty() {
+            self.delayed_consumers(index)
+                .into_iter()
+                .filter(|it| it.node != index)
+                .for_each(|input| self.reach(input));
+        }
+    }
+
     fn mark_consumers(&mut self, index: u32, port: usize) {
         for at in 0..self.at(index).output_links[port].consumers.len() {
             self.reach(self.at(index).output_links[port].consumers[at]);
@@ -112,6 +122,7 @@ impl Graph {
         let node = self.at_mut(index);
         (node.state, node.edited) = (state, Edited::default());
         changes.add(self, self.at(index), iter::empty(), true);
+        self.reach_delayed(index);
     }
 
     fn infer(&mut self, index: u32, changes: &mut Changes) {
@@ -160,6 +171,9 @@ impl Graph {
             if let PortIndex::Output(port) = port_index {
                 self.mark_consumers(index, port);
             }
+        }
+        if is_new || update.changed.iter().any(|it| matches!(it.0, PortIndex::Output(_))) {
+            self.reach_delayed(index);
         }
         // An output of a bypassed group may pass on an input of this node.
         if let Some(group) = self.bypassed_around(index) {

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use navi_core::internal::infer::PortIndex;
 
 /// One end of a wire, by position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PortAddress {
     pub node: u32,
     pub port: u32,

@@ -2,7 +2,9 @@
 
 use navi_core::{
     Fit, NodeDefinition, Type,
-    internal::{host::node_definition::port_counts, infer::PortIndex},
+    internal::{
+        host::node_definition::port_counts, infer::PortIndex, program::node_code::Activity,
+    },
 };
 
 use crate::{
@@ -48,6 +50,7 @@ impl Graph {
         (0..port_counts(&node.definition).0).filter(move |&input| {
             let port = &node.definition.inputs()[input];
             node.input_sources[input].is_nothing()
+                && node.port(PortIndex::Input(input)).activity != Activity::Off
                 && match self.skips(node) {
                     true => {
                         (port.is_variadic() || port.is_required()) && self.is_passed_on(node, input)
@@ -93,11 +96,18 @@ impl Graph {
         Ok(self.at(address.node).port(address.port_index()).fit)
     }
 
+    /// Whether an input or a slot is in use. It is not while its `if` is certainly false, and a form can then
+    /// hide it. What is on it stays.
+    pub fn is_active(&self, input: Input<'_>) -> Result<bool, Error> {
+        let address = self.input_address(input)?;
+        Ok(self.at(address.node).port(address.port_index()).activity != Activity::Off)
+    }
+
     /// The output that is wired to an input, if one is. If that is inside another group, it is named by
     /// the group's port for it.
     pub fn source(&self, input: Input<'_>) -> Result<Option<Output<'_>>, Error> {
         let (asked, address) = (self.node(input.node())?.id.index, self.input_address(input)?);
-        Ok(self.at(address.node).input_source(address).source().map(|source| {
+        Ok(self.at(address.node).input_source(address).far_end().map(|source| {
             let port = self.seen_from_outside(
                 source.node,
                 PortIndex::Output(source.port as usize),
@@ -163,6 +173,12 @@ impl Graph {
     /// Whether [`set_bypassed`](Self::set_bypassed) has been switched on for this very node.
     pub fn is_bypassed(&self, node: NodeId) -> Result<bool, Error> {
         Ok(self.node(node)?.is_bypassed())
+    }
+
+    /// Whether the wire on an input is one from [`connect_delayed`](Self::connect_delayed).
+    pub fn is_delayed(&self, input: Input<'_>) -> Result<bool, Error> {
+        let address = self.input_address(input)?;
+        Ok(self.at(address.node).input_source(address).delayed().is_some())
     }
 
     /// Whether the wire on an input is one from [`connect_each`](Self::connect_each).

@@ -3,8 +3,7 @@
 use navi_core::{Fit, Type};
 
 use crate::{
-    explain::control::Control,
-    explain::{error::Error, problem::Problem},
+    explain::{control::Control, error::Error, problem::Problem},
     infer::inputs::{TrialStates, carried},
     port::name::{Input, Output},
     store::graph::Graph,
@@ -54,7 +53,7 @@ impl Graph {
     pub fn control(&self, input: Input<'_>) -> Result<Control, Error> {
         let address = self.input_address(input)?;
         let node = self.at(address.node);
-        if node.input_source(address).source().is_some() || node.is_stray(address.port_index()) {
+        if node.input_source(address).far_end().is_some() || node.is_stray(address.port_index()) {
             return Ok(Control::Pin);
         }
         Ok(node.control(address.port as usize, &self.form_of(address, &TrialStates::default())?))

@@ -14,7 +14,6 @@ use navi_core::{
     Type,
     internal::{infer::PortIndex, program::node_code::PortState, unknown::NamedValues},
 };
-
 use once_cell::sync::OnceCell;
 
 use crate::{
@@ -61,6 +60,8 @@ pub struct Graph {
     pub(crate) positions: HashMap<Key, u32>,
     /// Where a wired input is among the consumers of its source, if those are many.
     pub(crate) consumer_positions: HashMap<PortAddress, usize>,
+    /// Each delayed wire, as the index of its source and its input.
+    pub(crate) delayed: BTreeSet<(u32, PortAddress)>,
     pub(crate) issuer: Issuer,
     pub(crate) group_count: usize,
     /// The slots of all variadic inputs that have nothing on them, before one that has.
@@ -195,6 +196,12 @@ impl Graph {
                 .output_address(output)
                 .map(|address| (self.at(address.node), PortIndex::Output(address.port as usize)))?,
         })
+    }
+
+    /// The inputs that have a delayed wire from this node.
+    pub(crate) fn delayed_consumers(&self, index: u32) -> Vec<PortAddress> {
+        let first = (index, PortAddress { node: 0, port: 0, slot: None });
+        self.delayed.range(first..).take_while(|it| it.0 == index).map(|it| it.1).collect()
     }
 
     /// All nodes, also those in groups, in the order in which they were added.

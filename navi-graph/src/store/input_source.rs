@@ -43,6 +43,8 @@ pub(crate) enum InputSource {
     Wire(PortAddress),
     /// A wire from a list, for each item of which the node runs.
     Each(PortAddress),
+    /// A wire that carries the value of the run before. Ranks and borders know nothing of it.
+    Delayed(PortAddress),
     /// What a variadic input always has. The last has something on it.
     Slots(Box<[InputSource]>),
 }
@@ -55,6 +57,15 @@ impl InputSource {
 
     pub fn source(&self) -> Option<PortAddress> {
         if let Self::Wire(source) | Self::Each(source) = *self { Some(source) } else { None }
+    }
+
+    pub fn delayed(&self) -> Option<PortAddress> {
+        if let Self::Delayed(source) = *self { Some(source) } else { None }
+    }
+
+    /// The output at the other end of any sort of wire.
+    pub fn far_end(&self) -> Option<PortAddress> {
+        self.source().or(self.delayed())
     }
 
     pub fn is_nothing(&self) -> bool {

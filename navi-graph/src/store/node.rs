@@ -105,6 +105,17 @@ impl Node {
         }
     }
 
+    pub fn port_in_mut<'s>(
+        &self,
+        state: &'s mut NodeState,
+        input: PortIndex,
+    ) -> Option<&'s mut PortState> {
+        match input {
+            PortIndex::Slot(input, slot) => state.slots[input].get_mut(slot),
+            _ => input.input().map(|input| &mut state.ports[input]),
+        }
+    }
+
     pub fn parent(&self) -> Option<u32> {
         self.extra.as_ref()?.parent
     }
@@ -159,8 +170,9 @@ impl Node {
         input: PortAddress,
         input_source: InputSource,
     ) -> InputSource {
-        self.is_inferred_whole |= matches!(&input_source, InputSource::Each(_))
-            || matches!(&input_source, InputSource::Given(it) if it.value.is_err());
+        self.is_inferred_whole |=
+            matches!(&input_source, InputSource::Each(_) | InputSource::Delayed(_))
+                || matches!(&input_source, InputSource::Given(it) if it.value.is_err());
         match (&mut self.input_sources[input.port as usize], input.slot) {
             (InputSource::Slots(slots), Some(slot)) => {
                 Self::replace_slot(slots, slot.into(), input_source)
@@ -226,7 +238,7 @@ impl Node {
 
     /// The inputs at the far ends of all its wires: its own, and its consumers'.
     pub fn wired_inputs(&self) -> Vec<PortAddress> {
-        let own = self.inputs_with_sources().filter(|it| it.1.source().is_some());
+        let own = self.inputs_with_sources().filter(|it| it.1.far_end().is_some());
         own.map(|(address, _)| address).chain(self.consumers()).collect()
     }
 

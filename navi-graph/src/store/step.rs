@@ -154,7 +154,7 @@ impl Graph {
         input: PortAddress,
         input_source: InputSource,
     ) -> InputSource {
-        let new = input_source.source();
+        let (new, delayed) = (input_source.source(), input_source.delayed());
         self.touch(input.node, Edited::input(input.port as usize));
         let node = self.edited_node(input.node);
         let slots = |node: &Node| node.input_sources[input.port as usize].leaves().len();
@@ -166,6 +166,8 @@ impl Graph {
             self.free_input_slots = self.free_input_slots + gained - before - usize::from(is_used);
         }
 
+        earlier.delayed().map(|old| self.delayed.remove(&(old.node, input)));
+        self.delayed.extend(delayed.map(|new| (new.node, input)));
         if let Some(old) = earlier.source() {
             self.unwire(old, input);
         }
