@@ -30,8 +30,8 @@ pub mod graph {
 #[doc = include_str!("../docs/running.md")]
 pub mod run {
     pub use navi_run::{
-        Call, Canceller, Event, Failure, FailureKind, NodeFn, NodeTest, Progress, Results, Runner,
-        State, Value,
+        Call, Canceller, Event, Failure, FailureKind, Items, NodeFn, NodeTest, Progress, Results,
+        Runner, State, Value,
     };
 }
 

@@ -1,12 +1,11 @@
 //! Keeps results between runs.
 //!
-//! A node has a version, which changes when its definition, its values or the version of a source does.
-//! So what an edit reaches is known without running anything, and without keeping any value.
+//! A result is filed under what went into it. A number, a text or an enum counts by its value, and anything
+//! else by the *version* of the result that it is a part of. So a result is found without the values that
+//! it was made from.
 
 use std::{
     any::{Any, TypeId},
-    mem,
-    ops::Range,
     sync::Arc,
 };
 
@@ -14,48 +13,48 @@ use ahash::HashMap;
 use navi_core::{
     NodeDefinition, Type,
     internal::{
+        host::node_definition::identity,
         infer::PortIndex,
         types::{algebra, number::integer::as_integer},
     },
 };
-use navi_graph::{
-    NodeId,
-    plan::{Plan, Source, Supply, Task},
+use navi_graph::NodeId;
+use smallvec::SmallVec;
+
+use crate::{
+    bind::value::{Content, Value},
+    stream::Outputs,
 };
-use once_cell::unsync::Lazy;
 
-use crate::bind::value::{Content, Value};
-
-/// A node's value for each output. One that was only passed on item by item is not there.
-pub(crate) type Outputs = Arc<[Option<Value>]>;
+/// So many earlier results of one node are kept at most.
+const MOST_EARLIER: usize = 64;
+/// What a value that nobody has weighed counts as, once it is only an earlier result: a picture of 4096 by 4096.
+const UNWEIGHED: usize = 64 << 20;
 
 pub(crate) type Weigher = Box<dyn Fn(&dyn Any) -> usize + Send + Sync>;
 
-pub(crate) struct Cache {
-    /// One for each task of the last plan, unless some have been forgotten since.
-    memos: Vec<Memo>,
-    causes: Vec<(PortIndex, Cause)>,
-    last_version: u64,
-    runs: u64,
-    pub limit: usize,
-    pub weighers: HashMap<TypeId, Weigher>,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Owner {
+    Node(NodeId),
+    /// All nodes of a definition.
+    Shared(usize),
 }
 
-struct Memo {
-    node: NodeId,
-    definition: NodeDefinition,
-    bypass: Option<Vec<Option<PortIndex>>>,
-    /// In [`Cache::causes`].
-    causes: Range<usize>,
-    version: u64,
-    /// With their size, and the run that last had a use for them.
-    outputs: Option<(Outputs, usize, u64)>,
+#[derive(Clone, PartialEq)]
+pub(crate) struct Key {
+    pub owner: Owner,
+    pub definition: NodeDefinition,
+    pub bypass: Option<Vec<Option<PortIndex>>>,
+    pub causes: SmallVec<[(PortIndex, Cause); 2]>,
 }
 
-enum Cause {
+#[derive(Clone)]
+pub(crate) enum Cause {
     Value(Type),
-    /// A source's version, its port, and whether the wire is for each item.
-    Wire(u64, usize, bool),
+    /// A version, an output of that, and whether the wire is for each item.
+    Made(u64, usize, bool),
+    Off,
+    /// It equals nothing.
     Broken,
 }
 
@@ -63,9 +62,10 @@ impl PartialEq for Cause {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Value(a), Self::Value(b)) => is_same(a, b),
-            (&Self::Wire(a, a_port, a_each), &Self::Wire(b, b_port, b_each)) => {
+            (&Self::Made(a, a_port, a_each), &Self::Made(b, b_port, b_each)) => {
                 (a, a_port, a_each) == (b, b_port, b_each)
             }
+            (Self::Off, Self::Off) => true,
             _ => false,
         }
     }
@@ -79,115 +79,176 @@ fn is_same(a: &Type, b: &Type) -> bool {
     algebra::is_stored_alike(a, b) && as_integer(a) == as_integer(b) && are_items_same()
 }
 
-fn has_side_effects(task: &Task) -> bool {
-    task.bypass.is_none()
-        && task.definition.meta("cache").and_then(|it| it.as_bool()) == Some(false)
+/// What the nodes downstream go by. It outlives the values.
+#[derive(Clone)]
+pub(crate) struct Identity {
+    version: u64,
+    /// The outputs that their types say all about.
+    plain: SmallVec<[Option<Type>; 1]>,
+}
+
+impl Identity {
+    pub fn knowing(mut self, outputs: &[Option<Value>]) -> Self {
+        let plain = |value: &Option<Value>| {
+            value
+                .as_ref()
+                .filter(|it| matches!(it.content, Content::Plain))
+                .map(|it| it.navi_type().clone())
+        };
+        self.plain = outputs.iter().map(plain).collect();
+        self
+    }
+
+    pub fn cause(&self, port: usize, is_each: bool) -> Cause {
+        let plain = self.plain.get(port).cloned().flatten().filter(|_| !is_each);
+        plain.map_or(Cause::Made(self.version, port, is_each), Cause::Value)
+    }
+}
+
+/// The values of a result. Some items may have failed, if the node runs for each.
+#[derive(Clone)]
+pub(crate) struct Kept {
+    pub outputs: Outputs,
+    pub failed_items: Option<Arc<[usize]>>,
+}
+
+struct Entry {
+    key: Key,
+    identity: Identity,
+    kept: Option<Kept>,
+    /// Those of its values, and the number of those that nobody has weighed.
+    bytes: usize,
+    unweighed: usize,
+    /// The last run that had a use for its values, and the last in which it was its node's latest result.
+    used: u64,
+    latest: u64,
+}
+
+pub(crate) struct Cache {
+    /// The latest result of each owner is the last.
+    entries: HashMap<Owner, SmallVec<[Entry; 1]>>,
+    last_version: u64,
+    runs: u64,
+    pub limit: usize,
+    pub weighers: HashMap<TypeId, Weigher>,
 }
 
 impl Cache {
     pub fn new(limit: usize) -> Self {
         Self {
-            memos: Vec::new(),
-            causes: Vec::new(),
+            entries: HashMap::default(),
             last_version: 0,
-            runs: 0,
+            runs: 1,
             limit,
             weighers: HashMap::default(),
         }
     }
 
-    pub fn forget(&mut self, is_outdated: impl Fn(NodeId) -> bool) {
-        self.memos.retain(|memo| !is_outdated(memo.node));
+    pub fn clear(&mut self) {
+        self.entries.clear();
     }
 
-    /// For each task, what it gave when it last ran, if that still holds.
-    pub fn recall(&mut self, plan: &Plan) -> Vec<Option<Outputs>> {
-        let earlier = mem::replace(&mut self.memos, Vec::with_capacity(plan.tasks.len()));
-        let supplies = plan.tasks.iter().map(|task| task.supplies.len()).sum();
-        let earlier_causes = mem::replace(&mut self.causes, Vec::with_capacity(supplies));
-        // Most edits leave each task where it was.
-        let by_node =
-            Lazy::new(|| earlier.iter().map(|it| (it.node, it)).collect::<HashMap<_, _>>());
+    /// Drops the results of a node, and those that it shares with the others of a definition.
+    pub fn forget(&mut self, node: NodeId, definition: Option<&NodeDefinition>) {
+        self.entries.remove(&Owner::Node(node));
+        definition.map(|it| self.entries.remove(&Owner::Shared(identity(it))));
+    }
+
+    pub fn new_identity(&mut self) -> Identity {
+        self.last_version += 1;
+        Identity { version: self.last_version, plain: SmallVec::new() }
+    }
+
+    pub fn find(&self, key: &Key) -> Option<(Identity, Option<Kept>)> {
+        let entry = self.entries.get(&key.owner)?.iter().rfind(|it| it.key == *key)?;
+        Some((entry.identity.clone(), entry.kept.clone()))
+    }
+
+    /// Makes this its node's latest result. Without new values, any that it has stay.
+    pub fn keep(&mut self, key: Key, identity: Identity, kept: Option<Kept>) {
+        let (mut bytes, mut unweighed) = (0, 0);
+        kept.iter()
+            .flat_map(|it| it.outputs.iter().flatten())
+            .for_each(|it| self.weigh(it, &mut bytes, &mut unweighed));
+        let all = self.entries.entry(key.owner).or_default();
+        let earlier = all.iter().rposition(|it| it.key == key).map(|at| all.remove(at));
+        if all.len() > MOST_EARLIER {
+            all.remove(0);
+        }
+        all.push(
+            match earlier.filter(|it| kept.is_none() && it.identity.version == identity.version) {
+                Some(earlier) => Entry { latest: self.runs, ..earlier },
+                None => Entry {
+                    key,
+                    identity,
+                    kept,
+                    bytes,
+                    unweighed,
+                    used: self.runs,
+                    latest: self.runs,
+                },
+            },
+        );
+    }
+
+    /// Ends a run. `idle` are the nodes of its graph that it had no use for, whose latest results stay so.
+    pub fn trim(&mut self, idle: impl Iterator<Item = NodeId>) {
+        let now = self.runs;
         self.runs += 1;
-        for (position, task) in plan.tasks.iter().enumerate() {
-            let causes = self.note_causes(task);
-            let in_place = earlier.get(position).filter(|it| it.node == task.id);
-            let still_true = in_place.or_else(|| by_node.get(&task.id).copied()).filter(|it| {
-                it.definition == task.definition
-                    && it.bypass == task.bypass
-                    && earlier_causes[it.causes.clone()] == self.causes[causes.clone()]
-                    && !has_side_effects(task)
-            });
-            self.last_version += u64::from(still_true.is_none());
-            self.memos.push(Memo {
-                node: task.id,
-                definition: task.definition.clone(),
-                bypass: task.bypass.clone(),
-                causes,
-                version: still_true.map_or(self.last_version, |it| it.version),
-                outputs: still_true.and_then(|it| it.outputs.clone()),
-            });
+        for node in idle {
+            self.entries
+                .get_mut(&Owner::Node(node))
+                .and_then(|all| all.last_mut())
+                .into_iter()
+                .for_each(|it| it.latest = now);
         }
-        self.memos.iter().map(|memo| Some(Arc::clone(&memo.outputs.as_ref()?.0))).collect()
-    }
-
-    /// The task's sources must have their memos.
-    fn note_causes(&mut self, task: &Task) -> Range<usize> {
-        let wire =
-            |from: &Source, is_each| Cause::Wire(self.memos[from.task].version, from.port, is_each);
-        let cause = |supply: &Supply| match supply {
-            Supply::Value(value) => Cause::Value(value.clone()),
-            Supply::Wire(source) => wire(source, false),
-            Supply::Each(source) => wire(source, true),
-            Supply::Broken(_) | Supply::Missing(_) => Cause::Broken,
+        let weight = |entry: &Entry| match entry.latest == now {
+            true => entry.bytes,
+            false => {
+                size_of::<Entry>()
+                    + entry.bytes
+                    + entry.unweighed.saturating_mul(UNWEIGHED).min(usize::MAX / 2)
+            }
         };
-        let first = self.causes.len();
-        self.causes
-            .extend(task.supplies.iter().map(|(port_index, supply)| (*port_index, cause(supply))));
-        first..self.causes.len()
-    }
-
-    /// Keeps what this run has used, by the positions of the tasks that were just recalled. Drops what
-    /// was used longest ago until the rest fits.
-    pub fn keep<'o>(&mut self, used: impl Iterator<Item = (usize, &'o Outputs)>) {
-        for (task, outputs) in used {
-            let bytes = outputs.iter().flatten().map(|value| self.weigh(value)).sum();
-            self.memos[task].outputs = Some((Arc::clone(outputs), bytes, self.runs));
-        }
-        let mut total: usize =
-            self.memos.iter().filter_map(|memo| Some(memo.outputs.as_ref()?.1)).sum();
-        if total <= self.limit {
+        let mut total =
+            self.entries.values().flatten().map(weight).fold(0, |sum: u128, it| sum + it as u128);
+        if total <= self.limit as u128 {
             return;
         }
-        let mut kept: Vec<_> = self
-            .memos
-            .iter_mut()
-            .filter(|memo| memo.outputs.as_ref().is_some_and(|it| it.1 > 0))
-            .collect();
+        let mut all: Vec<_> = self.entries.values_mut().flatten().collect();
         // What could never fit goes first, so that it takes nothing else with it.
-        kept.sort_by_key(|memo| {
-            memo.outputs.as_ref().map(|it| (it.1 <= self.limit, it.2, memo.version))
+        all.sort_by_key(|it| {
+            (weight(it) <= self.limit, it.latest == now, it.used, it.identity.version)
         });
-        for memo in kept {
-            if total > self.limit {
-                total -= memo.outputs.take().map_or(0, |it| it.1);
+        for entry in all {
+            if total > self.limit as u128 && weight(entry) > 0 {
+                total -= weight(entry) as u128;
+                (entry.kept, entry.bytes, entry.unweighed) = (None, 0, 0);
+                entry.used = if entry.latest == now { entry.used } else { 0 };
             }
         }
+        self.entries.retain(|_, all| {
+            all.retain(|it| it.used > 0);
+            !all.is_empty()
+        });
     }
 
-    fn weigh(&self, value: &Value) -> usize {
-        size_of::<Value>()
-            + match &value.content {
-                Content::Host(host) => {
-                    let host: &dyn Any = &**host;
-                    size_of_val(host)
-                        + self.weighers.get(&host.type_id()).map_or(0, |weigh| weigh(host))
-                }
-                Content::List(items) => items.iter().map(|item| self.weigh(item)).sum(),
-                Content::Numbers(numbers) => numbers.bytes(),
-                Content::Plain | Content::Failed(_) => {
-                    value.navi_type().as_str().map_or(0, str::len)
-                }
+    fn weigh(&self, value: &Value, bytes: &mut usize, unweighed: &mut usize) {
+        *bytes += size_of::<Value>();
+        match &value.content {
+            Content::Host(host) => {
+                let host: &dyn Any = &**host;
+                let weigher = self.weighers.get(&host.type_id());
+                *bytes += size_of_val(host) + weigher.map_or(0, |weigh| weigh(host));
+                *unweighed += usize::from(weigher.is_none());
             }
+            Content::List(items) => {
+                items.iter().for_each(|item| self.weigh(item, bytes, unweighed))
+            }
+            Content::Numbers(numbers) => *bytes += numbers.bytes(),
+            Content::Plain | Content::Failed(_) | Content::Stream(_) => {
+                *bytes += value.navi_type().as_str().map_or(0, str::len)
+            }
+        }
     }
 }

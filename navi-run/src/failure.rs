@@ -42,6 +42,7 @@ pub enum FailureKind {
 }
 
 /// A failure that does not know its node yet.
+#[derive(Clone)]
 pub struct Reason(pub(crate) FailureKind, pub(crate) String);
 
 impl FailureKind {
@@ -58,6 +59,16 @@ impl Failure {
         reason: Reason,
     ) -> Self {
         Self(Arc::new(Details { node, title: title.to_owned(), item, reason }))
+    }
+
+    /// One that arises where its node is not known, as in a stream. See [`placed`](Self::placed).
+    pub(crate) fn without_node(reason: Reason) -> Self {
+        Self::new(None, "", None, reason)
+    }
+
+    /// The failure itself if it has a node already, or else its reason.
+    pub(crate) fn placed(self) -> Result<Self, Reason> {
+        if self.0.title.is_empty() { Err(self.0.reason.clone()) } else { Ok(self) }
     }
 
     /// What sort of failure it is.
@@ -83,6 +94,9 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.title.is_empty() {
+            return f.write_str(self.message());
+        }
         write!(f, "`{}`", self.0.title)?;
         self.item().map_or(Ok(()), |item| write!(f, ", item {item}"))?;
         write!(f, ": {}", self.message())

@@ -5,7 +5,11 @@
 pub mod bind;
 mod cache;
 mod call;
+mod executor;
 mod failure;
+mod lock;
+mod single;
+mod stream;
 
 mod job;
 mod node_test;
@@ -16,11 +20,12 @@ mod runner;
 pub use bind::{
     argument::State,
     function::NodeFn,
+    items::Items,
     value::{Typed, TypedAs, Value},
 };
-pub use call::Call;
 pub use failure::{Failure, FailureKind};
 pub use node_test::NodeTest;
 pub use progress::{Canceller, Event, Progress};
 pub use results::Results;
 pub use runner::Runner;
+pub use single::Call;

@@ -13,15 +13,15 @@ use navi_core::{
 };
 
 use crate::{
-    progress::{Canceller, Progress},
     bind::{
         argument::States,
         function::{Bound, NodeFn},
         output::IntoValue,
         value::Value,
     },
-    call::{self, given::Given},
+    call,
     failure::{Failure, FailureKind, Reason},
+    progress::Canceller,
 };
 
 /// So many inputs are drawn in order, and as many at random.
@@ -186,9 +186,13 @@ impl NodeTest {
                 }
             }
         }
-        let (given, progress) =
-            (Given::new(definition, &mut values), Progress::new(&Canceller::default(), None));
-        match call::call(definition, self.function.as_ref(), &given, &progress, &self.states) {
+        match call::call_here(
+            definition,
+            self.function.as_ref(),
+            values,
+            &self.states,
+            &Canceller::default(),
+        ) {
             Ok(_) => Trial::Passed,
             Err(Reason(
                 FailureKind::Refused | FailureKind::MissingInput | FailureKind::Failed,

@@ -1,16 +1,17 @@
 //! What passes between a run and the host while it lasts.
 
 use std::{
-    fmt,
+    fmt, mem,
     sync::{
-        Arc,
+        Arc, Mutex, Weak,
         atomic::{AtomicBool, Ordering::Relaxed},
     },
+    task::Waker,
 };
 
 use navi_graph::NodeId;
 
-use crate::failure::Failure;
+use crate::{failure::Failure, lock::lock};
 
 /// Something that happens in a run. A node whose result was kept has none.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +19,8 @@ use crate::failure::Failure;
 pub enum Event<'a> {
     /// A node starts.
     Started(NodeId),
-    /// A node has done this share of its work or of its items, from 0 to 1.
+    /// A node has done this share of its work or of its items, from 0 to 1. A stream of unknown length
+    /// has no share.
     Progress(NodeId, f64),
     /// A node or one of its items has failed.
     Failed(&'a Failure),
@@ -30,16 +32,32 @@ pub(crate) type Listener = Arc<dyn Fn(Event<'_>) + Send + Sync>;
 
 /// Cancels one run, from any thread. See [`Runner::canceller`](crate::Runner::canceller).
 #[derive(Clone, Debug, Default)]
-pub struct Canceller(Arc<AtomicBool>);
+pub struct Canceller(Arc<Cancellation>);
+
+#[derive(Debug, Default)]
+struct Cancellation {
+    is_cancelled: AtomicBool,
+    watchers: Mutex<Vec<Weak<Waker>>>,
+}
 
 impl Canceller {
     /// No further node or item starts, and a running one sees it through [`Progress::is_cancelled`].
     pub fn cancel(&self) {
-        self.0.store(true, Relaxed);
+        self.0.is_cancelled.store(true, Relaxed);
+        let watchers = mem::take(&mut *lock(&self.0.watchers));
+        watchers.iter().filter_map(Weak::upgrade).for_each(|it| it.wake_by_ref());
+    }
+
+    /// Holds for as long as the result is kept.
+    pub(crate) fn wake_on_cancel(&self, waker: &Waker) -> Arc<Waker> {
+        let (waker, mut watchers) = (Arc::new(waker.clone()), lock(&self.0.watchers));
+        watchers.retain(|it| it.strong_count() > 0);
+        watchers.push(Arc::downgrade(&waker));
+        waker
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {
-        self.0.load(Relaxed)
+        self.0.is_cancelled.load(Relaxed)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a run has given.
 
-use std::{any::type_name, fmt};
+use std::{any::type_name, fmt, sync::Arc};
 
 use ahash::HashMap;
 use navi_core::internal::types::brief;
@@ -13,31 +13,30 @@ use once_cell::sync::OnceCell;
 use crate::{
     bind::{argument::Fetch, value::Value},
     failure::{Failure, FailureKind},
-    job::{Outcome, whole},
+    job::Outcome,
 };
 
 /// The values and the failures of one run. It borrows nothing, so it can go to another thread.
 pub struct Results {
     pub(crate) index: Index,
-    pub(crate) outcomes: Vec<OnceCell<Outcome>>,
-    pub(crate) nodes_run: usize,
+    pub(crate) outcomes: Vec<Option<Outcome>>,
     pub(crate) was_cancelled: bool,
 }
 
 /// A plan, and the means to find an output in it.
 pub(crate) struct Index {
-    pub plan: Plan,
+    pub plan: Arc<Plan>,
     /// The position of each task, and after those, of each group.
     positions: OnceCell<HashMap<NodeId, usize>>,
 }
 
 impl Index {
     pub fn new(graph: &Graph) -> Self {
-        Self { plan: plan::plan(graph), positions: OnceCell::new() }
+        Self { plan: Arc::new(plan::plan(graph)), positions: OnceCell::new() }
     }
 
     pub fn find(&self, output: Output<'_>) -> Option<Source> {
-        let Plan { tasks, groups, .. } = &self.plan;
+        let Plan { tasks, groups, .. } = &*self.plan;
         let positions = self.positions.get_or_init(|| {
             tasks.iter().map(|it| it.id).chain(groups.iter().map(|it| it.0)).zip(0..).collect()
         });
@@ -68,7 +67,7 @@ fn fetch<'v, T: Fetch>(output: Output<'_>, value: &'v Value) -> Result<T::Fetche
             format!("`{}` cannot be read as `{}`", brief(value.navi_type()), type_name::<T>()),
         )
     };
-    whole(value)?.get::<T>().ok_or_else(refusal)
+    value.whole()?.get::<T>().ok_or_else(refusal)
 }
 
 impl Results {
@@ -104,7 +103,7 @@ impl Results {
             .find(output)
             .ok_or_else(|| unavailable(output, "the graph has no such output".to_owned()))?;
         let outputs = self.outcomes[source.task]
-            .get()
+            .as_ref()
             .map(|it| it.outputs.as_ref().map_err(Failure::clone))
             .transpose()?;
         let reason = "this run has no value for it; ask for it with `run_for`";
@@ -116,7 +115,7 @@ impl Results {
     /// Each node and item that failed, upstream ones first. Those that only lacked a result of these
     /// are not listed, nor is a cancellation.
     pub fn failures(&self) -> impl Iterator<Item = &Failure> {
-        self.outcomes.iter().filter_map(OnceCell::get).flat_map(|outcome| &outcome.failures)
+        self.outcomes.iter().flatten().flat_map(|outcome| &outcome.failures)
     }
 
     /// Whether the run was cancelled before it was over.
@@ -126,7 +125,7 @@ impl Results {
 
     /// How many nodes were needed and had no result from an earlier run.
     pub fn nodes_run(&self) -> usize {
-        self.nodes_run
+        self.outcomes.iter().flatten().filter(|it| it.has_run).count()
     }
 
     /// Narrows each output in the graph to the type of its real value, until an edit reaches it.
@@ -136,9 +135,9 @@ impl Results {
     /// started, or is another one, nothing happens.
     pub fn narrow(&self, graph: &mut Graph) -> Changes {
         let outcomes = self.index.plan.tasks.iter().zip(&self.outcomes);
-        let failed = outcomes.clone().filter(|it| it.1.get().is_some_and(|it| !it.is_whole));
+        let failed = outcomes.clone().filter(|it| it.1.as_ref().is_some_and(|it| !it.is_whole));
         let whole = outcomes.filter_map(|(task, it)| {
-            Some((task, it.get().filter(|it| it.is_whole)?.outputs.as_ref().ok()?))
+            Some((task, it.as_ref().filter(|it| it.is_whole)?.outputs.as_ref().ok()?))
         });
         let real = whole.flat_map(|(task, values)| {
             values
@@ -154,7 +153,7 @@ impl fmt::Debug for Results {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let failures: Vec<_> = self.failures().collect();
         f.debug_struct("Results")
-            .field("nodes_run", &self.nodes_run)
+            .field("nodes_run", &self.nodes_run())
             .field("failures", &failures)
             .finish_non_exhaustive()
     }

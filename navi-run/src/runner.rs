@@ -3,29 +3,30 @@
 use std::{
     any::{Any, TypeId},
     fmt, mem,
-    sync::Arc,
+    sync::{Arc, Mutex},
 };
 
 use ahash::HashMap;
 use navi_graph::{Graph, NodeId, Output};
-use once_cell::sync::OnceCell;
 
 use crate::{
     bind::{argument::States, function::NodeFn},
     cache::Cache,
-    job::{Host, Job, Outcome, Schedule, Threads},
+    job::{Carried, Host, Job},
+    lock::lock,
     progress::{Canceller, Event},
     results::{Index, Results},
 };
 
-/// Runs graphs, and keeps their results so that the next run does only what an edit has reached.
+/// Runs graphs, and keeps their results so that a run does only what is new.
 ///
 /// A node's function must give the same result for the same inputs. One that reads or writes
 /// anything else has `#[meta(cache = false)]`, or is [invalidated](Self::invalidate) by the host.
 pub struct Runner {
-    host: Host,
-    cache: Cache,
+    host: Arc<Host>,
+    cache: Arc<Mutex<Cache>>,
     canceller: Canceller,
+    carried: Carried,
     /// Only the next graph says which nodes are in these.
     invalid: Vec<NodeId>,
 }
@@ -39,8 +40,9 @@ impl Default for Runner {
             is_parallel: true,
         };
         Self {
-            host,
-            cache: Cache::new(1 << 30),
+            host: Arc::new(host),
+            cache: Arc::new(Mutex::new(Cache::new(1 << 30))),
+            carried: Carried::default(),
             canceller: Canceller::default(),
             invalid: Vec::new(),
         }
@@ -57,21 +59,22 @@ impl Runner {
     /// Runs everything on the calling thread, and starts no other.
     #[must_use]
     pub fn single_threaded(mut self) -> Self {
-        self.host.is_parallel = false;
+        Arc::make_mut(&mut self.host).is_parallel = false;
         self
     }
 
     /// Keeps at most this many bytes of results between runs. See [`weigh`](Self::weigh).
     #[must_use]
-    pub fn memory_limit(mut self, bytes: usize) -> Self {
-        self.cache.limit = bytes;
+    pub fn memory_limit(self, bytes: usize) -> Self {
+        lock(&self.cache).limit = bytes;
         self
     }
 
-    /// Says how many bytes a value holds on the heap. Without this, only its own size counts.
+    /// Says how many bytes a value holds on the heap. Without this, a node's latest result counts
+    /// with only its own size, and an earlier one as 64 MiB.
     #[must_use]
-    pub fn weigh<T: Any>(mut self, bytes: impl Fn(&T) -> usize + Send + Sync + 'static) -> Self {
-        self.cache.weighers.insert(
+    pub fn weigh<T: Any>(self, bytes: impl Fn(&T) -> usize + Send + Sync + 'static) -> Self {
+        lock(&self.cache).weighers.insert(
             TypeId::of::<T>(),
             Box::new(move |value| value.downcast_ref().map_or(0, &bytes)),
         );
@@ -81,16 +84,16 @@ impl Runner {
     /// Has this for each parameter of the type [`State<T>`](crate::State). All results are dropped.
     #[must_use]
     pub fn state<T: Any + Send + Sync>(mut self, state: T) -> Self {
-        self.host.states.retain(|it| !it.is::<T>());
-        self.host.states.push(Arc::new(state));
-        self.cache.forget(|_| true);
+        Arc::make_mut(&mut self.host).states.retain(|it| !it.is::<T>());
+        Arc::make_mut(&mut self.host).states.push(Arc::new(state));
+        lock(&self.cache).clear();
         self
     }
 
     /// Calls this for each event, on the thread where it happens.
     #[must_use]
     pub fn on_event(mut self, listener: impl Fn(Event<'_>) + Send + Sync + 'static) -> Self {
-        self.host.listener = Some(Arc::new(listener));
+        Arc::make_mut(&mut self.host).listener = Some(Arc::new(listener));
         self
     }
 
@@ -98,8 +101,10 @@ impl Runner {
     /// results are dropped. If it does not suit a node's ports, that is a failure of the node.
     #[must_use]
     pub fn bind<Signature>(mut self, node: &str, function: impl NodeFn<Signature>) -> Self {
-        self.host.functions.insert(node.to_owned(), function.into_bound());
-        self.cache.forget(|_| true);
+        Arc::make_mut(&mut self.host)
+            .functions
+            .insert(node.to_owned(), Arc::new(function.into_bound()));
+        lock(&self.cache).clear();
         self
     }
 
@@ -113,7 +118,13 @@ impl Runner {
         self.invalid.push(node);
     }
 
-    /// Runs every node. Of a chain that runs for each item, only the last nodes' lists are kept.
+    /// Has each delayed wire start over with its input's default.
+    pub fn reset(&mut self) {
+        self.carried.clear();
+    }
+
+    /// Runs every node, but for those that only inputs which are off need. A list that is only read item by
+    /// item is not kept.
     pub fn run(&mut self, graph: &Graph) -> Results {
         self.run_with(graph, None)
     }
@@ -123,46 +134,69 @@ impl Runner {
         self.run_with(graph, Some(outputs))
     }
 
+    /// Like [`run`](Self::run), for any executor. That polls the futures of async nodes, while the others run
+    /// on threads. Dropping the future cancels the run.
+    ///
+    /// A [`single_threaded`](Self::single_threaded) runner does all its work when it is polled, a node at a time.
+    pub async fn run_async(&mut self, graph: &Graph) -> Results {
+        let mut run = self.start(graph, None);
+        run.job.executor.run_async().await;
+        run.results()
+    }
+
     fn run_with(&mut self, graph: &Graph, outputs: Option<&[Output<'_>]>) -> Results {
-        let invalid = mem::take(&mut self.invalid);
-        if !invalid.is_empty() {
-            let around = |node| std::iter::successors(Some(node), |&it| graph.parent(it).ok()?);
-            self.cache.forget(|node| around(node).any(|it| invalid.contains(&it)));
+        let mut run = self.start(graph, outputs);
+        run.job.executor.run(run.job.has_async_nodes());
+        run.results()
+    }
+
+    fn start(&mut self, graph: &Graph, outputs: Option<&[Output<'_>]>) -> Run<'_> {
+        let (index, invalid) = (Index::new(graph), mem::take(&mut self.invalid));
+        let around = |node| std::iter::successors(Some(node), |&it| graph.parent(it).ok()?);
+        for task in
+            index.plan.tasks.iter().filter(|task| {
+                !invalid.is_empty() && around(task.id).any(|it| invalid.contains(&it))
+            })
+        {
+            lock(&self.cache).forget(task.id, Some(&task.definition));
         }
-        let index = Index::new(graph);
+        invalid.into_iter().for_each(|node| lock(&self.cache).forget(node, None));
         let targets: Option<Vec<_>> =
             outputs.map(|outputs| outputs.iter().filter_map(|&it| index.find(it)).collect());
-        let kept = self.cache.recall(&index.plan);
-        let schedule = Schedule::new(&index.plan, &kept, targets.as_deref());
-        let known = kept.into_iter().zip(&schedule.unit_of).map(|(kept, unit)| {
-            match kept.filter(|_| unit.is_none()) {
-                Some(outputs) => OnceCell::with_value(Outcome {
-                    outputs: Ok(outputs),
-                    failures: Vec::new(),
-                    is_whole: true,
-                }),
-                None => OnceCell::new(),
-            }
-        });
-        let job = Job {
-            plan: &index.plan,
-            schedule: &schedule,
-            host: &self.host,
-            canceller: mem::take(&mut self.canceller),
-            threads: Threads::new(self.host.is_parallel),
-            outcomes: known.collect(),
-        };
-        job.run();
-        let Job { outcomes, canceller, .. } = job;
-        let used = (0..outcomes.len()).filter(|&task| schedule.uses(task));
-        self.cache.keep(used.filter_map(|task| {
-            Some((task, outcomes[task].get().filter(|it| it.is_whole)?.outputs.as_ref().ok()?))
-        }));
-        Results {
-            nodes_run: schedule.unit_of.iter().flatten().count(),
-            was_cancelled: canceller.is_cancelled(),
-            index,
-            outcomes,
+        let job = Job::start(
+            &index.plan,
+            targets.as_deref(),
+            &self.host,
+            &self.cache,
+            self.carried.clone(),
+            mem::take(&mut self.canceller),
+        );
+        Run { runner: self, job, index: Some(index) }
+    }
+}
+
+/// A run that is under way.
+struct Run<'r> {
+    runner: &'r mut Runner,
+    job: Arc<Job>,
+    index: Option<Index>,
+}
+
+impl Run<'_> {
+    fn results(&mut self) -> Results {
+        let outcomes = self.job.conclude();
+        self.runner.carried = self.job.carry_on(&outcomes);
+        let index = self.index.take().expect("a run has its results once");
+        Results { index, outcomes, was_cancelled: self.job.executor.canceller.is_cancelled() }
+    }
+}
+
+/// What is done by then is kept.
+impl Drop for Run<'_> {
+    fn drop(&mut self) {
+        if self.index.is_some() {
+            self.job.executor.abandon();
+            self.job.conclude();
         }
     }
 }

@@ -29,10 +29,17 @@ pub(crate) type States = Vec<Arc<dyn Any + Send + Sync>>;
 
 /// What one call may borrow, beside its inputs.
 pub struct Frame<'a> {
-    pub(crate) progress: &'a Progress,
-    pub(crate) states: &'a States,
+    pub(crate) progress: Option<&'a Progress>,
+    pub(crate) states: &'a [Arc<dyn Any + Send + Sync>],
     /// Holds the slices.
     pub(crate) arena: Arena,
+}
+
+impl Frame<'_> {
+    /// For reading the items of a stream.
+    pub(super) fn without_host() -> Self {
+        Self { progress: None, states: &[], arena: Arena::new() }
+    }
 }
 
 /// Something of the host's, such as a cache of files or a GPU. A node's function gets it by taking
@@ -71,6 +78,7 @@ pub trait Argument<Way = Own> {
     const IS_INPUT: bool = true;
     /// Whether reading it rounds to an `f32`.
     const IS_COARSE: bool = false;
+    const IS_STREAM: bool = false;
 
     /// The value with a Rust one for each `Typed` struct that the graph has given, if it has any.
     fn rebuilt(_: &Value) -> Result<Option<Value>, Why> {
@@ -245,6 +253,7 @@ arguments! {
         null_in(value.navi_type()).map_or_else(|| A::read(value, frame).map(Some), |_| Some(None))
     }, {
         const IS_COARSE: bool = A::IS_COARSE;
+        const IS_STREAM: bool = A::IS_STREAM;
 
         fn rebuilt(value: &Value) -> Result<Option<Value>, Why> {
             null_in(value.navi_type()).map_or_else(|| A::rebuilt(value), |_| Ok(None))
@@ -265,7 +274,7 @@ arguments! {
             rebuilt_items::<A, Way>(value)
         }
     }
-    [] &Progress, Own => &'a Progress, |_, frame| Some(frame.progress), {
+    [] &Progress, Own => &'a Progress, |_, frame| frame.progress, {
         const IS_INPUT: bool = false;
     }
     [T: Any + Send + Sync] State<T>, Own => Self, |_, frame| {

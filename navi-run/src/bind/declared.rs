@@ -12,7 +12,7 @@ use std::{
 use navi_core::Type;
 pub use navi_core::internal::host::declared::{Bool, Int, Mixed, Number, OrNull, Text};
 
-use super::{As, Own, value::TypedAs};
+use super::{As, Own, items::Items, value::TypedAs};
 use crate::{
     bind::{
         argument::State,
@@ -83,3 +83,7 @@ impl<Declared, T: Gives<Declared, Way>, Way> Gives<Declared, (Way,)> for Option<
 impl<Declared, T: Gives<Declared, Way>, Way> Gives<ListOf<Declared>, (Way,)> for Vec<T> {}
 impl<T: Gives<Mixed, Way>, Way> Gives<Structs, (Way,)> for Vec<T> {}
 impl<T: Gives<Mixed, Way>, Way> Gives<Mixed, (Way,)> for Vec<T> {}
+
+impl<Declared, A: Takes<Declared, Way>, Way> Takes<ListOf<Declared>, Way> for Items<A> {}
+impl<Declared, T: Gives<Declared, Way>, Way> Gives<ListOf<Declared>, (Way,)> for Items<T> {}
+impl<T: Gives<Mixed, Way>, Way> Gives<Mixed, (Way,)> for Items<T> {}

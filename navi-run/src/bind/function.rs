@@ -11,7 +11,7 @@ use once_cell::sync::Lazy;
 use super::{
     argument::{Argument, Frame},
     field::Why,
-    output::{IntoValue, Outputs, one},
+    output::{IntoValue, Made, Outputs, one},
 };
 use crate::{
     bind::value::Value,
@@ -31,12 +31,16 @@ use crate::{
 /// | a struct | `&T` for a [`Typed`](crate::Typed) or [`TypedAs`](crate::TypedAs) `T`, or `Arc<T>` to pass it on |
 /// | `T \| null` | an `Option` |
 /// | a list, or a variadic input | a slice such as `&[&T]`, or a `Vec` |
+/// | a list, one item at a time | [`Items`](crate::Items) of an owned type, such as `Items<Arc<T>>` |
+/// | an input with `if` | an `Option`, which is `None` while the input is off |
 /// | anything | [`Value`] or `Type`, or a reference to one |
 ///
 /// After those it may take [`State<T>`](crate::State) and [`&Progress`](crate::Progress).
 ///
 /// It returns an owned value of those types for one output, a tuple for several, and `()` for none. An
 /// `Err` around that is a failure of the node, as a panic is.
+///
+/// An `async fn` works too, if its parameters are owned and its future is `Send`.
 #[diagnostic::on_unimplemented(
     message = "this function cannot stand behind a node",
     note = "see the documentation of `navi::run::NodeFn` for the types that it may take and return"
@@ -46,18 +50,22 @@ pub trait NodeFn<Signature>: Send + Sync + 'static {
     fn into_bound(self) -> Bound;
 }
 
-type Invoke = dyn for<'a> Fn(Inputs<'a>, &'a Frame<'a>) -> Result<Vec<Value>, Reason> + Send + Sync;
+type Invoke = dyn for<'a> Fn(Inputs<'a>, &'a Frame<'a>) -> Result<Made, Reason> + Send + Sync;
 
 pub struct Bound {
     /// One for each input.
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) invoke: Box<Invoke>,
+    pub(crate) is_async: bool,
+    /// For each output, whether it is an `Items`.
+    pub(crate) streams: &'static [bool],
 }
 
 /// What the runner must know of a parameter before the call. See [`Argument`].
 pub(crate) struct Parameter {
     pub rust_type: &'static str,
     pub is_coarse: bool,
+    pub is_stream: bool,
     pub rebuilt: fn(&Value) -> Result<Option<Value>, Why>,
 }
 
@@ -65,6 +73,7 @@ fn parameter<A: Argument<Way>, Way>() -> Option<Parameter> {
     A::IS_INPUT.then_some(Parameter {
         rust_type: type_name::<A>(),
         is_coarse: A::IS_COARSE,
+        is_stream: A::IS_STREAM,
         rebuilt: A::rebuilt,
     })
 }
@@ -107,7 +116,7 @@ fn next<'a, A: Argument<Way>, Way>(
 
 /// A call with certain arguments.
 pub trait Apply<Arguments, Way> {
-    fn apply(&self, arguments: Arguments) -> Result<Vec<Value>, Reason>;
+    fn apply(&self, arguments: Arguments) -> Result<Made, Reason>;
 }
 
 /// The parameters of any function as `(First, (Second, ()))`, and its result.
@@ -137,7 +146,7 @@ macro_rules! nested {
 macro_rules! arity {
     ($($parameter:ident $way:ident $argument:ident),*) => {
         impl<F: Fn($($parameter),*) -> R, R: Outputs<Way>, Way, $($parameter),*> Apply<($($parameter,)*), Way> for F {
-            fn apply(&self, ($($argument,)*): ($($parameter,)*)) -> Result<Vec<Value>, Reason> {
+            fn apply(&self, ($($argument,)*): ($($parameter,)*)) -> Result<Made, Reason> {
                 self($($argument),*).into_values()
             }
         }
@@ -158,6 +167,8 @@ macro_rules! arity {
                 let parameters: [Option<Parameter>; _] = [$(parameter::<$parameter, $way>()),*];
                 Bound {
                     parameters: parameters.into_iter().flatten().collect(),
+                    is_async: R::IS_ASYNC,
+                    streams: R::STREAMS,
                     invoke: Box::new(move |mut _inputs, _frame| {
                         self.apply(($(next::<$parameter, $way>(&mut _inputs, _frame)?,)*))
                     }),
@@ -168,10 +179,11 @@ macro_rules! arity {
         #[diagnostic::do_not_recommend]
         impl<$($parameter: IntoValue<$way>, $way),*> Outputs<($($way,)*)> for ($($parameter,)*) {
             type List = nested!($($parameter)*);
+            const STREAMS: &[bool] = &[$($parameter::IS_STREAM),*];
 
-            fn into_values(self) -> Result<Vec<Value>, Reason> {
+            fn into_values(self) -> Result<Made, Reason> {
                 let ($($argument,)*) = self;
-                Ok(vec![$(one($argument)?),*])
+                Ok(Made::Now(vec![$(one($argument)?),*]))
             }
         }
     };

@@ -4,6 +4,7 @@ pub mod argument;
 pub mod declared;
 pub mod field;
 pub mod function;
+pub(crate) mod items;
 pub mod output;
 pub(crate) mod packed;
 pub(crate) mod value;

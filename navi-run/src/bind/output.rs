@@ -4,6 +4,7 @@ use std::{
     fmt::Display,
     marker::PhantomData,
     path::{Path, PathBuf},
+    pin::Pin,
     sync::Arc,
 };
 
@@ -21,6 +22,8 @@ use crate::failure::{FailureKind, Reason};
     note = "a number, `bool`, `String`, a generated enum or a `navi::Typed` value can, and an `Option` or `Vec` of those"
 )]
 pub trait IntoValue<Way = Own>: Sized {
+    const IS_STREAM: bool = false;
+
     fn into_value(self) -> Result<Value, Error>;
 
     fn into_list(items: Vec<Self>) -> Result<Value, Error> {
@@ -76,8 +79,34 @@ values! {
     [T: Typed] Arc<T>, Own => |host| Ok(Value::host(host.navi_type()?, host));
     [T: TypedAs<View>, View: Into<Type>] T, As<View> => |host| Ok(Value::host(host.view()?.into(), Arc::new(host)));
     [T: TypedAs<View>, View: Into<Type>] Arc<T>, (As<View>,) => |host| Ok(Value::host(T::view(&host)?.into(), host));
-    [T: IntoValue<Way>, Way] Option<T>, (Way,) => |it| it.map_or_else(|| Ok(Value::plain(Type::null())), T::into_value);
     [T: IntoValue<Way>, Way] Vec<T>, (Way,) => |items| T::into_list(items);
+}
+
+impl<T: IntoValue<Way>, Way> IntoValue<(Way,)> for Option<T> {
+    const IS_STREAM: bool = T::IS_STREAM;
+
+    fn into_value(self) -> Result<Value, Error> {
+        self.map_or_else(|| Ok(Value::plain(Type::null())), T::into_value)
+    }
+}
+
+pub type Later = Pin<Box<dyn Future<Output = Result<Made, Reason>> + Send>>;
+
+/// What a function has returned.
+pub enum Made {
+    Now(Vec<Value>),
+    Later(Later),
+}
+
+impl Made {
+    pub(crate) async fn values(mut self) -> Result<Vec<Value>, Reason> {
+        loop {
+            match self {
+                Self::Now(values) => return Ok(values),
+                Self::Later(future) => self = future.await?,
+            }
+        }
+    }
 }
 
 /// All that a function returns.
@@ -88,13 +117,17 @@ values! {
 pub trait Outputs<Way> {
     /// The type for each output, as `(First, (Second, ()))`.
     type List;
+    const IS_ASYNC: bool = false;
+    /// For each output, whether it is an `Items`.
+    const STREAMS: &[bool];
 
-    fn into_values(self) -> Result<Vec<Value>, Reason>;
+    fn into_values(self) -> Result<Made, Reason>;
 }
 
-/// The ways of a lone value and of a `Result`.
+/// The ways of a lone value, of a `Result` and of a future.
 pub struct Lone<Way>(PhantomData<Way>);
 pub struct Fallible<Way>(PhantomData<Way>);
+pub struct Awaited<Way>(PhantomData<Way>);
 
 pub(super) fn one<Way>(value: impl IntoValue<Way>) -> Result<Value, Reason> {
     value.into_value().map_err(|error| {
@@ -106,17 +139,31 @@ pub(super) fn one<Way>(value: impl IntoValue<Way>) -> Result<Value, Reason> {
 #[diagnostic::do_not_recommend]
 impl<T: IntoValue<Way>, Way> Outputs<Lone<Way>> for T {
     type List = (T, ());
+    const STREAMS: &[bool] = &[T::IS_STREAM];
 
-    fn into_values(self) -> Result<Vec<Value>, Reason> {
-        Ok(vec![one(self)?])
+    fn into_values(self) -> Result<Made, Reason> {
+        Ok(Made::Now(vec![one(self)?]))
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Outputs<Way>, E: Display, Way> Outputs<Fallible<Way>> for Result<T, E> {
     type List = T::List;
+    const IS_ASYNC: bool = T::IS_ASYNC;
+    const STREAMS: &[bool] = T::STREAMS;
 
-    fn into_values(self) -> Result<Vec<Value>, Reason> {
+    fn into_values(self) -> Result<Made, Reason> {
         self.map_err(|error| FailureKind::Failed.because(format!("{error:#}")))?.into_values()
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<F: Future<Output: Outputs<Way>> + Send + 'static, Way> Outputs<Awaited<Way>> for F {
+    type List = <F::Output as Outputs<Way>>::List;
+    const IS_ASYNC: bool = true;
+    const STREAMS: &[bool] = F::Output::STREAMS;
+
+    fn into_values(self) -> Result<Made, Reason> {
+        Ok(Made::Later(Box::pin(async { self.await.into_values() })))
     }
 }

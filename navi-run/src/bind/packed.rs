@@ -56,7 +56,8 @@ pub fn range_and_length<T: Number>(numbers: &[T]) -> Type {
 trait Numbers: Any + Send + Sync {
     fn navi_type(&self) -> Type;
     fn bytes(&self) -> usize;
-    fn unpack(&self) -> Vec<Value>;
+    fn count(&self) -> usize;
+    fn item(&self, index: usize) -> Option<Value>;
     fn clamped(&self, low: f64, high: f64) -> Packed;
 }
 
@@ -69,8 +70,12 @@ impl<T: Number> Numbers for Vec<T> {
         size_of_val(&self[..])
     }
 
-    fn unpack(&self) -> Vec<Value> {
-        self.iter().map(|&it| Value::plain(it.into())).collect()
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn item(&self, index: usize) -> Option<Value> {
+        Some(Value::plain((*self.get(index)?).into()))
     }
 
     fn clamped(&self, low: f64, high: f64) -> Packed {
@@ -93,7 +98,7 @@ impl<T: Number> Numbers for Vec<T> {
 
 pub(crate) struct Packed {
     numbers: Box<dyn Numbers>,
-    /// Made for a reader that wants another Rust type, or one item at a time.
+    /// Made for a reader that wants another Rust type.
     items: OnceCell<Vec<Value>>,
 }
 
@@ -111,7 +116,15 @@ impl Packed {
     }
 
     pub fn items(&self) -> &[Value] {
-        self.items.get_or_init(|| self.numbers.unpack())
+        self.items.get_or_init(|| (0..self.len()).filter_map(|at| self.item(at)).collect())
+    }
+
+    pub fn len(&self) -> usize {
+        self.numbers.count()
+    }
+
+    pub fn item(&self, index: usize) -> Option<Value> {
+        self.numbers.item(index)
     }
 
     pub fn as_slice<T: 'static>(&self) -> Option<&[T]> {

@@ -7,7 +7,7 @@ use navi_core::{
     internal::types::{algebra, brief, number::integer::as_integer},
 };
 
-use super::packed::Packed;
+use super::{items::Flow, packed::Packed};
 use crate::{
     bind::{argument::Fetch, output::IntoValue},
     failure::Failure,
@@ -117,6 +117,7 @@ pub(crate) enum Content {
     Host(Arc<dyn Any + Send + Sync>),
     List(Arc<[Value]>),
     Numbers(Arc<Packed>),
+    Stream(Arc<Flow>),
     /// An item for which a node that runs for each has failed.
     Failed(Failure),
 }
@@ -144,6 +145,10 @@ impl Value {
     /// The [`Typed`] or [`TypedAs`] value in it, if that is a `T`.
     pub fn downcast_ref<T: Any>(&self) -> Option<&T> {
         if let Content::Host(host) = &self.content { host.downcast_ref() } else { None }
+    }
+
+    pub(crate) fn of(ty: Type, content: Content) -> Self {
+        Self { ty, content }
     }
 
     /// The type must hold just one value.
@@ -194,6 +199,27 @@ impl Value {
             Content::Numbers(numbers) => Some(numbers.items()),
             _ => None,
         }
+    }
+
+    pub(crate) fn item_count(&self) -> Option<usize> {
+        if let Content::Numbers(numbers) = &self.content {
+            Some(numbers.len())
+        } else {
+            self.items().map(<[_]>::len)
+        }
+    }
+
+    pub(crate) fn item(&self, index: usize) -> Option<Result<Self, Failure>> {
+        if let Content::Numbers(numbers) = &self.content {
+            numbers.item(index).map(Ok)
+        } else {
+            Some(self.items()?.get(index)?.whole().cloned())
+        }
+    }
+
+    /// The value, unless it or one of its items has failed.
+    pub(crate) fn whole(&self) -> Result<&Self, Failure> {
+        self.failure().cloned().map_or(Ok(self), Err)
     }
 
     /// What went wrong for it or for one of its items.

@@ -38,6 +38,11 @@ impl<'v> Given<'v> {
         Self(values)
     }
 
+    /// For values that [`new`](Self::new) has seen.
+    pub fn of(values: &'v [Supplied]) -> Self {
+        Self(values)
+    }
+
     pub fn on(&self, input: usize) -> &'v [Supplied] {
         // Where each input up to it has one value, that needs no search.
         if let Some(only @ (PortIndex::Input(found), _)) = self.0.get(input)

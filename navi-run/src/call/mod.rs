@@ -2,237 +2,170 @@
 
 pub(crate) mod given;
 mod promise;
+mod streams;
+mod terms;
 
 use std::{
     any::Any,
     borrow::Cow,
-    fmt,
+    future::poll_fn,
     panic::{self, AssertUnwindSafe},
+    pin::pin,
     sync::Arc,
+    task::{Context, Poll, Wake},
+    thread::{self, Thread},
 };
 
 use navi_core::{
-    Fit, NodeDefinition, Type,
+    NodeDefinition, Type,
     internal::{
         base::suggest::did_you_mean,
-        host::{
-            intrinsic::panic_text,
-            node_definition as definition,
-            placed::{Edited, Placed},
-        },
-        infer::{InputValue, NodeInputs, PortIndex},
-        program::node_code::{NodeState, PortState},
-        types::{algebra, brief},
+        host::{intrinsic::panic_text, node_definition as definition},
+        program::node_code::{Activity, NodeState, PortState},
+        types::algebra,
     },
 };
 use smallvec::SmallVec;
+pub(crate) use terms::Terms;
 
-use self::promise::Promise;
+use self::given::{Given, Supplied};
 use crate::{
     bind::{
         argument::{Frame, States},
-        function::{Bound, Inputs, NodeFn},
-        output::IntoValue,
+        function::{Bound, Inputs},
+        output::Made,
         value::Value,
     },
-    call::given::{Given, Supplied, range_of},
     failure::{Failure, FailureKind, Reason},
     progress::{Canceller, Progress},
 };
 
-/// One call of a bound node, for a host with an executor of its own. It checks all that the runner does.
-///
-/// ```
-/// navi::navi! {
-///     mod nodes {
-///         node Twice { input n: int(0..9) via round; output n = n * 2; } = |n: u8| n * 2;
-///     }
-/// }
-///
-/// fn main() -> Result<(), navi::Error> {
-///     let call = |n: f64| navi::run::Call::new(nodes::Twice::definition()).input("n", n).run();
-///     assert_eq!(call(3.7)?[0].get::<u8>(), Some(8));
-///     assert!(call(10.0).is_err());
-///     Ok(())
-/// }
-/// ```
-#[must_use]
-pub struct Call {
-    definition: NodeDefinition,
-    given: Result<Vec<Supplied>, Reason>,
-    function: Option<Bound>,
-    states: States,
-    canceller: Canceller,
+/// The function of a node. `own` stands in for the one that the definition is bound to.
+pub(crate) fn function_of<'f>(
+    definition: &'f NodeDefinition,
+    own: Option<&'f Bound>,
+) -> Option<&'f Bound> {
+    own.or_else(|| definition::binding(definition)?.downcast_ref())
 }
 
-impl fmt::Debug for Call {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Call").field("node", &self.definition.name()).finish_non_exhaustive()
-    }
-}
-
-impl Call {
-    /// A call with nothing on any input.
-    pub fn new(definition: NodeDefinition) -> Self {
-        Self {
-            definition,
-            given: Ok(Vec::new()),
-            function: None,
-            states: States::new(),
-            canceller: Canceller::default(),
-        }
-    }
-
-    /// Gives an input its value, or a variadic one its next.
-    pub fn input<Way>(mut self, name: &str, value: impl IntoValue<Way>) -> Self {
-        let position = self.definition.inputs().iter().position(|port| port.name() == name);
-        self.given = self.given.and_then(|mut given| {
-            let refused = |message: String| FailureKind::Refused.because(message);
-            let position = position
-                .filter(|&it| it < definition::port_counts(&self.definition).0)
-                .ok_or_else(|| unknown_input(&self.definition, name))?;
-            let value = value.into_value().map_err(|it| refused(it.message().to_owned()))?;
-            let earlier = range_of(&given, position);
-            if self.definition.inputs()[position].is_variadic() {
-                given.insert(earlier.end, (PortIndex::Slot(position, earlier.len()), value));
-            } else {
-                given.splice(earlier, [(PortIndex::Input(position), value)]);
-            }
-            Ok(given)
-        });
-        self
-    }
-
-    /// Uses this function, as for a node that was loaded from text.
-    pub fn function<Signature>(self, function: impl NodeFn<Signature>) -> Self {
-        Self { function: Some(function.into_bound()), ..self }
-    }
-
-    /// Has this for a parameter of the type [`State<T>`](crate::State).
-    pub fn state<T: Any + Send + Sync>(mut self, state: Arc<T>) -> Self {
-        self.states.push(state);
-        self
-    }
-
-    /// Lets the function see when this is cancelled.
-    pub fn cancelled_by(self, canceller: &Canceller) -> Self {
-        Self { canceller: canceller.clone(), ..self }
-    }
-
-    /// The value of each output, in their order.
-    ///
-    /// # Errors
-    ///
-    /// If the values do not fit, the function fails or panics, or a result is outside its type.
-    pub fn run(self) -> Result<Vec<Value>, Failure> {
-        let (progress, function) = (Progress::new(&self.canceller, None), self.function.as_ref());
-        let outcome = self.given.and_then(|mut values| {
-            let given = Given::new(&self.definition, &mut values);
-            call(&self.definition, function, &given, &progress, &self.states)
-        });
-        outcome.map_err(|reason| Failure::new(None, self.definition.name(), None, reason))
-    }
-}
-
-/// `function` stands in for the one that the definition is bound to.
-pub(crate) fn call(
+/// Checks the inputs and calls the function. What that makes must then be held to the terms.
+pub(crate) fn begin(
     definition: &NodeDefinition,
     function: Option<&Bound>,
-    given: &Given<'_>,
+    values: &mut [Supplied],
     progress: &Progress,
     states: &States,
-) -> Result<Vec<Value>, Reason> {
-    let (inputs, outputs) = definition::port_counts(definition);
-    let function = function.or_else(|| definition::binding(definition)?.downcast_ref());
-    let function =
-        function.ok_or_else(|| FailureKind::Binding.because("no Rust function is bound to it"))?;
-    let miscounted = |verb, own, declared, noun| {
-        FailureKind::Binding
-            .because(format!("its function {verb} {own} values, but its {noun} number {declared}"))
-    };
+) -> Result<(Made, Terms), Reason> {
+    let function = function_of(definition, function)
+        .ok_or_else(|| FailureKind::Binding.because("no Rust function is bound to it"))?;
+    let inputs = definition::port_counts(definition).0;
     if function.parameters.len() != inputs {
         return Err(miscounted("takes", function.parameters.len(), inputs, "inputs"));
     }
-    let state = infer(definition, given)?;
-    let mut arguments = SmallVec::<[_; 6]>::new();
+    let terms = Terms::new(definition, function, values)?;
+    let (given, mut arguments) = (Given::of(values), SmallVec::<[_; 6]>::new());
     for (input, parameter) in function.parameters.iter().enumerate() {
-        let value = argument(definition, input, given, &state)?;
+        let value = argument(definition, input, &given, &terms.state)?;
         let rebuilt = (parameter.rebuilt)(&value)
             .map_err(|why| parameter.refusal(&definition.inputs()[input], &value, &why))?;
         arguments.push(rebuilt.map_or(value, Cow::Owned));
     }
-    let is_coarse = function.parameters.iter().any(|it| it.is_coarse);
-    let frame = Frame { progress, states, arena: Default::default() };
-    let invoke =
-        || (function.invoke)(Inputs { rest: arguments.iter().zip(definition.inputs()) }, &frame);
-    let returned = panic::catch_unwind(AssertUnwindSafe(invoke));
+    let frame = Frame { progress: Some(progress), states, arena: Default::default() };
+    let made = caught(|| {
+        (function.invoke)(Inputs { rest: arguments.iter().zip(definition.inputs()) }, &frame)
+    });
     if progress.has_told_to_stop() {
         return Err(cancelled());
     }
-    let values = returned.map_err(|payload| {
+    let made = made?.map_err(|reason| terms.verdict().unwrap_or(reason))?;
+    drop(arguments);
+    Ok((made, terms))
+}
+
+/// A panic is a failure of the node.
+pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> Result<T, Reason> {
+    let failure = |payload: Box<dyn Any + Send>| {
         FailureKind::Panicked.because(format!("it panicked: {}", panic_text(&*payload)))
-    })??;
-    if values.len() != outputs {
-        return Err(miscounted("returns", values.len(), outputs, "outputs"));
+    };
+    panic::catch_unwind(AssertUnwindSafe(work)).map_err(failure)
+}
+
+/// The values that a function gives in the end.
+pub(crate) async fn awaited(made: Made) -> Result<Vec<Value>, Reason> {
+    let mut values = pin!(made.values());
+    poll_fn(|context| {
+        caught(|| values.as_mut().poll(context)).unwrap_or_else(|panic| Poll::Ready(Err(panic)))
+    })
+    .await
+}
+
+/// A stream as a list. An item that fails is a failure of the whole.
+pub(crate) fn gathered(value: Value) -> Result<Value, Reason> {
+    let Some(items) = value.is_stream().then(|| value.take_items()).flatten() else {
+        return Ok(value);
+    };
+    let reason = |failure: Failure| failure.kind().because(failure.to_string());
+    items.collect::<Result<_, _>>().map(Value::list).map_err(reason)
+}
+
+/// A whole call on this thread, which sleeps while an async function waits.
+pub(crate) fn call_here(
+    definition: &NodeDefinition,
+    function: Option<&Bound>,
+    mut values: Vec<Supplied>,
+    states: &States,
+    canceller: &Canceller,
+) -> Result<Vec<Value>, Reason> {
+    struct Sleeper(Thread);
+
+    impl Wake for Sleeper {
+        fn wake(self: Arc<Self>) {
+            self.0.unpark();
+        }
     }
-    let held = values.into_iter().enumerate().map(|(output, value)| {
-        Promise { definition, state: &state, output, is_coarse }.hold(value)
-    });
-    held.collect()
+
+    let takes_items = |input: usize| {
+        function_of(definition, function)
+            .and_then(|it| it.parameters.get(input))
+            .is_some_and(|it| it.is_stream)
+    };
+    for (_, value) in
+        values.iter_mut().filter(|it| it.1.is_stream() && !it.0.input().is_some_and(takes_items))
+    {
+        *value = gathered(value.clone())?;
+    }
+    let (made, terms) =
+        begin(definition, function, &mut values, &Progress::new(canceller, None), states)?;
+    let (mut values, waker) = (pin!(awaited(made)), Arc::new(Sleeper(thread::current())).into());
+    let _watch = canceller.wake_on_cancel(&waker);
+    loop {
+        match values.as_mut().poll(&mut Context::from_waker(&waker)) {
+            Poll::Ready(values) => return terms.hold(values)?.into_iter().map(gathered).collect(),
+            Poll::Pending if canceller.is_cancelled() => return Err(cancelled()),
+            Poll::Pending => thread::park(),
+        }
+    }
+}
+
+fn miscounted(verb: &str, own: usize, declared: usize, noun: &str) -> Reason {
+    FailureKind::Binding
+        .because(format!("its function {verb} {own} values, but its {noun} number {declared}"))
 }
 
 pub(crate) fn cancelled() -> Reason {
     FailureKind::Cancelled.because("the run was cancelled")
 }
-
 pub(crate) fn unknown_input(definition: &NodeDefinition, name: &str) -> Reason {
     let help = did_you_mean(name, definition.inputs().iter().map(|it| it.name()))
         .map(|it| format!("; {it}"));
     FailureKind::Refused.because(format!("it has no input `{name}`{}", help.unwrap_or_default()))
 }
-
 pub(crate) fn missing_input(name: &str) -> Reason {
     FailureKind::MissingInput.because(format!("nothing is on its input `{name}`"))
 }
 
-/// Infers the node on the types of the real values. Only a certain fit will do.
-fn infer(definition: &NodeDefinition, given: &Given<'_>) -> Result<NodeState, Reason> {
-    let inputs = definition::port_counts(definition).0;
-    let ports = || (0..inputs).zip(definition.inputs());
-    if let Some((_, port)) = ports().find(|it| it.1.is_required() && given.on(it.0).is_empty()) {
-        return Err(missing_input(port.name()));
-    }
-    let mut state = NodeState::default();
-    let update = Placed { definition, index: 0 }.update(given, Edited::ALL, false, &mut state);
-    if let Some((port_index, fault)) = update.faults.into_iter().next() {
-        let input_value = match port_index {
-            PortIndex::Slot(input, slot) => given.slot(input, slot),
-            _ => port_index
-                .input()
-                .filter(|&it| it < inputs)
-                .map_or(InputValue::Nothing, |input| given.input_value(input)),
-        };
-        return Err(FailureKind::Refused.because(navi_graph::plan::describe(
-            definition,
-            input_value,
-            port_index,
-            fault,
-        )));
-    }
-    match ports().zip(&state.ports).find(|it| it.1.fit.is_some_and(|fit| fit != Fit::Certain)) {
-        Some(((input, port), _)) => {
-            let offered: Type = given.on(input).iter().map(|it| it.1.navi_type()).collect();
-            Err(FailureKind::Refused.because(format!(
-                "it cannot be decided whether `{}` suits `{}`",
-                brief(&offered),
-                port.name()
-            )))
-        }
-        None => Ok(state),
-    }
-}
-
-/// What the function gets for an input: the value, what its conversion makes of it, or the default.
+/// What the function gets for an input: the value, what its conversion makes of it, the default, or `null`
+/// while it is off.
 fn argument<'v>(
     definition: &NodeDefinition,
     input: usize,
@@ -241,6 +174,7 @@ fn argument<'v>(
 ) -> Result<Cow<'v, Value>, Reason> {
     let (port, values) = (&definition.inputs()[input], given.on(input));
     let seen = |value: Option<&'v Supplied>, seen: &PortState| match value {
+        _ if seen.activity == Activity::Off => Ok(Cow::Owned(Value::plain(Type::null()))),
         Some((_, value))
             if !definition::has_conversion(definition, input)
                 || algebra::is_stored_alike(value.navi_type(), &seen.value.set) =>

@@ -48,6 +48,19 @@ pub(crate) struct Expected {
 }
 
 impl Expected {
+    /// For a list.
+    pub fn item(&self, index: usize) -> Self {
+        let at = |lists: &Type| {
+            let boxes = structs(lists).boxes.iter().filter(|it| {
+                it.definition().is_list() && it.positions().is_none_or(|items| index < items.len())
+            });
+            let items = boxes
+                .map(|it| Budget::unlimited(|budget| it.field(FIRST_POSITION + index, budget)));
+            if structs(lists).except.is_some() { Type::any() } else { items.collect() }
+        };
+        Self { now: at(&self.now), always: at(&self.always) }
+    }
+
     pub fn field(&self, like: &StructBox, position: usize) -> Self {
         let [now, always] = [&self.now, &self.always].map(|it| {
             let boxes = structs(it).boxes_of(like.definition());
@@ -71,15 +84,17 @@ impl Promise<'_> {
         &self.state.ports[code(self.definition).inputs.len() + self.output].value.set
     }
 
-    pub fn hold(self, value: Value) -> Result<Value, Reason> {
-        if value.navi_type().is_subset_of(self.predicted()) {
-            Ok(value)
-        } else {
-            self.hold_to(value, &self.expected())
+    pub fn hold(self, value: &mut Value) -> Result<(), Reason> {
+        if !value.navi_type().is_subset_of(self.predicted()) {
+            *value = self.hold_to(value.clone(), &self.expected())?;
         }
+        Ok(())
     }
 
     pub fn hold_to(self, value: Value, expected: &Expected) -> Result<Value, Reason> {
+        if value.navi_type().is_subset_of(&expected.now) {
+            return Ok(value);
+        }
         self.tolerance().moved(&value, expected).ok_or_else(|| {
             let (name, real) =
                 (self.definition.outputs()[self.output].name(), brief(value.navi_type()));

@@ -1,202 +1,303 @@
 //! Runs a chain of nodes item by item, so that no list is ever made of what passes between them.
+//!
+//! The last node of a chain has a stream. Each row of that is a future, and a few are under way at once.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-use navi_core::internal::{infer::PortIndex, types::brief};
-use navi_graph::plan::{Source, Supply, Task};
-use once_cell::sync::OnceCell;
-
-use super::{Job, schedule::Need, threads::Ready, whole};
-use crate::{
-    bind::value::Value,
-    failure::{Failure, FailureKind},
-    progress::Event,
+use std::{
+    collections::VecDeque,
+    pin::Pin,
+    sync::{Arc, Mutex, atomic::AtomicUsize},
+    task::{Context, Poll},
 };
 
-/// This many items are under way or waiting to be filed at once.
-const BATCH: usize = 256;
+use async_task::Task;
+use navi_core::{
+    Type,
+    internal::{infer::PortIndex, types::brief},
+};
+use navi_graph::plan::{Source, Supply};
 
-/// A node of the chain that has all that it needs to start.
-struct Link<'j> {
-    task: &'j Task,
-    inputs: Vec<(PortIndex, Input<'j>)>,
-    length: usize,
-    done: AtomicUsize,
+use super::{
+    Job, Made, conditions,
+    flows::{AtWork, Tap},
+    node::Off,
+    row::{Row, Rows},
+};
+use crate::{
+    bind::value::Value,
+    cache::Kept,
+    call,
+    executor::Queue,
+    failure::{Failure, FailureKind},
+    lock::lock,
+    progress::Event,
+    stream::{Next, Outputs, Producer, Reader, Stream},
+};
+
+/// The rows that are under way for each thread, and in all if some node waits without one.
+const ROWS_PER_THREAD: usize = 4;
+const ROWS_THAT_WAIT: usize = 256;
+
+/// A node of a chain, with all that is the same for each item.
+pub(super) struct Link {
+    pub task: usize,
+    /// One for each supply.
+    pub feeds: Vec<Feed>,
+    /// Why it can run for no item.
+    pub failure: Option<Failure>,
+    pub length: Option<usize>,
+    pub done: AtomicUsize,
 }
 
-enum Input<'j> {
-    Fixed(Value),
-    Item(&'j [Value]),
-    /// From the link at this position.
-    Earlier(usize, Source),
+pub(super) enum Feed {
+    /// A failure here only counts for the items that have the input on.
+    Fixed(Result<Option<Value>, Failure>),
+    List(Value),
+    /// The chain takes the reader over.
+    Stream(Source, Mutex<Option<Reader>>),
+    /// Another link.
+    Earlier(Source),
 }
 
-/// What each link gives for one item, if it has that many.
-type Row = Vec<Option<Result<Vec<Option<Value>>, Failure>>>;
-
-/// What is kept of one link's items.
-struct Gathered {
-    lists: Vec<Option<Vec<Value>>>,
-    failures: Vec<Failure>,
-    has_all_items: bool,
-}
-
-impl Job<'_> {
-    pub(super) fn run_chain(&self, positions: &[usize]) {
-        let mut links = Vec::with_capacity(positions.len());
-        for &position in positions {
-            links.push(self.link(position, positions, &links));
+impl Job {
+    pub(super) async fn start_chain(
+        self: &Arc<Self>,
+        task: usize,
+        is_off: &Off,
+        earlier: Option<Kept>,
+    ) -> Made {
+        let link = Arc::new(self.link(task, is_off).await);
+        let (own, wiring) = (&self.plan.tasks[task], &self.nodes[task].wiring);
+        let outputs = link
+            .failure
+            .clone()
+            .map_or_else(|| Ok(vec![None; own.definition.outputs().len()].into()), Err);
+        if wiring.exit.is_some() {
+            return Made { outputs, taps: Vec::new(), link: Some(link) };
         }
-        let started = || links.iter().flatten();
-        started().for_each(|link| self.tell(Event::Started(link.task.id)));
-        let mut gathered: Vec<_> =
-            positions.iter().map(|&position| self.nothing_gathered(position)).collect();
-        let longest = started().map(|link| link.length).max().unwrap_or(0);
-        for first in (0..longest).step_by(BATCH) {
-            let rows = vec![OnceCell::new(); BATCH.min(longest - first)];
-            self.threads.spread((0..rows.len()).rev().collect(), &|at| {
-                _ = rows[at].set(self.row(&links, positions, first + at));
-                Ready::new()
-            });
-            let rows = rows.into_iter().filter_map(OnceCell::into_inner);
-            for (at, outcome) in rows.flat_map(|row| row.into_iter().enumerate()) {
-                if let (Some(outcome), Ok(link)) = (outcome, &links[at]) {
-                    self.gather(link.task, outcome, &mut gathered[at]);
-                }
-            }
-        }
-        for ((&position, link), gathered) in positions.iter().zip(links).zip(gathered) {
-            link.iter().for_each(|link| self.tell(Event::Finished(link.task.id)));
-            let outputs = link
-                .map(|_| gathered.lists.into_iter().map(|list| list.map(Value::list)).collect());
-            self.finish(position, outputs, gathered.failures, gathered.has_all_items);
-        }
-    }
-
-    fn link<'j>(
-        &'j self,
-        position: usize,
-        positions: &[usize],
-        earlier: &[Result<Link<'_>, Failure>],
-    ) -> Result<Link<'j>, Failure> {
-        let task = &self.plan.tasks[position];
-        let (mut inputs, mut length) = (Vec::new(), None);
-        let refuse =
-            |message: String| self.report(task, None, FailureKind::Refused.because(message));
-        self.fixed_inputs(task, |(port_index, value)| {
-            inputs.push((port_index, Input::Fixed(value)))
-        })?;
-        for (place, (port_index, supply)) in task.supplies.iter().enumerate() {
-            let Supply::Each(source) = *supply else { continue };
-            let (input, own) = match positions.binary_search(&source.task) {
-                Ok(at)
-                    if earlier[at].is_ok() && !self.plan.tasks[source.task].gives(source.port) =>
-                {
-                    return Err(self.no_value(task, None, source));
-                }
-                Ok(at) => (
-                    Input::Earlier(at, source),
-                    earlier[at].as_ref().map_err(Failure::clone)?.length,
-                ),
-                Err(_) => {
-                    let list = self.carried(task, source)?;
-                    let items = list.items().ok_or_else(|| {
-                        refuse(format!(
-                            "it cannot run for each item of `{}`",
-                            brief(list.navi_type())
-                        ))
-                    })?;
-                    (Input::Item(items), items.len())
-                }
-            };
-            if let Some(other) = length.replace(own).filter(|&other| other != own) {
-                return Err(refuse(format!(
-                    "the lists that it runs for have {other} and {own} items"
-                )));
-            }
-            inputs.insert(place, (*port_index, input));
-        }
-        Ok(Link { task, inputs, length: length.unwrap_or(0), done: AtomicUsize::new(0) })
-    }
-
-    fn row(&self, links: &[Result<Link<'_>, Failure>], positions: &[usize], index: usize) -> Row {
-        let mut row = Row::with_capacity(links.len());
-        for link in links {
-            let link = link.as_ref().ok().filter(|link| index < link.length);
-            row.push(link.map(|link| {
-                let inputs = link.inputs.iter().map(|(port_index, input)| {
-                    Ok((*port_index, self.item(link, input, &row, index)?))
-                });
-                let outcome = inputs
-                    .collect::<Result<Vec<_>, _>>()
-                    .and_then(|mut inputs| self.call(link.task, &mut inputs, Some(index)));
-                self.tell(Event::Progress(
-                    link.task.id,
-                    (link.done.fetch_add(1, Relaxed) + 1) as f64 / link.length as f64,
-                ));
-                outcome
-            }));
-        }
-        for (outcome, &position) in row.iter_mut().zip(positions) {
-            let values = outcome.iter_mut().flatten().flatten().zip(&self.schedule.needs[position]);
-            values.filter(|it| *it.1 != Need::Whole).for_each(|it| *it.0 = None);
-        }
-        row
-    }
-
-    fn item(
-        &self,
-        link: &Link<'_>,
-        input: &Input<'_>,
-        row: &Row,
-        index: usize,
-    ) -> Result<Value, Failure> {
-        match *input {
-            Input::Fixed(ref value) => Ok(value.clone()),
-            Input::Item(items) => whole(&items[index]).cloned(),
-            Input::Earlier(at, source) => {
-                let values =
-                    row[at].as_ref().map(|it| it.as_ref().map_err(Failure::clone)).transpose()?;
-                values
-                    .and_then(|it| it.get(source.port)?.clone())
-                    .ok_or_else(|| self.no_value(link.task, Some(index), source))
-            }
-        }
-    }
-
-    fn nothing_gathered(&self, position: usize) -> Gathered {
-        let task = &self.plan.tasks[position];
-        let list = |(port, need): (usize, &Need)| {
-            (*need == Need::Whole && task.gives(port)).then(Vec::new)
+        let has_lists = |kept: &Kept| {
+            wiring
+                .is_read
+                .iter()
+                .zip(&*kept.outputs)
+                .all(|(is_read, list)| !is_read || list.is_some())
         };
-        Gathered {
-            lists: self.schedule.needs[position].iter().enumerate().map(list).collect(),
-            failures: Vec::new(),
-            has_all_items: true,
+        let (length, chain) = (link.length, Chain::new(self, link, earlier.filter(has_lists)));
+        let tap = Tap {
+            stream: Stream::new(chain, length, &self.executor),
+            gathering: Arc::default(),
+            ty: Type::never(),
+        };
+        if outputs.is_err() {
+            // The links before it run all the same, if all nodes are wanted.
+            self.is_for_all.then(|| self.start_gathering(task, &tap));
+            tap.stream.close();
+            return outputs.into();
+        }
+        // A node without outputs has a tap too, through which it is run.
+        let taps = (0..own.definition.outputs().len().max(1)).map(|port| {
+            Some(Tap { ty: self.list_type(Source { task, port }, length), ..tap.clone() })
+        });
+        Made { outputs, taps: taps.collect(), link: None }
+    }
+
+    async fn link(self: &Arc<Self>, task: usize, is_off: &Off) -> Link {
+        let own = &self.plan.tasks[task];
+        let each = |(at, (_, supply)): (usize, &(PortIndex, Supply))| match *supply {
+            Supply::Each(source) if !is_off[at] => Some(self.feed(task, source)),
+            _ => None,
+        };
+        let lists: Vec<_> = own.supplies.iter().enumerate().map(each).collect();
+        let (mut feeds, mut length, mut failure) =
+            (Vec::new(), None, self.refuse_placeholder(task).err());
+        for ((offer, list), (port_index, _)) in
+            self.offers(task, is_off).into_iter().zip(lists).zip(&own.supplies)
+        {
+            let (feed, own_length) = match list {
+                Some(list) => list,
+                None => (Feed::Fixed(offer.value(self, task).await), Ok(None)),
+            };
+            let fixed =
+                if let Feed::Fixed(Err(cause)) = &feed { Some(cause.clone()) } else { None };
+            let is_needed =
+                own.bypass.is_some() || !conditions::has_condition(&own.definition, *port_index);
+            match (own_length, length) {
+                _ if failure.is_some() => {}
+                (Err(cause), _) => failure = Some(cause),
+                (Ok(Some(own)), Some(other)) if own != other => {
+                    failure = Some(self.unequal_lengths(task, &format!("{other} and {own} items")))
+                }
+                (Ok(own), _) => (length, failure) = (own.or(length), fixed.filter(|_| is_needed)),
+            }
+            feeds.push(feed);
+        }
+        if failure.is_none() && feeds.iter().all(|it| matches!(it, Feed::Fixed(_))) {
+            failure = Some(
+                self.report(
+                    task,
+                    None,
+                    FailureKind::Refused
+                        .because("the lists that it runs for are all on inputs that are off"),
+                ),
+            );
+        }
+        Link { task, feeds, failure, length, done: AtomicUsize::new(0) }
+    }
+
+    pub(super) fn unequal_lengths(&self, task: usize, lengths: &str) -> Failure {
+        self.report(
+            task,
+            None,
+            FailureKind::Refused.because(format!("the lists that it runs for have {lengths}")),
+        )
+    }
+
+    /// What a wire for each item brings, and its length if that is known.
+    fn feed(&self, task: usize, source: Source) -> (Feed, Result<Option<usize>, Failure>) {
+        let (made, gives) =
+            (self.nodes[source.task].made.get(), self.plan.tasks[source.task].gives(source.port));
+        let checked =
+            |length| if gives { Ok(length) } else { Err(self.no_value(task, None, source)) };
+        if let Some(link) = made.and_then(|it| it.link.as_ref()) {
+            return (
+                Feed::Earlier(source),
+                link.failure.clone().map_or_else(|| checked(link.length), Err),
+            );
+        }
+        if let Some(reader) = made.and_then(|it| it.tap(source.port)).map(|tap| tap.stream.read()) {
+            let length = checked(reader.length());
+            return (Feed::Stream(source, Mutex::new(Some(reader))), length);
+        }
+        let refusal = |list: &Value| {
+            self.report(
+                task,
+                None,
+                FailureKind::Refused.because(format!(
+                    "it cannot run for each item of `{}`",
+                    brief(list.navi_type())
+                )),
+            )
+        };
+        match self
+            .output(task, source)
+            .and_then(|list| Ok((list, list.item_count().ok_or_else(|| refusal(list))?)))
+        {
+            Ok((list, length)) => (Feed::List(list.clone()), Ok(Some(length))),
+            Err(failure) => (Feed::Fixed(Ok(None)), Err(failure)),
+        }
+    }
+}
+
+/// Makes the rows of a chain's stream.
+struct Chain {
+    rows: Arc<Rows>,
+    /// Each stream that it reads, with its row for the next one of ours.
+    streams: Vec<(Reader, Option<Next>)>,
+    longest_list: usize,
+    under_way: VecDeque<Task<Next>>,
+    window: usize,
+    next: usize,
+    end: Option<Result<(), Failure>>,
+    earlier: Option<Kept>,
+    at_work: Vec<AtWork>,
+}
+
+impl Chain {
+    fn new(job: &Arc<Job>, exit: Arc<Link>, earlier: Option<Kept>) -> Self {
+        let rows = Rows::new(job, exit);
+        let feeds = || rows.links.iter().flat_map(|link| &link.feeds);
+        let streams = feeds()
+            .filter_map(|it| {
+                if let Feed::Stream(_, reader) = it {
+                    Some((lock(reader).take()?, None))
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let longest_list = feeds()
+            .filter_map(|it| if let Feed::List(list) = it { list.item_count() } else { None })
+            .max()
+            .unwrap_or(0);
+        let window =
+            match rows.links.iter().any(|link| job.host.is_async(&job.plan.tasks[link.task])) {
+                true => ROWS_THAT_WAIT,
+                false if job.executor.wanted > 1 => ROWS_PER_THREAD * job.executor.wanted,
+                false => 1,
+            };
+        Self {
+            rows: Arc::new(rows),
+            streams,
+            longest_list,
+            under_way: VecDeque::new(),
+            window,
+            next: 0,
+            end: None,
+            earlier,
+            at_work: Vec::new(),
         }
     }
 
-    fn gather(
-        &self,
-        task: &Task,
-        outcome: Result<Vec<Option<Value>>, Failure>,
-        gathered: &mut Gathered,
-    ) {
-        match outcome {
-            Ok(values) => {
-                gathered.lists.iter_mut().zip(values).for_each(|(list, value)| {
-                    list.iter_mut().for_each(|it| it.extend(value.clone()))
-                })
-            }
-            Err(failure) => {
-                gathered
-                    .lists
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|list| list.push(Value::failed(failure.clone())));
-                gathered.failures.extend(self.is_own(task, &failure).then_some(failure));
-                gathered.has_all_items = false;
+    /// Starts one more row, if what it needs is there.
+    fn start_row(&mut self, context: &mut Context<'_>) -> bool {
+        for (reader, next) in self.streams.iter_mut().filter(|it| it.1.is_none()) {
+            if let Poll::Ready(row) = reader.poll_next(context) {
+                *next = Some(row);
             }
         }
+        let (job, index, nexts) =
+            (&self.rows.job, self.next, || self.streams.iter().map(|it| it.1.as_ref()));
+        if job.executor.canceller.is_cancelled() {
+            self.end = Some(Err(job.report(self.rows.exit().task, None, call::cancelled())));
+        } else if let Some(failure) = nexts().find_map(|it| {
+            if let Some(Next::End(Err(failure))) = it { Some(failure) } else { None }
+        }) {
+            self.end = Some(Err(failure.clone()));
+        } else if index >= self.longest_list && nexts().all(|it| matches!(it, Some(Next::End(_)))) {
+            self.end = Some(Ok(()));
+        }
+        if self.end.is_some() || nexts().any(|it| it.is_none()) {
+            return false;
+        }
+        let take = |next: &mut Option<Next>| match next.take_if(|it| matches!(it, Next::Row(_))) {
+            Some(Next::Row(row)) => Some(row),
+            _ => None,
+        };
+        let streamed = self.streams.iter_mut().map(|it| take(&mut it.1)).collect();
+        let row = Row::new(&self.rows, index, streamed, self.earlier_row(index));
+        self.under_way.push_back(self.rows.job.executor.spawn(Queue::Rows, row.run()));
+        self.next += 1;
+        true
+    }
+
+    /// What the last run made of an item that did not fail.
+    fn earlier_row(&self, index: usize) -> Option<Outputs> {
+        let Kept { outputs, failed_items } = self.earlier.as_ref()?;
+        failed_items.as_ref()?.binary_search(&index).err()?;
+        outputs
+            .iter()
+            .map(|list| list.as_ref().map_or(Some(None), |list| list.item(index)?.ok().map(Some)))
+            .collect()
+    }
+}
+
+impl Producer for Chain {
+    fn poll_next(&mut self, context: &mut Context<'_>) -> Poll<Next> {
+        if self.at_work.is_empty() {
+            for link in self.rows.links.iter().filter(|it| it.failure.is_none()) {
+                self.rows.job.tell(Event::Started(self.rows.job.plan.tasks[link.task].id));
+                self.at_work.push(AtWork(Arc::clone(&self.rows.job), link.task));
+            }
+        }
+        while self.end.is_none() && self.under_way.len() < self.window && self.start_row(context) {}
+        let next = match self.under_way.front_mut() {
+            Some(first) => std::task::ready!(Pin::new(first).poll(context)),
+            None if let Some(end) = &self.end => Next::End(end.clone()),
+            None => return Poll::Pending,
+        };
+        self.under_way.pop_front();
+        if let Next::End(Err(_)) = next {
+            lock(&self.rows.job.nodes[self.rows.exit().task].record).has_gaps = true;
+        }
+        Poll::Ready(next)
     }
 }

@@ -1,227 +1,215 @@
-//! One run: which nodes it needs, in what order, and on which threads.
+//! One run. Each node that it may need is a future, which asks its sources for what it needs of them.
+//!
+//! A node first finds its *identity*: what its result is filed under. Its values are only made if they are
+//! not kept, and if something wants them.
 
 mod chain;
-mod schedule;
-mod threads;
+mod conclusion;
+mod conditions;
+mod flows;
+mod node;
+mod row;
+mod wiring;
 
-use std::sync::atomic::{AtomicUsize, Ordering::AcqRel};
-
-use ahash::HashMap;
-use navi_graph::plan::{Plan, Source, Supply, Task};
-use once_cell::sync::OnceCell;
-use smallvec::SmallVec;
-
-use crate::{
-    bind::{argument::States, function::Bound, value::Value},
-    cache::Outputs,
-    call::{
-        self,
-        given::{Given, Supplied},
-    },
-    failure::{Failure, FailureKind, Reason},
-    progress::{Canceller, Event, Listener, Progress},
+use std::sync::{
+    Arc, Mutex,
+    atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst},
 };
 
-pub(crate) use schedule::Schedule;
-pub(crate) use threads::Threads;
+use ahash::HashMap;
+pub(crate) use conclusion::{Carried, Outcome};
+use navi_graph::plan::{Plan, Source, Task};
+use smallvec::SmallVec;
 
-/// What became of a node.
-#[derive(Debug)]
-pub(crate) struct Outcome {
-    /// The error is the cause, which may lie upstream.
-    pub outputs: Result<Outputs, Failure>,
-    /// Its own, or those of its items.
-    pub failures: Vec<Failure>,
-    /// Nothing has failed, here or upstream.
-    pub is_whole: bool,
-}
+use self::{
+    flows::Tap,
+    wiring::{Wiring, wire_of},
+};
+use crate::{
+    bind::{argument::States, function::Bound},
+    cache::{Cache, Identity, Key},
+    call::function_of,
+    executor::{Executor, Queue, signal::Signal},
+    failure::{Failure, FailureKind, Reason},
+    lock::lock,
+    progress::{Canceller, Event, Listener},
+    stream::Outputs,
+};
 
 /// What the host has told the runner.
+#[derive(Clone)]
 pub(crate) struct Host {
-    pub functions: HashMap<String, Bound>,
+    pub functions: HashMap<String, Arc<Bound>>,
     pub states: States,
     pub listener: Option<Listener>,
     pub is_parallel: bool,
 }
 
-pub(crate) struct Job<'r> {
-    pub plan: &'r Plan,
-    pub schedule: &'r Schedule,
-    pub host: &'r Host,
-    pub canceller: Canceller,
-    pub threads: Threads,
-    /// Filled in beforehand for the results that were kept.
-    pub outcomes: Vec<OnceCell<Outcome>>,
-}
-
-fn fail(task: &Task, item: Option<usize>, reason: Reason) -> Failure {
-    Failure::new(
-        Some(task.id),
-        task.title.as_deref().unwrap_or(task.definition.name()),
-        item,
-        reason,
-    )
-}
-
-impl Job<'_> {
-    pub fn run(&self) {
-        let waiting: Vec<_> =
-            self.schedule.units.iter().map(|unit| AtomicUsize::new(unit.waits_for)).collect();
-        let ready: Vec<_> =
-            (0..waiting.len()).rev().filter(|&it| self.schedule.units[it].waits_for == 0).collect();
-        self.threads.spread(ready, &|unit| self.run_unit(unit, &waiting));
+impl Host {
+    fn function<'h>(&'h self, task: &'h Task) -> Option<&'h Bound> {
+        let own = (!self.functions.is_empty())
+            .then(|| self.functions.get(task.definition.name()))
+            .flatten();
+        function_of(&task.definition, own.map(|it| &**it))
     }
 
-    /// Returns the units that it has made ready.
-    fn run_unit(&self, unit: usize, waiting: &[AtomicUsize]) -> threads::Ready {
-        let unit = &self.schedule.units[unit];
-        match unit.tasks[..] {
-            [only] if !self.plan.tasks[only].runs_for_each() => self.run_node(only),
-            _ => self.run_chain(&unit.tasks),
+    fn is_async(&self, task: &Task) -> bool {
+        task.bypass.is_none() && self.function(task).is_some_and(|it| it.is_async)
+    }
+}
+
+pub(crate) struct Job {
+    plan: Arc<Plan>,
+    host: Arc<Host>,
+    cache: Arc<Mutex<Cache>>,
+    pub executor: Arc<Executor>,
+    /// What the delayed wires have from the last run.
+    carried: Carried,
+    /// Whether all nodes are wanted, and not just what some outputs need.
+    is_for_all: bool,
+    nodes: Vec<Node>,
+    /// The shared results that are being made, each with the task that makes it.
+    under_way: Mutex<Vec<(Key, usize)>>,
+}
+
+/// What has become of one task so far.
+#[derive(Default)]
+struct Node {
+    wiring: Wiring,
+    has_started: AtomicBool,
+    /// The wires from it whose ends may still ask for something.
+    readers: AtomicUsize,
+    /// Whether its values are wanted. That is decided when a reader asks, or when the last has gone.
+    is_wanted: Signal<bool>,
+    identity: Signal<Identity>,
+    made: Signal<Made>,
+    record: Mutex<Record>,
+}
+
+struct Made {
+    /// The error is the cause, which may lie upstream.
+    outputs: Result<Outputs, Failure>,
+    /// For each output, its stream if it has one.
+    taps: Vec<Option<Tap>>,
+    link: Option<Arc<chain::Link>>,
+}
+
+impl From<Result<Outputs, Failure>> for Made {
+    fn from(outputs: Result<Outputs, Failure>) -> Self {
+        Self { outputs, taps: Vec::new(), link: None }
+    }
+}
+
+#[derive(Default)]
+struct Record {
+    /// What to file it under, if it may be kept.
+    key: Option<Key>,
+    is_off: SmallVec<[bool; 8]>,
+    has_run: bool,
+    /// Its own, or those of its items.
+    failures: Vec<Failure>,
+    /// Some item has failed, here or upstream.
+    has_gaps: bool,
+}
+
+impl Job {
+    pub fn start(
+        plan: &Arc<Plan>,
+        targets: Option<&[Source]>,
+        host: &Arc<Host>,
+        cache: &Arc<Mutex<Cache>>,
+        carried: Carried,
+        canceller: Canceller,
+    ) -> Arc<Self> {
+        let node =
+            |wiring: Wiring| Node { readers: wiring.readers.into(), wiring, ..Node::default() };
+        let job = Arc::new(Self {
+            nodes: wiring::wiring(plan, host, targets).into_iter().map(node).collect(),
+            plan: Arc::clone(plan),
+            host: Arc::clone(host),
+            cache: Arc::clone(cache),
+            executor: Executor::new(host.is_parallel, canceller),
+            carried,
+            is_for_all: targets.is_none(),
+            under_way: Mutex::default(),
+        });
+        (0..job.nodes.len())
+            .rev()
+            .filter(|&task| job.nodes[task].wiring.is_root)
+            .for_each(|task| job.want(task));
+        job
+    }
+
+    pub fn has_async_nodes(&self) -> bool {
+        self.plan.tasks.iter().any(|task| self.host.is_async(task))
+    }
+
+    /// Has a task find its identity.
+    fn ask(self: &Arc<Self>, task: usize) {
+        let node = &self.nodes[task];
+        if self.is_for_all && (!node.wiring.streams || node.wiring.is_always_gathered) {
+            node.is_wanted.set(true);
         }
-        unit.followers
-            .iter()
-            .copied()
-            .filter(|&next| waiting[next].fetch_sub(1, AcqRel) == 1)
-            .collect()
+        self.spawn(task);
     }
 
-    fn run_node(&self, position: usize) {
-        let task = &self.plan.tasks[position];
-        let mut inputs = SmallVec::<[_; 6]>::new();
-        let outputs = self.fixed_inputs(task, |it| inputs.push(it)).and_then(|()| {
-            self.tell(Event::Started(task.id));
-            let outputs = self.call(task, &mut inputs, None);
-            self.tell(Event::Finished(task.id));
-            outputs
-        });
-        self.finish(position, outputs.map(Outputs::from), Vec::new(), true);
+    /// Has a task make its values.
+    fn want(self: &Arc<Self>, task: usize) {
+        self.nodes[task].is_wanted.set(true);
+        self.spawn(task);
     }
 
-    fn finish(
-        &self,
-        position: usize,
-        outputs: Result<Outputs, Failure>,
-        mut failures: Vec<Failure>,
-        has_all_items: bool,
-    ) {
-        failures.extend(
-            outputs
-                .as_ref()
-                .err()
-                .filter(|it| self.is_own(&self.plan.tasks[position], it))
-                .cloned(),
-        );
-        _ = self.outcomes[position].set(Outcome {
-            is_whole: outputs.is_ok() && has_all_items,
-            outputs,
-            failures,
-        });
+    fn spawn(self: &Arc<Self>, task: usize) {
+        if !self.nodes[task].has_started.swap(true, SeqCst) {
+            self.executor.spawn(Queue::Nodes, Arc::clone(self).run_node(task)).detach();
+        }
     }
 
-    fn is_own(&self, task: &Task, failure: &Failure) -> bool {
-        failure.node() == Some(task.id) && failure.kind() != FailureKind::Cancelled
+    /// Says that the end of one wire from a task will ask for nothing more.
+    fn let_go(&self, task: usize) {
+        let mut pending = SmallVec::<[usize; 4]>::from_slice(&[task]);
+        while let Some(task) = pending.pop() {
+            let node = &self.nodes[task];
+            if node.readers.fetch_sub(1, SeqCst) == 1 {
+                node.is_wanted.set(false);
+                node.made.get().into_iter().for_each(Made::close_streams);
+                if !node.has_started.swap(true, SeqCst) {
+                    pending.extend(
+                        self.plan.tasks[task]
+                            .supplies
+                            .iter()
+                            .filter_map(|it| Some(wire_of(&it.1)?.task)),
+                    );
+                }
+            }
+        }
     }
 
     fn tell(&self, event: Event<'_>) {
-        self.host.listener.iter().for_each(|listener| listener(event));
+        if let Some(listener) = &self.host.listener {
+            self.executor.guarded(|| listener(event));
+        }
     }
 
-    /// A failure of this node, of which the host hears at once.
-    fn report(&self, task: &Task, item: Option<usize>, reason: Reason) -> Failure {
-        let failure = fail(task, item, reason);
-        if self.is_own(task, &failure) {
+    /// A failure of this task, of which the host hears at once.
+    fn report(&self, task: usize, item: Option<usize>, reason: Reason) -> Failure {
+        let Task { id, title, definition, .. } = &self.plan.tasks[task];
+        let failure =
+            Failure::new(Some(*id), title.as_deref().unwrap_or(definition.name()), item, reason);
+        if failure.kind() != FailureKind::Cancelled {
+            lock(&self.nodes[task].record).failures.push(failure.clone());
             self.tell(Event::Failed(&failure));
         }
         failure
     }
 
-    /// The value on a wire from a node that is over. Some items of a list may have failed.
-    fn carried(&self, to: &Task, source: Source) -> Result<&Value, Failure> {
-        let outputs = self.outcomes[source.task]
-            .get()
-            .map(|it| it.outputs.as_ref().map_err(Failure::clone))
-            .transpose()?;
-        outputs
-            .and_then(|it| it.get(source.port)?.as_ref())
-            .ok_or_else(|| self.no_value(to, None, source))
-    }
-
-    fn no_value(&self, to: &Task, item: Option<usize>, source: Source) -> Failure {
+    fn no_value(&self, task: usize, item: Option<usize>, source: Source) -> Failure {
         let from = &self.plan.tasks[source.task].definition;
         let message = format!(
             "its wire from `{}` of `{}` carries nothing",
             from.outputs()[source.port].name(),
             from.name()
         );
-        self.report(to, item, FailureKind::MissingInput.because(message))
+        self.report(task, item, FailureKind::MissingInput.because(message))
     }
-
-    /// Hands out the value of each supply, but for those that differ from item to item.
-    fn fixed_inputs(&self, task: &Task, mut take: impl FnMut(Supplied)) -> Result<(), Failure> {
-        if task.is_placeholder {
-            return Err(self.report(
-                task,
-                None,
-                FailureKind::MissingDefinition.because("its definition is missing"),
-            ));
-        }
-        for (port_index, supply) in &task.supplies {
-            let name =
-                || port_index.input().map_or("", |input| task.definition.inputs()[input].name());
-            let refuse = |reason: &str| {
-                self.report(
-                    task,
-                    None,
-                    FailureKind::Refused.because(format!("on `{}`, {reason}", name())),
-                )
-            };
-            let value = match supply {
-                Supply::Value(set) => {
-                    Value::only_one_in(set).map_err(|error| refuse(error.message()))?
-                }
-                Supply::Wire(source) => whole(self.carried(task, *source)?)?.clone(),
-                Supply::Each(_) => continue,
-                Supply::Broken(reason) => return Err(refuse(reason)),
-                Supply::Missing(input) => {
-                    return Err(self.report(task, None, call::missing_input(input)));
-                }
-            };
-            take((*port_index, value));
-        }
-        Ok(())
-    }
-
-    fn call(
-        &self,
-        task: &Task,
-        inputs: &mut [Supplied],
-        item: Option<usize>,
-    ) -> Result<Vec<Option<Value>>, Failure> {
-        let outputs = match &task.bypass {
-            _ if self.canceller.is_cancelled() => Err(call::cancelled()),
-            Some(passed) => {
-                let value =
-                    |port_index| inputs.iter().find(|it| it.0 == port_index).map(|it| it.1.clone());
-                Ok(passed.iter().map(|it| it.and_then(value)).collect())
-            }
-            None => {
-                let given = Given::new(&task.definition, inputs);
-                // The share of the items that are done is all the progress of a node that runs for each.
-                let listener =
-                    self.host.listener.clone().filter(|_| item.is_none()).map(|it| (it, task.id));
-                let (progress, function) = (
-                    Progress::new(&self.canceller, listener),
-                    self.host.functions.get(task.definition.name()),
-                );
-                call::call(&task.definition, function, &given, &progress, &self.host.states)
-                    .map(|values| values.into_iter().map(Some).collect())
-            }
-        };
-        outputs.map_err(|reason| self.report(task, item, reason))
-    }
-}
-
-pub(crate) fn whole(value: &Value) -> Result<&Value, Failure> {
-    value.failure().cloned().map_or(Ok(value), Err)
 }
