@@ -12,7 +12,10 @@ const LAYERS: [(&str, &str); 4] = [
     ),
     ("navi-graph", "port explain store infer edit query document plan"),
     ("navi-macros", "parse check emit ide expand"),
-    ("navi-run", "failure progress bind call node_test cache job results runner"),
+    (
+        "navi-run",
+        "lock failure progress bind call node_test executor stream cache job results runner single",
+    ),
 ];
 
 fn files(path: PathBuf) -> Vec<PathBuf> {

@@ -5,7 +5,12 @@ mod expect;
 
 mod blocking;
 mod bypass;
+mod cache;
+mod conditions;
 mod observations;
+mod oracle;
 mod real_pipelines;
 mod runner;
 mod rust_types;
+mod streams;
+mod waiting;
