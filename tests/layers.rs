@@ -1,20 +1,18 @@
 //! Within each crate, a folder or file imports only from those before it.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::fs;
+use std::path::{Path, PathBuf};
 
 const LAYERS: [(&str, &str); 4] = [
     (
         "navi-core",
-        "base types unknown error syntax program compile eval infer check real_value host internal",
+        "base types unknown error syntax program compile eval infer explain check real_value host internal",
     ),
     ("navi-graph", "port explain store infer edit query document plan"),
     ("navi-macros", "parse check emit ide expand"),
     (
         "navi-run",
-        "lock failure progress bind call node_test executor stream cache job results runner single",
+        "lock failure progress bind call node_test executor stream cache job results runner group_call single",
     ),
 ];
 

@@ -39,7 +39,15 @@ pub mod error {
     pub use crate::error::raw_span;
 }
 
+pub mod explain {
+    pub use crate::explain::mismatch::{Mismatch, label};
+    pub use crate::explain::phrase::Nouns;
+}
+
 pub mod host {
+    pub mod group {
+        pub use crate::host::group::{helper_named, member_definition};
+    }
     pub use crate::host::{declared, local_structs};
     pub mod expression {
         pub use crate::host::expression::on_values;
@@ -63,24 +71,33 @@ pub mod host {
         pub use crate::host::placed::{Edited, Placed, UniformInputs, open_signature};
     }
     pub mod port {
-        pub use crate::host::port::{file_endings, former_names, variants_of, written_values};
+        pub use crate::host::port::{
+            file_endings, fixed_default, former_names, migrations, variants_of, version,
+            written_values,
+        };
     }
     pub mod port_overlay {
-        pub use crate::host::port_overlay::{Opaque, PortOverlay, aliased_port, blank, stray_port};
+        pub use crate::host::port_overlay::{
+            Opaque, PortOverlay, aliased_port, blank, handover, slot_picker, stray_port,
+        };
     }
 }
 
 pub mod infer {
-    pub use crate::infer::{
-        Fault, InputValue, NodeInputs, PortIndex, Update,
-        draw::{Drawn, draw},
-    };
+    pub use crate::infer::draw::{Drawn, draw};
+    pub use crate::infer::lists::{Lists, slot_of};
+    pub use crate::infer::{Fault, InputValue, NodeInputs, PortIndex, Update};
 }
 
 pub mod program {
     pub use crate::program::Module;
     pub mod native {
         pub use crate::program::native::{Apply, Fidelity, Native, Role};
+    }
+    pub mod group_code {
+        pub use crate::program::group_code::{
+            GroupCode, Helper, MOST_GROUP_LEVELS, Outlet, Source,
+        };
     }
     pub mod node_code {
         pub use crate::program::node_code::{

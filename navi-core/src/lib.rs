@@ -13,6 +13,7 @@ mod compile;
 mod error;
 #[doc(hidden)]
 mod eval;
+mod explain;
 #[doc(hidden)]
 mod host;
 #[doc(hidden)]
@@ -31,20 +32,17 @@ mod types;
 #[doc(hidden)]
 mod unknown;
 
-pub use base::{
-    limits::Limits,
-    source::{Location, Source},
-};
-pub use check::{
-    Report,
-    trace::{Step, StepKind, Trace},
-};
+pub use base::limits::Limits;
+pub use base::source::{Location, Source};
+pub use check::Report;
+pub use check::trace::{Step, StepKind, Trace};
 pub use error::{Error, ErrorKind};
-pub use host::{
-    expression::Expression, function::Function, intrinsic::IntrinsicFn,
-    node_definition::NodeDefinition,
-};
+pub use host::expression::Expression;
+pub use host::function::Function;
+pub use host::intrinsic::IntrinsicFn;
+pub use host::node_definition::NodeDefinition;
 pub use program::node_code::PortDefinition;
 #[cfg(feature = "serde")]
 pub use real_value::Violation;
-pub use types::{Instance, NumberRange, Part, Type, fit::Fit};
+pub use types::fit::Fit;
+pub use types::{Instance, NumberRange, Part, Type};

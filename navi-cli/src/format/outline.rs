@@ -2,19 +2,13 @@
 //! where each definition ends.
 
 use ahash::{HashMap, HashSet};
-use navi_core::{
-    ErrorKind, Limits,
-    internal::{
-        base::span::Span,
-        syntax::{
-            Arena, Fault,
-            lex::{Dialect, MOST_FAULTS, comment_length, lex},
-            parse::Parser,
-            token::{Symbol, Token, TokenKind},
-            tree::{Expr, ExprKind, Item, ItemKind},
-        },
-    },
-};
+use navi_core::internal::base::span::Span;
+use navi_core::internal::syntax::lex::{Dialect, MOST_FAULTS, comment_length, lex};
+use navi_core::internal::syntax::parse::Parser;
+use navi_core::internal::syntax::token::{Symbol, Token, TokenKind};
+use navi_core::internal::syntax::tree::{Expr, ExprKind, Item, ItemKind};
+use navi_core::internal::syntax::{Arena, Fault};
+use navi_core::{ErrorKind, Limits};
 
 pub struct Outline<'a> {
     pub elements: Vec<Element<'a>>,
@@ -139,7 +133,7 @@ impl Marks {
             self.definition_ends.insert(item.span.end);
             self.verbatim.extend(item.binding.map(|rust| (rust.start, rust.end)));
             match item.kind {
-                ItemKind::Node(items) => self.items(items),
+                ItemKind::Node(items) | ItemKind::Group(items) => self.items(items),
                 ItemKind::Use(rust) | ItemKind::Intrinsic(_, Some(rust)) => {
                     _ = self.verbatim.insert(rust.start, rust.end)
                 }

@@ -1,10 +1,8 @@
 //! Where each name of a module is declared and where it is mentioned.
 
 use ahash::HashMap;
-use navi_core::internal::{
-    base::span::Span,
-    syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Name},
-};
+use navi_core::internal::base::span::Span;
+use navi_core::internal::syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Name};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
@@ -130,6 +128,7 @@ impl<'a> Walk<'a> {
             ItemKind::Def(_, body) => body.1.start,
             ItemKind::Intrinsic(_, Some(function)) => function.start,
             ItemKind::Node(_)
+            | ItemKind::Group(_)
             | ItemKind::Let { bound: None, .. }
             | ItemKind::Output { bound: None, .. } => item.name.1.end,
             ItemKind::Let { bound: Some(bound), .. }
@@ -182,7 +181,7 @@ impl<'a> Walk<'a> {
         values.for_each(|value| self.expr(value));
         match item.kind {
             ItemKind::Enum(_) => return,
-            ItemKind::Node(items) => {
+            ItemKind::Node(items) | ItemKind::Group(items) => {
                 return self.in_scope(|walk| walk.items(items, Some(item.span)));
             }
             ItemKind::Struct(fields) => {
@@ -287,11 +286,11 @@ impl<'a> Walk<'a> {
 
 fn sort_of(item: &Item<'_>) -> Option<Sort> {
     Some(match item.kind {
-        ItemKind::Let { .. } | ItemKind::Invalid => Sort::Let,
+        ItemKind::Let { .. } | ItemKind::Member(_) | ItemKind::Invalid => Sort::Let,
         ItemKind::Struct(_) => Sort::Struct,
         ItemKind::Enum(_) => Sort::Enum,
         ItemKind::Def(..) | ItemKind::Intrinsic(..) => Sort::Function,
-        ItemKind::Node(_) => Sort::Node,
+        ItemKind::Node(_) | ItemKind::Group(_) => Sort::Node,
         ItemKind::Input { .. } => Sort::Input,
         ItemKind::Output { .. } => Sort::Output,
         _ => return None,

@@ -7,6 +7,7 @@
 mod assertion;
 mod example;
 mod findings;
+mod group_checker;
 pub mod hover_values;
 mod node_checker;
 pub mod trace;
@@ -18,18 +19,16 @@ use findings::{CheckLog, mention_unchecked, tidy, unknown_fields};
 use hover_values::HoverValues;
 
 use self::example::Finder;
-use crate::{
-    base::{budget::Budget, limits::Limits},
-    compile::Compiled,
-    error::{Error, ErrorKind},
-    eval::{CheckMode, Machine},
-    program::{
-        Module,
-        instruction::{Callee, Target},
-    },
-    types::Type,
-    unknown::{Traits, Value},
-};
+use crate::base::budget::Budget;
+use crate::base::limits::Limits;
+use crate::compile::Compiled;
+use crate::error::{Error, ErrorKind};
+use crate::eval::{CheckMode, Machine};
+use crate::infer::group::GroupInference;
+use crate::program::Module;
+use crate::program::instruction::{Callee, Target};
+use crate::types::Type;
+use crate::unknown::{Traits, Value};
 
 /// A whole check may take as many steps as this many evaluations.
 const EVALUATIONS: u64 = 2;
@@ -107,8 +106,14 @@ pub fn check(
     let (mut arms, mut undecided, mut released) = (HashMap::<_, bool>::default(), Vec::new(), None);
     let (mut hover_values, mut budget) = (HoverValues::default(), Budget::new(limits));
     let (mut finder, mut reading_off) = (Finder { module, limits, steps_left }, Vec::new());
+    let mut is_sound = HashMap::default();
     for subject in subjects(module, as_released.is_none()) {
         let mut log = checker.check(module, subject);
+        is_sound.extend(if let Subject::Node(index) = subject {
+            Some((index, log.errors.is_empty()))
+        } else {
+            None
+        });
         for (_, span, value) in log.hover_values.drain(..).filter(|it| it.0 == module.origin.id) {
             hover_values.add(span, value, &mut budget);
         }
@@ -135,6 +140,14 @@ pub fn check(
             });
             log.errors.iter_mut().for_each(|error| explain(&mut finder, subject, error));
             if passed_before { &mut warnings } else { &mut errors }.append(&mut log.errors);
+        }
+    }
+    // A group would only repeat what is wrong with a node that it is made of.
+    let mut groups = GroupInference::new(limits, checker.steps_left);
+    for (index, node) in module.code.nodes.iter().enumerate().filter(|it| !it.1.is_unchecked) {
+        let members = node.group.iter().flat_map(|it| &it.members).filter(|it| it.module.is_none());
+        if members.map(|it| it.node).chain([index]).all(|it| is_sound.get(&it) != Some(&false)) {
+            errors.extend(group_checker::check(&mut groups, module, node, &mut hover_values));
         }
     }
     errors.extend(unknown_fields(compiled).into_iter().chain(reading_off));

@@ -1,18 +1,15 @@
 //! Checks a node, with an unknown value on each input.
 
-use crate::{
-    base::span::Span,
-    error::{Error, ErrorKind, misfit},
-    eval::Machine,
-    infer::Inference,
-    program::{
-        Module,
-        instruction::Callee,
-        node_code::{Activity, NodeCode},
-    },
-    types::{Type, algebra, brief, fit::Fit},
-    unknown::{Traits, Value},
-};
+use crate::base::span::Span;
+use crate::error::{Error, ErrorKind, misfit};
+use crate::eval::Machine;
+use crate::infer::Inference;
+use crate::program::Module;
+use crate::program::instruction::Callee;
+use crate::program::node_code::{Activity, NodeCode};
+use crate::types::fit::Fit;
+use crate::types::{Type, algebra, brief};
+use crate::unknown::{Traits, Value};
 
 /// Returns the number of steps that it took, too.
 pub fn check<'a>(
@@ -63,8 +60,11 @@ impl NodeChecker<'_> {
             let outcome = self.inference.machine.check_function(Callee::Local { hops: 0, index });
             self.or_spoiled(outcome)?;
         }
-        for (output, port) in node.outputs.iter().zip(&node.output_ports) {
+        for (position, (output, port)) in node.outputs.iter().zip(&node.output_ports).enumerate() {
             let value = self.local(output.local)?;
+            self.inference
+                .require_slots(position, &value)
+                .or_else(|error| self.inference.machine.object(error))?;
             if value.set.is_never() && value.is_exact() {
                 let message =
                     format!("the output `{}` has no value, whatever the inputs", port.name);

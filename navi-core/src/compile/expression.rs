@@ -1,20 +1,21 @@
 //! Compiles expressions. Each gives the operand where its value will be.
 
-use std::{mem, slice, sync::Arc};
+use std::sync::Arc;
+use std::{mem, slice};
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Compiler, distinct_definitions, list::is_open};
-use crate::{
-    base::{deep::Recursive, span::Span},
-    error::{Error, ErrorKind, field::unknown_field},
-    program::{
-        code::Local,
-        instruction::{Build, Callee, Instruction, Operand, Wildcard},
-    },
-    syntax::tree::{Expr, ExprKind, Field, Item, Name, Operator},
-    types::{number, structs::Shape},
-};
+use super::list::is_open;
+use super::{Compiler, distinct_definitions};
+use crate::base::deep::Recursive;
+use crate::base::span::Span;
+use crate::error::field::unknown_field;
+use crate::error::{Error, ErrorKind};
+use crate::program::code::Local;
+use crate::program::instruction::{Build, Callee, Instruction, Operand, Wildcard};
+use crate::syntax::tree::{Expr, ExprKind, Field, Item, Name, Operator};
+use crate::types::number;
+use crate::types::structs::Shape;
 
 impl<'a> Compiler<'a> {
     pub(super) fn expr(&mut self, expr: &'a Expr<'a>) -> Operand {
@@ -109,6 +110,13 @@ impl<'a> Compiler<'a> {
             ExprKind::List(items) => self.list(items, None, span),
             // A call that cannot take it has failed already.
             ExprKind::Spread(items) => self.expr(items),
+            ExprKind::EachWire(_) => self.fail(
+                Error::new(
+                    ErrorKind::Syntax,
+                    "`each` in a list only works for an input with `...`",
+                ),
+                span,
+            ),
             ExprKind::Index(items, index) => {
                 let operands = [self.expr(items), self.expr(index)];
                 self.emit(Instruction::Index(operands[0], operands[1]), span);

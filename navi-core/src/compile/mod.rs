@@ -9,6 +9,7 @@ mod definition;
 mod dependencies;
 mod emit;
 mod expression;
+mod group;
 mod guard;
 mod interner;
 mod list;
@@ -18,22 +19,24 @@ mod notes;
 mod recursion;
 pub mod spelling;
 
-use std::{collections::hash_map, sync::Arc};
+use std::collections::hash_map;
+use std::sync::Arc;
 
 use ahash::HashSet;
 
-use crate::{
-    base::{budget::Budget, deep::Recursive, limits::Limits, span::Span},
-    error::{Error, ErrorKind},
-    program::{
-        Entry, Module, Symbol,
-        code::Code,
-        instruction::{Instruction, Operand},
-        native::{HostFunction, Native},
-    },
-    syntax::tree::{Expr, Item, ItemKind},
-    types::{Type, structs::Shape},
-};
+use crate::base::budget::Budget;
+use crate::base::deep::Recursive;
+use crate::base::limits::Limits;
+use crate::base::span::Span;
+use crate::error::{Error, ErrorKind};
+use crate::program::code::Code;
+use crate::program::instruction::{Instruction, Operand};
+use crate::program::native::{HostFunction, Native};
+use crate::program::{Entry, Module, Symbol};
+use crate::syntax::Arena;
+use crate::syntax::tree::{Expr, Item, ItemKind};
+use crate::types::Type;
+use crate::types::structs::Shape;
 
 /// What the engine supplies to the standard library's definitions.
 #[derive(Clone, Copy)]
@@ -80,6 +83,7 @@ struct Compiler<'a> {
     module: &'a Module,
     options: &'a Options<'a>,
     code: Code,
+
     buffer: emit::Buffer,
     names: names::Scopes<'a>,
     interner: interner::Interner<'a>,
@@ -116,7 +120,9 @@ pub fn compile(
             continue;
         };
         let symbol = match item.kind {
-            ItemKind::Node(_) => Symbol::Node(nodes.next().unwrap_or_default()),
+            ItemKind::Node(_) | ItemKind::Group(_) => {
+                Symbol::Node(nodes.next().unwrap_or_default())
+            }
             _ => definition::declare_global(item, place.key(), options, &mut code, &mut interner),
         };
         definitions.push(item);
@@ -126,8 +132,10 @@ pub fn compile(
 
     // The source's size and nesting bound this work, but for the copies that recursive types need.
     let steps = Limits::default().steps.max(options.limits.source_size as u64);
+    let (arena, mut groups) = (Arena::new(), Vec::new());
     let mut compiler = Compiler {
         module: &module,
+
         options,
         code,
         buffer: emit::Buffer::default(),
@@ -145,11 +153,18 @@ pub fn compile(
         match *symbol {
             Symbol::Value(index) | Symbol::Struct(index, _) => compiler.global(item, index, symbol),
             Symbol::Function(index, _) => compiler.function(item, index),
-            Symbol::Node(_) => compiler.node(item),
+            Symbol::Node(index) => match item.kind {
+                ItemKind::Group(items) => {
+                    groups.push(compiler.group_outside(item, items, index as usize, &arena));
+                }
+                ItemKind::Node(items) => compiler.node(item, items, None),
+                _ => {}
+            },
             Symbol::Broken => {}
         }
         compiler.keep_notes(item);
     }
+    compiler.group_insides(groups);
     items.iter().for_each(|item| compiler.assertion(item));
     if let Some((parameters, result)) = expression {
         compiler.expression_function(parameters, result);

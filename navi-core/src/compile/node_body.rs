@@ -1,36 +1,30 @@
 //! Compiles a node: a body whose ports are lazy locals, so that they may use one another.
 
-use std::{
-    mem, ptr,
-    sync::{Arc, Weak},
-};
+use std::sync::{Arc, Weak};
+use std::{mem, ptr};
 
 use ahash::HashSet;
 
-use super::{Compiler, dependencies::Dependencies, distinct_definitions};
-use crate::{
-    base::{sort, suggest::did_you_mean},
-    error::{Error, ErrorKind},
-    program::{
-        Symbol,
-        code::LocalSort,
-        instruction::{Instruction, Operand},
-        node_code::{
-            Condition, InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat,
-            Snippet,
-        },
-    },
-    syntax::{
-        mentions,
-        tree::{Expr, ExprKind, Item, ItemKind, Topic},
-    },
+use super::dependencies::Dependencies;
+use super::{Compiler, distinct_definitions};
+use crate::base::sort;
+use crate::base::suggest::did_you_mean;
+use crate::error::{Error, ErrorKind};
+use crate::program::Symbol;
+use crate::program::code::LocalSort;
+use crate::program::group_code::Helper;
+use crate::program::instruction::{Instruction, Operand};
+use crate::program::node_code::{
+    Condition, InputCode, Inputs, NodeCode, OutputCode, PortDefinition, Requirement, Seat, Snippet,
 };
+use crate::syntax::mentions;
+use crate::syntax::tree::{Expr, ExprKind, Item, ItemKind, Topic};
 
-fn is_input(item: &&Item<'_>) -> bool {
+pub(super) fn is_input(item: &&Item<'_>) -> bool {
     matches!(item.kind, ItemKind::Input { .. })
 }
 
-fn is_output(item: &&Item<'_>) -> bool {
+pub(super) fn is_output(item: &&Item<'_>) -> bool {
     matches!(item.kind, ItemKind::Output { .. })
 }
 
@@ -47,8 +41,8 @@ struct Vertices {
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn node(&mut self, item: &'a Item<'a>) {
-        let items = if let ItemKind::Node(items) = item.kind { items } else { &[] };
+    /// `items` are those in its braces, or what stands for them.
+    pub(super) fn node(&mut self, item: &Item<'a>, items: &'a [Item<'a>], helper: Option<Helper>) {
         self.refuse_repeats("outputs", items.iter().filter(is_output).map(|it| it.name));
         let mut definitions =
             self.distinct(distinct_definitions(items.iter().filter(|it| !is_output(it))));
@@ -63,12 +57,20 @@ impl<'a> Compiler<'a> {
             docs: item.docs.into(),
             span: item.span,
             is_unchecked: item.is_unchecked,
+            helper,
             ..NodeCode::default()
         };
         let (slots, vertices) =
             self.in_body(|compiler| compiler.node_body(&mut node, items, &definitions));
         node.slots = slots;
-        node.has_slots = node.input_ports.iter().any(PortDefinition::is_variadic);
+        node.has_slots =
+            node.input_ports.iter().chain(&node.output_ports).any(PortDefinition::is_variadic);
+        if helper.is_none() && items.iter().any(|it| !it.attributes.is_empty()) {
+            self.check_history(
+                item,
+                &items.iter().filter(|it| is_input(it) || is_output(it)).collect::<Vec<_>>(),
+            );
+        }
         self.relate_ports(&mut node, &vertices);
         for (output, item) in node.outputs.iter_mut().zip(items.iter().filter(is_output)) {
             output.bypass = self.bypass(item, &node.input_ports);
@@ -196,7 +198,11 @@ impl<'a> Compiler<'a> {
         PortDefinition {
             name: Arc::clone(&self.code.locals[local as usize].name),
             docs: item.docs.into(),
-            is_variadic: matches!(item.kind, ItemKind::Input { is_variadic: true, .. }),
+            is_variadic: matches!(
+                item.kind,
+                ItemKind::Input { is_variadic: true, .. }
+                    | ItemKind::Output { is_variadic: true, .. }
+            ),
             notes: None,
             seat: None,
         }
@@ -262,7 +268,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn output(&mut self, item: &'a Item<'a>, local: u32) -> Option<OutputCode> {
-        let ItemKind::Output { bound, value, otherwise } = item.kind else { return None };
+        let ItemKind::Output { bound, value, otherwise, .. } = item.kind else { return None };
         let (messages, result_span) = (self.new_slot(), value.result_span());
         self.code.locals[local as usize].entry = self.here();
         self.apart(|compiler| {

@@ -1,16 +1,16 @@
 //! Compiles `#[meta]` and `#[was]`, and keeps the written order of a choice.
 
+use std::mem::discriminant;
 use std::sync::Arc;
 
+use ahash::HashSet;
+
 use super::Compiler;
-use crate::{
-    base::span::Span,
-    program::{
-        code::Global,
-        notes::{Listed, Notes},
-    },
-    syntax::tree::{Expr, ExprKind, Item, ItemKind, Operator, Topic},
-};
+use crate::base::span::Span;
+use crate::error::{Error, ErrorKind};
+use crate::program::code::Global;
+use crate::program::notes::{Listed, Notes};
+use crate::syntax::tree::{Expr, ExprKind, Item, ItemKind, Operator, Topic};
 
 /// A longer union is no menu.
 const MOST_LISTED: usize = 512;
@@ -20,6 +20,11 @@ const MOST_FAMILIES: usize = 16;
 
 fn former_names<'a>(item: &Item<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
     item.attributes.iter().filter(|it| it.topic == Topic::Was).filter_map(|it| it.text())
+}
+
+fn version(item: &Item<'_>) -> Option<u32> {
+    let written = item.attributes.iter().find(|it| it.topic == Topic::Version)?.value?;
+    if let ExprKind::Number(number) = written.0 { Some(number as u32) } else { None }
 }
 
 fn add_listed(expr: &Expr<'_>, listed: &mut Vec<Listed>) {
@@ -57,7 +62,58 @@ impl<'a> Compiler<'a> {
         let file_endings = files.peek().is_some().then(|| {
             files.filter_map(|it| Some(it.text()?.trim_start_matches('.').to_owned())).collect()
         });
-        Some(Arc::new(Notes { file_endings, meta, former_names, listed: listed.into() }))
+        let migrations = item
+            .attributes
+            .iter()
+            .filter_map(|it| it.migration())
+            .map(|it| (it.0, it.1.to_string().into()))
+            .collect();
+        Some(Arc::new(Notes {
+            version: version(item),
+            migrations,
+            file_endings,
+            meta,
+            former_names,
+            listed: listed.into(),
+        }))
+    }
+
+    /// Finds each `#[was]` on a node's ports that could never take effect.
+    pub(super) fn check_history(&mut self, node: &Item<'a>, ports: &[&Item<'a>]) {
+        for port in ports {
+            let mut versions = HashSet::default();
+            for attribute in port.attributes {
+                if let Some((old, _)) = attribute.migration() {
+                    let (message, help) = match versions.insert(old) {
+                        false => (
+                            format!("`{}` has two values for version {old}", port.name.0),
+                            "delete one".to_owned(),
+                        ),
+                        true if old < version(node).unwrap_or(1) => continue,
+                        true => (
+                            format!("version {old} is not an earlier version of `{}`", node.name.0),
+                            format!("put `#[version = {}]` on it", u64::from(old) + 1),
+                        ),
+                    };
+                    self.refuse(
+                        Error::new(ErrorKind::Syntax, message).with_help(help),
+                        attribute.key.1,
+                    );
+                } else if let Some(old) = attribute.text().filter(|_| attribute.topic == Topic::Was)
+                    && ports.iter().any(|it| {
+                        it.name.0 == old && discriminant(&it.kind) == discriminant(&port.kind)
+                    })
+                {
+                    let message =
+                        format!("this has no effect, since there still is a port `{old}`");
+                    let help = format!(
+                        "to move an input, put `#[version = 2]` on the node and write `#[was(version = 1, value = {old})]`"
+                    );
+                    let warning = Error::new(ErrorKind::Doubtful, message).with_help(help);
+                    self.findings.warnings.push(warning.at(&self.module.origin, attribute.key.1));
+                }
+            }
+        }
     }
 
     /// Keeps the notes of a definition at the top of the module, and what it used to be called.

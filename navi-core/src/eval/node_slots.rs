@@ -1,20 +1,15 @@
 //! What inference and the checker ask of the body of a node. The host's frame has its slots.
 
-use std::{borrow::Cow, ptr};
+use std::borrow::Cow;
+use std::ptr;
 
-use super::{
-    Machine, Outcome, ValueRef,
-    frame::{Mode, Purpose},
-};
-use crate::{
-    error::chain::extend_cycle,
-    program::{
-        code::Implementation,
-        instruction::Callee,
-        node_code::{InputCode, Inputs, NodeCode, PortState, Snippet},
-    },
-    unknown::Value,
-};
+use super::frame::{Mode, Purpose};
+use super::{Machine, Outcome, ValueRef};
+use crate::error::chain::extend_cycle;
+use crate::program::code::Implementation;
+use crate::program::instruction::Callee;
+use crate::program::node_code::{InputCode, Inputs, NodeCode, PortState, Snippet};
+use crate::unknown::Value;
 
 /// An input that failed has no value. Its slot stays empty, so what reads it meets the error.
 fn has_failed(input: &Value) -> bool {
@@ -37,7 +32,7 @@ impl<'a> Machine<'a> {
         self.inputs_read
     }
 
-    pub(super) fn read_input(&mut self, position: usize) -> Option<&'a Value> {
+    pub fn read_input(&mut self, position: usize) -> Option<&'a Value> {
         self.inputs_read |= Inputs::only(position);
         self.inputs.get(position).map(|it| &it.value).filter(|it| !has_failed(it))
     }

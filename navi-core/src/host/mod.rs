@@ -6,6 +6,7 @@ pub mod expression;
 pub mod fields;
 mod file;
 pub mod function;
+pub mod group;
 pub mod intrinsic;
 pub mod load;
 pub mod local_structs;

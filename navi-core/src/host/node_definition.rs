@@ -1,19 +1,16 @@
 //! The definition of a node, and what the sibling crates may read of it.
 
-use std::{fmt, sync::Arc};
+use std::fmt;
+use std::sync::Arc;
 
 use super::port_overlay::PortOverlay;
-use crate::{
-    base::limits::Limits,
-    program::{
-        Module,
-        code::Implementation,
-        instruction::Callee,
-        native::Role,
-        node_code::{Binding, NodeCode, PortDefinition},
-    },
-    types::Type,
-};
+use crate::base::limits::Limits;
+use crate::program::Module;
+use crate::program::code::Implementation;
+use crate::program::instruction::Callee;
+use crate::program::native::Role;
+use crate::program::node_code::{Binding, NodeCode, PortDefinition};
+use crate::types::Type;
 
 /// The definition of a node, from which a graph makes any number of instances.
 ///
@@ -47,7 +44,7 @@ impl NodeDefinition {
         &self.0.code
     }
 
-    /// The name after `node`, or that of a group.
+    /// The name after `node` or `group`, or that of a group which was made by edits.
     pub fn name(&self) -> &str {
         self.0.overlay.as_ref().and_then(|it| it.name.as_deref()).unwrap_or(&self.code().name)
     }
@@ -73,6 +70,11 @@ impl NodeDefinition {
     pub fn meta(&self, key: &str) -> Option<Type> {
         let module = &self.0.module;
         module.meta_in(module.code.notes.get(&*self.code().name)?, key, self.0.limits)
+    }
+
+    /// The keys in the node's `#[meta(..)]`, in the order in which they are written.
+    pub fn meta_keys(&self) -> Vec<String> {
+        self.0.module.keys_in(self.0.module.code.notes.get(&*self.code().name).map(|it| &**it))
     }
 }
 

@@ -1,13 +1,12 @@
 //! The ways in which a graph or a runner has a node inferred.
 
 use super::node_definition::{NodeDefinition, limits, module};
-use crate::{
-    error::Error,
-    eval::Machine,
-    infer::{Inference, InputValue, NodeInputs, Update},
-    program::node_code::{AcceptedType, Inputs, NodeState, OpenSignature},
-    types::Type,
-};
+use crate::error::Error;
+use crate::eval::Machine;
+use crate::infer::group::GroupInference;
+use crate::infer::{Inference, InputValue, NodeInputs, Update};
+use crate::program::node_code::{AcceptedType, Inputs, NodeState, OpenSignature};
+use crate::types::Type;
 
 impl NodeDefinition {
     fn inference(&self, index: u32) -> Inference<'_> {
@@ -62,6 +61,7 @@ impl Placed<'_> {
             } else {
                 unwired_state.slots.clone()
             },
+            is_silent: false,
         })
     }
 
@@ -141,7 +141,18 @@ pub fn open_signature(definition: &NodeDefinition) -> &OpenSignature {
             .map(|it| node.accepted_type(it, &state).unwrap_or_else(|_| nothing()));
         let outputs =
             state.ports[definition.code().inputs.len()..].iter().map(|port| port.value.clone());
-        let general = OpenSignature { inputs: inputs.collect(), outputs: outputs.collect() };
+        let outputs = match &definition.code().group {
+            Some(group) => {
+                let inferred = GroupInference::new(limits(definition), limits(definition).steps)
+                    .outcome(module(definition), group);
+                inferred.map_or_else(
+                    || outputs.map(|_| Type::any().into()).collect(),
+                    |it| it.0.clone(),
+                )
+            }
+            None => outputs.collect(),
+        };
+        let general = OpenSignature { inputs: inputs.collect(), outputs };
         cell.get_or_init(|| general)
     })
 }

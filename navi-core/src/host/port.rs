@@ -2,21 +2,19 @@
 
 use std::sync::Arc;
 
-use super::{
-    node_definition::NodeDefinition,
-    placed::{Placed, UniformInputs, open_signature},
-};
-use crate::{
-    base::{limits::Limits, sort},
-    eval::Machine,
-    infer::InputValue,
-    program::{
-        Module,
-        node_code::{PortDefinition, Seat},
-        notes::{Listed, Notes},
-    },
-    types::{Type, fit::null_in, split},
-};
+use super::node_definition::NodeDefinition;
+use super::placed::{Placed, UniformInputs, open_signature};
+use crate::base::limits::Limits;
+use crate::base::sort;
+use crate::eval::Machine;
+use crate::host::node_definition::module;
+use crate::infer::InputValue;
+use crate::program::Module;
+use crate::program::node_code::{Inputs, PortDefinition, Seat};
+use crate::program::notes::{Listed, Notes};
+use crate::types::algebra::is_single_value;
+use crate::types::fit::null_in;
+use crate::types::{Type, split};
 
 /// A choice is followed through this many names.
 const MOST_FOLLOWED: usize = 1024;
@@ -76,12 +74,33 @@ impl PortDefinition {
         let module = self.seat.as_ref()?.module.upgrade()?;
         module.meta_in(self.notes.as_deref()?, key, module.limits)
     }
+
+    /// The keys in the port's `#[meta(..)]`, in the order in which they are written.
+    pub fn meta_keys(&self) -> Vec<String> {
+        let module = self.seat.as_ref().and_then(|it| it.module.upgrade());
+        module.map_or_else(Vec::new, |it| it.keys_in(self.notes.as_deref()))
+    }
 }
 
 impl Module {
     pub(crate) fn meta_in(&self, notes: &Notes, key: &str, limits: Limits) -> Option<Type> {
         let value = self.code.meta[notes.meta.clone()].iter().find(|it| *it.name == *key)?;
         Machine::new(self, limits).global(value).ok().map(|it| it.set)
+    }
+
+    pub(crate) fn keys_in(&self, notes: Option<&Notes>) -> Vec<String> {
+        notes
+            .iter()
+            .flat_map(|it| &self.code.meta[it.meta.clone()])
+            .map(|it| it.name.to_string())
+            .collect()
+    }
+
+    /// The keys in the `#[meta]` of a definition in sight.
+    pub fn meta_keys(self: &Arc<Self>, name: &str) -> Vec<String> {
+        self.find(name).map_or_else(Vec::new, |(module, _)| {
+            module.keys_in(module.code.notes.get(name).map(|it| &**it))
+        })
     }
 
     /// A key in the `#[meta]` of a definition in sight.
@@ -100,6 +119,34 @@ impl Module {
 /// The names in a port's `#[was]`.
 pub fn former_names(port: &PortDefinition) -> &[Box<str>] {
     port.notes.as_ref().map_or(&[], |notes| &notes.former_names)
+}
+
+/// The number in a node's `#[version]`.
+pub fn version(definition: &NodeDefinition) -> u32 {
+    module(definition)
+        .code
+        .notes
+        .get(&*definition.code().name)
+        .and_then(|it| it.version)
+        .unwrap_or(1)
+}
+
+/// The version and the value in each `#[was(..)]` of an input.
+pub fn migrations(port: &PortDefinition) -> &[(u32, Box<str>)] {
+    port.notes.as_ref().map_or(&[], |notes| &notes.migrations)
+}
+
+/// The one value that an input has with nothing on it, whatever is on the others.
+pub fn fixed_default(port: &PortDefinition) -> Option<Type> {
+    let (definition, seat) = port.home().filter(|_| !port.is_variadic)?;
+    let input = &definition.code().inputs[seat.position as usize];
+    match input.default {
+        Some(default) if default.result.is_constant() || input.reads == Inputs::NONE => {
+            port.default().filter(is_single_value)
+        }
+        Some(_) => None,
+        None => null_in(&port.declared_type()),
+    }
 }
 
 /// The endings in an input's `#[file]`, if it has that.

@@ -1,12 +1,17 @@
 //! Definitions that a graph makes up: for a group, for a node that is missing, and for one with ports
 //! that it no longer has. Each is a real definition with an overlay.
 
-use std::{any::Any, sync::Arc};
+use std::any::Any;
+use std::sync::Arc;
 
 use once_cell::sync::Lazy;
 
-use super::{load::Loader, node_definition::NodeDefinition};
-use crate::{base::limits::Limits, program::node_code::PortDefinition};
+use super::load::Loader;
+use super::node_definition::NodeDefinition;
+use crate::base::limits::Limits;
+use crate::compile::Standard;
+use crate::program::node_code::PortDefinition;
+use crate::types::Type;
 
 pub type Opaque = Arc<dyn Any + Send + Sync>;
 
@@ -19,13 +24,31 @@ pub struct PortOverlay {
     pub content: Option<Opaque>,
 }
 
+/// Nodes for the graph's and the runner's own use.
+static MADE_UP: Lazy<[NodeDefinition; 3]> = Lazy::new(|| {
+    // The standard library is not in sight here, so `any` is supplied.
+    let standard = Some(Standard { native: |_| None, value: |_| Some(Type::any()) });
+    let text = "let any = 0;
+        node Blank {}
+        node Slot { input list: any; input slot: any; output item = any; }
+        node NaviHandover { input position: any = -1; input value: any = 0; output value = any; }";
+    let module = Loader { standard, ..Loader::default() }.load_sources(&[text.into()]).module;
+    [0, 1, 2].map(|index| NodeDefinition::new(Arc::clone(&module), index, Limits::default()))
+});
+
 /// A node without ports.
 pub fn blank() -> &'static NodeDefinition {
-    static BLANK: Lazy<NodeDefinition> = Lazy::new(|| {
-        let module = Loader::default().load_sources(&["node Blank {}".into()]).module;
-        NodeDefinition::new(module, 0, Limits::default())
-    });
-    &BLANK
+    &MADE_UP[0]
+}
+
+/// Takes one slot out of a variadic output.
+pub fn slot_picker() -> &'static NodeDefinition {
+    &MADE_UP[1]
+}
+
+/// Carries a real value into a graph, or out of it.
+pub fn handover() -> &'static NodeDefinition {
+    &MADE_UP[2]
 }
 
 /// A port that no definition has.

@@ -1,13 +1,12 @@
 //! Inputs with a condition. Nothing may be assumed of one that is perhaps off, and one that is off has no fault.
 
 use super::{Inference, PortIndex};
-use crate::{
-    error::{ErrorKind, misfit},
-    eval::Outcome,
-    program::node_code::{Activity, Condition, Inputs, PortState},
-    types::{Type, algebra, structs::BUILTINS},
-    unknown::{Traits, Value},
-};
+use crate::error::{ErrorKind, misfit};
+use crate::eval::Outcome;
+use crate::program::node_code::{Activity, Condition, Inputs, PortState};
+use crate::types::structs::BUILTINS;
+use crate::types::{Type, algebra};
+use crate::unknown::{Traits, Value};
 
 impl Inference<'_> {
     /// Receives an input or a slot, and takes back what follows from that unless it is on.
@@ -16,10 +15,7 @@ impl Inference<'_> {
         port_index: PortIndex,
         receive: impl FnOnce(&mut Self) -> PortState,
     ) -> PortState {
-        let (input, slot) = match port_index {
-            PortIndex::Slot(input, slot) => (input, slot),
-            PortIndex::Input(input) | PortIndex::Output(input) => (input, 0),
-        };
+        let (input, slot) = (port_index.input().unwrap_or(0), port_index.slot().unwrap_or(0));
         let Some(condition) = &self.node.inputs[input].condition else { return receive(self) };
         let activity = self.activity(condition, Type::from(slot).into()).unwrap_or_else(|error| {
             self.fail(port_index, error);

@@ -6,29 +6,31 @@
 mod condition;
 mod conversion;
 pub mod draw;
+pub mod group;
 mod input;
+pub mod lists;
 mod output;
 mod passing;
 mod requirement;
 mod slots;
 mod update;
 
-use std::{borrow::Cow, mem};
+use std::borrow::Cow;
+use std::mem;
 
 pub use input::InputValue;
 use smallvec::SmallVec;
 pub use update::{Fault, Update};
 
-use crate::{
-    base::span::Span,
-    error::{Error, ErrorKind, misfit},
-    eval::{Machine, Outcome},
-    program::node_code::{
-        Activity, InputCode, Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet, Unread,
-    },
-    types::{Type, algebra, fit::Fit},
-    unknown::{Namer, Term, Value},
+use crate::base::span::Span;
+use crate::error::{Error, ErrorKind, misfit};
+use crate::eval::{Machine, Outcome};
+use crate::program::node_code::{
+    Activity, InputCode, Inputs, NodeCode, NodeState, OutputCode, PortState, Snippet, Unread,
 };
+use crate::types::fit::Fit;
+use crate::types::{Type, algebra};
+use crate::unknown::{Namer, Term, Value};
 
 /// A port of a node, by position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,6 +39,8 @@ pub enum PortIndex {
     /// A variadic input, and a slot of it.
     Slot(usize, usize),
     Output(usize),
+    /// A variadic output, and a slot of it.
+    OutputSlot(usize, usize),
 }
 
 impl PortIndex {
@@ -44,8 +48,21 @@ impl PortIndex {
     pub fn input(self) -> Option<usize> {
         match self {
             Self::Input(input) | Self::Slot(input, _) => Some(input),
-            Self::Output(_) => None,
+            Self::Output(_) | Self::OutputSlot(..) => None,
         }
+    }
+
+    /// The output that it is, or is a slot of.
+    pub fn output(self) -> Option<usize> {
+        if let Self::Output(output) | Self::OutputSlot(output, _) = self {
+            Some(output)
+        } else {
+            None
+        }
+    }
+
+    pub fn slot(self) -> Option<usize> {
+        if let Self::Slot(_, slot) | Self::OutputSlot(_, slot) = self { Some(slot) } else { None }
     }
 }
 

@@ -1,13 +1,15 @@
 //! What flows on from an output.
 
 use super::{Fault, Inference, PortIndex};
-use crate::{
-    base::{budget::Metered, limits::Limits},
-    eval::{Outcome, off::reads_off_slot},
-    program::node_code::PortState,
-    types::widen,
-    unknown::{About, Context, Traits, Value},
-};
+use crate::base::budget::Metered;
+use crate::base::limits::Limits;
+use crate::error::{ErrorKind, misfit};
+use crate::eval::Outcome;
+use crate::eval::off::reads_off_slot;
+use crate::program::group_code::Helper;
+use crate::program::node_code::PortState;
+use crate::types::{Type, algebra, structs, widen};
+use crate::unknown::{About, Context, Traits, Value};
 
 impl Inference<'_> {
     pub(super) fn output(&mut self, position: usize, narrowing: Option<&Value>) -> PortState {
@@ -21,9 +23,33 @@ impl Inference<'_> {
         })
     }
 
+    /// A variadic output must be a list.
+    pub fn require_slots(&mut self, position: usize, value: &Value) -> Outcome<()> {
+        let (port, lists) =
+            (&self.node.output_ports[position], || structs::list(Type::any(), Type::uint()));
+        if !port.is_variadic
+            || value.has(Traits::SPOILED)
+            || algebra::is_subset(&value.set, &lists(), &mut self.machine.context.budget)?
+        {
+            return Ok(());
+        }
+        let error = misfit::error(
+            ErrorKind::VariableType,
+            &format!("the output `...{}`", port.name),
+            &value.set,
+            &lists(),
+        );
+        Err(self.at(error, self.node.outputs[position].result_span))
+    }
+
     fn try_output(&mut self, position: usize, narrowing: Option<&Value>) -> Outcome<PortState> {
         let (output, port_index) = (&self.node.outputs[position], PortIndex::Output(position));
-        let value = self.machine.local(output.local)?.clone();
+        let value = match output.bypass.filter(|_| self.node.helper == Some(Helper::Gate)) {
+            // Its code would fail on an input that is off. The member that reads that is off too, or fails when it runs.
+            Some(input) => self.machine.read_input(input as usize).cloned().unwrap_or_default(),
+            None => self.machine.local(output.local)?.clone(),
+        };
+        self.require_slots(position, &value)?;
         if self.machine.holds_off_slot(&value) {
             return Err(self.at(reads_off_slot(), output.result_span));
         }

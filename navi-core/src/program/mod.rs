@@ -3,6 +3,7 @@
 //! A module never changes, but for values that are computed on first use.
 
 pub mod code;
+pub mod group_code;
 pub mod instruction;
 pub mod native;
 pub mod node_code;
@@ -14,16 +15,12 @@ use ahash::{HashMap, HashSet};
 use code::{Code, Global};
 use instruction::Target;
 
-use crate::{
-    base::{
-        limits::Limits,
-        sort,
-        source::{Location, Origin},
-        span::Span,
-    },
-    error::{Error, ErrorKind},
-    types::structs::Shape,
-};
+use crate::base::limits::Limits;
+use crate::base::sort;
+use crate::base::source::{Location, Origin};
+use crate::base::span::Span;
+use crate::error::{Error, ErrorKind};
+use crate::types::structs::Shape;
 
 #[derive(Default)]
 pub struct Module {

@@ -1,25 +1,21 @@
 //! A compiled node: its ports, what each depends on, and the values that they have.
 
-use std::{
-    any::Any,
-    fmt, iter,
-    ops::{BitOr, BitOrAssign, Range},
-    panic::{RefUnwindSafe, UnwindSafe},
-    sync::{Arc, Weak},
-};
+use std::any::Any;
+use std::ops::{BitOr, BitOrAssign, Range};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::{Arc, Weak};
+use std::{fmt, iter};
 
 use once_cell::sync::OnceCell;
 
-use super::{
-    Module,
-    instruction::{Callee, Operand},
-    notes::Notes,
-};
-use crate::{
-    base::span::Span,
-    types::{Type, fit::Fit},
-    unknown::{Traits, Value},
-};
+use super::Module;
+use super::instruction::{Callee, Operand};
+use super::notes::Notes;
+use crate::base::span::Span;
+use crate::program::group_code::{GroupCode, Helper};
+use crate::types::Type;
+use crate::types::fit::Fit;
+use crate::unknown::{Traits, Value};
 
 #[derive(Default)]
 
@@ -46,6 +42,9 @@ pub struct NodeCode {
     /// The positions of the inputs, each after those that it depends on.
     pub input_order: Vec<u32>,
     pub binding: Option<Binding>,
+    /// The inside of a group. Its own code has its inputs, and outputs that say nothing.
+    pub group: Option<Box<GroupCode>>,
+    pub helper: Option<Helper>,
     pub needs_items: OnceCell<bool>,
     pub open_signature: OnceCell<OpenSignature>,
 }
@@ -96,7 +95,7 @@ impl PortDefinition {
         &self.docs
     }
 
-    /// Whether it is an input with `...`, which has any number of slots.
+    /// Whether it has `...`, and so has slots.
     pub fn is_variadic(&self) -> bool {
         self.is_variadic
     }
@@ -134,7 +133,7 @@ pub struct Condition {
     pub reads: Inputs,
 }
 
-/// Whether the condition of an input holds.
+/// Whether the condition of an input holds. In a graph, also whether an output runs, and whether its slot exists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Activity {
     Off,
@@ -152,7 +151,7 @@ pub struct OutputCode {
     pub result_span: Span,
     /// The inputs that it is computed from.
     pub reads: Inputs,
-    /// The input in its `#[bypass]`.
+    /// The input in its `#[bypass]`, or the one that a helper passes on.
     pub bypass: Option<u32>,
 }
 
@@ -239,8 +238,10 @@ impl From<Unread> for Inputs {
 pub struct NodeState {
     /// The inputs, and then the outputs.
     pub ports: Box<[PortState]>,
-    /// If some input is variadic, then for each input its slots, and a free one after those.
+    /// If some port is variadic, then for each port its slots, and one that stands for all after those.
     pub slots: Box<[Box<[PortState]>]>,
+    /// In a graph, whether the node is muted, or cannot do without one that is.
+    pub is_silent: bool,
 }
 
 impl NodeState {
@@ -251,8 +252,12 @@ impl NodeState {
     pub fn blank(node: &NodeCode) -> Self {
         let ports =
             iter::repeat_with(PortState::default).take(node.inputs.len() + node.outputs.len());
-        let with_slots = if node.has_slots { node.inputs.len() } else { 0 };
-        Self { ports: ports.collect(), slots: vec![Box::default(); with_slots].into() }
+        let with_slots = if node.has_slots { ports.len() } else { 0 };
+        Self {
+            ports: ports.collect(),
+            slots: vec![Box::default(); with_slots].into(),
+            is_silent: false,
+        }
     }
 
     pub fn slot(&self, input: usize, slot: usize) -> &PortState {

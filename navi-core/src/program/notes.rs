@@ -10,6 +10,10 @@ pub struct Notes {
     pub meta: Range<usize>,
     /// The names in its `#[was]`.
     pub former_names: Box<[Box<str>]>,
+    /// The number in its `#[version]`.
+    pub version: Option<u32>,
+    /// The version and the text of the value in each `#[was(..)]`.
+    pub migrations: Box<[(u32, Box<str>)]>,
     /// The endings in its `#[file]`, if it has that.
     pub file_endings: Option<Vec<String>>,
     /// The operands of its union in the order in which they are written, as far as they are plain.

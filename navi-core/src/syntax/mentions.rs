@@ -3,6 +3,7 @@
 use ahash::HashMap;
 
 use super::tree::{Expr, ExprKind, Item, ItemKind};
+use crate::syntax::tree::Name;
 
 /// The free names, in order of first mention. The functions behind operators are not listed.
 pub fn of_expr<'a>(expr: &Expr<'a>) -> Vec<&'a str> {
@@ -17,31 +18,45 @@ pub fn of_item<'a>(item: &'a Item<'a>) -> Vec<&'a str> {
     walk.free
 }
 
+/// The free names, and each field that is read directly from one.
+pub fn with_fields<'a>(item: &'a Item<'a>) -> (Vec<&'a str>, Vec<(&'a str, Name<'a>)>) {
+    let mut walk = Walk { fields: Some(Vec::new()), ..Walk::default() };
+    walk.item(item);
+    (walk.free, walk.fields.unwrap_or_default())
+}
+
 #[derive(Default)]
 struct Walk<'a> {
-    /// How many enclosing scopes define each name. A free name counts as defined once it is listed.
-    bound: HashMap<&'a str, usize>,
+    /// How many enclosing scopes define each name, and whether it is listed as free.
+    bound: HashMap<&'a str, (usize, bool)>,
+    fields: Option<Vec<(&'a str, Name<'a>)>>,
     free: Vec<&'a str>,
 }
 
 impl<'a> Walk<'a> {
     fn mention(&mut self, name: &'a str) {
-        let count = self.bound.entry(name).or_default();
-        if *count == 0 {
-            *count = 1;
+        if let (0, is_listed @ false) = self.bound.entry(name).or_default() {
+            *is_listed = true;
             self.free.push(name);
         }
     }
 
     fn with(&mut self, names: &[&'a str], inside: impl FnOnce(&mut Self)) {
-        names.iter().for_each(|name| *self.bound.entry(name).or_default() += 1);
+        names.iter().for_each(|name| self.bound.entry(name).or_default().0 += 1);
         inside(self);
-        names.iter().for_each(|name| *self.bound.entry(name).or_default() -= 1);
+        names.iter().for_each(|name| self.bound.entry(name).or_default().0 -= 1);
     }
 
     fn expr(&mut self, expr: &Expr<'a>) {
         match expr.0 {
             ExprKind::Name(name) => self.mention(name),
+            ExprKind::Field(&Expr(ExprKind::Name(name), _), field)
+                if let Some(fields) = &mut self.fields =>
+            {
+                fields.extend(
+                    self.bound.get(name).is_none_or(|it| it.0 == 0).then_some((name, field)),
+                );
+            }
             ExprKind::Struct(&name, ..) | ExprKind::Call(name, _) => self.mention(name.0),
             ExprKind::Block(items, result) => return self.scope(items, Some(result)),
             ExprKind::Each(each) => {
@@ -78,7 +93,7 @@ impl<'a> Walk<'a> {
             ItemKind::Enum(variants) => {
                 return variants.iter().for_each(|it| self.mention(it.name.0));
             }
-            ItemKind::Node(items) => return self.scope(items, None),
+            ItemKind::Node(items) | ItemKind::Group(items) => return self.scope(items, None),
             ItemKind::Input { conversion: Some(name), .. } => self.mention(name.0),
             _ => {}
         }

@@ -119,6 +119,7 @@ impl Display for Expr<'_> {
                 f.write_str("]")
             }
             ExprKind::Spread(items) => write!(f, "...{items}"),
+            ExprKind::EachWire(list) => write!(f, "each {list}"),
             ExprKind::Index(items, index) => {
                 write!(f, "{}[{index}]", Operand(items, Precedence::Atom))
             }
@@ -160,7 +161,10 @@ impl Display for Attribute<'_> {
                 optional(f, "", self.value)?;
                 return f.write_str(")] ");
             }
-            Topic::Was | Topic::Bypass => ("#[", "] "),
+            Topic::Migration if let Some((version, value)) = self.migration() => {
+                return write!(f, "#[was(version = {version}, value = {value})] ");
+            }
+            Topic::Was | Topic::Bypass | Topic::Version | Topic::Migration => ("#[", "] "),
         };
         write!(f, "{open}{}", self.key.0)?;
         optional(f, " = ", self.value)?;
@@ -168,11 +172,7 @@ impl Display for Attribute<'_> {
     }
 }
 
-/// The comment with `{:+}`, and the attributes unless with `{:#}`.
-fn front(f: &mut Formatter<'_>, docs: &str, attributes: &[Attribute<'_>]) -> fmt::Result {
-    if f.sign_plus() && !docs.is_empty() {
-        docs.split(['\n', '\r']).try_for_each(|line| writeln!(f, "/// {line}"))?;
-    }
+fn front(f: &mut Formatter<'_>, attributes: &[Attribute<'_>]) -> fmt::Result {
     let is_outline = f.alternate();
     attributes.iter().filter(|it| !it.is_inherited && !is_outline).try_for_each(|it| it.fmt(f))
 }
@@ -180,18 +180,18 @@ fn front(f: &mut Formatter<'_>, docs: &str, attributes: &[Attribute<'_>]) -> fmt
 fn field_definitions(f: &mut Formatter<'_>, fields: &[Field<'_>]) -> fmt::Result {
     for (position, field) in fields.iter().enumerate() {
         f.write_str(if position == 0 { " { " } else { ", " })?;
-        front(f, "", field.attributes)?;
+        front(f, field.attributes)?;
         write!(f, "{field}")?;
     }
     f.write_str(if fields.is_empty() { "" } else { " }" })
 }
 
 /// The alternate form, `{:#}`, is for documentation: it leaves out the bodies of functions and of
-/// outputs, and gives each port a line. With `{:+}`, the `///` comments are kept.
+/// outputs, and gives each port a line.
 impl Display for Item<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (name, is_outline) = (self.name.0, f.alternate());
-        front(f, self.docs, self.attributes)?;
+        front(f, self.attributes)?;
         if self.is_unchecked && !is_outline {
             f.write_str("#[unchecked] ")?;
         }
@@ -211,7 +211,7 @@ impl Display for Item<'_> {
                 write!(f, "enum {name} {{ ")?;
                 for (position, variant) in variants.iter().enumerate() {
                     f.write_str(if position == 0 { "" } else { ", " })?;
-                    front(f, variant.docs, variant.attributes)?;
+                    front(f, variant.attributes)?;
                     f.write_str(&variant.name.0[name.len() + 2..])?;
                     if let ItemKind::Struct(fields) = variant.kind {
                         field_definitions(f, fields)?;
@@ -227,14 +227,19 @@ impl Display for Item<'_> {
                 write!(f, "require {condition}")?;
                 optional(f, " else ", otherwise.filter(|_| !is_outline))?;
             }
-            ItemKind::Node(items) => {
-                write!(f, "node {name} {{")?;
+            ItemKind::Member(given) => write!(f, "node {name} = {given}")?,
+            ItemKind::Node(items) | ItemKind::Group(items) => {
+                write!(
+                    f,
+                    "{} {name} {{",
+                    if let ItemKind::Node(_) = self.kind { "node" } else { "group" }
+                )?;
                 for item in items {
                     match item.kind {
-                        _ if f.sign_plus() => write!(f, " {item:+}")?,
                         _ if !is_outline => write!(f, " {item}")?,
                         ItemKind::Input { .. }
                         | ItemKind::Output { .. }
+                        | ItemKind::Member(_)
                         | ItemKind::Require { .. } => write!(f, "\n    {item:#}")?,
                         _ => {}
                     }
@@ -247,8 +252,8 @@ impl Display for Item<'_> {
                 optional(f, " = ", default)?;
                 optional(f, " if ", condition)?;
             }
-            ItemKind::Output { bound, value, otherwise } => {
-                write!(f, "output {name}")?;
+            ItemKind::Output { bound, value, otherwise, is_variadic } => {
+                write!(f, "output {}{name}", if is_variadic { "..." } else { "" })?;
                 optional(f, ": ", bound)?;
                 optional(f, " = ", Some(value).filter(|_| !is_outline))?;
                 optional(f, " else ", otherwise.filter(|_| !is_outline))?;

@@ -35,6 +35,8 @@ pub enum ExprKind<'a> {
     Spread(&'a Expr<'a>),
     Index(&'a Expr<'a>, &'a Expr<'a>),
     Each(&'a Each<'a>),
+    /// `each list`, which only ever feeds a member of a group.
+    EachWire(&'a Expr<'a>),
 }
 
 /// `[for name in items if test => value]`.
@@ -78,7 +80,7 @@ pub struct Item<'a> {
     pub span: Span,
 }
 
-/// One setting in `#[meta(..)]` or `#[serde(..)]`, one ending in `#[file(..)]`, or one `#[was = ".."]` or `#[bypass = ".."]`.
+/// One setting in `#[meta(..)]` or `#[serde(..)]`, one ending in `#[file(..)]`, or all of any other attribute.
 #[derive(Clone, Copy, Debug)]
 pub struct Attribute<'a> {
     pub topic: Topic,
@@ -95,6 +97,9 @@ pub enum Topic {
     Was,
     Bypass,
     File,
+    Version,
+    /// `#[was(version = 1, value = ..)]`. Its value is the list of the two.
+    Migration,
 }
 
 /// The values of serde's `rename_all`.
@@ -112,6 +117,16 @@ pub const CASES: [&str; 8] = [
 impl<'a> Attribute<'a> {
     pub fn new(topic: Topic, key: Name<'a>, value: Option<Expr<'a>>) -> Self {
         Self { topic, key, value, is_inherited: false }
+    }
+
+    /// The version and the value of a [`Topic::Migration`].
+    pub fn migration(&self) -> Option<(u32, &'a Expr<'a>)> {
+        match (self.topic, self.value?.0) {
+            (Topic::Migration, ExprKind::List([Expr(ExprKind::Number(version), _), value])) => {
+                Some((*version as u32, value))
+            }
+            _ => None,
+        }
     }
 
     pub fn text(&self) -> Option<&'a str> {
@@ -135,6 +150,9 @@ pub enum ItemKind<'a> {
     Intrinsic(&'a Signature<'a>, Option<Span>),
     Assert(&'a Expr<'a>),
     Node(&'a [Item<'a>]),
+    Group(&'a [Item<'a>]),
+    /// A node in a group. It is written as a struct is, and always has that kind.
+    Member(&'a Expr<'a>),
     Input {
         bound: &'a Expr<'a>,
         conversion: Option<&'a Name<'a>>,
@@ -148,6 +166,8 @@ pub enum ItemKind<'a> {
         bound: Option<&'a Expr<'a>>,
         value: &'a Expr<'a>,
         otherwise: Option<&'a Expr<'a>>,
+        /// Whether it has a slot for each position of its value.
+        is_variadic: bool,
     },
     Require {
         condition: &'a Expr<'a>,
@@ -292,6 +312,7 @@ impl<'a> Expr<'a> {
             ExprKind::Field(operand, _)
             | ExprKind::Unary(_, operand)
             | ExprKind::Spread(operand)
+            | ExprKind::EachWire(operand)
             | ExprKind::Block(_, operand) => {
                 visit(operand);
             }
@@ -312,6 +333,19 @@ impl<'a> Expr<'a> {
 }
 
 impl<'a> Item<'a> {
+    /// An item without documentation or attributes.
+    pub fn bare(name: Name<'a>, kind: ItemKind<'a>) -> Self {
+        Self {
+            docs: "",
+            is_unchecked: false,
+            attributes: &[],
+            name,
+            kind,
+            binding: None,
+            span: name.1,
+        }
+    }
+
     /// The item itself, and then its variants if it is an enum.
     pub fn with_variants(&'a self) -> impl Iterator<Item = &'a Item<'a>> {
         let variants = if let ItemKind::Enum(variants) = self.kind { variants } else { &[] };
@@ -322,10 +356,10 @@ impl<'a> Item<'a> {
     pub fn for_each_expr(&self, visit: &mut dyn FnMut(&'a Expr<'a>)) {
         let parts = match self.kind {
             ItemKind::Let { bound, value } => [bound, Some(value), None],
-            ItemKind::Output { bound, value, otherwise } => [bound, Some(value), otherwise],
+            ItemKind::Output { bound, value, otherwise, .. } => [bound, Some(value), otherwise],
             ItemKind::Input { bound, default, condition, .. } => [Some(bound), default, condition],
             ItemKind::Require { condition, otherwise } => [Some(condition), otherwise, None],
-            ItemKind::Assert(condition) => return visit(condition),
+            ItemKind::Assert(expr) | ItemKind::Member(expr) => return visit(expr),
             ItemKind::Struct(fields) => return fields.iter().for_each(|field| visit(&field.value)),
             ItemKind::Enum(variants) => {
                 return variants.iter().for_each(|it| it.for_each_expr(visit));
@@ -335,7 +369,11 @@ impl<'a> Item<'a> {
                 let body = if let ItemKind::Def(_, body) = self.kind { Some(body) } else { None };
                 [signature.returns.as_ref(), body, None]
             }
-            ItemKind::Invalid | ItemKind::Node(_) | ItemKind::Use(_) | ItemKind::Include(_) => {
+            ItemKind::Invalid
+            | ItemKind::Node(_)
+            | ItemKind::Group(_)
+            | ItemKind::Use(_)
+            | ItemKind::Include(_) => {
                 return;
             }
         };

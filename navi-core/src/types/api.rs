@@ -2,14 +2,11 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use super::{
-    Repr, SetOp, Type, algebra,
-    number::{self, Class, End, Interval, Specials},
-    recursion::is_knot,
-    strings::SharedStrings,
-    structs::{BUILTINS, StructSet},
-    widen,
-};
+use super::number::{self, Class, End, Interval, Specials};
+use super::recursion::is_knot;
+use super::strings::SharedStrings;
+use super::structs::{BUILTINS, StructSet};
+use super::{Repr, SetOp, Type, algebra, widen};
 use crate::base::budget::Budget;
 
 impl Type {
@@ -163,6 +160,16 @@ impl Type {
     /// The number, if the type holds just that.
     pub fn as_number(&self) -> Option<f64> {
         if let Repr::Number(value) = self.0 { Some(value) } else { None }
+    }
+
+    /// The integer, if the type holds just that. One that came from a 64-bit Rust value has all its digits,
+    /// which [`as_number`](Self::as_number) cannot give.
+    ///
+    /// ```
+    /// assert_eq!(navi::Type::from(u64::MAX - 1).as_integer(), Some(18_446_744_073_709_551_614));
+    /// ```
+    pub fn as_integer(&self) -> Option<i128> {
+        super::number::integer::as_integer(self)
     }
 
     /// The string, if the type holds just that.

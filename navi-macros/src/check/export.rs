@@ -3,22 +3,16 @@
 //! An export is the module and all that it imports, each as a record, imports first. So a crate
 //! never needs a path to what it imports indirectly.
 
-use std::{
-    collections::BTreeMap,
-    env,
-    hash::{DefaultHasher, Hash, Hasher},
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::collections::BTreeMap;
+use std::env;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use navi_core::{
-    Limits, Source,
-    internal::{
-        base::span::Span,
-        host::load::{Import, Loader},
-        program::Module,
-        syntax::tree::{Item, ItemKind},
-    },
-};
+use navi_core::internal::base::span::Span;
+use navi_core::internal::host::load::{Import, Loader};
+use navi_core::internal::program::Module;
+use navi_core::internal::syntax::tree::Item;
+use navi_core::{Limits, Source};
 use navi_std::{Scope, module_of};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -96,11 +90,7 @@ impl<'a> Imported<'a> {
         is_public: bool,
         is_broken: bool,
     ) -> TokenStream {
-        let text = items.iter().filter(|item| item.defines_name()).map(|item| match item.kind {
-            // An importer can do nothing with a node but clash with its name.
-            ItemKind::Node(_) => Item { kind: ItemKind::Node(&[]), ..*item }.to_string(),
-            _ => item.to_string(),
-        });
+        let text = items.iter().filter(|item| item.defines_name()).map(Item::to_string);
         let (text, health) = (text.collect::<String>(), if is_broken { "broken" } else { "ok" });
         let key = unique_key(name, &text);
         let own = [&[&*key, health, &text][..], &self.direct].concat().join(BETWEEN_FIELDS);

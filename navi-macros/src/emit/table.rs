@@ -2,13 +2,9 @@
 
 use std::collections::HashSet;
 
-use navi_core::internal::{
-    base::suggest::words,
-    syntax::{
-        table::Writer,
-        tree::{Attribute, Expr, Field, Item, ItemKind},
-    },
-};
+use navi_core::internal::base::suggest::words;
+use navi_core::internal::syntax::table::Writer;
+use navi_core::internal::syntax::tree::{Attribute, Expr, Field, Item, ItemKind};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -43,7 +39,7 @@ pub fn definition(item: &Item<'_>) -> TokenStream {
             fields.list("members", members.iter().map(|it| field("Field", it)));
             (None, None, None)
         }
-        ItemKind::Enum(members) | ItemKind::Node(members) => {
+        ItemKind::Enum(members) | ItemKind::Node(members) | ItemKind::Group(members) => {
             fields.list("members", members.iter().map(definition));
             (None, None, None)
         }
@@ -53,13 +49,16 @@ pub fn definition(item: &Item<'_>) -> TokenStream {
             let body = if let ItemKind::Def(_, body) = item.kind { Some(body) } else { None };
             (signature.returns.as_ref(), body, None)
         }
-        ItemKind::Assert(condition) => (None, Some(condition), None),
+        ItemKind::Assert(value) | ItemKind::Member(value) => (None, Some(value), None),
         ItemKind::Input { bound, conversion, default, is_variadic, condition } => {
             fields.flag("is_variadic", is_variadic);
             fields.text("conversion", conversion.map_or("", |it| it.0));
             (Some(bound), default, condition)
         }
-        ItemKind::Output { bound, value, otherwise } => (bound, Some(value), otherwise),
+        ItemKind::Output { bound, value, otherwise, is_variadic } => {
+            fields.flag("is_variadic", is_variadic);
+            (bound, Some(value), otherwise)
+        }
         ItemKind::Require { condition, otherwise } => (None, Some(condition), otherwise),
         ItemKind::Invalid | ItemKind::Use(_) | ItemKind::Include(_) => (None, None, None),
     };
@@ -78,6 +77,8 @@ fn kind_of(item: &Item<'_>) -> &'static str {
         ItemKind::Intrinsic(..) => "Intrinsic",
         ItemKind::Assert(_) => "Assert",
         ItemKind::Node(_) => "Node",
+        ItemKind::Group(_) => "Group",
+        ItemKind::Member(_) => "Member",
         ItemKind::Input { .. } => "Input",
         ItemKind::Output { .. } => "Output",
         ItemKind::Require { .. } => "Require",

@@ -2,20 +2,14 @@
 //!
 //! A value that is plainly one struct has that struct's type. Any other is a `__Set`, which has every field.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use navi_core::{
-    Limits,
-    internal::{
-        base::span,
-        syntax::{
-            Arena,
-            lex::{Dialect, lex},
-            parse::Parser,
-            tree::{Expr, ExprKind, Field, Item, ItemKind, Name},
-        },
-    },
-};
+use navi_core::Limits;
+use navi_core::internal::base::span;
+use navi_core::internal::syntax::Arena;
+use navi_core::internal::syntax::lex::{Dialect, lex};
+use navi_core::internal::syntax::parse::Parser;
+use navi_core::internal::syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Name};
 use navi_std::PRELUDE;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
@@ -117,6 +111,22 @@ impl Declarations {
                 });
                 let result = signature.returns.as_ref().map_or_else(|| quote!(__Set), type_of);
                 quote!(pub fn #name(#(#parameters),*) -> #result { loop {} })
+            }
+            // A member of a group names it, and has its outputs as fields.
+            ItemKind::Node(items) | ItemKind::Group(items) => {
+                let mut seen = BTreeSet::new();
+                let ports = items.iter().filter(|it| {
+                    matches!(it.kind, ItemKind::Input { .. } | ItemKind::Output { .. })
+                        && seen.insert(it.name.0)
+                });
+                let fields = ports.filter_map(|port| {
+                    let (name, docs) = (
+                        ident(port.name.0, place(port.name.1))?,
+                        format!("{}\n\n```text\n{port:#}\n```", port.docs),
+                    );
+                    Some(quote!(#[doc = #docs] pub #name: __Set))
+                });
+                quote!(pub struct #name { #(#fields,)* })
             }
             ItemKind::Let { value, .. } if is_capitalised(path) => {
                 let ty = type_of(value);

@@ -6,20 +6,20 @@
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
-use super::{declarations::standard_declarations, ident, is_capitalised};
-use crate::parse::{
-    header::Header,
-    lex::{flattened, is_mark, is_word},
-};
+use super::declarations::standard_declarations;
+use super::{ident, is_capitalised};
+use crate::parse::header::Header;
+use crate::parse::lex::{flattened, is_mark, is_word};
 
 const MOST_DEPTH: usize = 64;
 
 /// The words in front of a name that is being declared.
-const DECLARING: [&str; 9] =
-    ["as", "def", "enum", "for", "input", "let", "node", "output", "struct"];
-const OTHER_KEYWORDS: [&str; 14] = [
+const DECLARING: [&str; 10] =
+    ["as", "def", "enum", "for", "group", "input", "let", "node", "output", "struct"];
+const OTHER_KEYWORDS: [&str; 15] = [
     "and",
     "assert",
+    "each",
     "else",
     "if",
     "in",
@@ -126,7 +126,8 @@ fn scope(trees: &[TokenTree], depth: usize) -> TokenStream {
     let mentions: Vec<_> = items.iter().map(|item| definition(item, depth)).collect();
     // An output gives way to an input or a `let` of its name.
     items.sort_by_key(|item| !is_word(&item[0], "output"));
-    let declares = |item: &&&[TokenTree]| is_any(&item[0], &["def", "input", "let", "output"]);
+    let declares =
+        |item: &&&[TokenTree]| is_any(&item[0], &["def", "input", "let", "node", "output"]);
     let locals = items.iter().filter(declares).map(|item| local(&item[1..]));
     let structs = items.iter().filter_map(|item| local_struct(item));
     quote!({ #(#locals)* #(#mentions)* #(#structs)* })
@@ -211,7 +212,9 @@ fn expression(trees: &[TokenTree], depth: usize) -> TokenStream {
             // An attribute, or a value from Rust.
             _ if is_mark(first, '#') => rest = rest.get(1..).unwrap_or_default(),
             _ if is_any(first, &DECLARING)
-                && !rest.first().is_some_and(|it| is_mark(it, '.') && !is_word(first, "input")) =>
+                && !rest
+                    .first()
+                    .is_some_and(|it| is_mark(it, '.') && !is_any(first, &["input", "output"])) =>
             {
                 output.extend(
                     is_any(first, &["as", "for"]).then(|| local(rest.get(..1).unwrap_or_default())),

@@ -4,25 +4,26 @@ use std::rc::Rc;
 
 use ahash::HashSet;
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, CompletionTextEdit};
-use navi_core::internal::{base::span::Span, syntax::token::Symbol};
+use navi_core::internal::base::span::Span;
+use navi_core::internal::syntax::token::Symbol;
 
 use super::{documentation, with_edit};
-use crate::lsp::{
-    analysis::{Analysis, Lexeme, Target},
-    file::{File, Place},
-    index::{Meaning, Sort},
-    workspace::Workspace,
-};
+use crate::lsp::analysis::{Analysis, Lexeme, Target};
+use crate::lsp::file::{File, Place};
+use crate::lsp::index::{Meaning, Sort};
+use crate::lsp::workspace::Workspace;
 
 const PLACEHOLDER: &str = "__cursor";
-const KEYWORDS: [&str; 20] = [
+const KEYWORDS: [&str; 22] = [
     "and",
     "as",
     "assert",
     "def",
+    "each",
     "else",
     "enum",
     "for",
+    "group",
     "if",
     "in",
     "input",

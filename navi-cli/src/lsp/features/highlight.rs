@@ -1,16 +1,15 @@
 //! Semantic highlighting.
 
-use std::{collections::BTreeMap, rc::Rc};
+use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use lsp_types::{Position, SemanticToken, SemanticTokenType as Class};
 use navi_core::internal::syntax::lex::{Dialect, comment_length};
 
-use crate::lsp::{
-    analysis::{Analysis, Lexeme},
-    file::File,
-    index::{Meaning, Sort},
-    workspace::Workspace,
-};
+use crate::lsp::analysis::{Analysis, Lexeme};
+use crate::lsp::file::File;
+use crate::lsp::index::{Meaning, Sort};
+use crate::lsp::workspace::Workspace;
 
 pub const CLASSES: [Class; 13] = [
     Class::KEYWORD,
@@ -29,8 +28,10 @@ pub const CLASSES: [Class; 13] = [
 ];
 
 /// These are only keywords where they are no names.
-const SOFT_KEYWORDS: [&str; 10] =
-    ["assert", "for", "in", "include", "input", "node", "output", "require", "use", "via"];
+const SOFT_KEYWORDS: [&str; 12] = [
+    "assert", "each", "for", "group", "in", "include", "input", "node", "output", "require", "use",
+    "via",
+];
 
 /// The end and the class of what starts at each offset of the file.
 type Stretches = BTreeMap<usize, (usize, Class)>;

@@ -1,16 +1,15 @@
 //! Hovers and inlay hints, which show what the checker computed.
 
-use std::{ops::Range, rc::Rc};
+use std::ops::Range;
+use std::rc::Rc;
 
 use lsp_types::{Hover, HoverContents, InlayHint, InlayHintKind, InlayHintLabel};
 
 use super::markdown;
-use crate::lsp::{
-    analysis::Analysis,
-    file::File,
-    index::{Mention, Sort},
-    workspace::Workspace,
-};
+use crate::lsp::analysis::Analysis;
+use crate::lsp::file::File;
+use crate::lsp::index::{Mention, Sort};
+use crate::lsp::workspace::Workspace;
 
 const LONGEST_HINT: usize = 60;
 const LONGEST_HEAD: usize = 2000;
@@ -26,6 +25,9 @@ pub fn hover(workspace: &mut Workspace, file: &Rc<File>, at: usize) -> Option<Ho
         formula.inspect(|formula| {
             text += &format!("\n\nFormula: `` {} ``", shortened(formula, LONGEST_HEAD))
         });
+    }
+    if let Some(outputs) = target.0.hover_values.members.get(&declaration.span) {
+        text += &format!("\n\n```navi\n{}\n```", shortened(&outputs.join("\n"), LONGEST_HEAD));
     }
     if !declaration.docs.is_empty() {
         text += &format!("\n\n{}", declaration.docs);

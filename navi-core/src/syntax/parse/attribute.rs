@@ -1,14 +1,11 @@
 //! What stands in front of a definition: its documentation and its attributes.
 
 use super::{Parsed, Parser};
-use crate::{
-    base::{span::Span, suggest::did_you_mean},
-    syntax::{
-        Fault,
-        token::{Symbol, TokenKind},
-        tree::{Attribute, CASES, Expr, ExprKind, Name, Topic},
-    },
-};
+use crate::base::span::Span;
+use crate::base::suggest::did_you_mean;
+use crate::syntax::Fault;
+use crate::syntax::token::{Symbol, TokenKind};
+use crate::syntax::tree::{Attribute, CASES, Expr, ExprKind, Name, Topic};
 
 /// What attributes can stand on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,7 +60,9 @@ impl<'a> Parser<'a> {
                 match name {
                     "unchecked" => unchecked = Some(span),
                     "doc" => lines.push(parser.assigned_text()?.0),
-                    "was" | "bypass" => {
+                    "version" => attributes.push(Attribute::new(Topic::Version, Name(name, span), Some(parser.version()?))),
+"was" if parser.peek().is(Symbol::OpenParen) => attributes.push(parser.migration(Name(name, span))?),
+"was" | "bypass" => {
                         let topic = if name == "was" { Topic::Was } else { Topic::Bypass };
                         let (text, at) = parser.assigned_text()?;
                         attributes.push(Attribute::new(topic, Name(name, span), Some(Expr(ExprKind::String(text), at))));
@@ -77,7 +76,7 @@ impl<'a> Parser<'a> {
                     "meta" => attributes.extend(parser.settings(Topic::Meta)?),
                     "serde" => attributes.extend(parser.settings(Topic::Serde)?),
                     _ => {
-                        let help = "there are `#[bypass = \"..\"]`, `#[file(..)]`, `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[was = \"..\"]` and `///` comments";
+                        let help = "there are `#[bypass = \"..\"]`, `#[file(..)]`, `#[meta(..)]`, `#[serde(..)]`, `#[unchecked]`, `#[version = ..]`, `#[was = \"..\"]` and `///` comments";
                         return Err(parser.report(Fault::new(span, "unknown attribute").help(help)));
                     }
                 }
@@ -87,6 +86,39 @@ impl<'a> Parser<'a> {
         lines.iter_mut().for_each(|line| *line = line.strip_prefix(' ').unwrap_or(line));
         let docs = if lines.is_empty() { "" } else { self.arena.alloc_str(&lines.join("\n")) };
         Ok(Front { docs, unchecked, attributes: self.slice(&attributes) })
+    }
+
+    fn version(&mut self) -> Parsed<Expr<'a>> {
+        self.expect(Symbol::Assign)?;
+        let written = self.expression()?;
+        self.check_version(written)
+    }
+
+    fn check_version(&mut self, written: Expr<'a>) -> Parsed<Expr<'a>> {
+        match written.0 {
+            ExprKind::Number(number) if number >= 1.0 && f64::from(number as u32) == number => {
+                Ok(written)
+            }
+            _ => Err(self.report(Fault::new(written.1, "a version is a whole number, from 1"))),
+        }
+    }
+
+    fn migration(&mut self, name: Name<'a>) -> Parsed<Attribute<'a>> {
+        let settings = self.settings(Topic::Migration)?;
+        let given = |key| settings.iter().find(|it| it.key.0 == key)?.value;
+        let (Some(version), Some(value), 2) = (given("version"), given("value"), settings.len())
+        else {
+            let fault = Fault::new(name.1, "this needs a `version` and a `value`");
+            return Err(
+                self.report(fault.help("write `#[was(version = 1, value = percent / 100)]`"))
+            );
+        };
+        let both = [self.check_version(version)?, value];
+        Ok(Attribute::new(
+            Topic::Migration,
+            name,
+            Some(Expr(ExprKind::List(self.slice(&both)), name.1)),
+        ))
     }
 
     fn assigned_text(&mut self) -> Parsed<(&'a str, Span)> {
@@ -138,11 +170,17 @@ impl<'a> Parser<'a> {
                 Topic::File if owner != Owner::Input => {
                     Some(Fault::new(span, "`#[file]` is for an input"))
                 }
-                Topic::Was | Topic::File => None,
+                Topic::Version if owner != Owner::Node => {
+                    Some(Fault::new(span, "`#[version]` is for a node or a group"))
+                }
+                Topic::Migration if owner != Owner::Input => {
+                    Some(Fault::new(span, "`#[was(..)]` is for an input"))
+                }
+                Topic::Was | Topic::File | Topic::Migration => None,
                 _ if !seen.insert((attribute.topic, key)) => {
                     Some(Fault::new(span, format!("`{key}` is given twice")))
                 }
-                Topic::Meta | Topic::Bypass => None,
+                Topic::Meta | Topic::Bypass | Topic::Version => None,
                 Topic::Serde => serde_fault(attribute, front.attributes, owner),
             };
             fault.map(|fault| self.report(fault));

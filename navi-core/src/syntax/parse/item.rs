@@ -1,14 +1,11 @@
 //! Definitions, and the other things that a module holds.
 
-use super::{Before, Growing, Parsed, Parser, attribute::Owner};
-use crate::{
-    base::span::Span,
-    syntax::{
-        Fault,
-        token::{Symbol, TokenKind},
-        tree::{Attribute, Expr, Field, Item, ItemKind, Name, Signature, Topic},
-    },
-};
+use super::attribute::Owner;
+use super::{Before, Growing, Parsed, Parser};
+use crate::base::span::Span;
+use crate::syntax::Fault;
+use crate::syntax::token::{Symbol, TokenKind};
+use crate::syntax::tree::{Attribute, Expr, Field, Item, ItemKind, Name, Signature, Topic};
 
 /// An enum with more `#[serde]` settings has an error already.
 const MOST_SETTINGS: usize = 6;
@@ -18,6 +15,7 @@ pub enum Place {
     Module,
     Block,
     Node,
+    Group,
 }
 
 impl<'a> Parser<'a> {
@@ -28,16 +26,7 @@ impl<'a> Parser<'a> {
         let mut items = Growing::with_capacity_in(room, self.arena);
         while !self.at_group_end() && (place != Place::Block || self.at_item(place)) {
             let first = self.at;
-            let name = Name("", self.span());
-            let mut item = Item {
-                docs: "",
-                is_unchecked: false,
-                attributes: &[],
-                name,
-                kind: ItemKind::Invalid,
-                binding: None,
-                span: name.1,
-            };
+            let mut item = Item::bare(Name("", self.span()), ItemKind::Invalid);
             if let Ok(kind) = self.nested(|parser| parser.item(&mut item, place)) {
                 item.kind = kind;
             } else {
@@ -67,8 +56,9 @@ impl<'a> Parser<'a> {
                     || (symbol == Hash && self.ahead(1).is(OpenBracket))
             }
             TokenKind::Word("assert" | "include") if place == Place::Module => true,
-            TokenKind::Word("require") if place == Place::Node => true,
-            TokenKind::Word("input") if self.ahead(1).is(Symbol::Spread) => true,
+            TokenKind::Word("group") if place == Place::Module => before_name,
+            TokenKind::Word("require") if matches!(place, Place::Node | Place::Group) => true,
+            TokenKind::Word("input" | "output") if self.ahead(1).is(Symbol::Spread) => true,
             TokenKind::Word(
                 "fn" | "function" | "const" | "var" | "type" | "use" | "node" | "input" | "output"
                 | "assert" | "require",
@@ -90,7 +80,7 @@ impl<'a> Parser<'a> {
         }
         let keyword = self.keyword(place)?;
         let owner = match keyword {
-            "node" => Owner::Node,
+            "node" | "group" if place == Place::Module => Owner::Node,
             "input" => Owner::Input,
             "output" => Owner::Output,
             "struct" => Owner::Struct,
@@ -99,17 +89,22 @@ impl<'a> Parser<'a> {
             _ => Owner::Other,
         };
         self.check_front(&front, owner, place != Place::Module);
-        let is_variadic = keyword == "input" && self.eat(Symbol::Spread);
+        let is_variadic = matches!(keyword, "input" | "output") && self.eat(Symbol::Spread);
         item.name = match keyword {
             "assert" | "require" | "use" | "include" => Name(keyword, self.last_span()),
             "input" | "output" => self.word("a name")?,
+            "node" if place == Place::Group => self.word("a name")?,
             _ => self.path("a name")?,
         };
         let kind = match keyword {
             "let" => ItemKind::Let { bound: self.bound()?, value: self.assigned_value(place)? },
             "struct" if !self.peek().is(Symbol::OpenBrace) => ItemKind::Struct(&[]),
-            "struct" | "enum" | "node" => {
+            "node" if place == Place::Group => self.member()?,
+            "struct" | "enum" | "node" | "group" => {
                 let kind = match keyword {
+                    "group" => {
+                        ItemKind::Group(self.group(Symbol::OpenBrace, |it| it.items(Place::Group))?)
+                    }
                     "struct" => ItemKind::Struct(self.field_definitions()?),
                     "enum" => self.variants(item, place)?,
                     _ => ItemKind::Node(self.group(Symbol::OpenBrace, |it| it.items(Place::Node))?),
@@ -125,7 +120,7 @@ impl<'a> Parser<'a> {
             "def" => return self.function(place),
             "intrinsic" => self.intrinsic()?,
             "input" => self.input(is_variadic)?,
-            "output" => self.output()?,
+            "output" => self.output(is_variadic)?,
             "require" => self.requirement(),
             "assert" => ItemKind::Assert(self.value(place)),
             "use" => ItemKind::Use(self.rust_tokens("a module path")?),
@@ -148,11 +143,18 @@ impl<'a> Parser<'a> {
             _ => "",
         };
         let (keyword, home) = match written {
+            "node" | "input" | "output" | "require" if place == Place::Group => (written, place),
+            "struct" | "enum" if place == Place::Group => (written, Place::Module),
             "let" | "struct" | "enum" | "def" => (written, place),
             "fn" | "function" => ("def", place),
             "const" | "var" | "type" => ("let", place),
-            "intrinsic" | "assert" | "use" | "include" | "node" => (written, Place::Module),
+            "intrinsic" | "assert" | "use" | "include" | "node" | "group" => {
+                (written, Place::Module)
+            }
             "input" | "output" | "require" => (written, Place::Node),
+            _ if place == Place::Group => {
+                return Err(self.expected("`input`, `node`, `output`, `require` or `let`"));
+            }
             _ if place == Place::Node => {
                 return Err(self.expected("`input`, `output`, `require` or a definition"));
             }

@@ -9,18 +9,17 @@ mod expression;
 mod item;
 mod list;
 mod literal;
+mod member;
 mod port;
 
-use super::{
-    Arena, Fault, Growing,
-    token::{Symbol, Token, TokenKind, Tokens},
-    tree::{Expr, ExprKind, Item, Name},
-};
-use crate::{
-    base::{limits::Limits, sort, span::Span},
-    error::ErrorKind,
-    types::NumberText,
-};
+use super::token::{Symbol, Token, TokenKind, Tokens};
+use super::tree::{Expr, ExprKind, Item, Name};
+use super::{Arena, Fault, Growing};
+use crate::base::limits::Limits;
+use crate::base::sort;
+use crate::base::span::Span;
+use crate::error::ErrorKind;
+use crate::types::NumberText;
 
 /// A row of bare commas must not take up memory.
 const MOST_RESERVED: usize = 64;

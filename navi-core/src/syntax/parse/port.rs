@@ -1,7 +1,10 @@
 //! The ports and requirements of a node.
 
-use super::{Parsed, Parser, item::Place};
-use crate::syntax::{Fault, token::Symbol, tree::ItemKind};
+use super::item::Place;
+use super::{Parsed, Parser};
+use crate::syntax::Fault;
+use crate::syntax::token::Symbol;
+use crate::syntax::tree::ItemKind;
 
 impl<'a> Parser<'a> {
     /// What follows `input name`: `: Type`, then optionally `via function`, `= default` and `if condition`.
@@ -29,9 +32,9 @@ impl<'a> Parser<'a> {
     }
 
     /// What follows `output name`: optionally `: Type`, then `= value`, then optionally `else text`.
-    pub(super) fn output(&mut self) -> Parsed<ItemKind<'a>> {
+    pub(super) fn output(&mut self, is_variadic: bool) -> Parsed<ItemKind<'a>> {
         let (bound, value) = (self.bound()?, self.assigned_value(Place::Node)?);
         let otherwise = self.eat(Symbol::Else).then(|| self.value(Place::Node));
-        Ok(ItemKind::Output { bound, value, otherwise })
+        Ok(ItemKind::Output { bound, value, otherwise, is_variadic })
     }
 }

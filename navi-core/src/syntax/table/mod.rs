@@ -47,6 +47,8 @@ pub enum Kind {
     Parameter,
     Assert,
     Node,
+    Group,
+    Member,
     Input,
     Output,
     Require,
@@ -112,4 +114,5 @@ tags! {
     Spread = b'*',
     Index = b'@',
     Each = b'F',
+    EachWire = b'E',
 }

@@ -1,16 +1,12 @@
 //! From constants to a tree. The macro wrote them, so they are not checked again.
 
 use super::{Definition, Kind, Table, Tag};
-use crate::{
-    base::span::Span,
-    syntax::{
-        Arena, Growing,
-        tree::{
-            Arm, Attribute, Class, Each, End, Expr, ExprKind, Field, Item, ItemKind, Name,
-            Operator, Signature,
-        },
-    },
+use crate::base::span::Span;
+use crate::syntax::tree::{
+    Arm, Attribute, Class, Each, End, Expr, ExprKind, Field, Item, ItemKind, Name, Operator,
+    Signature,
 };
+use crate::syntax::{Arena, Growing};
 
 const INTACT: &str = "the macro wrote this table";
 
@@ -45,6 +41,8 @@ impl<'a> Reader<'a> {
             Kind::Intrinsic => ItemKind::Intrinsic(self.signature(of, bound), None),
             Kind::Assert => ItemKind::Assert(needed(value)),
             Kind::Node => ItemKind::Node(self.items(of.members)),
+            Kind::Group => ItemKind::Group(self.items(of.members)),
+            Kind::Member => ItemKind::Member(needed(value)),
             Kind::Input => ItemKind::Input {
                 bound: needed(bound),
                 conversion: (!of.conversion.is_empty())
@@ -53,7 +51,12 @@ impl<'a> Reader<'a> {
                 condition: clause,
                 is_variadic: of.is_variadic,
             },
-            Kind::Output => ItemKind::Output { bound, value: needed(value), otherwise: clause },
+            Kind::Output => ItemKind::Output {
+                bound,
+                value: needed(value),
+                otherwise: clause,
+                is_variadic: of.is_variadic,
+            },
             Kind::Require => ItemKind::Require { condition: needed(value), otherwise: clause },
         };
         let (name, attributes) = (Name(of.name, self.span()), self.attributes(of));
@@ -229,6 +232,7 @@ impl<'a> Reader<'a> {
             Tag::Spread => ExprKind::Spread(self.operand()),
             Tag::Index => ExprKind::Index(self.operand(), self.operand()),
             Tag::Each => ExprKind::Each(self.each()),
+            Tag::EachWire => ExprKind::EachWire(self.operand()),
         };
         Expr(kind, self.span())
     }

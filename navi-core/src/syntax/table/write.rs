@@ -98,6 +98,7 @@ impl<'a> Writer<'a> {
             }
             ExprKind::List(items) => self.tag(Tag::List).all(items, Self::expr),
             ExprKind::Spread(items) => self.tag(Tag::Spread).expr(items),
+            ExprKind::EachWire(list) => self.tag(Tag::EachWire).expr(list),
             ExprKind::Index(items, index) => self.tag(Tag::Index).expr(items).expr(index),
             ExprKind::Each(each) => self
                 .tag(Tag::Each)

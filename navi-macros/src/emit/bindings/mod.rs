@@ -12,17 +12,14 @@ pub use names::KEYWORDS;
 #[cfg(feature = "run")]
 pub use names::setter_name;
 use names::{Namespace, camel_case, snake_case};
-use navi_core::internal::syntax::{
-    Fault,
-    tree::{Item, ItemKind, Name},
-};
+use navi_core::internal::syntax::Fault;
+use navi_core::internal::syntax::tree::{Item, ItemKind, Name};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use crate::{
-    check::request::Features,
-    parse::{comment, report::Places},
-};
+use crate::check::request::Features;
+use crate::parse::comment;
+use crate::parse::report::Places;
 
 /// A definition in the docs is cut off after this many bytes.
 const LONGEST_OUTLINE: usize = 2000;
@@ -69,7 +66,8 @@ impl Bindings<'_> {
                     variants.iter().filter_map(|variant| self.item(variant)).chain(whole).collect(),
                 )
             }
-            ItemKind::Node(items) => self.node(item, items),
+            ItemKind::Node(items) => self.node(item, items, "node"),
+            ItemKind::Group(items) => self.node(item, items, "group"),
             _ => None,
         }
     }

@@ -4,15 +4,18 @@ use navi_core::internal::syntax::tree::{Item, ItemKind};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::{
-    Bindings, item_docs,
-    names::{Namespace, snake_case},
-};
+use super::names::{Namespace, snake_case};
+use super::{Bindings, item_docs};
 
 impl Bindings<'_> {
-    pub(super) fn node(&mut self, item: &Item<'_>, items: &[Item<'_>]) -> Option<TokenStream> {
+    pub(super) fn node(
+        &mut self,
+        item: &Item<'_>,
+        items: &[Item<'_>],
+        noun: &str,
+    ) -> Option<TokenStream> {
         let (rust, name, docs) =
-            (self.type_name(item.name, "")?, item.name.0, item_docs(item, "node"));
+            (self.type_name(item.name, "")?, item.name.0, item_docs(item, noun));
         let mut namespace = Namespace::reserving(&[]);
         let ports = items.iter().filter_map(|port| {
             let (side, handle, constructor) = match port.kind {

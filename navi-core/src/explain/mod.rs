@@ -1,0 +1,4 @@
+//! Why a value cannot fit an input, as data and in words.
+
+pub mod mismatch;
+pub mod phrase;

@@ -1,0 +1,12 @@
+navi::navi! {
+    mod example {
+        struct Image { width: int(1..) }
+        node Double { input image: Image; output image = Image { width: image.width * 2 }; }
+        group Large {
+            node once = Double;
+            output image = once.image;
+        }
+    }
+}
+
+fn main() {}
