@@ -15,19 +15,15 @@ mod store;
 #[cfg(feature = "serde")]
 pub use document::Document;
 pub use edit::batch::Batch;
-pub use explain::{
-    error::Error,
-    mismatch::Mismatch,
-    phrase::Nouns,
-    problem::{Problem, ProblemKind},
-};
-pub use infer::changes::Changes;
-pub use navi_core::{Fit, NodeDefinition, PortDefinition};
-pub use port::{
-    id::NodeId,
-    name::{Input, Output, Port},
-};
-pub use query::{conflict::Conflict, suggestions::Suggestion};
-pub use store::graph::Graph;
-
 pub use explain::control::{Choice, Control};
+pub use explain::error::Error;
+pub use explain::problem::{Problem, ProblemKind};
+pub use infer::changes::Changes;
+#[doc(inline)]
+pub use navi_core::internal::explain::{Mismatch, Nouns};
+pub use navi_core::{Fit, NodeDefinition, PortDefinition};
+pub use port::id::NodeId;
+pub use port::name::{Input, Output, Port};
+pub use query::conflict::Conflict;
+pub use query::suggestions::Suggestion;
+pub use store::graph::Graph;

@@ -1,6 +1,7 @@
 //! The saved form of a graph. It has no optional or untagged parts, so any serde format can hold it.
 
-use std::{fmt, marker::PhantomData};
+use std::fmt;
+use std::marker::PhantomData;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
@@ -32,6 +33,39 @@ pub struct Document {
     pub(super) names: Vec<(String, SavedName)>,
     /// From today's names to those that the document had before, for opening it with older definitions.
     pub(super) renamed: Pairs<String>,
+    // Version 2 only adds keys at the end, so that a format without names can read both.
+    pub(super) definitions: Pairs<SavedDefinition>,
+    /// The nodes that have kept another version or other defaults than those in `definitions`.
+    pub(super) other_versions: Vec<(NodeId, SavedDefinition)>,
+    pub(super) muted: Vec<NodeId>,
+    /// A group, an input in it, and the input that this follows.
+    pub(super) merged: Vec<(NodeId, String, String)>,
+    pub(super) data: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "the version and the defaults of a definition")]
+pub struct SavedDefinition {
+    pub version: u32,
+    #[serde(default)]
+    pub defaults: Pairs<String>,
+}
+
+impl Document {
+    pub(super) fn empty() -> Self {
+        Self {
+            version: Version(VERSION),
+            nodes: Vec::new(),
+            groups: Vec::new(),
+            names: Vec::new(),
+            renamed: Pairs::default(),
+            definitions: Pairs::default(),
+            other_versions: Vec::new(),
+            muted: Vec::new(),
+            merged: Vec::new(),
+            data: String::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -85,8 +119,15 @@ pub enum SavedName {
     Unknown(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Version;
+/// The version that was read. Whatever that is, the document is now one of today's.
+#[derive(Clone, Copy, Debug, Eq)]
+pub struct Version(pub u32);
+
+impl PartialEq for Version {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
 
 impl Serialize for Version {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -97,7 +138,7 @@ impl Serialize for Version {
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match u32::deserialize(deserializer)? {
-            1..=VERSION => Ok(Self),
+            read @ 1..=VERSION => Ok(Self(read)),
             0 => Err(de::Error::custom("no document has the version 0")),
             newer => Err(de::Error::custom(format_args!(
                 "this document has the version {newer}, and needs a newer release of Navi, since this one reads up to version {VERSION}"

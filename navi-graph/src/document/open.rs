@@ -1,32 +1,32 @@
 //! From a document to a graph.
 
+use std::sync::Arc;
+
 use ahash::{HashMap, HashSet};
-use navi_core::internal::{
-    infer::PortIndex,
-    unknown::{Namer, Value},
-};
+use navi_core::internal::host::node_definition::code;
+use navi_core::internal::unknown::{Namer, Value};
 use navi_std::{Scope, limits_of, module_of};
 
-use super::{
-    format::{Document, SavedGroup, SavedName, Setting},
-    ports::Draft,
-    renames::Renames,
-    values::Reader,
-};
-use crate::{
-    edit::formula::check_word,
-    explain::error::Error,
-    port::{address::PortAddress, id::NodeId},
-    store::{
-        graph::Graph,
-        group::MOST_GROUP_LEVELS,
-        input_source::{Given, InputSource, MOST_FREE_SLOTS},
-        names::Named,
-        step::Step,
-    },
-};
+use super::format::{Document, SavedName, Setting};
+use super::groups::Borders;
+use super::ports::Draft;
+use super::prepare::{Prepared, prepare};
+use super::renames::Renames;
+use super::values::Reader;
+use crate::edit::formula::check_word;
+use crate::explain::error::Error;
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::store::border::{INPUTS, OUTPUTS};
+use crate::store::graph::Graph;
+use crate::store::input_source::{Given, InputSource, MOST_FREE_SLOTS};
+use crate::store::names::Named;
+use crate::store::step::Step;
 
-fn damaged(reason: impl std::fmt::Display) -> Error {
+/// A few bytes can name a defined group, which may hold many nodes.
+const MOST_NODES_IN_GROUPS: usize = 1_000_000;
+
+pub(super) fn damaged(reason: impl std::fmt::Display) -> Error {
     Error::Document(format!("the document is damaged: {reason}"))
 }
 
@@ -59,6 +59,7 @@ struct Placed<'d> {
     address: PortAddress,
     is_output: bool,
     setting: &'d Setting,
+    is_old_default: bool,
     source: Option<PortAddress>,
 }
 
@@ -81,39 +82,22 @@ impl Graph {
         trusted: &HashSet<&str>,
     ) -> Result<Self, Error> {
         let mut renames = Renames::new(&document.renamed);
-        let mut drafts = drafts(document, scope, &mut renames)?;
+        let nodes = prepare(document, scope, &mut renames);
+        let mut drafts = drafts(&nodes)?;
         let settings = settings(&mut drafts, &mut renames)?;
         let mut address = |reference, is_output| drafts.address(reference, is_output, &mut renames);
         let mut named = Vec::new();
         for (_, saved) in &document.names {
             named.push(match saved {
-                SavedName::Input(port) => {
-                    Some(address(port, false).map(|it| (it.node, it.port_index()))?)
-                }
-                SavedName::Output(port) => Some(
-                    address(port, true).map(|it| (it.node, PortIndex::Output(it.port as usize)))?,
-                ),
+                SavedName::Input(port) => Some((address(port, false)?, INPUTS)),
+                SavedName::Output(port) => Some((address(port, true)?, OUTPUTS)),
                 SavedName::Unknown(_) => None,
             });
         }
-        let mut borders = Vec::new();
-        for group in &document.groups {
-            let [inputs, outputs] =
-                [(&group.inputs, false), (&group.outputs, true)].map(|(ports, is_output)| {
-                    ports
-                        .iter()
-                        .map(|(name, port)| Ok((name.clone(), address(port, is_output)?)))
-                        .collect::<Result<Vec<_>, Error>>()
-                });
-            borders.push([inputs?, outputs?]);
-        }
+        let borders = Borders::of(document, &mut address)?;
 
         let mut graph = Self::new();
-        graph.slots.reserve(drafts.nodes.len());
-        for draft in &drafts.nodes {
-            let index = graph.insert_plain(draft.saved.id, draft.definition()).index;
-            graph.restore_extras(index, draft.saved.bypassed, &draft.saved.data);
-        }
+        graph.restore_nodes(&drafts, &nodes)?;
         let mut reader = Reader::new(module_of(scope), limits_of(scope), renames, trusted);
         graph.restore_names(document, named, &mut reader)?;
         graph.restore_settings(
@@ -123,7 +107,13 @@ impl Graph {
         )?;
         graph.rank_all()?;
         graph.restore_groups(&document.groups, borders)?;
-        graph.renamed = reader.renames.kept;
+        for &node in &document.muted {
+            let index = graph
+                .editable(node)
+                .map_err(|_| damaged(format_args!("the muted node {node} is not there")))?;
+            graph.apply(Step::Mute(index, true));
+        }
+        (graph.renamed, graph.data) = (reader.renames.kept, document.data.as_str().into());
         graph.issuer.last_serial =
             graph.slots.iter().flatten().map(|node| node.id.key[0]).max().unwrap_or(0);
         graph.history = Default::default();
@@ -131,7 +121,44 @@ impl Graph {
         Ok(graph)
     }
 
-    fn restore_extras(&mut self, index: u32, is_bypassed: bool, data: &str) {
+    /// Each gets the index that its draft has, so the members of defined groups come after all.
+    fn restore_nodes(&mut self, drafts: &Drafts<'_>, nodes: &[Prepared<'_>]) -> Result<(), Error> {
+        let mut defined = Vec::new();
+        self.slots.reserve(nodes.len());
+        for (draft, node) in drafts.nodes.iter().zip(nodes) {
+            let (id, definition) = (draft.saved.id, draft.definition());
+            let index = match code(&definition).group {
+                Some(_) => {
+                    defined
+                        .push_mut((
+                            self.insert_group(id, definition.name(), Some(definition.clone())),
+                            definition,
+                        ))
+                        .0
+                }
+                None => self.insert_plain(id, definition).index,
+            };
+            if let Err(unopened) = &node.definition {
+                self.at_mut(index).extra_mut().unopened = Some(Arc::clone(unopened));
+            }
+            self.restore_extras(index, draft.saved.bypassed, &draft.saved.data);
+        }
+        defined.iter().for_each(|(index, definition)| self.fill_group(*index, definition));
+        let mut members = self.slots[nodes.len()..].iter().flatten();
+        members
+            .find(|it| drafts.positions.contains_key(&it.id))
+            .map_or(Ok(()), |it| Err(damaged(format_args!("two nodes have the id {}", it.id))))
+    }
+
+    /// Where a port of a draft really is. For a defined group, that is inside it.
+    pub(super) fn resolved(&self, address: PortAddress, direction: usize) -> PortAddress {
+        PortAddress {
+            slot: address.slot,
+            ..self.port_at(address.node, direction, address.port as usize)
+        }
+    }
+
+    pub(super) fn restore_extras(&mut self, index: u32, is_bypassed: bool, data: &str) {
         if is_bypassed {
             self.apply(Step::Bypass(index, true));
         }
@@ -143,7 +170,7 @@ impl Graph {
     fn restore_names<'d>(
         &mut self,
         document: &'d Document,
-        ports: Vec<Option<(u32, PortIndex)>>,
+        ports: Vec<Option<(PortAddress, usize)>>,
         reader: &mut Reader<'d>,
     ) -> Result<(), Error> {
         let mut seen = HashSet::default();
@@ -161,7 +188,13 @@ impl Graph {
                         ..given
                     })
                 }
-                (_, Some((node, port_index))) => Named::Port(self.at(node).id, port_index),
+                (_, Some((address, direction))) => {
+                    let address = self.resolved(address, direction);
+                    Named::Port(
+                        self.at(address.node).id,
+                        [address.port_index(), address.output_index()][direction],
+                    )
+                }
                 _ => continue,
             };
             self.names.replace(self.names.end(), Some((name.as_str().into(), named)));
@@ -178,7 +211,15 @@ impl Graph {
         // From the last slot, so that each row of them grows only once.
         settings.sort_by_key(|it| (it.address.node, std::cmp::Reverse(it.address.slot)));
         let (mut slots, most_slots) = (0, most_free.saturating_add(settings.len()));
-        for Placed { address, is_output, setting, source } in settings {
+        for Placed { address, is_output, setting, is_old_default, source } in settings {
+            let is_delayed = matches!(setting, Setting::Delayed(_));
+            if source.is_some_and(|it| it.node == address.node && !is_delayed) {
+                return Err(damaged("its wires make a cycle"));
+            }
+            let (address, source) = (
+                self.resolved(address, usize::from(is_output)),
+                source.map(|it| self.resolved(it, OUTPUTS)),
+            );
             let (node, definition) =
                 (self.at(address.node), self.at(address.node).definition.clone());
             if !is_output {
@@ -201,14 +242,14 @@ impl Graph {
                 }
                 (Setting::Formula(text), _) => reader.formula(text, &definition, self),
                 (_, Some(source)) if !is_output => {
-                    self.apply(Step::Input(
+                    self.restore_input(
                         address,
                         match setting {
                             Setting::Each(_) => InputSource::Each(source),
                             Setting::Delayed(_) => InputSource::Delayed(source),
                             _ => InputSource::Wire(source),
                         },
-                    ));
+                    );
                     continue;
                 }
                 _ => {
@@ -218,15 +259,26 @@ impl Graph {
                     )));
                 }
             };
-            self.apply(match given {
-                _ if is_output => Step::Narrow(address, Some(Box::new(given))),
+            match given {
+                _ if is_output => _ = self.apply(Step::Narrow(address, Some(Box::new(given)))),
+                _ if is_old_default => self.restore_input(
+                    address,
+                    InputSource::Given(Box::new(Given { is_old_default, ..given })),
+                ),
                 Given { value: Ok(value), text: None, .. } => {
-                    Step::Input(address, InputSource::Value(value.set))
+                    self.restore_input(address, InputSource::Value(value.set))
                 }
-                _ => Step::Input(address, InputSource::Given(Box::new(given))),
-            });
+                _ => self.restore_input(address, InputSource::Given(Box::new(given))),
+            }
         }
         Ok(())
+    }
+
+    fn restore_input(&mut self, input: PortAddress, input_source: InputSource) {
+        for follower in self.with_followers(input).into_iter().skip(1) {
+            self.apply(Step::Input(follower, input_source.clone()));
+        }
+        self.apply(Step::Input(input, input_source));
     }
 
     /// Ranks all nodes at once, which costs the same in whatever order the document has them.
@@ -245,108 +297,23 @@ impl Graph {
         }
         Ok(())
     }
-
-    fn restore_groups(
-        &mut self,
-        groups: &[SavedGroup],
-        borders: Vec<[Vec<(String, PortAddress)>; 2]>,
-    ) -> Result<(), Error> {
-        let mut indices = Vec::new();
-        for group in groups {
-            if self.node(group.id).is_ok() {
-                return Err(damaged(format_args!("two nodes have the id {}", group.id)));
-            }
-            let index = *indices.push_mut(self.insert_group(group.id, &group.name));
-            self.restore_extras(index, group.bypassed, &group.data);
-        }
-        // Parents come first, since a group that contains itself would send any other step in circles.
-        for (group, &index) in groups.iter().zip(&indices) {
-            for &member in &group.members {
-                let member = self
-                    .node(member)
-                    .map_err(|_| {
-                        damaged(format_args!(
-                            "the group {} has a member that is not there",
-                            group.id
-                        ))
-                    })?
-                    .id;
-                let node = self.at_mut(member.index);
-                node.is_inferred_whole = true;
-                if node.extra_mut().parent.replace(index).is_some() {
-                    return Err(damaged(format_args!("the node {member} is in two groups")));
-                }
-                self.at_mut(index).group_mut().map(|it| it.members.insert(member));
-                self.note_rank(member.index);
-            }
-        }
-        if self
-            .slots
-            .iter()
-            .flatten()
-            .any(|node| self.ancestors(node.id.index).nth(MOST_GROUP_LEVELS).is_some())
-        {
-            return Err(damaged(format_args!(
-                "a group contains itself, or they nest over {MOST_GROUP_LEVELS} deep"
-            )));
-        }
-        for ((group, &index), saved) in groups.iter().zip(&indices).zip(borders) {
-            let is_sound = |ports: &Vec<(String, PortAddress)>| {
-                let mut names = HashSet::default();
-                ports.iter().all(|(name, address)| {
-                    self.is_within(address.node, index) && names.insert(name)
-                })
-            };
-            if !saved.iter().all(is_sound) {
-                return Err(damaged(format_args!(
-                    "the group {} has a port twice, or for a node outside it",
-                    group.id
-                )));
-            }
-            for (direction, aliases) in saved.into_iter().enumerate() {
-                aliases.into_iter().for_each(|(name, address)| {
-                    self.push_alias(index, direction, (name.into(), address))
-                });
-            }
-        }
-        indices.iter().for_each(|&index| self.mend_border(index, &self.within(index)));
-        let levels =
-            indices.iter().map(|&index| Some(index)).chain((!indices.is_empty()).then_some(None));
-        let ordered: usize = levels.map(|level| self.ordered(level).len()).sum();
-        if indices.is_empty() || ordered == self.slots.len() {
-            Ok(())
-        } else {
-            Err(damaged("its wires make a cycle through a group"))
-        }
-    }
 }
 
-fn drafts<'d>(
-    document: &'d Document,
-    scope: &Scope,
-    renames: &mut Renames<'_>,
-) -> Result<Drafts<'d>, Error> {
-    let mut definitions = HashMap::default();
-    let mut drafts =
-        Drafts { nodes: Vec::with_capacity(document.nodes.len()), positions: HashMap::default() };
-    // Looking up a name that is not there would search for a similar one.
-    let find = |name: &str| module_of(scope).describe(name).and_then(|_| scope.node(name).ok());
-    for (position, saved) in (0..).zip(&document.nodes) {
-        if drafts.positions.insert(saved.id, position).is_some() {
-            return Err(damaged(format_args!("two nodes have the id {}", saved.id)));
-        }
-        let definition = definitions.entry(&saved.node).or_insert_with(|| {
-            let renamed = |name: &str| module_of(scope).renamed(name).map(str::to_owned);
-            find(&saved.node).or_else(|| {
-                let today =
-                    renames.follow(&saved.node, ["", ""], |it| find(it).is_some(), renamed)?;
-                renames.move_ports(&saved.node, &today);
-                find(&today)
-            })
-        });
-        drafts.nodes.push(Draft::new(saved, definition.clone()));
+fn drafts<'d>(nodes: &'d [Prepared<'d>]) -> Result<Drafts<'d>, Error> {
+    let mut positions = HashMap::default();
+    if let Some((_, node)) = (0..)
+        .zip(nodes)
+        .find(|(position, node)| positions.insert(node.saved.id, *position).is_some())
+    {
+        return Err(damaged(format_args!("two nodes have the id {}", node.saved.id)));
     }
-    Ok(drafts)
+    let insides = nodes.iter().filter_map(|it| code(it.definition.as_ref().ok()?).group.as_ref());
+    if insides.map(|it| it.size).sum::<usize>() > MOST_NODES_IN_GROUPS {
+        return Err(Error::Document(format!(
+            "the groups in this document have over {MOST_NODES_IN_GROUPS} nodes in them"
+        )));
+    }
+    Ok(Drafts { nodes: nodes.iter().map(Draft::new).collect(), positions })
 }
 
 fn settings<'d>(
@@ -369,6 +336,8 @@ fn settings<'d>(
                     address: PortAddress { node: node as u32, port, slot },
                     is_output,
                     setting,
+                    is_old_default: !is_output
+                        && drafts.nodes[node].old_defaults.iter().any(|it| it == key),
                     source,
                 });
             }

@@ -1,23 +1,24 @@
-//! Finds the definition of a saved node, and the ports that the document names on it.
+//! Finds the ports that a document names on a saved node.
 
 use ahash::HashMap;
-use navi_core::{
-    NodeDefinition, PortDefinition,
-    internal::host::{
-        node_definition::with_overlay,
-        port::former_names,
-        port_overlay::{PortOverlay, aliased_port, blank, stray_port},
-    },
-};
+use navi_core::internal::host::node_definition::with_overlay;
+use navi_core::internal::host::port::former_names;
+use navi_core::internal::host::port_overlay::{PortOverlay, aliased_port, blank, stray_port};
+use navi_core::{NodeDefinition, PortDefinition};
 
-use super::{format::SavedNode, renames::Renames};
+use super::format::SavedNode;
+use super::migrate::moved_name;
+use super::prepare::Prepared;
+use super::renames::Renames;
 
 /// A port by its position, and its slot.
 pub type Place = (u32, Option<u16>);
 
 pub struct Draft<'d> {
     pub saved: &'d SavedNode,
-    definition: Option<NodeDefinition>,
+    pub old_defaults: &'d [String],
+    definition: Option<&'d NodeDefinition>,
+    version: u32,
     differences: Option<Box<[Differences<'d>; 2]>>,
 }
 
@@ -31,7 +32,7 @@ struct Differences<'d> {
 }
 
 /// `clips[2]` is the slot 2 of `clips`.
-fn split_slot(key: &str) -> (&str, Option<u16>) {
+pub fn split_slot(key: &str) -> (&str, Option<u16>) {
     let parts = key.strip_suffix(']').and_then(|it| it.rsplit_once('['));
     let slot = parts.and_then(|(name, digits)| {
         Some((name, digits.parse::<u16>().ok().filter(|it| it.to_string() == digits)?))
@@ -40,8 +41,14 @@ fn split_slot(key: &str) -> (&str, Option<u16>) {
 }
 
 impl<'d> Draft<'d> {
-    pub fn new(saved: &'d SavedNode, definition: Option<NodeDefinition>) -> Self {
-        Self { saved, definition, differences: None }
+    pub fn new(node: &'d Prepared<'d>) -> Self {
+        Self {
+            saved: &node.saved,
+            old_defaults: &node.old_defaults,
+            definition: node.definition.as_ref().ok(),
+            version: node.version,
+            differences: None,
+        }
     }
 
     /// An input that has become variadic, or has stopped being so, is its first slot. `is_setting`
@@ -53,15 +60,17 @@ impl<'d> Draft<'d> {
         is_setting: bool,
         renames: &mut Renames<'_>,
     ) -> Place {
-        let (name, slot) = if is_output { (key, None) } else { split_slot(key) };
+        let (mut name, slot) = if is_output && is_setting { (key, None) } else { split_slot(key) };
+        if let Some(definition) = self.definition.filter(|_| !is_output && !is_setting) {
+            name = moved_name(definition, self.version, name);
+        }
         let ports = self
             .definition
-            .as_ref()
             .map_or(&[][..], |it| if is_output { it.outputs() } else { it.inputs() });
         let find =
             |name: &str| ports.iter().position(|port| port.name() == name).map(|it| it as u32);
         let position = find(name).or_else(|| {
-            let definition = self.definition.as_ref()?;
+            let definition = self.definition?;
             let renamed =
                 &mut self.differences.get_or_insert_default()[usize::from(is_output)].renamed;
             if let Some(&known) = renamed.get(name) {
@@ -90,8 +99,12 @@ impl<'d> Draft<'d> {
             position.inspect(|_| _ = renamed.insert(name, position))
         });
         match (position.map(|it| (it, ports[it as usize].is_variadic())), slot) {
-            (Some((position, true)), _) => (position, slot.or(is_setting.then_some(0))),
-            (Some((position, false)), None | Some(0)) => (position, None),
+            (Some((position, true)), _) => {
+                (position, slot.or((is_setting && !is_output).then_some(0)))
+            }
+            (Some((position, false)), _) if slot.is_none() || (slot == Some(0) && !is_output) => {
+                (position, None)
+            }
             _ => {
                 let Differences { strays, stray_positions, .. } =
                     &mut self.differences.get_or_insert_default()[usize::from(is_output)];
@@ -110,7 +123,7 @@ impl<'d> Draft<'d> {
             self.differences.as_ref().map_or(&[][..], |it| &it[port_index].strays)
         };
         if let Some(definition) =
-            self.definition.as_ref().filter(|_| strays(0).is_empty() && strays(1).is_empty())
+            self.definition.filter(|_| strays(0).is_empty() && strays(1).is_empty())
         {
             return definition.clone();
         }
@@ -118,7 +131,7 @@ impl<'d> Draft<'d> {
             let own = own.iter().map(|port| aliased_port(port, port.name(), port.is_variadic()));
             own.chain(strays(port_index).iter().map(|name| stray_port(name))).collect()
         };
-        let real = self.definition.as_ref().unwrap_or(blank());
+        let real = self.definition.unwrap_or(blank());
         let name = self.definition.is_none().then(|| self.saved.node.as_str().into());
         with_overlay(
             real,

@@ -3,21 +3,20 @@
 use std::mem;
 
 use ahash::HashSet;
+use navi_core::internal::host::node_definition::identity;
 use navi_core::internal::infer::PortIndex;
 use navi_std::Scope;
 
-use crate::{
-    explain::{error::Error, problem::problem_text_at},
-    infer::changes::Changes,
-    port::name::port_of,
-    store::{
-        graph::Graph,
-        history::{Earlier, History, Undone},
-        input_source::InputSource,
-        node::Node,
-        step::Step,
-    },
-};
+use crate::explain::error::Error;
+use crate::explain::problem::problem_text_at;
+use crate::infer::changes::Changes;
+use crate::port::name::port_of;
+use crate::store::graph::Graph;
+use crate::store::history::{Earlier, History, Undone};
+use crate::store::input_source::InputSource;
+use crate::store::journal::Fate;
+use crate::store::node::Node;
+use crate::store::step::Step;
 
 /// The history reaches back through this many reloads with edits between them.
 const MOST_RELOADS: usize = 8;
@@ -94,20 +93,65 @@ impl Graph {
 
     /// The ports that look different than in a graph with other definitions.
     pub(crate) fn changes_from(&self, other: &Self) -> Changes {
-        let look = |node: &Node, port_index: PortIndex| {
-            let port = node.port(port_index);
-            (port.value.set.to_string(), port.fit, problem_text_at(&node.problems, port_index))
-        };
         let mut nodes: Vec<_> = self.slots.iter().flatten().collect();
         nodes.sort_by_key(|node| node.rank);
         let mut changes = Changes::default();
         for node in nodes {
             let differs = |&port_index: &PortIndex| {
                 let before = other.locate(port_of(node.id, &node.definition, port_index));
-                !before.is_ok_and(|(before, own)| look(before, own) == look(node, port_index))
+                !before.is_ok_and(|(before, own)| {
+                    other.look(before, own) == self.look(node, port_index)
+                })
             };
             changes.add(self, node, node.port_indices().filter(differs), false);
         }
+        for node in self.slots.iter().flatten().filter(|it| !self.is_sealed(it)) {
+            match other.editable(node.id).map(|it| other.at(it)) {
+                Err(_) => changes.journal.note(node.id, Fate::Added),
+                Ok(before) if !self.is_set_up_like(node, other, before) => {
+                    changes.journal.note(node.id, Fate::Edited)
+                }
+                Ok(_) => {}
+            }
+        }
+        let gone = other
+            .slots
+            .iter()
+            .flatten()
+            .filter(|it| !other.is_sealed(it) && self.editable(it.id).is_err());
+        gone.for_each(|node| changes.journal.note(node.id, Fate::Removed));
         changes
+    }
+
+    /// Types of different definitions are never equal, so this has them as text.
+    fn look(&self, node: &Node, port_index: PortIndex) -> impl PartialEq + use<> {
+        let port = node.port(port_index);
+        (
+            port.value.set.to_string(),
+            port.fit,
+            port.activity,
+            problem_text_at(&node.problems, port_index),
+        )
+    }
+
+    fn is_set_up_like(&self, node: &Node, other: &Self, before: &Node) -> bool {
+        let setup = |graph: &Self, node: &Node| {
+            let definition = identity(node.defined().unwrap_or(&node.definition));
+            (
+                definition,
+                graph.saved(node),
+                node.is_muted(),
+                node.parent().map(|it| graph.at(it).id),
+            )
+        };
+        // A group that was made by edits counts with anything in it, and so do the wires from it.
+        let is_plain = |graph: &Self, node: &Node| {
+            (node.group().is_none() || node.defined().is_some())
+                && graph
+                    .own_inputs(node)
+                    .filter_map(|it| it.1.far_end())
+                    .all(|it| graph.at(graph.owner(it.node)).parent().is_none())
+        };
+        setup(self, node) == setup(other, before) && is_plain(self, node) && is_plain(other, before)
     }
 }

@@ -3,35 +3,25 @@
 use std::sync::Arc;
 
 use ahash::{HashMap, HashSet};
-use navi_core::{
-    Error, ErrorKind, Limits, NodeDefinition, Type,
-    internal::{
-        host::{
-            expression::on_values, local_structs::module_with_locals, node_definition as definition,
-        },
-        program::Module,
-        syntax::{
-            Arena,
-            lex::{Dialect, lex},
-            token::{Symbol, TokenKind},
-        },
-        types::number::integer::{as_integer, enclosed_named, enclosing},
-        unknown::{Namer, Value},
-    },
-};
+use navi_core::internal::host::expression::on_values;
+use navi_core::internal::host::local_structs::module_with_locals;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::program::Module;
+use navi_core::internal::syntax::Arena;
+use navi_core::internal::syntax::lex::{Dialect, lex};
+use navi_core::internal::syntax::token::{Symbol, TokenKind};
+use navi_core::internal::types::number::integer::{enclosed_named, enclosing};
+use navi_core::internal::unknown::{Namer, Value};
+use navi_core::{Error, ErrorKind, Limits, NodeDefinition, Type};
 
 use super::renames::Renames;
-use crate::store::{graph::Graph, input_source::Given, names::words};
+use crate::explain::text::text_of;
+use crate::store::graph::Graph;
+use crate::store::input_source::Given;
+use crate::store::names::words;
 
 /// The steps that a text may take for each of its bytes. Beyond that, all texts share one evaluation's.
 const STEPS_PER_BYTE: u64 = 64;
-
-/// An integer keeps all its digits, and a struct leaves out the fields that are as declared.
-pub fn text_of(value: &Type) -> String {
-    as_integer(value)
-        .filter(|it| it.unsigned_abs() <= u64::MAX.into())
-        .map_or_else(|| value.for_document().to_string(), |it| it.to_string())
-}
 
 /// A number or a string that needs no parser.
 fn plain(text: &str) -> Option<Type> {
@@ -88,17 +78,34 @@ impl<'d> Reader<'d> {
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
+        let given = self.unshared_value(text, node);
+        self.known.entry(key).or_insert(given).clone()
+    }
+
+    /// The same for a text that is not the document's own.
+    pub fn unshared_value(&mut self, text: &str, node: Option<&NodeDefinition>) -> Given {
+        if let Some(value) = plain(text) {
+            return Given::from(value);
+        }
         let bound = words(text)
             .into_iter()
             .filter_map(|it| Some((it.to_owned(), enclosed_named(it)?.into())));
         let home = node.map(|node| {
-            Arc::clone(self.homes.entry(key.0).or_insert_with(|| module_with_locals(node)))
+            Arc::clone(
+                self.homes
+                    .entry(definition::identity(node))
+                    .or_insert_with(|| module_with_locals(node)),
+            )
         });
         let (value, text) = self.read(text, home.as_ref(), bound.collect(), Namer::default());
         let value = value.map(|it| Value::from(it.set));
         let is_as_printed = value.as_ref().is_ok_and(|it| text_of(&it.set) == text);
-        let given = Given { value, text: (!is_as_printed).then(|| text.into()), is_formula: false };
-        self.known.entry(key).or_insert(given).clone()
+        Given {
+            value,
+            text: (!is_as_printed).then(|| text.into()),
+            is_formula: false,
+            is_old_default: false,
+        }
     }
 
     pub fn formula(&mut self, text: &str, node: &NodeDefinition, graph: &mut Graph) -> Given {
@@ -109,7 +116,7 @@ impl<'d> Reader<'d> {
             .map(|(name, value)| (name.to_owned(), value.clone()));
         let (value, text) =
             self.read(text, Some(definition::module(node)), unknowns.collect(), namer);
-        Given { value, text: Some(text.into()), is_formula: true }
+        Given { value, text: Some(text.into()), is_formula: true, is_old_default: false }
     }
 
     /// Names mean what they do in the node's own definition, or else in the scope. Returns the text
@@ -181,7 +188,7 @@ impl<'d> Reader<'d> {
 }
 
 /// The text with some of its names replaced. Those of fields stay.
-fn with_names(text: &str, mut replacement: impl FnMut(&str) -> Option<String>) -> String {
+pub fn with_names(text: &str, mut replacement: impl FnMut(&str) -> Option<String>) -> String {
     let arena = Arena::new();
     let tokens = lex(text, 0, Dialect::Text, &arena).tokens;
     let is = |at: usize, symbol| tokens.get(at).is_some_and(|it| it.kind.is(symbol));

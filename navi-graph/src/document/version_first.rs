@@ -2,19 +2,29 @@
 //!
 //! A newer document may have any content, and the error should name its version.
 
-use std::{fmt, iter, marker::PhantomData, mem};
+use std::marker::PhantomData;
+use std::{fmt, iter, mem};
 
-use serde::{
-    Deserialize, Deserializer,
-    de::{
-        self, DeserializeSeed, IntoDeserializer,
-        value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer},
-    },
-};
+use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
+use serde::de::{self, DeserializeSeed, IntoDeserializer};
+use serde::{Deserialize, Deserializer};
 
 use super::format::{Document, Version};
 
-const KEYS: &[&str] = &["version", "nodes", "groups", "names", "renamed"];
+const KEYS: &[&str] = &[
+    "version",
+    "nodes",
+    "groups",
+    "names",
+    "renamed",
+    "definitions",
+    "other_versions",
+    "muted",
+    "merged",
+    "data",
+];
+/// Version 1 has so many of them.
+const KEYS_AT_FIRST: usize = 5;
 /// So many of the first keys must be there.
 const REQUIRED: usize = 2;
 
@@ -29,13 +39,18 @@ struct Part<'d>(&'d mut Document, &'d str);
 
 /// One of `KEYS`, which some formats write as its position, or any other.
 #[derive(Deserialize)]
-#[serde(field_identifier, rename_all = "lowercase")]
+#[serde(field_identifier, rename_all = "snake_case")]
 enum Key {
     Version,
     Nodes,
     Groups,
     Names,
     Renamed,
+    Definitions,
+    OtherVersions,
+    Muted,
+    Merged,
+    Data,
     Other(String),
 }
 
@@ -47,6 +62,11 @@ impl Key {
             Self::Groups => "groups",
             Self::Names => "names",
             Self::Renamed => "renamed",
+            Self::Definitions => "definitions",
+            Self::OtherVersions => "other_versions",
+            Self::Muted => "muted",
+            Self::Merged => "merged",
+            Self::Data => "data",
             Self::Other(name) => name,
         }
     }
@@ -63,19 +83,14 @@ impl<'de> DeserializeSeed<'de> for Part<'_> {
             "groups" => document.groups = Deserialize::deserialize(value)?,
             "names" => document.names = Deserialize::deserialize(value)?,
             "renamed" => document.renamed = Deserialize::deserialize(value)?,
+            "definitions" => document.definitions = Deserialize::deserialize(value)?,
+            "other_versions" => document.other_versions = Deserialize::deserialize(value)?,
+            "muted" => document.muted = Deserialize::deserialize(value)?,
+            "merged" => document.merged = Deserialize::deserialize(value)?,
+            "data" => document.data = Deserialize::deserialize(value)?,
             _ => return Err(de::Error::unknown_field(&key.escape_debug().to_string(), KEYS)),
         }
         Ok(())
-    }
-}
-
-fn empty() -> Document {
-    Document {
-        version: Version,
-        nodes: Vec::new(),
-        groups: Vec::new(),
-        names: Vec::new(),
-        renamed: Default::default(),
     }
 }
 
@@ -89,8 +104,11 @@ impl<'de> de::Visitor<'de> for DocumentVisitor {
     }
 
     fn visit_seq<A: de::SeqAccess<'de>>(self, mut values: A) -> Result<Document, A::Error> {
-        let mut document = empty();
+        let mut document = Document::empty();
         for (position, key) in KEYS.iter().enumerate() {
+            if position == KEYS_AT_FIRST && document.version.0 == 1 {
+                break;
+            }
             if values.next_element_seed(Part(&mut document, key))?.is_none() && position < REQUIRED
             {
                 return Err(de::Error::invalid_length(position, &self));
@@ -100,7 +118,8 @@ impl<'de> de::Visitor<'de> for DocumentVisitor {
     }
 
     fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Document, A::Error> {
-        let (mut document, mut early, mut is_given) = (empty(), Vec::new(), [false; KEYS.len()]);
+        let (mut document, mut early, mut is_given) =
+            (Document::empty(), Vec::new(), [false; KEYS.len()]);
         while let Some(key) = map.next_key::<Key>()? {
             if let Some(position) = KEYS.iter().position(|it| *it == key.name())
                 && mem::replace(&mut is_given[position], true)

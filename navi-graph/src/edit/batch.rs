@@ -2,16 +2,14 @@
 
 use navi_core::{NodeDefinition, Type};
 
-use crate::{
-    explain::error::Error,
-    infer::changes::Changes,
-    port::{
-        address::PortAddress,
-        id::NodeId,
-        name::{Input, Output},
-    },
-    store::{graph::Graph, input_source::InputSource, step::Step},
-};
+use crate::explain::error::Error;
+use crate::infer::changes::Changes;
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::port::name::{Input, Output};
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::step::Step;
 
 /// The edits that [`Graph::batch`] offers. Nothing is inferred until it ends, so nothing is refused
 /// for its type: what does not fit becomes a problem.
@@ -96,14 +94,14 @@ impl Batch<'_> {
         wire: fn(PortAddress) -> InputSource,
     ) -> Result<(), Error> {
         let (from, to) = (self.graph.address_to_wire_from(from)?, self.graph.address_to_feed(to)?);
-        self.graph.set_ranks(self.graph.ranks_for_wire(from.node, to.node)?);
+        self.graph.set_ranks(self.graph.ranks_for_wire(from, to)?);
         self.graph.put(to, wire(from));
         Ok(())
     }
 
     /// See [`Graph::disconnect`].
     pub fn disconnect(&mut self, input: Input<'_>) -> Result<(), Error> {
-        let address = self.graph.input_address(input)?;
+        let address = self.graph.address_to_edit(input)?;
         match self.graph.at(address.node).input_source(address) {
             InputSource::Slots(slots) => (0..slots.len())
                 .rev()
@@ -115,7 +113,7 @@ impl Batch<'_> {
 
     /// Like [`Graph::narrow`], but if the output can have none of these values, that is a problem.
     pub fn narrow(&mut self, output: Output<'_>, known: impl Into<Type>) -> Result<(), Error> {
-        let (address, known) = (self.graph.output_address(output)?, known.into());
+        let (address, known) = (self.graph.address_to_narrow(output)?, known.into());
         self.graph.check_savable(&known, Some(address.node))?;
         self.graph.put_narrowing(address, known.into());
         Ok(())
@@ -123,7 +121,8 @@ impl Batch<'_> {
 
     /// Like [`narrow`](Self::narrow), with a formula as in [`Graph::set_formula`].
     pub fn narrow_formula(&mut self, output: Output<'_>, formula: &str) -> Result<(), Error> {
-        let address = self.graph.address_to_wire_from(output)?;
+        self.graph.defined_output(output)?;
+        let address = self.graph.address_to_narrow(output)?;
         let known = self.graph.evaluate(address.node, formula);
         known.evaluated()?;
         self.graph.put_narrowing(address, known);
@@ -150,8 +149,13 @@ impl Drop for Batch<'_> {
 impl Batch<'_> {
     /// See [`Graph::set_data`].
     pub fn set_data(&mut self, node: NodeId, data: &str) -> Result<(), Error> {
-        let index = self.graph.node(node)?.id.index;
+        let index = self.graph.editable(node)?;
         self.graph.perform(Step::Data(index, data.into()));
         Ok(())
+    }
+
+    /// See [`Graph::set_document_data`].
+    pub fn set_document_data(&mut self, data: &str) {
+        self.graph.perform(Step::GraphData(data.into()));
     }
 }

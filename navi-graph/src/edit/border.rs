@@ -2,18 +2,17 @@
 
 use navi_core::internal::infer::PortIndex;
 
-use crate::{
-    edit::{batch::Batch, formula::check_word},
-    explain::error::Error,
-    infer::changes::Changes,
-    port::{address::PortAddress, id::NodeId, name::Port},
-    store::{
-        border::{Alias, INPUTS, OUTPUTS},
-        graph::Graph,
-        name_list::Serial,
-        step::Step,
-    },
-};
+use crate::edit::batch::Batch;
+use crate::edit::formula::check_word;
+use crate::explain::error::Error;
+use crate::infer::changes::Changes;
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::port::name::Port;
+use crate::store::border::{Alias, INPUTS, OUTPUTS};
+use crate::store::graph::Graph;
+use crate::store::name_list::Serial;
+use crate::store::step::Step;
 
 impl Graph {
     /// Gives a group a port for one that is inside it, or renames the port that it has for that.
@@ -41,7 +40,13 @@ impl Graph {
     }
 
     /// Changes one port of a group, as a part of the edit under way.
-    fn put_alias(&mut self, group: u32, direction: usize, serial: Serial, alias: Option<Alias>) {
+    pub(crate) fn put_alias(
+        &mut self,
+        group: u32,
+        direction: usize,
+        serial: Serial,
+        alias: Option<Alias>,
+    ) {
         self.perform(Step::Alias(group, direction as u8, serial, alias.map(Box::new)));
     }
 
@@ -68,9 +73,10 @@ impl Graph {
     /// Adds a port for an address that has none. It is named as it is on the group's member.
     fn add_alias(&mut self, group: u32, direction: usize, address: PortAddress) {
         let border = self.border(group);
-        if [address, self.whole_input(address, direction)]
-            .iter()
-            .any(|&it| border.find(direction, it).is_some())
+        if (direction == INPUTS && self.follows_within(address, group))
+            || [address, self.whole_input(address, direction)]
+                .iter()
+                .any(|&it| border.find(direction, it).is_some())
         {
             return;
         }
@@ -131,11 +137,12 @@ impl Graph {
         for (direction, addresses) in crossing.into_iter().enumerate() {
             addresses.into_iter().for_each(|address| self.add_alias(group, direction, address));
         }
+        self.release_followers(group);
     }
 
     /// The same for one new wire.
     pub(crate) fn mend_borders_for(&mut self, from: PortAddress, to: PortAddress) {
-        for (direction, address, other) in [(INPUTS, to, from), (OUTPUTS, from, to)] {
+        for (direction, address, other) in [(INPUTS, to, from), (OUTPUTS, from.whole(), to)] {
             for group in self.ancestors(address.node).collect::<Vec<_>>() {
                 if !self.is_within(other.node, group) {
                     self.add_alias(group, direction, address);
@@ -158,12 +165,15 @@ impl Batch<'_> {
         name: &str,
     ) -> Result<(), Error> {
         let (graph, port) = (&mut *self.graph, port.into());
+        graph.editable(port.node())?;
         let (group, (node, own)) = (graph.group_index(group)?, graph.locate(port)?);
+        let own = own.output().map_or(own, PortIndex::Output);
         let (address, direction) =
             (PortAddress::of(node.id.index, own), usize::from(matches!(own, PortIndex::Output(_))));
         check_word(name)?;
         if !graph.is_within(address.node, group)
-            || (direction == INPUTS && graph.is_fed_within(address, group))
+            || (direction == INPUTS
+                && (graph.is_fed_within(address, group) || graph.follows_within(address, group)))
         {
             return Err(Error::Group(format!(
                 "`{}` is not a free port inside this group",

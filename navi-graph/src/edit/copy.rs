@@ -1,22 +1,20 @@
-//! A group as a definition, from which copies are added.
+//! Copies of nodes, and a group as a definition from which such copies are added.
 
 use std::sync::Arc;
 
 use ahash::HashMap;
-use navi_core::{NodeDefinition, internal::host::node_definition::overlay};
+use navi_core::NodeDefinition;
+use navi_core::internal::host::node_definition::overlay;
 
-use crate::{
-    port::{address::PortAddress, id::NodeId},
-    store::{
-        graph::Graph,
-        group::Group,
-        input_source::{Given, InputSource},
-        node::Node,
-        step::Step,
-    },
-};
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::store::graph::Graph;
+use crate::store::group::Group;
+use crate::store::input_source::{Given, InputSource};
+use crate::store::node::Node;
+use crate::store::step::Step;
 
-/// A group and all that is inside it, as they were in their graph.
+/// A group and all that is inside it, as they were in their graph. Each comes after its group.
 struct Snapshot(Vec<Node>);
 
 impl Graph {
@@ -24,11 +22,14 @@ impl Graph {
         group.snapshot.get_or_init(|| {
             let mut nodes: Vec<_> =
                 self.within(index).into_iter().map(|it| self.at(it).clone()).collect();
+            // Whether it is switched off is the state of one use, as its wires are.
+            let own = nodes[0].extra_mut();
+            (own.is_bypassed, own.is_muted, own.data) = Default::default();
             nodes
                 .iter_mut()
                 .filter_map(Node::group_mut)
                 .for_each(|inner| _ = inner.snapshot.take());
-            nodes[1..].sort_by_key(|node| node.id);
+
             self.group_definition(index, Some(Arc::new(Snapshot(nodes))))
         })
     }
@@ -36,34 +37,55 @@ impl Graph {
     /// Adds a copy of a group as a part of the edit under way, if the definition is a group's.
     pub(crate) fn insert_copy(&mut self, definition: &NodeDefinition) -> Option<NodeId> {
         let Snapshot(nodes) = overlay(definition)?.content.as_ref()?.downcast_ref()?;
+        let copies = self.insert_copies(&nodes.iter().collect::<Vec<_>>());
+        Some(self.at(copies[&nodes[0].id.index]).id)
+    }
+
+    /// Adds copies of nodes from any graph, and gives their indices by those of the originals. Each node must
+    /// come after its group. Wires from other nodes are left out.
+    pub(crate) fn insert_copies(&mut self, nodes: &[&Node]) -> HashMap<u32, u32> {
+        let originals: HashMap<_, _> = nodes.iter().map(|&node| (node.id.index, node)).collect();
+        let sealer =
+            |node: &Node| originals.get(&node.parent()?).filter(|it| it.defined().is_some());
+        let (mut own, sealed): (Vec<&Node>, Vec<_>) =
+            nodes.iter().partition(|it| sealer(it).is_none());
+        own.sort_by_key(|node| node.id);
         let mut copies = HashMap::default();
-        for node in nodes {
-            let id = self.issuer.issue();
+        for node in own.into_iter().chain(sealed) {
+            let id = match sealer(node) {
+                Some(group) => {
+                    self.at(copies[&group.id.index]).id.derived(node.id.position_in(group.id))
+                }
+                None => self.issuer.issue(),
+            };
             let copy = match node.group() {
-                Some(_) => self.insert_group(id, node.definition.name()),
+                Some(group) => self.insert_group(id, node.definition.name(), group.defined.clone()),
                 None => self.insert_plain(id, node.definition.clone()).index,
             };
             copies.insert(node.id.index, copy);
         }
         // The copies take ranks in the order of their originals', which keeps the wires running upwards.
-        let mut ranked: Vec<_> = nodes.iter().collect();
+        let mut ranked = nodes.to_vec();
         ranked.sort_by_key(|node| node.rank);
         for node in ranked {
             self.next_rank += 1;
             self.perform(Step::Rank(copies[&node.id.index], self.next_rank));
         }
-        nodes[1..].iter().for_each(|node| self.copy_settings(node, &copies));
+        nodes.iter().for_each(|node| self.copy_settings(node, &copies));
+        let copied = |address: PortAddress| PortAddress { node: copies[&address.node], ..address };
         for (index, group) in
             nodes.iter().filter_map(|node| Some((copies[&node.id.index], node.group()?)))
         {
             for (direction, aliases) in group.border.aliases.iter().enumerate() {
-                for (_, (name, address)) in aliases.iter() {
-                    let address = PortAddress { node: copies[&address.node], ..*address };
-                    self.push_alias(index, direction, (name.clone(), address));
-                }
+                aliases.iter().for_each(|(_, (name, address))| {
+                    self.push_alias(index, direction, (name.clone(), copied(*address)))
+                });
+            }
+            for (&follower, &leader) in &group.border.leaders {
+                self.perform(Step::Follow(index, copied(follower), Some(copied(leader))));
             }
         }
-        Some(self.at(copies[&nodes[0].id.index]).id)
+        copies
     }
 
     fn copy_settings(&mut self, node: &Node, copies: &HashMap<u32, u32>) {
@@ -71,9 +93,19 @@ impl Graph {
         let copied = |address: PortAddress| {
             Some(PortAddress { node: *copies.get(&address.node)?, ..address })
         };
-        self.perform(Step::Parent(index, node.parent().map(|group| copies[&group])));
-        self.perform(Step::Bypass(index, node.is_bypassed()));
-        self.perform(Step::Data(index, node.data().into()));
+        let extras = [
+            node.parent()
+                .and_then(|group| copies.get(&group))
+                .map(|&group| Step::Parent(index, Some(group))),
+            node.is_bypassed().then_some(Step::Bypass(index, true)),
+            node.is_muted().then_some(Step::Mute(index, true)),
+            (!node.data().is_empty()).then(|| Step::Data(index, node.data().into())),
+        ];
+        extras.into_iter().flatten().for_each(|step| self.perform(step));
+        #[cfg(feature = "serde")]
+        if let Some(unopened) = node.extra.as_ref().and_then(|it| it.unopened.clone()) {
+            self.at_mut(index).extra_mut().unopened = Some(unopened);
+        }
         for (input, input_source) in
             node.inputs_with_sources().collect::<Vec<_>>().into_iter().rev()
         {
@@ -91,7 +123,7 @@ impl Graph {
                 self.perform(Step::Input(PortAddress { node: index, ..input }, input_source))
             });
         }
-        for (output, links) in node.outputs_with_links() {
+        for (output, links) in node.outputs_with_links().filter(|it| it.1.narrowing().is_some()) {
             let known = links.narrowing().map(|given| self.copy_given(index, given));
             self.perform(Step::Narrow(PortAddress { node: index, ..output }, known));
         }

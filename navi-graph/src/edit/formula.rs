@@ -1,26 +1,19 @@
 //! Naming unknown values, and setting formulas in those names.
 
-use navi_core::{
-    ErrorKind, Type,
-    internal::{
-        host::{expression::on_values, node_definition as definition},
-        infer::InputValue,
-        syntax::lex::is_name,
-        unknown::{Namer, Value},
-    },
-};
+use navi_core::internal::host::expression::on_values;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::infer::InputValue;
+use navi_core::internal::syntax::lex::is_name;
+use navi_core::internal::unknown::{Namer, Value};
+use navi_core::{ErrorKind, Type};
 
-use crate::{
-    explain::error::Error,
-    infer::changes::Changes,
-    port::name::{Input, Output, Port},
-    store::{
-        graph::Graph,
-        input_source::{Given, InputSource},
-        names::Named,
-        step::Step,
-    },
-};
+use crate::explain::error::Error;
+use crate::infer::changes::Changes;
+use crate::port::name::{Input, Output, Port};
+use crate::store::graph::Graph;
+use crate::store::input_source::{Given, InputSource};
+use crate::store::names::Named;
+use crate::store::step::Step;
 
 impl Graph {
     /// Names the value on a port, for [`formula`](Self::formula) and for refusals. This replaces the
@@ -30,8 +23,10 @@ impl Graph {
     ///
     /// [`Error::Name`] if `name` is taken, or is no Navi name.
     pub fn name<'a>(&mut self, port: impl Into<Port<'a>>, name: &str) -> Result<(), Error> {
+        let port = port.into();
+        self.editable(port.node())?;
         let (node, port_index) =
-            self.locate(port.into()).map(|(node, port_index)| (node.id, port_index))?;
+            self.locate(port).map(|(node, port_index)| (node.id, port_index))?;
         let own = self.names.on_port((node.index, port_index));
         if own.is_none() || own != self.names.find(name) {
             self.check_name(name)?;
@@ -67,7 +62,12 @@ impl Graph {
         let value = Value::one_of(set, Namer::for_node(self.new_origin()));
         self.add_name(
             name,
-            Named::Unknown(Given { value: Ok(value), text: None, is_formula: false }),
+            Named::Unknown(Given {
+                value: Ok(value),
+                text: None,
+                is_formula: false,
+                is_old_default: false,
+            }),
         );
         Ok(())
     }
@@ -87,7 +87,8 @@ impl Graph {
 
     /// Like [`narrow`](Self::narrow), with an expression as in [`set_formula`](Self::set_formula).
     pub fn narrow_formula(&mut self, output: Output<'_>, formula: &str) -> Result<Changes, Error> {
-        let address = self.address_to_wire_from(output)?;
+        self.defined_output(output)?;
+        let address = self.address_to_narrow(output)?;
         let known = self.evaluate(address.node, formula);
         self.narrow_to(address, known)
     }
@@ -123,7 +124,7 @@ impl Graph {
             }
             _ => Err(error),
         });
-        Given { value, text: Some(formula.into()), is_formula: true }
+        Given { value, text: Some(formula.into()), is_formula: true, is_old_default: false }
     }
 }
 

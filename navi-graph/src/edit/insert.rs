@@ -1,27 +1,34 @@
 //! Adding nodes.
 
-use navi_core::{
-    NodeDefinition,
-    internal::{
-        host::{node_definition as definition, placed::Edited},
-        program::node_code::NodeState,
-    },
-};
+use navi_core::NodeDefinition;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::program::node_code::NodeState;
 
-use crate::{
-    port::id::NodeId,
-    store::{
-        graph::Graph, input_source::InputSource, node::Node, output_links::AllOutputLinks,
-        step::Step,
-    },
-};
+use crate::port::id::NodeId;
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::node::Node;
+use crate::store::output_links::AllOutputLinks;
+use crate::store::step::Step;
+
+/// Whether the core's inference says all about a node of it.
+fn is_plain(definition: &NodeDefinition) -> bool {
+    let has_output_slots = || {
+        definition::has_slots(definition) && definition.outputs().iter().any(|it| it.is_variadic())
+    };
+    definition::overlay(definition).is_none()
+        && definition::code(definition).group.is_none()
+        && !has_output_slots()
+}
 
 impl Graph {
     /// Adds a node with nothing on its inputs, or a copy of a group.
     pub fn add(&mut self, definition: NodeDefinition) -> NodeId {
-        let id = match definition::overlay(&definition) {
-            Some(_) => self.insert_any(definition),
-            None => self.insert_unwired(definition),
+        let id = if is_plain(&definition) {
+            self.insert_unwired(definition)
+        } else {
+            self.insert_any(definition)
         };
         self.commit();
         id
@@ -42,7 +49,7 @@ impl Graph {
             state: NodeState::default(),
             problems: Default::default(),
             edited: Edited::default(),
-            is_inferred_whole: definition::overlay(&definition).is_some(),
+            is_inferred_whole: !is_plain(&definition),
             extra: None,
             definition,
         })
@@ -65,7 +72,17 @@ impl Graph {
             return copy;
         }
         let id = self.issuer.issue();
-        self.insert_plain(id, definition)
+        self.insert_as(id, definition)
+    }
+
+    /// Adds a node, or a defined group with all that is in it.
+    pub(crate) fn insert_as(&mut self, id: NodeId, definition: NodeDefinition) -> NodeId {
+        if definition::code(&definition).group.is_none() {
+            return self.insert_plain(id, definition);
+        }
+        let group = self.insert_group(id, definition.name(), Some(definition.clone()));
+        self.fill_group(group, &definition);
+        self.at(group).id
     }
 
     fn insert_unwired(&mut self, definition: NodeDefinition) -> NodeId {

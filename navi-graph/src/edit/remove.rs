@@ -1,22 +1,40 @@
 //! Removing nodes.
 
-use crate::{
-    edit::batch::Batch,
-    explain::error::Error,
-    infer::changes::Changes,
-    port::id::NodeId,
-    store::{graph::Graph, input_source::InputSource, step::Step},
-};
+use crate::edit::batch::Batch;
+use crate::explain::error::Error;
+use crate::infer::changes::Changes;
+use crate::port::id::NodeId;
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::step::Step;
 
 impl Batch<'_> {
     /// Removes a node and its wires, or a group and all that is in it.
     pub fn remove(&mut self, node: NodeId) -> Result<(), Error> {
         let graph = &mut *self.graph;
-        let root = graph.node(node)?.id.index;
+        let root = graph.editable(node)?;
         let groups: Vec<_> = graph.ancestors(root).collect();
         let within = graph.within(root);
-        for group in groups {
+        for &group in &groups {
+            let followers = graph
+                .border(group)
+                .leaders
+                .keys()
+                .copied()
+                .filter(|it| graph.is_within(it.node, root));
+            followers
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|it| graph.perform(Step::Follow(group, it, None)));
             within.iter().for_each(|&index| graph.drop_aliases(group, index, |_, _, _| true));
+        }
+        groups.into_iter().for_each(|group| graph.release_followers(group));
+        // What is taken apart need not be kept in shape.
+        for &group in
+            within.iter().filter(|&&it| graph.at(it).group().is_some()).collect::<Vec<_>>()
+        {
+            let followers: Vec<_> = graph.border(group).leaders.keys().copied().collect();
+            followers.into_iter().for_each(|it| graph.perform(Step::Follow(group, it, None)));
         }
         for index in within.into_iter().rev() {
             graph
@@ -24,7 +42,10 @@ impl Batch<'_> {
                 .wired_inputs()
                 .into_iter()
                 .chain(graph.delayed_consumers(index))
-                .for_each(|address| graph.put(address, InputSource::Nothing));
+                .for_each(|input| match graph.is_within(input.node, root) {
+                    true => graph.perform(Step::Input(input, InputSource::Nothing)),
+                    false => graph.put(input, InputSource::Nothing),
+                });
             for serial in graph.names.on_node(index) {
                 graph.perform(Step::Name(serial, None));
             }

@@ -1,30 +1,22 @@
 //! Edits of one port. Each checks all that could refuse it before it changes anything.
 
-use navi_core::{
-    Type,
-    internal::{
-        host::{node_definition as definition, placed::Edited},
-        infer::{Fault, InputValue, PortIndex},
-        unknown::{Term, Value},
-    },
-};
+use navi_core::Type;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::infer::{Fault, InputValue, PortIndex};
+use navi_core::internal::unknown::{Term, Value};
 
-use crate::{
-    explain::error::Error,
-    infer::{changes::Changes, inputs::GraphInputs},
-    port::{
-        address::PortAddress,
-        id::NodeId,
-        name::{Input, Output},
-    },
-    store::{
-        graph::Graph,
-        input_source::{Given, InputSource},
-        node::Node,
-        order::Ranks,
-        step::{NARROWED, Step},
-    },
-};
+use crate::explain::error::Error;
+use crate::infer::changes::Changes;
+use crate::infer::inputs::GraphInputs;
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::port::name::{Input, Output};
+use crate::store::graph::Graph;
+use crate::store::input_source::{Given, InputSource};
+use crate::store::node::Node;
+use crate::store::order::Ranks;
+use crate::store::step::{NARROWED, Step};
 
 impl Graph {
     /// Wires an output to an input, in place of whatever was on that input.
@@ -34,7 +26,7 @@ impl Graph {
     /// [`Error::Cycle`], or [`Error::Mismatch`] or [`Error::Unmet`] if the wire is impossible.
     pub fn connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
         let (from, to) = (self.address_to_wire_from(from)?, self.address_to_feed(to)?);
-        let ranks = self.ranks_for_wire(from.node, to.node)?;
+        let ranks = self.ranks_for_wire(from, to)?;
         self.check_wire_at(from, to)?;
         Ok(self.connect_addresses(from, to, ranks))
     }
@@ -46,7 +38,7 @@ impl Graph {
     /// [`Error::Cycle`].
     pub fn force_connect(&mut self, from: Output<'_>, to: Input<'_>) -> Result<Changes, Error> {
         let (from, to) = (self.address_to_wire_from(from)?, self.address_to_feed(to)?);
-        let ranks = self.ranks_for_wire(from.node, to.node)?;
+        let ranks = self.ranks_for_wire(from, to)?;
         Ok(self.connect_addresses(from, to, ranks))
     }
 
@@ -87,7 +79,7 @@ impl Graph {
     ///
     /// [`Error::Contradiction`] if the output has values, but none in `known`.
     pub fn narrow(&mut self, output: Output<'_>, known: impl Into<Type>) -> Result<Changes, Error> {
-        let (address, known) = (self.output_address(output)?, known.into());
+        let (address, known) = (self.address_to_narrow(output)?, known.into());
         self.check_savable(&known, Some(address.node))?;
         self.narrow_to(address, known.into())
     }
@@ -195,17 +187,39 @@ impl Graph {
 
     /// Replaces what is on an input, as a part of the edit under way. The ranks must suit a wire.
     pub(crate) fn put(&mut self, input: PortAddress, input_source: InputSource) {
-        let source = input_source.source();
+        if self.has_sharing {
+            self.put_shared(self.leader_of(input), &input_source)
+        } else {
+            self.put_on_one(input, input_source)
+        }
+    }
+
+    pub(crate) fn put_on_one(&mut self, input: PortAddress, input_source: InputSource) {
+        let (source, is_each) =
+            (input_source.source(), matches!(input_source, InputSource::Each(_)));
         self.note_forms_before(input, &input_source);
         let earlier = self.replace_input_source(input, input_source);
+        let changes_each = is_each != matches!(earlier, InputSource::Each(_));
         self.history.note(Step::Input(input, earlier));
         if let Some(source) = source.filter(|_| self.group_count > 0) {
             self.mend_borders_for(source, input);
+        }
+        if changes_each
+            && let Some(group) =
+                self.ancestors(input.node).take_while(|&it| self.can_run_for_each(it)).last()
+        {
+            self.spread_each(group);
         }
     }
 
     /// Replaces a node's [`data`](Self::data).
     pub fn set_data(&mut self, node: NodeId, data: &str) -> Result<Changes, Error> {
         self.edit(|edit| edit.set_data(node, data))
+    }
+
+    /// Replaces the graph's [`document_data`](Self::document_data). That is an edit.
+    pub fn set_document_data(&mut self, data: &str) {
+        self.perform(Step::GraphData(data.into()));
+        self.commit();
     }
 }

@@ -1,15 +1,19 @@
 //! The slots of variadic inputs: counting them, and changing their order.
 
-use crate::{
-    edit::batch::Batch,
-    explain::error::Error,
-    infer::changes::Changes,
-    port::{address::PortAddress, name::Input},
-    store::{graph::Graph, input_source::InputSource},
-};
+use crate::edit::batch::Batch;
+use crate::explain::error::Error;
+use crate::infer::changes::Changes;
+use crate::infer::output_slots::slot_count_of;
+use crate::port::address::PortAddress;
+use crate::port::name::{Input, Port};
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
 
 impl Graph {
     /// The number of slots of a variadic input, up to the last that has something on it.
+    ///
+    /// For a variadic output, it is the number of those that may exist. If the list has no known limit up to
+    /// 2,048, it is the number of those that certainly do.
     ///
     /// ```
     /// let scope = navi::Scope::standard().load("node Row { input ...items: int; output row = items; }")?;
@@ -23,8 +27,13 @@ impl Graph {
     /// assert_eq!(graph.type_of(row.output("row"))?.to_string(), "[30, 10, 20]");
     /// # Ok::<(), navi::Error>(())
     /// ```
-    pub fn slot_count(&self, input: Input<'_>) -> Result<usize, Error> {
-        Ok(self.slots_at(self.input_address(input.at(0))?).len())
+    pub fn slot_count<'a>(&self, port: impl Into<Port<'a>>) -> Result<usize, Error> {
+        Ok(match port.into() {
+            Port::Input(input) => self.slots_at(self.input_address(input.at(0))?).len(),
+            Port::Output(output) => {
+                slot_count_of(&self.output_at(self.output_address(output.at(0))?.whole()).value.set)
+            }
+        })
     }
 
     /// Makes a slot free, by moving it and those after it up by one.
@@ -51,7 +60,7 @@ impl Graph {
         let position = slot.slot().ok_or_else(|| {
             Error::UnknownPort(format!("name a slot of `{}` with `.at(position)`", slot.name()))
         })?;
-        Ok((self.input_address(slot)?, position))
+        Ok((self.address_to_edit(slot)?, position))
     }
 }
 

@@ -2,17 +2,15 @@
 
 use std::mem;
 
-use navi_core::internal::{host::placed::Edited, program::node_code::NodeState};
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::program::node_code::NodeState;
 
-use crate::{
-    infer::changes::Changes,
-    port::id::unique,
-    store::{
-        graph::Graph,
-        history::{History, Undone},
-        step::Step,
-    },
-};
+use crate::infer::changes::Changes;
+use crate::port::id::unique;
+use crate::store::graph::Graph;
+use crate::store::history::{History, Undone};
+use crate::store::journal::Journal;
+use crate::store::step::Step;
 
 impl Graph {
     /// Takes back the last edit or batch, if there is one. Nodes that come back have their old ids.
@@ -122,6 +120,7 @@ impl Graph {
         self.take_back_to(0);
         self.redefine_groups();
         self.earlier_forms.clear();
+        self.journal = Journal::default();
         for index in self.touched.drain(..) {
             self.slots[index as usize].iter_mut().for_each(|node| node.edited = Edited::default());
         }
@@ -135,14 +134,16 @@ impl Graph {
 
     fn settle(&mut self) -> Changes {
         self.redefine_groups();
-        if self.touched.is_empty() {
-            return Changes::default();
+        let mut changes = Changes::default();
+        if !self.touched.is_empty() {
+            self.revision = unique();
+            if self.has_observations {
+                self.forget_observations(self.touched.clone());
+            }
+            changes = self.refresh();
         }
-        self.revision = unique();
-        if self.has_observations {
-            self.forget_observations(self.touched.clone());
-        }
-        self.refresh()
+        changes.journal = mem::take(&mut self.journal);
+        changes
     }
 
     /// Applies steps from the last to the first, and returns their inverses.

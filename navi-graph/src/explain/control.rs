@@ -1,11 +1,10 @@
 //! The widgets of a form.
 
-use std::{fmt, ops::Bound};
+use std::fmt;
+use std::ops::Bound;
 
-use navi_core::{
-    NodeDefinition, Part, Type,
-    internal::host::node_definition::{limits, module},
-};
+use navi_core::internal::host::node_definition::{limits, module};
+use navi_core::{NodeDefinition, Part, Type};
 
 /// The widget for an input, as [`Graph::control`](crate::Graph::control) gives it.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +59,11 @@ impl Choice {
     /// The value of a key in the `#[meta(..)]` of a variant.
     pub fn meta(&self, key: &str) -> Option<Type> {
         module(&self.node).meta(self.variant()?, key, limits(&self.node))
+    }
+
+    /// The keys in the `#[meta(..)]` of a variant, in the order in which they are written.
+    pub fn meta_keys(&self) -> Vec<String> {
+        self.variant().map_or_else(Vec::new, |name| module(&self.node).meta_keys(name))
     }
 
     fn variant(&self) -> Option<&str> {

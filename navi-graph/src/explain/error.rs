@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use navi_core::internal::explain::Mismatch;
 use navi_core::{ErrorKind, Type};
 
-use crate::{explain::mismatch::Mismatch, port::id::NodeId};
+use crate::port::id::NodeId;
 
 /// A refusal. The graph is as it was before.
 ///

@@ -2,6 +2,6 @@
 
 pub mod control;
 pub mod error;
-pub mod mismatch;
-pub mod phrase;
+
 pub mod problem;
+pub mod text;

@@ -2,28 +2,22 @@
 
 use std::fmt;
 
-use navi_core::{
-    NodeDefinition, Part, Type,
-    internal::{
-        host::node_definition as definition,
-        infer::{Fault, InputValue, PortIndex},
-        unknown::Names,
-    },
-};
+use navi_core::internal::explain::Mismatch;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::infer::{Fault, InputValue, PortIndex};
+use navi_core::internal::unknown::Names;
+use navi_core::{NodeDefinition, Part, Type};
 
-use crate::{
-    explain::mismatch::Mismatch,
-    port::{
-        id::NodeId,
-        name::{OwnedPort, Port},
-    },
-};
+use crate::port::id::NodeId;
+use crate::port::name::{OwnedPort, Port};
 
 /// Something that is certainly wrong at one port. It displays as a sentence for the user, after
 /// the path of its node if that is in a group.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) place: OwnedPort,
+    /// The port of a defined group, if the place is on one of its helpers.
+    pub(crate) shown_at: Option<Box<OwnedPort>>,
     pub(crate) kind: ProblemKind,
     /// For a node in a group: the groups, and its title.
     pub(crate) path: Option<Box<(Vec<NodeId>, String)>>,
@@ -36,7 +30,7 @@ pub enum ProblemKind {
     /// The wire or value on an input does not fit. The node goes on as if it were not there.
     Mismatch(Mismatch),
     /// An output has no value. These are the texts from its `else` or its `error(...)`, as far as
-    /// they are known.
+    /// they are known. On an input, its wire comes from a slot that cannot exist.
     NoValue(Vec<String>),
     /// An output was narrowed to values that it can no longer have, so that is ignored.
     Contradiction(Type),
@@ -44,14 +38,15 @@ pub enum ProblemKind {
     Evaluation(navi_core::Error),
     /// A requirement is false, and this is its text. The node goes on without assuming it.
     Unmet(String),
-    /// A document has a node or a port that the definitions lack. The text says which.
+    /// A document has a node or a port that the definitions lack, or a node that cannot be brought to
+    /// their version. The text says which.
     Missing(String),
 }
 
 impl Problem {
     /// Where the problem is.
     pub fn port(&self) -> Port<'_> {
-        self.place.port()
+        self.shown_at.as_deref().unwrap_or(&self.place).port()
     }
 
     /// The groups around the node, outermost first.
@@ -108,7 +103,12 @@ pub(crate) fn fault_in_words(
                     InputValue::Nothing | InputValue::Unwired(_) | InputValue::Open => found,
                 };
             }
-            ProblemKind::Mismatch(Mismatch::new(port, &found, &declared, names))
+            ProblemKind::Mismatch(Mismatch::new(
+                (port.name(), port.slot()),
+                &found,
+                &declared,
+                names,
+            ))
         }
         Fault::Unmet(position, texts) => ProblemKind::Unmet(match &listed(&texts)[..] {
             [] => {

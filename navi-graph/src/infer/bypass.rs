@@ -2,31 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use navi_core::{
-    Type,
-    internal::{
-        base::budget::Metered,
-        host::{
-            node_definition::{code, port_counts},
-            placed::open_signature,
-        },
-        infer::{Fault, InputValue, PortIndex, Update},
-        program::node_code::{Inputs, NodeState},
-        types::fit::share_kind,
-        unknown::{Context, Value},
-    },
-};
+use navi_core::Type;
+use navi_core::internal::base::budget::Metered;
+use navi_core::internal::host::node_definition::{code, port_counts};
+use navi_core::internal::host::placed::open_signature;
+use navi_core::internal::infer::{Fault, InputValue, PortIndex, Update};
+use navi_core::internal::program::node_code::{Inputs, NodeState};
+use navi_core::internal::types::fit::share_kind;
+use navi_core::internal::unknown::{Context, Value};
 
-use crate::{
-    infer::inputs::GraphInputs,
-    port::address::PortAddress,
-    store::{
-        border::{INPUTS, OUTPUTS},
-        graph::Graph,
-        input_source::InputSource,
-        node::Node,
-    },
-};
+use crate::infer::inputs::GraphInputs;
+use crate::port::address::PortAddress;
+use crate::store::border::{INPUTS, OUTPUTS};
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::node::Node;
 
 impl Node {
     /// The inputs that an output is computed from, or else the one in its `#[bypass]`.
@@ -34,10 +24,6 @@ impl Node {
         code(&self.definition).outputs.get(output).map_or(Inputs::NONE, |output| {
             output.bypass.map_or(output.reads, |input| Inputs::only(input as usize))
         })
-    }
-
-    fn runs_for_each(&self) -> bool {
-        self.inputs_with_sources().any(|it| matches!(it.1, InputSource::Each(_)))
     }
 
     /// The slots of an input that have something on them, or else its first, or else the input itself.

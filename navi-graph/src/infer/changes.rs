@@ -1,24 +1,22 @@
 //! What an edit changed.
 
-use navi_core::{
-    NodeDefinition,
-    internal::{host::node_definition::has_slots, infer::PortIndex},
-};
+use navi_core::NodeDefinition;
+use navi_core::internal::host::node_definition::has_slots;
+use navi_core::internal::infer::PortIndex;
 use smallvec::SmallVec;
 
-use crate::{
-    port::{
-        id::NodeId,
-        name::{Port, port_of},
-    },
-    store::{graph::Graph, node::Node},
-};
+use crate::port::id::NodeId;
+use crate::port::name::{Port, port_of};
+use crate::store::graph::Graph;
+use crate::store::journal::{Fate, Journal};
+use crate::store::node::Node;
 
-/// The ports that an editor must draw again after an edit.
+/// The nodes and ports that an editor must draw again after an edit.
 #[derive(Clone, Debug, Default)]
 pub struct Changes {
     nodes: SmallVec<[Changed; 1]>,
     nodes_evaluated: usize,
+    pub(crate) journal: Journal,
 }
 
 #[derive(Clone, Debug)]
@@ -71,6 +69,9 @@ impl Changes {
         self.nodes_evaluated += usize::from(node.group().is_none());
         if node.parent().is_some() && own < self.nodes.len() {
             self.add_aliases(graph, node.id.index, own);
+            if graph.hidden_role(node).is_some() {
+                self.nodes.remove(own);
+            }
         }
     }
 
@@ -103,6 +104,23 @@ impl Changes {
         });
         (0..self.nodes.iter().map(Changed::count).sum())
             .map(move |_| ports.next().expect("they have been counted"))
+    }
+
+    /// The nodes that are new in the graph. A group that is written in Navi counts as one.
+    pub fn added(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        self.journal.nodes(Fate::Added).into_iter()
+    }
+
+    /// The nodes that are no longer in the graph.
+    pub fn removed(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        self.journal.nodes(Fate::Removed).into_iter()
+    }
+
+    /// The other nodes on which something that the host decides has changed: a wire or a value on an
+    /// input, a narrowing, the data, bypassing, muting, the group around it or the definition. A group
+    /// counts with anything in it.
+    pub fn edited(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        self.journal.nodes(Fate::Edited).into_iter()
     }
 
     /// How many nodes the edit reached.

@@ -1,21 +1,20 @@
 //! What to draw for an input.
 
-use std::{collections::BTreeMap, ops::Bound};
+use std::collections::BTreeMap;
+use std::ops::Bound;
 
 use ahash::{HashMap, HashSet};
-use navi_core::{
-    NodeDefinition, PortDefinition, Type,
-    internal::{
-        base::sort,
-        host::port::{file_endings, variants_of, written_values},
-        types::{fit::null_in, number, split, strings::strings, structs::structs},
-    },
-};
+use navi_core::internal::base::sort;
+use navi_core::internal::host::port::{file_endings, variants_of, written_values};
+use navi_core::internal::types::fit::null_in;
+use navi_core::internal::types::strings::strings;
+use navi_core::internal::types::structs::structs;
+use navi_core::internal::types::{number, split};
+use navi_core::{NodeDefinition, PortDefinition, Type};
 
-use crate::{
-    explain::control::{Choice, Control},
-    store::{graph::Form, node::Node},
-};
+use crate::explain::control::{Choice, Control};
+use crate::store::graph::Form;
+use crate::store::node::Node;
 
 /// More values than this are no menu.
 const MOST_OPTIONS: usize = 4096;
@@ -29,7 +28,12 @@ impl Node {
             return Control::Pin;
         }
         let allowed = form.allowed.without(&null_in(&form.allowed).unwrap_or(Type::never()));
-        control(&allowed, &self.definition.inputs()[input], &self.definition, &form.read)
+        let mut control =
+            control(&allowed, &self.definition.inputs()[input], &self.definition, &form.read);
+        if let Control::Choice(options) = &mut control {
+            options.retain(|it| !it.value.is_subset_of(&form.refused));
+        }
+        control
     }
 }
 

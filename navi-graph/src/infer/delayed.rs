@@ -1,14 +1,10 @@
 //! Judges delayed wires. The node sees the declared type there, so a cycle of them needs no fixed point.
 
-use navi_core::{
-    Fit,
-    internal::{
-        base::budget::Metered,
-        infer::{Fault, InputValue, PortIndex, Update},
-        program::node_code::{Activity, NodeState},
-        unknown::{Context, Value},
-    },
-};
+use navi_core::Fit;
+use navi_core::internal::base::budget::Metered;
+use navi_core::internal::infer::{Fault, InputValue, Update};
+use navi_core::internal::program::node_code::{Activity, NodeState};
+use navi_core::internal::unknown::{Context, Value};
 
 use super::inputs::GraphInputs;
 use crate::store::node::Node;
@@ -33,8 +29,8 @@ impl Node {
             let (source, port_index) = (node_inputs.graph.at(from.node), input.port_index());
             let known = if source.id == self.id { &*state } else { node_inputs.state_of(source) };
             // A source that is yet to be inferred will bring this node up again.
-            let output = (!known.is_empty())
-                .then(|| &source.port_in(known, PortIndex::Output(from.port as usize)).value);
+            let output =
+                (!known.is_empty()).then(|| &source.port_in(known, from.output_index()).value);
             let Some(output) = output.filter(|it| !it.set.is_never()) else { continue };
             let earlier = from_earlier_run(output, context)?;
             let (tried, found) = self

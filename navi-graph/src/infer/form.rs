@@ -1,20 +1,19 @@
 //! What an input asks for, and noticing when an edit changes that but not the input's value.
 
-use navi_core::internal::{
-    host::node_definition::code,
-    infer::{InputValue, PortIndex},
-    program::node_code::AcceptedType,
-};
+use navi_core::Type;
+use navi_core::internal::host::node_definition::code;
+use navi_core::internal::infer::{Fault, InputValue, PortIndex};
+use navi_core::internal::program::node_code::AcceptedType;
 
-use crate::{
-    explain::error::Error,
-    infer::inputs::{GraphInputs, TrialStates},
-    port::address::PortAddress,
-    store::{
-        graph::{Form, Graph},
-        input_source::InputSource,
-    },
-};
+use crate::explain::control::Control;
+use crate::explain::error::Error;
+use crate::infer::inputs::{GraphInputs, TrialStates};
+use crate::port::address::PortAddress;
+use crate::store::graph::{Form, Graph};
+use crate::store::input_source::InputSource;
+
+/// Each option of a menu up to this long is tried against the requirements.
+const MOST_OPTIONS_TRIED: usize = 256;
 
 impl Graph {
     pub(crate) fn accepted_type(&self, input: PortAddress) -> Result<AcceptedType, Error> {
@@ -49,7 +48,26 @@ impl Graph {
         let reads = code(&node.definition).inputs[port].reads;
         let read = (0..node.defined_inputs()).filter(|&it| reads.has(it) && it != port);
         let read = read.map(|it| node.port(PortIndex::Input(it)).value.set.clone()).collect();
-        Ok(Form { accepts, allowed, read, is_wired })
+        let mut form = Form { accepts, allowed, refused: Type::never(), read, is_wired };
+        if wanted.is_in_requirement
+            && let Control::Choice(options) = node.control(port, &form)
+            && options.len() <= MOST_OPTIONS_TRIED
+        {
+            let is_refused = |option: &&Type| {
+                let node_inputs =
+                    GraphInputs::new(self, node).after(plan).with(input, InputValue::Set(option));
+                let faults = node.placed().trial(&node_inputs, port).1.faults;
+                faults.iter().any(|it| matches!(it.1, Fault::Unmet(..)) && node.is_about(input, it))
+            };
+            // Whether a slot is refused also depends on those that are yet to come.
+            form.refused = options
+                .iter()
+                .map(|it| &it.value)
+                .filter(|_| input.slot.is_none())
+                .filter(is_refused)
+                .collect();
+        }
+        Ok(form)
     }
 
     fn note_form(&mut self, input: PortAddress, plan: &TrialStates) {

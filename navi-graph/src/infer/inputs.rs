@@ -1,20 +1,16 @@
 //! What the graph has on the ports of a node, as inference reads it.
 
 use ahash::HashMap;
-use navi_core::{
-    Type,
-    internal::{
-        infer::{InputValue, NodeInputs, PortIndex},
-        program::node_code::NodeState,
-        unknown::Value,
-    },
-};
+use navi_core::Type;
+use navi_core::internal::infer::{InputValue, NodeInputs, PortIndex};
+use navi_core::internal::program::node_code::NodeState;
+use navi_core::internal::unknown::Value;
 use once_cell::sync::Lazy;
 
-use crate::{
-    port::address::PortAddress,
-    store::{graph::Graph, input_source::InputSource, node::Node},
-};
+use crate::port::address::PortAddress;
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::node::Node;
 
 /// What a wire from an output without a value carries. Anything else would spread the problem.
 static ANYTHING: Lazy<Type> = Lazy::new(Type::any);
@@ -93,11 +89,15 @@ impl<'a> GraphInputs<'a> {
         self.replaced.is_some_and(|it| it.0 == input)
     }
 
+    /// A wire from a silent node counts as absent.
     pub fn wire_from(&self, output: PortAddress) -> InputValue<'a> {
         let source = self.graph.at(output.node);
-        carried(
-            &source.port_in(self.state_of(source), PortIndex::Output(output.port as usize)).value,
-        )
+        let state = self.state_of(source);
+        if state.is_silent {
+            InputValue::Nothing
+        } else {
+            carried(&source.port_in(state, output.output_index()).value)
+        }
     }
 
     /// The state of a node upstream.
@@ -110,7 +110,7 @@ impl<'a> GraphInputs<'a> {
         match port_index {
             PortIndex::Input(input) => self.input_value(input),
             PortIndex::Slot(input, slot) => self.slot(input, slot),
-            PortIndex::Output(_) => InputValue::Nothing,
+            PortIndex::Output(_) | PortIndex::OutputSlot(..) => InputValue::Nothing,
         }
     }
 
@@ -121,6 +121,9 @@ impl<'a> GraphInputs<'a> {
     ) -> InputValue<'a> {
         match input_source {
             InputSource::Wire(source) => self.wire_from(*source),
+            InputSource::Each(list) if self.state_of(self.graph.at(list.node)).is_silent => {
+                InputValue::Nothing
+            }
             InputSource::Each(_) => InputValue::Set(
                 self.items.iter().find(|it| it.0 == port_index).map_or(&ANYTHING, |it| &it.1),
             ),

@@ -2,22 +2,17 @@
 
 use std::mem;
 
-use navi_core::{
-    Fit, Type,
-    internal::{
-        base::budget::Metered,
-        host::{
-            node_definition as definition,
-            placed::{Edited, Placed},
-        },
-        infer::{Fault, NodeInputs, PortIndex, Update},
-        program::node_code::{NodeState, PortState},
-        types::algebra,
-        unknown::{Context, Namer},
-    },
-};
+use navi_core::internal::base::budget::Metered;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::host::placed::{Edited, Placed};
+use navi_core::internal::infer::{Fault, NodeInputs, PortIndex, Update};
+use navi_core::internal::program::node_code::{NodeState, PortState};
+use navi_core::internal::types::algebra;
+use navi_core::internal::unknown::{Context, Namer};
+use navi_core::{Fit, Type};
 
-use crate::{infer::inputs::GraphInputs, store::node::Node};
+use crate::infer::inputs::GraphInputs;
+use crate::store::node::Node;
 
 /// Tells the unknowns that arise here from those of the node's own code.
 const CELL: u32 = u16::MAX as u32;
@@ -31,7 +26,9 @@ impl Node {
         is_lenient: bool,
         state: &mut NodeState,
     ) -> Update {
-        if !self.is_inferred_whole {
+        let may_be_silent =
+            node_inputs.graph.has_muted && (state.is_silent || self.has_silent_wire(node_inputs));
+        if !self.is_inferred_whole && !may_be_silent {
             return self.placed().update(node_inputs, edited, is_lenient, state);
         }
         let before = mem::take(state);
@@ -43,13 +40,21 @@ impl Node {
             });
         let change = |port_index| {
             let (old, new) = (self.port_in(&before, port_index), self.port_in(state, port_index));
-            let is_redrawn = !algebra::is_stored_alike(&old.value.set, &new.value.set)
+            let is_redrawn = before.is_silent != state.is_silent
+                || !algebra::is_stored_alike(&old.value.set, &new.value.set)
                 || (old.fit, old.is_widened, old.activity)
                     != (new.fit, new.is_widened, new.activity);
             (is_redrawn || old.value.about != new.value.about).then_some((port_index, is_redrawn))
         };
-        update.changed =
-            self.port_indices().filter(|_| !before.ports.is_empty()).filter_map(change).collect();
+        let output_slots = (0..self.output_links.len()).flat_map(|output| {
+            let [old, new] = [&before, &*state].map(|it| self.output_slots_in(it, output).len());
+            (0..old.max(new).saturating_sub(1)).map(move |slot| PortIndex::OutputSlot(output, slot))
+        });
+        let ports = self
+            .port_indices()
+            .filter(|it| !matches!(it, PortIndex::OutputSlot(..)))
+            .chain(output_slots);
+        update.changed = ports.filter(|_| !before.ports.is_empty()).filter_map(change).collect();
         // The nodes downstream know a value that has not changed by its very term.
         for (new, old) in state.ports.iter_mut().zip(before.ports) {
             if new.value.about == old.value.about
@@ -72,6 +77,13 @@ impl Node {
         let mut update = self.infer_items(node_inputs, is_lenient, state, &mut context)?;
         if !node_inputs.graph.delayed.is_empty() {
             self.judge_delayed(node_inputs, state, &mut context, &mut update)?;
+        }
+        self.judge_wires_from_slots(node_inputs, state, &mut update);
+        self.infer_output_slots(node_inputs, state, &mut context)?;
+        state.is_silent =
+            node_inputs.graph.has_muted && self.is_silent(node_inputs, state, &update);
+        if state.is_silent {
+            update = Update::default();
         }
         Ok(update)
     }

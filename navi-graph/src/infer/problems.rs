@@ -1,18 +1,16 @@
 //! The problems of one node, from its faults and from what its definition lacks.
 
 use ahash::HashSet;
-use navi_core::internal::{
-    base::sort,
-    infer::{Fault, PortIndex},
-    unknown::Names,
-};
+use navi_core::internal::base::sort;
+use navi_core::internal::infer::{Fault, PortIndex};
+use navi_core::internal::unknown::Names;
 
-use crate::{
-    explain::problem::{Problem, ProblemKind, fault_in_words},
-    infer::inputs::GraphInputs,
-    port::name::port_of,
-    store::{input_source::InputSource, node::Node},
-};
+use crate::explain::problem::{Problem, ProblemKind, fault_in_words};
+use crate::infer::inputs::GraphInputs;
+use crate::port::name::port_of;
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::node::Node;
 
 /// A node lists this many of the things that its definition lacks.
 const MOST_GAPS: usize = 64;
@@ -42,19 +40,11 @@ pub(crate) fn problems_of(
     // A node without ports has nowhere to show a fault.
     faults.retain(|_| node.port_indices().next().is_some());
     let graph = node_inputs.graph;
-    let path = || {
-        let mut groups: Vec<_> = graph.ancestors(node.id.index).map(|it| graph.at(it).id).collect();
-        groups.reverse();
-        Box::new((groups, graph.title(node.id.index)))
-    };
+
     let kinds =
         faults.into_iter().map(|fault| (fault.0, explain_fault(node, node_inputs, fault, None)));
-    let problem = |(port_index, kind)| Problem {
-        place: node.place(port_index),
-        kind,
-        path: node.parent().map(|_| path()),
-    };
-    let mut problems: Vec<_> = kinds.chain(gaps(node)).map(problem).collect();
+    let problem = |(port_index, kind)| graph.problem(node, port_index, kind);
+    let mut problems: Vec<_> = kinds.chain(gaps(graph, node)).map(problem).collect();
     if problems.len() > 1 {
         sort::by(&mut problems, |a, b| a.place.port_index.cmp(&b.place.port_index));
         let is_unexplained =
@@ -71,9 +61,31 @@ pub(crate) fn problems_of(
     problems.into()
 }
 
+impl Graph {
+    pub(crate) fn problem(&self, node: &Node, port_index: PortIndex, kind: ProblemKind) -> Problem {
+        let group = node.parent().filter(|_| self.hidden_role(node).is_some());
+        let alias = group.and_then(|it| {
+            Some((self.at(it), self.border(it).alias_of(node.id.index, port_index)?))
+        });
+        let shown = alias.map_or(node, |it| it.0);
+        let path = shown.parent().map(|_| {
+            let mut groups: Vec<_> =
+                self.ancestors(shown.id.index).map(|it| self.at(it).id).collect();
+            groups.reverse();
+            Box::new((groups, self.title(shown.id.index)))
+        });
+        Problem {
+            place: node.place(port_index),
+            shown_at: alias.map(|it| Box::new(shown.place(it.1))),
+            kind,
+            path,
+        }
+    }
+}
+
 /// What a document has on a node that the definitions cannot make sense of.
-fn gaps(node: &Node) -> Vec<(PortIndex, ProblemKind)> {
-    let missing = |port_index| (port_index, ProblemKind::Missing(node.missing(port_index)));
+fn gaps(graph: &Graph, node: &Node) -> Vec<(PortIndex, ProblemKind)> {
+    let missing = |port_index| (port_index, ProblemKind::Missing(graph.missing(node, port_index)));
     if !node.is_inferred_whole || node.is_placeholder() {
         return node
             .is_inferred_whole

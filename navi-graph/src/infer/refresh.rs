@@ -1,25 +1,21 @@
 //! Follows a change downstream, inferring each node that it reaches once.
 
-use std::{cmp::Reverse, iter, mem};
+use std::cmp::Reverse;
+use std::{iter, mem};
 
-use navi_core::internal::{
-    base::sort,
-    host::placed::Edited,
-    infer::{PortIndex, Update},
-    program::node_code::NodeState,
-};
+use navi_core::internal::base::sort;
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::infer::{PortIndex, Update};
+use navi_core::internal::program::node_code::NodeState;
 
-use crate::{
-    explain::problem::problem_text_at,
-    infer::{
-        changes::Changes,
-        inputs::{GraphInputs, TrialStates},
-        problems::problems_of,
-        twins::{LEAST_NODES_FOR_TWINS, Twins},
-    },
-    port::address::PortAddress,
-    store::{graph::Graph, node::Node},
-};
+use crate::explain::problem::problem_text_at;
+use crate::infer::changes::Changes;
+use crate::infer::inputs::{GraphInputs, TrialStates};
+use crate::infer::problems::problems_of;
+use crate::infer::twins::{LEAST_NODES_FOR_TWINS, Twins};
+use crate::port::address::PortAddress;
+use crate::store::graph::Graph;
+use crate::store::node::Node;
 
 impl Node {
     /// Problems are not kept port by port, so a node that has some is evaluated whole.
@@ -40,7 +36,8 @@ impl Graph {
         if self.touched.len() > 1 {
             self.sort_touched();
             changes.reserve(self.touched.len());
-            twins = (self.touched.len() >= LEAST_NODES_FOR_TWINS).then(Twins::default);
+            twins = (self.touched.len() >= LEAST_NODES_FOR_TWINS && !self.has_muted)
+                .then(Twins::default);
         }
         while let Some(index) = self.next_to_infer() {
             // A place that was freed and filled again has been touched twice.
@@ -167,8 +164,11 @@ impl Graph {
             };
             self.at_mut(index).problems = problems.into();
         }
+        let mut marked = None;
         for &(port_index, _) in &update.changed {
-            if let PortIndex::Output(port) = port_index {
+            if let Some(port) = port_index.output()
+                && marked.replace(port) != Some(port)
+            {
                 self.mark_consumers(index, port);
             }
         }

@@ -18,7 +18,7 @@ impl PortAddress {
             PortIndex::Input(port) | PortIndex::Output(port) => {
                 Self { node, port: port as u32, slot: None }
             }
-            PortIndex::Slot(port, slot) => {
+            PortIndex::Slot(port, slot) | PortIndex::OutputSlot(port, slot) => {
                 Self { node, port: port as u32, slot: Some(slot as u16) }
             }
         }
@@ -29,9 +29,21 @@ impl PortAddress {
         Self { slot: Some(slot as u16), ..self }
     }
 
-    /// The side, if this is an input.
+    /// The port that it is, or is a slot of.
+    pub fn whole(self) -> Self {
+        Self { slot: None, ..self }
+    }
+
+    /// The position on its node, if this is an input.
     pub fn port_index(self) -> PortIndex {
         let input = self.port as usize;
         self.slot.map_or(PortIndex::Input(input), |slot| PortIndex::Slot(input, slot.into()))
+    }
+
+    /// The position on its node, if this is an output.
+    pub fn output_index(self) -> PortIndex {
+        let output = self.port as usize;
+        self.slot
+            .map_or(PortIndex::Output(output), |slot| PortIndex::OutputSlot(output, slot.into()))
     }
 }

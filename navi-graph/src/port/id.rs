@@ -1,12 +1,11 @@
 //! The identity of a node, which outlasts the process.
 
-use std::{
-    cmp::Ordering,
-    fmt,
-    hash::{BuildHasher, Hash, Hasher, RandomState},
-    str::FromStr,
-    sync::atomic::{AtomicU64, Ordering::Relaxed},
-};
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::str::FromStr;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use navi_core::ErrorKind;
 use once_cell::sync::Lazy;
@@ -66,6 +65,28 @@ impl Clone for Issuer {
 impl NodeId {
     fn new(serial: u32, salt: u64) -> Self {
         Self { key: [serial, (salt >> 32) as u32, salt as u32], index: u32::MAX }
+    }
+
+    fn salt(self) -> u64 {
+        u64::from(self.key[1]) << 32 | u64::from(self.key[2])
+    }
+
+    /// The id of something that this node brings along, such as a member of its definition. No document
+    /// holds it, so it must come out the same each time.
+    pub(crate) fn derived(self, position: u64) -> Self {
+        // The finisher of SplitMix64, so that the members of neighbouring ids lie far apart.
+        let stir =
+            |bits: u64, (shift, factor): (u32, u64)| (bits ^ (bits >> shift)).wrapping_mul(factor);
+        let start = self.salt().wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let first = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb), (31, 1)]
+            .into_iter()
+            .fold(start, stir);
+        Self::new(self.key[0], first.wrapping_add(position))
+    }
+
+    /// The position with which this id was [`derived`](Self::derived) from another.
+    pub(crate) fn position_in(self, group: Self) -> u64 {
+        self.salt().wrapping_sub(group.derived(0).salt())
     }
 }
 

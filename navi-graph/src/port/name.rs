@@ -2,7 +2,9 @@
 
 use std::hash::Hash;
 
-use navi_core::{NodeDefinition, PortDefinition, internal::infer::PortIndex};
+use navi_core::internal::explain;
+use navi_core::internal::infer::PortIndex;
+use navi_core::{NodeDefinition, PortDefinition};
 
 use crate::port::id::NodeId;
 
@@ -14,7 +16,7 @@ impl NodeId {
 
     /// This node's output of that name. Whether there is one is checked when it is used.
     pub fn output(self, name: &str) -> Output<'_> {
-        Output { node: self, name }
+        Output { node: self, name, slot: None }
     }
 }
 
@@ -26,11 +28,12 @@ pub struct Input<'a> {
     slot: Option<usize>,
 }
 
-/// An output of a node in a graph.
+/// An output of a node in a graph, or a slot of a variadic one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Output<'a> {
     node: NodeId,
     name: &'a str,
+    slot: Option<usize>,
 }
 
 macro_rules! ports {
@@ -72,6 +75,19 @@ impl Input<'_> {
     }
 }
 
+impl Output<'_> {
+    /// A slot of this variadic output, counted from 0. Without a slot, it is the whole list.
+    #[must_use]
+    pub fn at(self, slot: usize) -> Self {
+        Self { slot: Some(slot), ..self }
+    }
+
+    /// The position of the slot, if this is one.
+    pub fn slot(self) -> Option<usize> {
+        self.slot
+    }
+}
+
 /// An input or an output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Port<'a> {
@@ -95,13 +111,27 @@ impl<'a> Port<'a> {
             Self::Input(Input { name, .. }) | Self::Output(Output { name, .. }) => name,
         }
     }
+
+    /// The position of the slot, if this is one.
+    pub fn slot(self) -> Option<usize> {
+        match self {
+            Self::Input(Input { slot, .. }) | Self::Output(Output { slot, .. }) => slot,
+        }
+    }
+
+    /// For a port that is known to be an output.
+    pub(crate) fn output(self) -> Output<'a> {
+        Output { node: self.node(), name: self.name(), slot: self.slot() }
+    }
 }
 
 /// A placeholder without ports has its problem on one without a name.
 pub(crate) fn name_in(definition: &NodeDefinition, port_index: PortIndex) -> &str {
     match port_index {
         PortIndex::Input(index) | PortIndex::Slot(index, _) => definition.inputs().get(index),
-        PortIndex::Output(index) => definition.outputs().get(index),
+        PortIndex::Output(index) | PortIndex::OutputSlot(index, _) => {
+            definition.outputs().get(index)
+        }
     }
     .map_or("", PortDefinition::name)
 }
@@ -116,6 +146,7 @@ pub(crate) fn port_of(
         PortIndex::Input(_) => node.input(name).into(),
         PortIndex::Slot(_, slot) => node.input(name).at(slot).into(),
         PortIndex::Output(_) => node.output(name).into(),
+        PortIndex::OutputSlot(_, slot) => node.output(name).at(slot).into(),
     }
 }
 
@@ -134,15 +165,12 @@ impl OwnedPort {
 
     /// For a port that is known to be an input.
     pub fn input(&self) -> Input<'_> {
-        let slot = if let PortIndex::Slot(_, slot) = self.port_index { Some(slot) } else { None };
+        let slot = self.port_index.slot();
         Input { node: self.node, name: name_in(&self.definition, self.port_index), slot }
     }
 }
 
 /// A port as a message names it: `image`, or `clips[2]`.
 pub(crate) fn label(port: Port<'_>) -> String {
-    match port {
-        Port::Input(Input { name, slot: Some(slot), .. }) => format!("{name}[{slot}]"),
-        _ => port.name().to_owned(),
-    }
+    explain::label(port.name(), port.slot())
 }

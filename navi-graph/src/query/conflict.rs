@@ -6,26 +6,19 @@
 use std::fmt;
 
 use ahash::HashSet;
-use navi_core::{
-    Type,
-    internal::{
-        base::budget::Budget,
-        host::placed::Edited,
-        infer::PortIndex,
-        types::{algebra, fields, fit, number, strings::strings, structs},
-        unknown::{Namer, Unknown, Value},
-    },
-};
+use navi_core::Type;
+use navi_core::internal::base::budget::Budget;
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::types::strings::strings;
+use navi_core::internal::types::{algebra, fields, fit, number, structs};
+use navi_core::internal::unknown::{Namer, Unknown, Value};
 
-use crate::{
-    infer::inputs::{GraphInputs, TrialStates},
-    port::{
-        address::PortAddress,
-        name::{Input, Output, OwnedPort, label},
-    },
-    query::demand::{MOST_LEVELS, PROBE, Search, is_involved},
-    store::graph::Graph,
-};
+use crate::infer::inputs::{GraphInputs, TrialStates};
+use crate::port::address::PortAddress;
+use crate::port::name::{Input, Output, OwnedPort, label};
+use crate::query::demand::{MOST_LEVELS, PROBE, Search, is_involved};
+use crate::store::graph::Graph;
 
 /// Examples are tried on the whole graph this often.
 const MOST_ROUNDS: usize = 4;
@@ -40,7 +33,7 @@ pub struct Conflict {
 impl Conflict {
     /// The output where the value arises.
     pub fn source(&self) -> Output<'_> {
-        self.source.node.output(self.source.port().name())
+        self.source.port().output()
     }
 
     /// The inputs that each rule out some of its values, and together all of them.

@@ -4,32 +4,26 @@
 //! the set lies outside the demand. Bisection finds how far such sets reach, so this works through
 //! any function, and a demand is as sound as inference is.
 
-use std::{collections::BTreeSet, mem};
+use std::collections::BTreeSet;
+use std::mem;
 
-use navi_core::{
-    Fit, Type,
-    internal::{
-        base::budget::Budget,
-        host::{
-            node_definition as definition,
-            placed::{Edited, open_signature},
-        },
-        infer::{Fault, InputValue, PortIndex},
-        types::{
-            algebra, fields, fit,
-            number::{self, Class, End, Interval, Specials},
-            structs,
-        },
-        unknown::{Namer, Value},
-    },
-};
+use navi_core::internal::base::budget::Budget;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::host::placed::{Edited, open_signature};
+use navi_core::internal::infer::{Fault, InputValue, PortIndex};
+use navi_core::internal::types::number::{self, Class, End, Interval, Specials};
+use navi_core::internal::types::{algebra, fields, fit, structs};
+use navi_core::internal::unknown::{Namer, Value};
+use navi_core::{Fit, Type};
 
-use crate::{
-    explain::error::Error,
-    infer::inputs::{GraphInputs, TrialStates},
-    port::{address::PortAddress, id::NodeId, name::Output},
-    store::{graph::Graph, input_source::InputSource, node::Node},
-};
+use crate::explain::error::Error;
+use crate::infer::inputs::{GraphInputs, TrialStates};
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::port::name::Output;
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::node::Node;
 
 /// The node number of the unknown that stands on the output.
 pub(super) const PROBE: u32 = u32::MAX - 1;
@@ -47,7 +41,7 @@ impl Graph {
     /// It starts from all that the node's definition allows, whatever its inputs and narrowing are
     /// now, and whatever a run has shown. So it can tell a user which files will do.
     pub fn demand(&self, output: Output<'_>) -> Result<Type, Error> {
-        let source = self.address_to_wire_from(output)?;
+        let source = self.defined_output(output)?;
         Ok(Search::new(&self.without_observations(), source).demand())
     }
 }
@@ -102,8 +96,13 @@ impl<'g> Search<'g> {
 
     pub(super) fn demand(&mut self) -> Type {
         let (node, port) = (self.graph.at(self.source.node), self.source.port as usize);
-        let all =
+        let whole =
             &open_signature(&node.definition).outputs[port].set | &node.output(port).value.set;
+        let all = if self.source.slot.is_some() {
+            whole.field("item").unwrap_or(Type::never())
+        } else {
+            whole
+        };
         let all = if all.is_never() { Type::any() } else { all };
         let demand = match self.trial(&all) {
             Verdict::Fails => return Type::never(),
@@ -134,10 +133,11 @@ impl<'g> Search<'g> {
             return Verdict::MayWork;
         };
         self.evaluations_left = left;
-        let position = definition::port_counts(&self.graph.at(self.source.node).definition).0
-            + self.source.port as usize;
-        if let Some(state) = self.plan.get_mut(&self.source.node) {
-            state.ports[position].value = Value::one_of(set.clone(), Namer::for_node(PROBE));
+        let state = self.plan.get_mut(&self.source.node);
+        if let Some(port) = state.and_then(|it| {
+            self.graph.at(self.source.node).port_in_mut(it, self.source.output_index())
+        }) {
+            port.value = Value::one_of(set.clone(), Namer::for_node(PROBE));
         }
         let mut verdict = Verdict::Works;
         for at in 0..self.downstream.len() {

@@ -4,5 +4,6 @@ pub mod conflict;
 
 pub mod demand;
 pub mod read;
+pub mod source;
 pub mod suggestions;
 pub mod wires;

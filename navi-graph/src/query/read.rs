@@ -1,20 +1,21 @@
 //! Reads what a graph holds: types, fits, problems, and what the host has put in.
 
-use navi_core::{
-    Fit, NodeDefinition, Type,
-    internal::{
-        host::node_definition::port_counts, infer::PortIndex, program::node_code::Activity,
-    },
-};
+use navi_core::internal::host::node_definition::port_counts;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::program::group_code::Helper;
+use navi_core::internal::program::node_code::Activity;
+use navi_core::{Fit, NodeDefinition, Type};
 
-use crate::{
-    explain::{error::Error, problem::Problem},
-    port::{
-        id::NodeId,
-        name::{Input, Output, Port},
-    },
-    store::{graph::Graph, input_source::InputSource, node::Node},
-};
+use crate::explain::error::Error;
+use crate::explain::problem::Problem;
+use crate::infer::inputs::GraphInputs;
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::port::name::{Input, Output, Port, port_of};
+use crate::store::graph::Graph;
+use crate::store::input_source::InputSource;
+use crate::store::name_list::OnPort;
+use crate::store::node::Node;
 
 impl Graph {
     /// The value that an input was given, before any conversion and whether or not it fits. For a
@@ -34,30 +35,40 @@ impl Graph {
     /// The required inputs with nothing on them, in the order in which their nodes were added. One
     /// inside a group is named by the group's port for it, if there is one.
     pub fn missing_inputs(&self) -> impl Iterator<Item = Input<'_>> {
-        let missing = self
-            .by_age()
-            .into_iter()
-            .flat_map(|node| self.missing_on(node).map(move |input| (node, input)));
-        missing.filter_map(|(node, input)| {
-            match self.seen_from_outside(node.id.index, PortIndex::Input(input), |_| true) {
+        let missing = self.by_age().into_iter().flat_map(|node| {
+            self.missing_on(node).map(|it| PortAddress::of(node.id.index, PortIndex::Input(it)))
+        });
+        let mut seen = ahash::HashSet::default();
+        missing.map(|it| self.leader_of(it)).filter(move |&it| seen.insert(it)).filter_map(
+            |input| match self.seen_from_outside(input.node, input.port_index(), |_| true) {
                 Port::Input(input) => Some(input),
                 Port::Output(_) => None,
-            }
-        })
+            },
+        )
     }
 
     pub(crate) fn missing_on<'g>(&'g self, node: &'g Node) -> impl Iterator<Item = usize> + 'g {
         (0..port_counts(&node.definition).0).filter(move |&input| {
-            let port = &node.definition.inputs()[input];
             node.input_sources[input].is_nothing()
+                && !node.state.is_silent
                 && node.port(PortIndex::Input(input)).activity != Activity::Off
-                && match self.skips(node) {
-                    true => {
-                        (port.is_variadic() || port.is_required()) && self.is_passed_on(node, input)
-                    }
-                    false => port.is_required(),
-                }
+                && node.needs(input, &GraphInputs::new(self, node))
         })
+    }
+
+    /// The host's own text on the whole graph, such as its notes and frames. It is saved and undone.
+    pub fn document_data(&self) -> &str {
+        &self.data
+    }
+
+    /// Each port that has been given a [`name`](Self::name), in the order in which that was done.
+    pub fn named_ports(&self) -> impl Iterator<Item = (&str, Port<'_>)> {
+        self.names.iter().filter_map(|(_, (name, _))| Some((&**name, self.port_named(name)?)))
+    }
+
+    /// The port that has been given this [`name`](Self::name).
+    pub fn port_named(&self, name: &str) -> Option<Port<'_>> {
+        self.names.get(name)?.port().map(|(node, port_index)| self.own_port(node, port_index))
     }
 
     /// The host's own text on a node, such as its position. It is saved, copied and undone with it.
@@ -67,11 +78,13 @@ impl Graph {
 
     /// The definition that a node is an instance of.
     ///
-    /// For a group, it holds a copy of what is inside now. After a document has been opened, it also
+    /// For a group that was made by edits, it holds a copy of what is inside now. After a document has been opened, it also
     /// has the ports that only the document knows.
     pub fn definition(&self, node: NodeId) -> Result<&NodeDefinition, Error> {
         let node = self.node(node)?;
-        Ok(node.group().map_or(&node.definition, |group| self.snapshot(node.id.index, group)))
+        Ok(node.defined().unwrap_or_else(|| {
+            node.group().map_or(&node.definition, |group| self.snapshot(node.id.index, group))
+        }))
     }
 
     /// The values that an output can have, or that a node sees on an input.
@@ -107,14 +120,23 @@ impl Graph {
     /// the group's port for it.
     pub fn source(&self, input: Input<'_>) -> Result<Option<Output<'_>>, Error> {
         let (asked, address) = (self.node(input.node())?.id.index, self.input_address(input)?);
-        Ok(self.at(address.node).input_source(address).far_end().map(|source| {
-            let port = self.seen_from_outside(
-                source.node,
-                PortIndex::Output(source.port as usize),
-                |group| !self.is_within(asked, group),
-            );
-            port.node().output(port.name())
-        }))
+        let mut source = self.at(address.node).input_source(address).far_end();
+        // A member of a defined group has what is on the group's own input, or else something computed.
+        while let Some(from) = source
+            .filter(|it| self.is_sealed(self.at(asked)) && self.owner(it.node) == self.owner(asked))
+        {
+            let (node, is_inside) = (self.at(from.node), |group| self.is_within(asked, group));
+            source = match self.hidden_role(node).filter(|_| node.parent().is_some_and(is_inside)) {
+                Some(Helper::Gate) => node.input_source(from).far_end(),
+                Some(Helper::Formula) => None,
+                None => break,
+            };
+        }
+        let is_closed = |group| {
+            asked == group && self.at(group).defined().is_some() || !self.is_within(asked, group)
+        };
+        Ok(source
+            .map(|from| self.seen_from_outside(from.node, from.output_index(), is_closed).output()))
     }
 
     /// Every problem, in the order in which the nodes were added.
@@ -156,13 +178,16 @@ impl Graph {
     pub fn inner_output(&self, output: Output<'_>) -> Result<Output<'_>, Error> {
         let address = self.output_address(output)?;
         let node = self.at(address.node);
-        Ok(node.id.output(node.definition.outputs()[address.port as usize].name()))
+        Ok(port_of(node.id, &node.definition, address.output_index()).output())
     }
 
     /// The nodes directly in a group, in dependency order. It is `None` for any other node.
     pub fn members(&self, group: NodeId) -> Result<Option<Vec<NodeId>>, Error> {
         let node = self.node(group)?;
-        Ok(node.group().map(|_| self.ordered(Some(node.id.index))))
+        let is_shown = |id: &NodeId| self.hidden_role(self.at(id.index)).is_none();
+        Ok(node
+            .group()
+            .map(|_| self.ordered(Some(node.id.index)).into_iter().filter(is_shown).collect()))
     }
 
     /// The group that a node is directly in.
@@ -173,6 +198,11 @@ impl Graph {
     /// Whether [`set_bypassed`](Self::set_bypassed) has been switched on for this very node.
     pub fn is_bypassed(&self, node: NodeId) -> Result<bool, Error> {
         Ok(self.node(node)?.is_bypassed())
+    }
+
+    /// Whether [`set_muted`](Self::set_muted) has been switched on for this very node.
+    pub fn is_muted(&self, node: NodeId) -> Result<bool, Error> {
+        Ok(self.node(node)?.is_muted())
     }
 
     /// Whether the wire on an input is one from [`connect_delayed`](Self::connect_delayed).

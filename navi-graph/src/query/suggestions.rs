@@ -1,25 +1,18 @@
 //! Which definitions a wire could go to, or come from.
 
-use navi_core::{
-    Fit, NodeDefinition, Type,
-    internal::{
-        base::budget::Budget,
-        host::placed::{Placed, UniformInputs, open_signature},
-        infer::{InputValue, PortIndex},
-        program::node_code::AcceptedType,
-        types::{
-            algebra,
-            fit::{can_fit, meets},
-        },
-        unknown::{Traits, Value},
-    },
-};
+use navi_core::internal::base::budget::Budget;
+use navi_core::internal::host::placed::{Placed, UniformInputs, open_signature};
+use navi_core::internal::infer::{InputValue, PortIndex};
+use navi_core::internal::program::node_code::AcceptedType;
+use navi_core::internal::types::algebra;
+use navi_core::internal::types::fit::{can_fit, is_one_kind, meets};
+use navi_core::internal::unknown::{Traits, Value};
+use navi_core::{Fit, NodeDefinition, Type};
 
-use crate::{
-    explain::error::Error,
-    port::name::{Input, Output, name_in},
-    store::graph::Graph,
-};
+use crate::explain::error::Error;
+use crate::infer::trial::Reach;
+use crate::port::name::{Input, Output, name_in};
+use crate::store::graph::Graph;
 
 /// A port of a node definition that a wire could go to, or come from.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +73,7 @@ impl Graph {
     ) -> Result<Vec<Suggestion<'a>>, Error> {
         let (any, mut found) = (Value::from(Type::any()), Vec::with_capacity(256));
         let input_value = if let InputValue::Wire(input_value) =
-            self.input_value_of(self.address_to_wire_from(output)?)
+            self.input_value_of(self.defined_output(output)?)
         {
             input_value
         } else {
@@ -99,7 +92,8 @@ impl Graph {
         Ok(found)
     }
 
-    /// Each output of these definitions that could be wired to the input.
+    /// Each output of these definitions that could be wired to the input. If the input takes many kinds
+    /// of values, an output that would certainly break something downstream is left out.
     pub fn feeders<'a>(
         &self,
         input: Input<'_>,
@@ -107,6 +101,14 @@ impl Graph {
     ) -> Result<Vec<Suggestion<'a>>, Error> {
         let (address, mut found) = (self.address_to_feed(input)?, Vec::new());
         let (wanted, budget) = (self.accepted_type(address)?, &mut Budget::without_limits());
+        let is_generic = !is_one_kind(&wanted.declared) || self.is_sealed(self.at(address.node));
+        let mut verdicts = ahash::HashMap::default();
+        let mut breaks = |offer: &'a Value| {
+            let try_it = || {
+                !self.new_problems(address, InputValue::Wire(offer), Reach::Leniently).is_empty()
+            };
+            is_generic && *verdicts.entry(&offer.set).or_insert_with(try_it)
+        };
         for definition in definitions {
             for (index, input_value) in open_signature(definition).outputs.iter().enumerate() {
                 if could_feed(
@@ -114,7 +116,8 @@ impl Graph {
                     &wanted,
                     || self.check_value(address, InputValue::Wire(input_value)).is_ok(),
                     budget,
-                ) {
+                ) && !breaks(input_value)
+                {
                     found.push(Suggestion { definition, port_index: PortIndex::Output(index) });
                 }
             }

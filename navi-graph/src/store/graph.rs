@@ -3,34 +3,28 @@
 //! Two things always hold: every wire runs from a lower rank to a higher one, and every node's state
 //! is what its inputs give.
 
-use std::{
-    cmp::Reverse,
-    collections::{BTreeMap, BTreeSet, BinaryHeap},
-    sync::Arc,
-};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::sync::Arc;
 
 use ahash::{HashMap, HashSet};
-use navi_core::{
-    Type,
-    internal::{infer::PortIndex, program::node_code::PortState, unknown::NamedValues},
-};
+use navi_core::Type;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::program::node_code::PortState;
+use navi_core::internal::unknown::NamedValues;
 use once_cell::sync::OnceCell;
 
-use crate::{
-    explain::error::Error,
-    port::{
-        address::PortAddress,
-        id::{Issuer, Key, NodeId, usual_index},
-        name::{Input, Output, Port},
-    },
-    store::{
-        history::History,
-        input_source::{InputSource, MOST_FREE_SLOTS},
-        name_list::NameList,
-        names::Named,
-        node::Node,
-    },
-};
+use super::border::ports_of;
+use super::journal::Journal;
+use crate::explain::error::Error;
+use crate::port::address::PortAddress;
+use crate::port::id::{Issuer, Key, NodeId, usual_index};
+use crate::port::name::{Input, Output, Port, name_in};
+use crate::store::history::History;
+use crate::store::input_source::{InputSource, MOST_FREE_SLOTS};
+use crate::store::name_list::NameList;
+use crate::store::names::Named;
+use crate::store::node::Node;
 
 /// Instances of node definitions, the wires between them, and the type at every port.
 ///
@@ -70,6 +64,13 @@ pub struct Graph {
     /// It differs after any edit that reaches a node.
     pub(crate) revision: u64,
     pub(crate) has_observations: bool,
+    /// Whether a node has ever been muted, and whether inputs have ever shared a port.
+    pub(crate) has_muted: bool,
+    pub(crate) has_sharing: bool,
+    /// The host's own text on the whole graph.
+    pub(crate) data: Box<str>,
+    /// What the edit under way has done.
+    pub(crate) journal: Journal,
     /// What its document is to remember of renames.
     #[cfg(feature = "serde")]
     pub(crate) renamed: BTreeMap<String, String>,
@@ -106,7 +107,7 @@ impl Graph {
     }
 
     pub(crate) fn output_at(&self, output: PortAddress) -> &PortState {
-        self.at(output.node).output(output.port as usize)
+        self.at(output.node).port(output.output_index())
     }
 
     #[inline]
@@ -127,25 +128,53 @@ impl Graph {
 
     #[inline]
     pub(crate) fn input_address(&self, input: Input<'_>) -> Result<PortAddress, Error> {
-        let node = self.node(input.node())?;
-        let address = node.address(input.into())?;
-        let reason = match (input.slot(), self.at(address.node).input_source(address)) {
-            (None, _) => return Ok(address),
-            (Some(slot), InputSource::Slots(_)) if slot <= u16::MAX.into() => {
-                return Ok(address.at(slot));
-            }
-            (_, InputSource::Slots(_)) => "can have at most 65,536 slots",
-            _ => "has no slots, since it has no `...`",
+        self.port_address(input.into())
+    }
+
+    #[inline]
+    fn port_address(&self, port: Port<'_>) -> Result<PortAddress, Error> {
+        let address = self.node(port.node())?.address(port)?;
+        port.slot().map_or(Ok(address), |slot| self.slot_on(port, address, slot))
+    }
+
+    fn slot_on(
+        &self,
+        port: Port<'_>,
+        whole: PortAddress,
+        slot: usize,
+    ) -> Result<PortAddress, Error> {
+        let ports =
+            ports_of(&self.at(whole.node).definition, usize::from(matches!(port, Port::Output(_))));
+        let reason = match ports[whole.port as usize].is_variadic() && whole.slot.is_none() {
+            true if slot <= u16::MAX.into() => return Ok(whole.at(slot)),
+            true => "can have at most 65,536 slots",
+            false => "has no slots, since it has no `...`",
         };
         Err(Error::UnknownPort(format!(
             "`{}` of `{}` {reason}",
-            input.name(),
-            node.definition.name()
+            port.name(),
+            self.node(port.node())?.definition.name()
         )))
+    }
+
+    /// For an edit of what is on an input.
+    pub(crate) fn address_to_edit(&self, input: Input<'_>) -> Result<PortAddress, Error> {
+        self.require_editable(input.node())?;
+        Ok(self.leader_of(self.input_address(input)?))
+    }
+
+    fn require_editable(&self, node: NodeId) -> Result<(), Error> {
+        if self.group_count > 0 { self.editable(node).map(drop) } else { Ok(()) }
     }
 
     /// Where a wire or a value for this input goes.
     pub(crate) fn address_to_feed(&self, input: Input<'_>) -> Result<PortAddress, Error> {
+        self.require_editable(input.node())?;
+        Ok(self.leader_of(self.next_address(input)?))
+    }
+
+    /// An input itself, or the next free slot of a variadic one.
+    pub(crate) fn next_address(&self, input: Input<'_>) -> Result<PortAddress, Error> {
         let address = self.input_address(input)?;
         self.require_defined(address.node, address.port_index())?;
         match self.at(address.node).input_source(address) {
@@ -166,11 +195,27 @@ impl Graph {
     }
 
     pub(crate) fn output_address(&self, output: Output<'_>) -> Result<PortAddress, Error> {
-        self.node(output.node())?.address(output.into())
+        self.port_address(output.into())
+    }
+
+    pub(crate) fn address_to_narrow(&self, output: Output<'_>) -> Result<PortAddress, Error> {
+        self.require_editable(output.node())?;
+        match self.output_address(output)? {
+            PortAddress { slot: Some(_), .. } => Err(Error::UnknownPort(format!(
+                "`{}` can only be narrowed as a whole list",
+                output.name()
+            ))),
+            address => Ok(address),
+        }
     }
 
     /// Where a new wire from this output starts.
     pub(crate) fn address_to_wire_from(&self, output: Output<'_>) -> Result<PortAddress, Error> {
+        self.require_editable(output.node())?;
+        self.defined_output(output)
+    }
+
+    pub(crate) fn defined_output(&self, output: Output<'_>) -> Result<PortAddress, Error> {
         let address = self.output_address(output)?;
         self.require_defined(address.node, PortIndex::Output(address.port as usize))
             .map(|()| address)
@@ -180,22 +225,34 @@ impl Graph {
     fn require_defined(&self, node: u32, port_index: PortIndex) -> Result<(), Error> {
         let node = self.at(node);
         if node.is_stray(port_index) {
-            Err(Error::UnknownPort(node.missing(port_index)))
+            Err(Error::UnknownPort(self.missing(node, port_index)))
         } else {
             Ok(())
         }
     }
 
+    /// Says what the definitions lack, for a stray port.
+    pub(crate) fn missing(&self, node: &Node, port_index: PortIndex) -> String {
+        #[cfg(feature = "serde")]
+        if let Some(reason) = node.unopened().and_then(|it| it.reason.clone()) {
+            return reason;
+        }
+        let name = self.at(self.owner(node.id.index)).definition.name().escape_debug();
+        let port = name_in(&node.definition, port_index).escape_debug();
+        match port_index.output() {
+            _ if node.is_placeholder() => format!("the definition of `{name}` is missing"),
+            Some(_) => format!("`{name}` no longer has an output `{port}`"),
+            None => format!("`{name}` no longer has an input `{port}`"),
+        }
+    }
+
     /// The node that a port is really on, which for a group's is one inside it.
     pub(crate) fn locate(&self, port: Port<'_>) -> Result<(&Node, PortIndex), Error> {
-        Ok(match port {
-            Port::Input(input) => self
-                .input_address(input)
-                .map(|address| (self.at(address.node), address.port_index()))?,
-            Port::Output(output) => self
-                .output_address(output)
-                .map(|address| (self.at(address.node), PortIndex::Output(address.port as usize)))?,
-        })
+        let address = self.port_address(port)?;
+        Ok((
+            self.at(address.node),
+            if let Port::Input(_) = port { address.port_index() } else { address.output_index() },
+        ))
     }
 
     /// The inputs that have a delayed wire from this node.
@@ -226,6 +283,8 @@ pub(crate) struct Form {
     pub accepts: Type,
     /// The values that the node may see on it, given the other inputs and the requirements.
     pub allowed: Type,
+    /// The options of its menu that a requirement would refuse.
+    pub refused: Type,
     /// The values of the inputs that its type depends on.
     pub read: Vec<Type>,
     pub is_wired: bool,

@@ -2,12 +2,11 @@
 
 use std::slice;
 
-use navi_core::{
-    PortDefinition, Type,
-    internal::unknown::{Unknown, Value},
-};
+use navi_core::internal::unknown::{Unknown, Value};
+use navi_core::{PortDefinition, Type};
 
-use crate::{explain::error::Error, port::address::PortAddress};
+use crate::explain::error::Error;
+use crate::port::address::PortAddress;
 
 /// Free slots take memory, but no room in a document. So their number is bounded.
 pub(crate) const MOST_FREE_SLOTS: usize = 1_000_000;
@@ -19,6 +18,9 @@ pub(crate) struct Given {
     /// What to save, unless that is the printed value.
     pub text: Option<Box<str>>,
     pub is_formula: bool,
+    /// It stands for a default that the definition had when the document was saved, and is saved as that again.
+    #[cfg_attr(not(feature = "serde"), expect(dead_code))]
+    pub is_old_default: bool,
 }
 
 impl Given {
@@ -29,7 +31,7 @@ impl Given {
 
 impl From<Type> for Given {
     fn from(value: Type) -> Self {
-        Self { value: Ok(value.into()), text: None, is_formula: false }
+        Self { value: Ok(value.into()), text: None, is_formula: false, is_old_default: false }
     }
 }
 

@@ -1,10 +1,13 @@
 //! One level of a graph: the nodes that lie side by side, with each group as one of them.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use ahash::HashMap;
 
-use crate::{explain::error::Error, port::id::NodeId, store::graph::Graph};
+use crate::explain::error::Error;
+use crate::port::id::NodeId;
+use crate::store::graph::Graph;
 
 impl Graph {
     /// The nodes outside any group, each after those that feed it, and otherwise as they were added.
@@ -20,9 +23,15 @@ impl Graph {
     /// The nodes beside this one that it feeds, or that feed it, once for each wire.
     fn neighbours(&self, index: u32, is_downstream: bool) -> Vec<u32> {
         let node = self.at(index);
-        let mut ends: Vec<_> = node.group().map_or(vec![index], |group| {
-            group.border.addresses(usize::from(is_downstream)).map(|address| address.node).collect()
-        });
+        let mut ends: Vec<_> =
+            node.group().map_or(vec![index], |group| match self.has_sharing && !is_downstream {
+                true => self.within(index),
+                false => group
+                    .border
+                    .addresses(usize::from(is_downstream))
+                    .map(|address| address.node)
+                    .collect(),
+            });
         ends.sort_unstable();
         ends.dedup();
         let mut far = Vec::new();
@@ -98,6 +107,7 @@ impl Graph {
     pub(crate) fn check_levels(&self, from: u32, to: u32) -> Result<(), Error> {
         let level = self.ancestors(from).find(|&group| self.is_within(to, group));
         match (self.at_level(from, level), self.at_level(to, level)) {
+            _ if level.is_some_and(|it| self.at(it).defined().is_some()) => Err(Error::Cycle),
             (Some(from), Some(to)) if self.leads_to(to, from) => Err(Error::Cycle),
             _ => Ok(()),
         }

@@ -1,34 +1,27 @@
 //! What the graph stores for one node.
 
-use std::{mem, ops::Deref};
+#[cfg(feature = "serde")]
+use {super::record::Unopened, std::sync::Arc};
 
-use navi_core::{
-    NodeDefinition, PortDefinition,
-    internal::{
-        base::suggest::did_you_mean,
-        host::{
-            node_definition::{overlay, port_counts},
-            placed::Edited,
-        },
-        infer::PortIndex,
-        program::node_code::{NodeState, PortState},
-    },
-};
+use std::mem;
+use std::ops::Deref;
 
-use crate::{
-    explain::{error::Error, problem::Problem},
-    port::{
-        address::PortAddress,
-        id::NodeId,
-        name::{OwnedPort, Port, name_in},
-    },
-    store::{
-        border::{INPUTS, OUTPUTS},
-        group::Group,
-        input_source::InputSource,
-        output_links::{AllOutputLinks, OutputLinks},
-    },
-};
+use navi_core::internal::base::suggest::did_you_mean;
+use navi_core::internal::host::node_definition::{overlay, port_counts};
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::program::node_code::{NodeState, PortState};
+use navi_core::{NodeDefinition, PortDefinition};
+
+use crate::explain::error::Error;
+use crate::explain::problem::Problem;
+use crate::port::address::PortAddress;
+use crate::port::id::NodeId;
+use crate::port::name::{OwnedPort, Port};
+use crate::store::border::{INPUTS, OUTPUTS};
+use crate::store::group::Group;
+use crate::store::input_source::InputSource;
+use crate::store::output_links::{AllOutputLinks, OutputLinks};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -45,7 +38,7 @@ pub(crate) struct Node {
     /// What has changed since it was evaluated. Between edits, nothing.
     pub edited: Edited,
     /// It has, or once had, something that plain inference does not cover: a group around it, a
-    /// bypass, a wire for each item, or a part of a document that the definitions lack.
+    /// bypass, a wire for each item, slots on an output, or a part of a document that the definitions lack.
     pub is_inferred_whole: bool,
     pub extra: Option<Box<Extra>>,
 }
@@ -73,6 +66,9 @@ impl Deref for Problems {
 pub(crate) struct Extra {
     pub parent: Option<u32>,
     pub is_bypassed: bool,
+    pub is_muted: bool,
+    #[cfg(feature = "serde")]
+    pub unopened: Option<Arc<Unopened>>,
     pub data: Box<str>,
     pub group: Option<Group>,
 }
@@ -102,18 +98,29 @@ impl Node {
             PortIndex::Input(position) => &state.ports[position],
             PortIndex::Slot(input, slot) => state.slot(input, slot),
             PortIndex::Output(position) => &state.ports[self.defined_inputs() + position],
+            PortIndex::OutputSlot(output, slot) => {
+                let slots = self.output_slots_in(state, output);
+                slots.get(slot).or(slots.last()).unwrap_or(&STRAY)
+            }
         }
     }
 
     pub fn port_in_mut<'s>(
         &self,
         state: &'s mut NodeState,
-        input: PortIndex,
+        port_index: PortIndex,
     ) -> Option<&'s mut PortState> {
-        match input {
-            PortIndex::Slot(input, slot) => state.slots[input].get_mut(slot),
-            _ => input.input().map(|input| &mut state.ports[input]),
+        let position =
+            port_index.input().or_else(|| Some(self.defined_inputs() + port_index.output()?))?;
+        match port_index.slot() {
+            Some(slot) => state.slots[position].get_mut(slot),
+            None => state.ports.get_mut(position),
         }
+    }
+
+    /// The slots of a variadic output, and one that stands for all after those.
+    pub fn output_slots_in<'s>(&self, state: &'s NodeState, output: usize) -> &'s [PortState] {
+        state.slots.get(self.defined_inputs() + output).map_or(&[], |it| it)
     }
 
     pub fn parent(&self) -> Option<u32> {
@@ -130,6 +137,24 @@ impl Node {
 
     pub fn is_bypassed(&self) -> bool {
         self.extra.as_ref().is_some_and(|it| it.is_bypassed)
+    }
+
+    pub fn is_muted(&self) -> bool {
+        self.extra.as_ref().is_some_and(|it| it.is_muted)
+    }
+
+    /// The definition of a group that is written in Navi.
+    pub fn defined(&self) -> Option<&NodeDefinition> {
+        self.group()?.defined.as_ref()
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn unopened(&self) -> Option<&Unopened> {
+        self.extra.as_ref()?.unopened.as_deref()
+    }
+
+    pub fn runs_for_each(&self) -> bool {
+        self.inputs_with_sources().any(|it| matches!(it.1, InputSource::Each(_)))
     }
 
     pub fn data(&self) -> &str {
@@ -151,7 +176,7 @@ impl Node {
             let (inputs, outputs) = port_counts(&self.definition);
             match port_index {
                 PortIndex::Input(input) | PortIndex::Slot(input, _) => input >= inputs,
-                PortIndex::Output(output) => output >= outputs,
+                PortIndex::Output(output) | PortIndex::OutputSlot(output, _) => output >= outputs,
             }
         }
     }
@@ -170,9 +195,12 @@ impl Node {
         input: PortAddress,
         input_source: InputSource,
     ) -> InputSource {
-        self.is_inferred_whole |=
-            matches!(&input_source, InputSource::Each(_) | InputSource::Delayed(_))
-                || matches!(&input_source, InputSource::Given(it) if it.value.is_err());
+        self.is_inferred_whole |= matches!(
+            &input_source,
+            InputSource::Each(_)
+                | InputSource::Delayed(_)
+                | InputSource::Wire(PortAddress { slot: Some(_), .. })
+        ) || matches!(&input_source, InputSource::Given(it) if it.value.is_err());
         match (&mut self.input_sources[input.port as usize], input.slot) {
             (InputSource::Slots(slots), Some(slot)) => {
                 Self::replace_slot(slots, slot.into(), input_source)
@@ -200,17 +228,23 @@ impl Node {
 
     /// Each input that is not variadic and each slot, with what is on it.
     pub fn inputs_with_sources(&self) -> impl Iterator<Item = (PortAddress, &InputSource)> {
-        (0..).zip(&self.input_sources).flat_map(|(port, whole)| {
-            let address = PortAddress { node: self.id.index, port, slot: None };
-            let address = move |slot| {
-                if let InputSource::Slots(_) = whole { address.at(slot) } else { address }
-            };
-            whole
-                .leaves()
-                .iter()
-                .enumerate()
-                .map(move |(slot, input_source)| (address(slot), input_source))
-        })
+        (0..self.input_sources.len() as u32)
+            .flat_map(|port| self.sources_on(PortAddress { node: self.id.index, port, slot: None }))
+    }
+
+    /// The same for one input.
+    pub fn sources_on(
+        &self,
+        input: PortAddress,
+    ) -> impl Iterator<Item = (PortAddress, &InputSource)> {
+        let whole = &self.input_sources[input.port as usize];
+        let address =
+            move |slot| if let InputSource::Slots(_) = whole { input.at(slot) } else { input };
+        whole
+            .leaves()
+            .iter()
+            .enumerate()
+            .map(move |(slot, input_source)| (address(slot), input_source))
     }
 
     pub fn free_input_slots(&self) -> usize {
@@ -249,7 +283,13 @@ impl Node {
                 .into_iter()
                 .chain((0..slots).map(move |slot| PortIndex::Slot(input, slot)))
         });
-        inputs.chain((0..self.output_links.len()).map(PortIndex::Output))
+        let outputs = (0..self.output_links.len()).flat_map(|output| {
+            let slots = self.output_slots_in(&self.state, output).len().saturating_sub(1);
+            [PortIndex::Output(output)]
+                .into_iter()
+                .chain((0..slots).map(move |slot| PortIndex::OutputSlot(output, slot)))
+        });
+        inputs.chain(outputs)
     }
 
     /// The number of inputs that are not stray.
@@ -286,18 +326,5 @@ impl Node {
         let help = did_you_mean(name, ports.iter().map(PortDefinition::name));
         let help = help.map(|help| format!("; {help}")).unwrap_or_default();
         Error::UnknownPort(format!("`{}` has no {noun} `{name}`{help}", self.definition.name()))
-    }
-
-    /// Says what the definitions lack, for a stray port.
-    pub fn missing(&self, port_index: PortIndex) -> String {
-        let (name, port) = (
-            self.definition.name().escape_debug(),
-            name_in(&self.definition, port_index).escape_debug(),
-        );
-        match port_index {
-            _ if self.is_placeholder() => format!("the definition of `{name}` is missing"),
-            PortIndex::Output(_) => format!("`{name}` no longer has an output `{port}`"),
-            _ => format!("`{name}` no longer has an input `{port}`"),
-        }
     }
 }

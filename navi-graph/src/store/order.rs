@@ -1,13 +1,14 @@
 //! Keeps every wire running from a lower rank to a higher one, which also finds cycles.
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use ahash::HashMap;
 
-use crate::{
-    explain::error::Error,
-    store::{graph::Graph, step::Step},
-};
+use crate::explain::error::Error;
+use crate::port::address::PortAddress;
+use crate::store::graph::Graph;
+use crate::store::step::Step;
 
 pub type Ranks = smallvec::SmallVec<[(u32, i64); 1]>;
 
@@ -22,14 +23,26 @@ impl Graph {
         ranks.into_iter().for_each(|(index, rank)| self.perform(Step::Rank(index, rank)));
     }
 
-    /// The new ranks that a wire between two nodes needs.
+    /// The new ranks that a wire needs, unless it makes a cycle. A group counts as one node in that.
+    pub(crate) fn ranks_for_wire(
+        &self,
+        from: PortAddress,
+        to: PortAddress,
+    ) -> Result<Ranks, Error> {
+        if self.group_count > 0 {
+            self.check_levels(from.node, to.node)?;
+            if self.sharing_group(to).is_some_and(|group| self.is_within(from.node, group)) {
+                return Err(Error::Cycle);
+            }
+        }
+        self.ranks_between(from.node, to.node)
+    }
+
+    /// The new ranks that put one node before another.
     ///
     /// Either what follows the wire moves up, or what precedes it moves down. Both are tried with a
     /// growing allowance, so the work is that of the smaller side, in whatever order a graph is built.
-    pub(crate) fn ranks_for_wire(&self, from: u32, to: u32) -> Result<Ranks, Error> {
-        if self.group_count > 0 {
-            self.check_levels(from, to)?;
-        }
+    pub(crate) fn ranks_between(&self, from: u32, to: u32) -> Result<Ranks, Error> {
         if self.at(from).rank < self.at(to).rank {
             return Ok(Ranks::default());
         }

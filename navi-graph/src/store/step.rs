@@ -3,23 +3,21 @@
 
 use std::mem;
 
-use navi_core::internal::{host::placed::Edited, infer::PortIndex, program::node_code::Inputs};
+use navi_core::internal::host::placed::Edited;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::program::node_code::Inputs;
 use smallvec::SmallVec;
 
-use crate::{
-    port::{
-        address::PortAddress,
-        id::{NodeId, usual_index},
-    },
-    store::{
-        border::Alias,
-        graph::Graph,
-        input_source::{Given, InputSource},
-        name_list::{Entry, Serial},
-        names::Named,
-        node::Node,
-    },
-};
+use super::border::OUTPUTS;
+use super::journal::Fate;
+use crate::port::address::PortAddress;
+use crate::port::id::{NodeId, usual_index};
+use crate::store::border::Alias;
+use crate::store::graph::Graph;
+use crate::store::input_source::{Given, InputSource};
+use crate::store::name_list::{Entry, Serial};
+use crate::store::names::Named;
+use crate::store::node::Node;
 
 /// So many consumers of one output are searched one by one.
 const FEW_CONSUMERS: usize = 32;
@@ -36,8 +34,12 @@ pub(crate) enum Step {
     Parent(u32, Option<u32>),
     /// Puts an alias among the inputs or the outputs of a group, or takes it out.
     Alias(u32, u8, Serial, Option<Box<Alias>>),
+    /// Has an input in a group follow another, or none.
+    Follow(u32, PortAddress, Option<PortAddress>),
     Bypass(u32, bool),
+    Mute(u32, bool),
     Data(u32, Box<str>),
+    GraphData(Box<str>),
     Name(Serial, Option<Box<Entry<Named>>>),
     /// Everything but the history. It has been inferred.
     #[cfg(feature = "serde")]
@@ -77,7 +79,12 @@ impl Graph {
                 self.edited_node(index);
                 self.outdated_groups.insert(index);
                 let aliases = &mut self.border_mut(index).aliases[usize::from(direction)];
+                let inner = alias.as_ref().map(|it| it.1.node);
                 let earlier = aliases.replace(serial, alias.map(|it| *it));
+                let inner = inner
+                    .or(earlier.as_ref().map(|it| it.1.node))
+                    .filter(|_| usize::from(direction) == OUTPUTS);
+                inner.into_iter().for_each(|inner| self.note_consumers(inner));
                 Step::Alias(index, direction, serial, earlier.map(Box::new))
             }
             Step::Bypass(index, is_bypassed) => {
@@ -87,6 +94,28 @@ impl Graph {
                     mem::replace(&mut self.edited_node(index).extra_mut().is_bypassed, is_bypassed),
                 )
             }
+            Step::Follow(group, follower, leader) => {
+                self.edited_node(group);
+                self.has_sharing = true;
+                let leaders = &mut self.border_mut(group).leaders;
+                Step::Follow(
+                    group,
+                    follower,
+                    match leader {
+                        Some(leader) => leaders.insert(follower, leader),
+                        None => leaders.remove(&follower),
+                    },
+                )
+            }
+            Step::Mute(index, is_muted) => {
+                self.has_muted |= is_muted;
+                self.touch_within(index);
+                Step::Mute(
+                    index,
+                    mem::replace(&mut self.edited_node(index).extra_mut().is_muted, is_muted),
+                )
+            }
+            Step::GraphData(data) => Step::GraphData(mem::replace(&mut self.data, data)),
             Step::Data(index, data) => {
                 Step::Data(index, mem::replace(&mut self.edited_node(index).extra_mut().data, data))
             }
@@ -109,6 +138,7 @@ impl Graph {
         self.group_count += usize::from(node.group().is_some());
         self.free_input_slots += node.free_input_slots();
         self.outdated_groups.extend(node.group().map(|_| node.id.index));
+        self.has_muted |= node.is_muted();
         let id = node.id;
         *self.vacancy(id) = Some(node);
     }
@@ -120,6 +150,7 @@ impl Graph {
         } else if let Some(position) = self.free_slots.iter().rposition(|&free| free == id.index) {
             self.free_slots.remove(position);
         }
+        self.journal.note(id, Fate::Added);
         if id.index != usual_index(id) {
             self.positions.insert(id.key, id.index);
         }
@@ -130,6 +161,7 @@ impl Graph {
         let mut node = self.slots[index as usize].take()?;
         node.edited = Edited::default();
         self.free_slots.push(index);
+        self.journal.note(node.id, Fate::Removed);
         let own_forms = (index, PortIndex::Input(0))..(index, PortIndex::Output(0));
         self.earlier_forms.extract_if(own_forms, |_, _| true).for_each(drop);
         self.positions.remove(&node.id.key);
@@ -141,6 +173,7 @@ impl Graph {
 
     /// A node that is about to change, and with it the definitions of the groups around it.
     fn edited_node(&mut self, index: u32) -> &mut Node {
+        self.note_edit(index);
         let mut next = Some(index).filter(|_| self.group_count > 0);
         while let Some(node) = next.map(|index| self.at_mut(index)) {
             node.group_mut().map(|group| group.snapshot.take());
@@ -156,7 +189,13 @@ impl Graph {
     ) -> InputSource {
         let (new, delayed) = (input_source.source(), input_source.delayed());
         self.touch(input.node, Edited::input(input.port as usize));
-        let node = self.edited_node(input.node);
+        // Handing over an unknown changes nothing that the host has put there.
+        let node = match input_source.is_nothing()
+            && self.at(input.node).input_source(input).is_nothing()
+        {
+            true => self.at_mut(input.node),
+            false => self.edited_node(input.node),
+        };
         let slots = |node: &Node| node.input_sources[input.port as usize].leaves().len();
         let (before, is_used) = (slots(node), !input_source.is_nothing());
         let earlier = node.replace_input_source(input, input_source);
@@ -207,6 +246,7 @@ impl Graph {
     }
 
     fn replace_parent(&mut self, index: u32, parent: Option<u32>) -> Option<u32> {
+        let was_sealed = self.is_sealed(self.at(index));
         let node = self.edited_node(index);
         let (id, earlier) = (node.id, mem::replace(&mut node.extra_mut().parent, parent));
         earlier.and_then(|group| self.at_mut(group).group_mut()).map(|it| it.members.remove(&id));
@@ -215,10 +255,21 @@ impl Graph {
             .map(|it| it.members.insert(id));
         self.note_rank(index);
         self.touch_within(index);
+        // To the host, what is sealed is no node of its own.
+        match (was_sealed, self.is_sealed(self.at(index))) {
+            (true, false) => self.journal.note(id, Fate::Added),
+            (_, true) => self.journal.note(id, Fate::Removed),
+            (false, false) => {
+                for inner in self.within(index) {
+                    self.note_edit(inner);
+                    self.note_consumers(inner);
+                }
+            }
+        }
         earlier
     }
 
-    /// The groups around a node decide whether it is bypassed, and how its problems read.
+    /// The groups around a node decide whether it is bypassed or muted, and how its problems read.
     pub(crate) fn touch_within(&mut self, index: u32) {
         for index in self.within(index) {
             self.at_mut(index).is_inferred_whole = true;
