@@ -1,9 +1,11 @@
 //! Why a node has no result.
 
-use std::{fmt, sync::Arc};
+use std::fmt;
+use std::sync::Arc;
 
 use navi_core::{Error, ErrorKind};
 use navi_graph::NodeId;
+use navi_graph::plan::Task;
 
 /// Why a node gave no value. It displays as a sentence that names the node, and converts into
 /// `navi::Error`.
@@ -64,6 +66,29 @@ impl Failure {
     /// One that arises where its node is not known, as in a stream. See [`placed`](Self::placed).
     pub(crate) fn without_node(reason: Reason) -> Self {
         Self::new(None, "", None, reason)
+    }
+
+    /// For a node that is muted or needs one that is. No run lists it.
+    pub(crate) fn skipped(task: &Task) -> Self {
+        Self::of_task(
+            task,
+            None,
+            FailureKind::Unavailable.because("it is muted, or needs a node that is"),
+        )
+    }
+
+    pub(crate) fn of_task(task: &Task, item: Option<usize>, reason: Reason) -> Self {
+        Self::new(
+            Some(task.shown_as),
+            task.title.as_deref().unwrap_or(task.definition.name()),
+            item,
+            reason,
+        )
+    }
+
+    /// The same, for a host that has never seen the graph.
+    pub(crate) fn outside_graph(&self) -> Self {
+        Self::new(None, &self.0.title, self.0.item, self.0.reason.clone())
     }
 
     /// The failure itself if it has a node already, or else its reason.

@@ -7,6 +7,7 @@ mod cache;
 mod call;
 mod executor;
 mod failure;
+mod group_call;
 mod lock;
 mod single;
 mod stream;
@@ -17,12 +18,10 @@ mod progress;
 mod results;
 mod runner;
 
-pub use bind::{
-    argument::State,
-    function::NodeFn,
-    items::Items,
-    value::{Typed, TypedAs, Value},
-};
+pub use bind::argument::State;
+pub use bind::function::NodeFn;
+pub use bind::items::Items;
+pub use bind::value::{Typed, TypedAs, Value};
 pub use failure::{Failure, FailureKind};
 pub use node_test::NodeTest;
 pub use progress::{Canceller, Event, Progress};

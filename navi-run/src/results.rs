@@ -1,20 +1,19 @@
 //! What a run has given.
 
-use std::{any::type_name, fmt, sync::Arc};
+use std::any::type_name;
+use std::fmt;
+use std::sync::Arc;
 
 use ahash::HashMap;
 use navi_core::internal::types::brief;
-use navi_graph::{
-    Changes, Graph, NodeId, Output,
-    plan::{self, Plan, Source},
-};
+use navi_graph::plan::{self, Need, Plan, Source};
+use navi_graph::{Changes, Graph, NodeId, Output};
 use once_cell::sync::OnceCell;
 
-use crate::{
-    bind::{argument::Fetch, value::Value},
-    failure::{Failure, FailureKind},
-    job::Outcome,
-};
+use crate::bind::argument::Fetch;
+use crate::bind::value::Value;
+use crate::failure::{Failure, FailureKind};
+use crate::job::Outcome;
 
 /// The values and the failures of one run. It borrows nothing, so it can go to another thread.
 pub struct Results {
@@ -102,14 +101,23 @@ impl Results {
             .index
             .find(output)
             .ok_or_else(|| unavailable(output, "the graph has no such output".to_owned()))?;
+        let task = &self.index.plan.tasks[source.task];
+        if task.need == Need::Silent {
+            return Err(Failure::skipped(task));
+        }
         let outputs = self.outcomes[source.task]
             .as_ref()
             .map(|it| it.outputs.as_ref().map_err(Failure::clone))
             .transpose()?;
         let reason = "this run has no value for it; ask for it with `run_for`";
-        outputs
+        let whole = outputs
             .and_then(|it| it.get(source.port)?.as_ref())
-            .ok_or_else(|| unavailable(output, reason.to_owned()))
+            .ok_or_else(|| unavailable(output, reason.to_owned()))?;
+        let Some(slot) = output.slot() else { return Ok(whole) };
+        whole
+            .items()
+            .and_then(|it| it.get(slot))
+            .ok_or_else(|| unavailable(output, format!("it has no slot {slot}")))
     }
 
     /// Each node and item that failed, upstream ones first. Those that only lacked a result of these

@@ -1,22 +1,20 @@
 //! The host's handle on running graphs.
 
-use std::{
-    any::{Any, TypeId},
-    fmt, mem,
-    sync::{Arc, Mutex},
-};
+use std::any::{Any, TypeId};
+use std::sync::{Arc, Mutex};
+use std::{fmt, mem};
 
 use ahash::HashMap;
+use navi_graph::plan::Need;
 use navi_graph::{Graph, NodeId, Output};
 
-use crate::{
-    bind::{argument::States, function::NodeFn},
-    cache::Cache,
-    job::{Carried, Host, Job},
-    lock::lock,
-    progress::{Canceller, Event},
-    results::{Index, Results},
-};
+use crate::bind::argument::States;
+use crate::bind::function::NodeFn;
+use crate::cache::Cache;
+use crate::job::{Carried, Host, Job};
+use crate::lock::lock;
+use crate::progress::{Canceller, Event};
+use crate::results::{Index, Results};
 
 /// Runs graphs, and keeps their results so that a run does only what is new.
 ///
@@ -108,6 +106,12 @@ impl Runner {
         self
     }
 
+    pub(crate) fn for_call(states: States, canceller: Canceller) -> Self {
+        let mut runner = Self { canceller, ..Self::new() };
+        Arc::make_mut(&mut runner.host).states = states;
+        runner
+    }
+
     /// A handle that cancels the next run, before or after that has started.
     pub fn canceller(&self) -> Canceller {
         self.canceller.clone()
@@ -123,7 +127,7 @@ impl Runner {
         self.carried.clear();
     }
 
-    /// Runs every node, but for those that only inputs which are off need. A list that is only read item by
+    /// Runs every node, but for those that only muted nodes or inputs which are off need. A list that is only read item by
     /// item is not kept.
     pub fn run(&mut self, graph: &Graph) -> Results {
         self.run_with(graph, None)
@@ -161,8 +165,13 @@ impl Runner {
             lock(&self.cache).forget(task.id, Some(&task.definition));
         }
         invalid.into_iter().for_each(|node| lock(&self.cache).forget(node, None));
-        let targets: Option<Vec<_>> =
-            outputs.map(|outputs| outputs.iter().filter_map(|&it| index.find(it)).collect());
+        let targets: Option<Vec<_>> = outputs.map(|outputs| {
+            outputs
+                .iter()
+                .filter_map(|&it| index.find(it))
+                .filter(|it| index.plan.tasks[it.task].need != Need::Silent)
+                .collect()
+        });
         let job = Job::start(
             &index.plan,
             targets.as_deref(),

@@ -1,29 +1,28 @@
 //! Calls one node without a graph.
 
-use std::{any::Any, fmt, sync::Arc};
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
 
-use navi_core::{
-    NodeDefinition,
-    internal::{host::node_definition as definition, infer::PortIndex},
-};
+use navi_core::NodeDefinition;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::infer::PortIndex;
 
-use crate::{
-    bind::{
-        argument::States,
-        function::{Bound, NodeFn},
-        output::IntoValue,
-        value::Value,
-    },
-    call::{
-        call_here,
-        given::{Supplied, range_of},
-        unknown_input,
-    },
-    failure::{Failure, FailureKind, Reason},
-    progress::Canceller,
-};
+use crate::bind::argument::States;
+use crate::bind::function::{Bound, NodeFn};
+use crate::bind::output::IntoValue;
+use crate::bind::value::Value;
+use crate::call::given::{Supplied, range_of};
+use crate::call::{call_here, unknown_input};
+use crate::failure::{Failure, FailureKind, Reason};
+use crate::group_call::call_group;
+use crate::progress::Canceller;
+use crate::runner::Runner;
 
-/// One call of a bound node, for a host with an executor of its own. It checks all that the runner does.
+/// One call of a bound node or of a group, without a graph. It checks all that the runner does.
+///
+/// A node runs on the calling thread. The members of a group run in parallel, as in a graph, and the
+/// first that fails is the failure of the call.
 ///
 /// ```
 /// navi::navi! {
@@ -108,15 +107,24 @@ impl Call {
     ///
     /// If the values do not fit, the function fails or panics, or a result is outside its type.
     pub fn run(self) -> Result<Vec<Value>, Failure> {
-        let outcome = self.given.and_then(|values| {
-            call_here(
+        let fail = |reason| Failure::new(None, self.definition.name(), None, reason);
+        let values = self.given.map_err(fail)?;
+        match (&definition::code(&self.definition).group, &self.function) {
+            (None, function) => call_here(
                 &self.definition,
-                self.function.as_ref(),
+                function.as_ref(),
                 values,
                 &self.states,
                 &self.canceller,
             )
-        });
-        outcome.map_err(|reason| Failure::new(None, self.definition.name(), None, reason))
+            .map_err(fail),
+            (Some(_), None) => {
+                call_group(&self.definition, values, Runner::for_call(self.states, self.canceller))
+            }
+            (Some(_), Some(_)) => Err(fail(
+                FailureKind::Binding
+                    .because("a group has no function, since its members do the work"),
+            )),
+        }
     }
 }

@@ -1,44 +1,36 @@
 //! Calls one node on real values, and holds it to its definition before and after.
 
 pub(crate) mod given;
+pub(crate) mod helper;
 mod promise;
 mod streams;
 mod terms;
 
-use std::{
-    any::Any,
-    borrow::Cow,
-    future::poll_fn,
-    panic::{self, AssertUnwindSafe},
-    pin::pin,
-    sync::Arc,
-    task::{Context, Poll, Wake},
-    thread::{self, Thread},
-};
+use std::any::Any;
+use std::borrow::Cow;
+use std::future::poll_fn;
+use std::panic::{self, AssertUnwindSafe};
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake};
+use std::thread::{self, Thread};
 
-use navi_core::{
-    NodeDefinition, Type,
-    internal::{
-        base::suggest::did_you_mean,
-        host::{intrinsic::panic_text, node_definition as definition},
-        program::node_code::{Activity, NodeState, PortState},
-        types::algebra,
-    },
-};
+use navi_core::internal::base::suggest::did_you_mean;
+use navi_core::internal::host::intrinsic::panic_text;
+use navi_core::internal::host::node_definition as definition;
+use navi_core::internal::program::node_code::{Activity, NodeState, PortState};
+use navi_core::internal::types::algebra;
+use navi_core::{NodeDefinition, Type};
 use smallvec::SmallVec;
 pub(crate) use terms::Terms;
 
 use self::given::{Given, Supplied};
-use crate::{
-    bind::{
-        argument::{Frame, States},
-        function::{Bound, Inputs},
-        output::Made,
-        value::Value,
-    },
-    failure::{Failure, FailureKind, Reason},
-    progress::{Canceller, Progress},
-};
+use crate::bind::argument::{Frame, States};
+use crate::bind::function::{Bound, Inputs};
+use crate::bind::output::Made;
+use crate::bind::value::Value;
+use crate::failure::{Failure, FailureKind, Reason};
+use crate::progress::{Canceller, Progress};
 
 /// The function of a node. `own` stands in for the one that the definition is bound to.
 pub(crate) fn function_of<'f>(

@@ -2,30 +2,22 @@
 
 use std::sync::{Arc, Mutex};
 
-use navi_core::{
-    Fit, NodeDefinition, Type,
-    internal::{
-        host::{
-            node_definition::{is_tied, port_counts},
-            placed::{Edited, Placed},
-        },
-        infer::{InputValue, NodeInputs, PortIndex},
-        program::node_code::{Activity, NodeState},
-        types::brief,
-    },
-};
+use navi_core::internal::host::node_definition::{is_tied, port_counts};
+use navi_core::internal::host::placed::{Edited, Placed};
+use navi_core::internal::infer::{InputValue, NodeInputs, PortIndex};
+use navi_core::internal::program::node_code::{Activity, NodeState};
+use navi_core::internal::types::brief;
+use navi_core::{Fit, NodeDefinition, Type};
 
-use super::{
-    given::{Given, Supplied},
-    miscounted, missing_input,
-    promise::Promise,
-    streams::{inflow, outflow},
-};
-use crate::{
-    bind::{function::Bound, items::Seen, value::Value},
-    failure::{FailureKind, Reason},
-    lock::lock,
-};
+use super::given::{Given, Supplied};
+use super::promise::Promise;
+use super::streams::{inflow, outflow};
+use super::{miscounted, missing_input};
+use crate::bind::function::Bound;
+use crate::bind::items::Seen;
+use crate::bind::value::Value;
+use crate::failure::{FailureKind, Reason};
+use crate::lock::lock;
 
 pub(crate) struct Terms {
     pub definition: NodeDefinition,
@@ -130,7 +122,7 @@ impl Terms {
 }
 
 /// Infers the node on the types of the real values. Only a certain fit will do, but for a stream.
-fn infer(definition: &NodeDefinition, given: &Given<'_>) -> Result<NodeState, Reason> {
+pub(super) fn infer(definition: &NodeDefinition, given: &Given<'_>) -> Result<NodeState, Reason> {
     let (inputs, mut state) = (port_counts(definition).0, NodeState::default());
     let ports = || (0..inputs).zip(definition.inputs());
     let is_stream = |input: usize| given.on(input).iter().any(|it| it.1.is_stream());

@@ -4,19 +4,16 @@ use std::mem;
 
 use ahash::HashMap;
 use navi_core::internal::infer::PortIndex;
-use navi_graph::{
-    NodeId,
-    plan::{Source, Supply},
-};
+use navi_graph::NodeId;
+use navi_graph::plan::{Source, Supply};
 
-use super::{Job, Made, Record, wiring::wire_of};
-use crate::{
-    bind::value::Value,
-    cache::{Cause, Kept},
-    failure::Failure,
-    lock::lock,
-    stream::Outputs,
-};
+use super::wiring::wire_of;
+use super::{Job, Made, Record};
+use crate::bind::value::Value;
+use crate::cache::{Cause, Kept};
+use crate::failure::Failure;
+use crate::lock::lock;
+use crate::stream::Outputs;
 
 /// What became of a node that was wanted.
 #[derive(Debug)]
@@ -110,7 +107,7 @@ impl Job {
                 is_whole: outputs.is_ok() && !record.has_gaps,
                 outputs,
                 failures: record.failures,
-                has_run: record.has_run,
+                has_run: record.has_run && own.work.is_none(),
             })
         };
         let outcomes = self.nodes.iter().enumerate().map(conclude).collect();

@@ -1,31 +1,27 @@
 //! How a value gets from one node to the next: as it is, item by item, or gathered from a stream.
 
-use std::{
-    future::poll_fn,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering::SeqCst},
-    },
-    task::{Context, Poll},
-};
+use std::future::poll_fn;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+use std::task::{Context, Poll};
 
-use navi_core::{
-    Type,
-    internal::{host::placed::open_signature, types::structs},
-};
+use navi_core::Type;
+use navi_core::internal::host::placed::open_signature;
+use navi_core::internal::types::structs;
 use navi_graph::plan::{Source, Supply};
 use smallvec::SmallVec;
 
-use super::{Job, Made, node::Off};
-use crate::{
-    bind::value::{Content, Value},
-    call,
-    executor::{Queue, signal::Signal},
-    failure::{Failure, FailureKind},
-    lock::lock,
-    progress::Event,
-    stream::{Next, Outputs, Producer, Reader, Stream},
-};
+use super::node::Off;
+use super::{Job, Made};
+use crate::bind::value::{Content, Value};
+use crate::call;
+use crate::executor::Queue;
+use crate::executor::signal::Signal;
+use crate::failure::{Failure, FailureKind};
+use crate::lock::lock;
+use crate::progress::Event;
+use crate::stream::{Next, Outputs, Producer, Reader, Stream};
 
 /// One column of a stream, which is the output at that position.
 #[derive(Clone)]
@@ -99,6 +95,7 @@ impl Job {
             }
             Supply::Delayed(_) => Ok(self.carried_to(task, at).map(|it| it.0.clone())),
             Supply::Each(_) => Ok(None),
+            Supply::Silent => Err(Failure::skipped(own)),
             Supply::Broken(reason) => Err(refuse(reason)),
             Supply::Missing(input) => Err(self.report(task, None, call::missing_input(input))),
             &Supply::Wire(source) => {

@@ -11,30 +11,28 @@ mod node;
 mod row;
 mod wiring;
 
-use std::sync::{
-    Arc, Mutex,
-    atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst},
-};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, Mutex};
 
-use ahash::HashMap;
+use ahash::{HashMap, HashSet};
 pub(crate) use conclusion::{Carried, Outcome};
+use navi_graph::NodeId;
 use navi_graph::plan::{Plan, Source, Task};
 use smallvec::SmallVec;
 
-use self::{
-    flows::Tap,
-    wiring::{Wiring, wire_of},
-};
-use crate::{
-    bind::{argument::States, function::Bound},
-    cache::{Cache, Identity, Key},
-    call::function_of,
-    executor::{Executor, Queue, signal::Signal},
-    failure::{Failure, FailureKind, Reason},
-    lock::lock,
-    progress::{Canceller, Event, Listener},
-    stream::Outputs,
-};
+use self::flows::Tap;
+use self::wiring::{Wiring, wire_of};
+use crate::bind::argument::States;
+use crate::bind::function::Bound;
+use crate::cache::{Cache, Identity, Key};
+use crate::call::function_of;
+use crate::executor::signal::Signal;
+use crate::executor::{Executor, Queue};
+use crate::failure::{Failure, FailureKind, Reason};
+use crate::lock::lock;
+use crate::progress::{Canceller, Event, Listener};
+use crate::stream::Outputs;
 
 /// What the host has told the runner.
 #[derive(Clone)]
@@ -68,6 +66,8 @@ pub(crate) struct Job {
     /// Whether all nodes are wanted, and not just what some outputs need.
     is_for_all: bool,
     nodes: Vec<Node>,
+    /// The tasks that the host hears nothing of.
+    hidden: HashSet<NodeId>,
     /// The shared results that are being made, each with the task that makes it.
     under_way: Mutex<Vec<(Key, usize)>>,
 }
@@ -131,6 +131,7 @@ impl Job {
             executor: Executor::new(host.is_parallel, canceller),
             carried,
             is_for_all: targets.is_none(),
+            hidden: plan.tasks.iter().filter(|it| it.work.is_some()).map(|it| it.id).collect(),
             under_way: Mutex::default(),
         });
         (0..job.nodes.len())
@@ -186,16 +187,15 @@ impl Job {
     }
 
     fn tell(&self, event: Event<'_>) {
-        if let Some(listener) = &self.host.listener {
+        let is_hidden = || matches!(event, Event::Started(id) | Event::Finished(id) | Event::Progress(id, _) if self.hidden.contains(&id));
+        if let Some(listener) = self.host.listener.as_ref().filter(|_| !is_hidden()) {
             self.executor.guarded(|| listener(event));
         }
     }
 
     /// A failure of this task, of which the host hears at once.
     fn report(&self, task: usize, item: Option<usize>, reason: Reason) -> Failure {
-        let Task { id, title, definition, .. } = &self.plan.tasks[task];
-        let failure =
-            Failure::new(Some(*id), title.as_deref().unwrap_or(definition.name()), item, reason);
+        let failure = Failure::of_task(&self.plan.tasks[task], item, reason);
         if failure.kind() != FailureKind::Cancelled {
             lock(&self.nodes[task].record).failures.push(failure.clone());
             self.tell(Event::Failed(&failure));

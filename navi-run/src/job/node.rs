@@ -1,21 +1,24 @@
 //! The life of one node in a run.
 
-use std::sync::{Arc, atomic::Ordering::SeqCst};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::SeqCst;
 
-use navi_core::{Type, internal::host::node_definition::identity};
+use navi_core::Type;
+use navi_core::internal::host::node_definition::identity;
 use navi_graph::plan::{Source, Supply};
 use smallvec::{SmallVec, smallvec};
 
-use super::{Job, Made, conditions, wiring::wire_of};
-use crate::{
-    bind::{output, value::Value},
-    cache::{Cause, Identity, Kept, Key, Owner},
-    call::{self, given::Supplied},
-    failure::{Failure, FailureKind},
-    lock::lock,
-    progress::{Event, Progress},
-    stream::Outputs,
-};
+use super::wiring::wire_of;
+use super::{Job, Made, conditions};
+use crate::bind::output;
+use crate::bind::value::Value;
+use crate::cache::{Cause, Identity, Kept, Key, Owner};
+use crate::call::given::Supplied;
+use crate::call::{self};
+use crate::failure::{Failure, FailureKind};
+use crate::lock::lock;
+use crate::progress::{Event, Progress};
+use crate::stream::Outputs;
 
 /// For each supply, whether it is off.
 pub(super) type Off = SmallVec<[bool; 8]>;
@@ -223,7 +226,7 @@ impl Job {
             Supply::Wire(from) => wire(from, false),
             Supply::Each(from) => wire(from, true),
             Supply::Delayed(_) => self.carried_to(task, at).map(|it| it.1.clone()),
-            Supply::Broken(_) | Supply::Missing(_) => Some(Cause::Broken),
+            Supply::Broken(_) | Supply::Missing(_) | Supply::Silent => Some(Cause::Broken),
         }
     }
 
@@ -282,6 +285,9 @@ impl Job {
             let value =
                 |port_index| inputs.iter().find(|it| it.0 == port_index).map(|it| it.1.clone());
             return Ok(passed.iter().map(|it| it.and_then(value)).collect());
+        }
+        if let Some(work) = own.work {
+            return call::helper::help(work, &own.definition, inputs).map(Into::into).map_err(fail);
         }
         // The share of the items that are done is all the progress of a node that runs for each.
         let listener = self.host.listener.clone().filter(|_| item.is_none()).map(|it| (it, own.id));

@@ -1,7 +1,8 @@
 //! What can be told of a run before anything has run: who reads what, and how.
 
-use navi_core::internal::{host::node_definition::has_conversion, infer::PortIndex};
-use navi_graph::plan::{Plan, Source, Supply, Task};
+use navi_core::internal::host::node_definition::has_conversion;
+use navi_core::internal::infer::PortIndex;
+use navi_graph::plan::{Need, Plan, Source, Supply, Task};
 use smallvec::{SmallVec, smallvec};
 
 use super::Host;
@@ -44,7 +45,7 @@ impl Host {
     }
 }
 
-/// Without `targets`, each node is wanted that no other reads.
+/// Without `targets`, each node is wanted that no other reads, unless it is idle.
 pub(super) fn wiring(plan: &Plan, host: &Host, targets: Option<&[Source]>) -> Vec<Wiring> {
     let (tasks, mut all) = (&plan.tasks, Vec::<Wiring>::with_capacity(plan.tasks.len()));
     for task in tasks {
@@ -107,7 +108,8 @@ pub(super) fn wiring(plan: &Plan, host: &Host, targets: Option<&[Source]>) -> Ve
 fn mark_roots(tasks: &[Task], targets: Option<&[Source]>, all: &mut [Wiring]) -> Vec<bool> {
     let mut is_needed = vec![false; tasks.len()];
     let (mut roots, mut pending) = (targets.unwrap_or_default().to_vec(), Vec::new());
-    pending.extend((0..tasks.len()).filter(|_| targets.is_none()));
+    pending
+        .extend((0..tasks.len()).filter(|&it| targets.is_none() && tasks[it].need == Need::Runs));
     loop {
         for root in roots.drain(..) {
             let own = &mut all[root.task];
