@@ -2,16 +2,13 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use navi::{
-    Scope, Type,
-    graph::{Batch, Error, Graph, NodeDefinition, NodeId},
-};
-use proptest::{prelude::*, sample::Index};
+use navi::graph::{Batch, Error, Graph, NodeDefinition, NodeId};
+use navi::{Scope, Type};
+use proptest::prelude::*;
+use proptest::sample::Index;
 
-use crate::{
-    editing::{DEFINITIONS, assert_alike, edit, edits, observe},
-    expect,
-};
+use crate::editing::{DEFINITIONS, assert_alike, edit, edits, observe};
+use crate::expect;
 
 fn next() -> NodeDefinition {
     Scope::standard()
@@ -171,10 +168,14 @@ fn open(scope: &Scope, choices: &[[Index; 3]], batch_size: usize) -> Graph {
 }
 
 /// Leaves out what tells the ids of one graph from those of another.
-fn without_salt(graph: &Graph, lines: Vec<String>) -> Vec<String> {
-    let id = graph.nodes().next().map(|it| it.to_string()).unwrap_or_default();
-    let salt = id.split('-').next_back().unwrap();
-    lines.into_iter().map(|line| line.replace(salt, "")).collect()
+fn without_salt(lines: Vec<String>) -> Vec<String> {
+    let is_salt = |word: &str| word.len() == 16 && word.bytes().all(|it| it.is_ascii_hexdigit());
+    let bare = |line: String| {
+        line.split_inclusive(|it: char| !it.is_ascii_alphanumeric())
+            .filter(|it| !is_salt(it.get(..16).unwrap_or("")))
+            .collect()
+    };
+    lines.into_iter().map(bare).collect()
 }
 
 proptest! {
@@ -198,7 +199,7 @@ proptest! {
                 }
             }
             seen.extend(observe(&graph));
-            without_salt(&graph, seen)
+            without_salt(seen)
         });
         assert_alike(&together, &singly);
     }

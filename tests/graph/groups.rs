@@ -1,15 +1,11 @@
 //! Groups and bypassed nodes.
 
-use navi::{
-    graph::{Error, Fit, Graph, NodeId, Port},
-    ty,
-};
+use navi::graph::{Error, Fit, Graph, NodeId, Port};
+use navi::ty;
 use proptest::prelude::*;
 
-use crate::{
-    editing::{DEFINITIONS, all_nodes, edit, edits},
-    expect,
-};
+use crate::editing::{DEFINITIONS, all_nodes, edit, edits};
+use crate::expect;
 
 /// Load, Gain, Trim and Measure in a row.
 fn row() -> (Graph, [NodeId; 4]) {
@@ -136,7 +132,7 @@ proptest! {
     fn types_pass_through_groups_as_if_they_were_not_there(edits in edits()) {
         let (scope, mut graph) = (expect::scope(DEFINITIONS), Graph::new());
         edits.iter().for_each(|one| _ = edit(&mut graph, &scope, one));
-        let (groups, nodes): (Vec<_>, Vec<_>) = all_nodes(&graph).into_iter().partition(|&it| graph.members(it).unwrap().is_some());
+        let (groups, nodes): (Vec<_>, Vec<_>) = all_nodes(&graph).into_iter().partition(|&it| graph.members(it).unwrap().is_some() && !scope.nodes().contains(graph.definition(it).unwrap()));
         let formulas = |graph: &Graph| {
             let of = |&node: &NodeId| graph.definition(node).unwrap().outputs().iter().map(|it| graph.formula(node.output(it.name())).unwrap()).collect();
             nodes.iter().map(of).collect::<Vec<Vec<_>>>()

@@ -7,6 +7,8 @@ mod blocking;
 mod bypass;
 mod cache;
 mod conditions;
+mod groups;
+mod mute_and_slots;
 mod observations;
 mod oracle;
 mod real_pipelines;
