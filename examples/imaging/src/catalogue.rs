@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use navi::run::Value;
 
-use crate::{
-    Picture, files,
-    operations::{self, Model},
-};
+use crate::operations::{self, Model};
+use crate::{Picture, files};
 
 navi::navi! {
     /// The types that flow along the wires.
@@ -82,9 +80,9 @@ navi::navi! {
             input image: Image;
             input mode: ResizeMode = ResizeMode::Percentage;
             #[meta(label = "scale", unit = "%", step = 1)]
-            input percent: 0!..!inf = 100;
-            input width: int(1..) via round = 256;
-            input height: int(1..) via round = 256;
+            input percent: 0!..!inf = 100 if mode == ResizeMode::Percentage;
+            input width: int(1..) via round = 256 if mode == ResizeMode::Absolute;
+            input height: int(1..) via round = 256 if mode == ResizeMode::Absolute;
             output resized = match mode {
                 ResizeMode::Percentage => scaled(image, percent / 100),
                 ResizeMode::Absolute => Image { ...image, width, height },

@@ -1,8 +1,14 @@
 //! The nodes around the catalogue's: where pictures come from, and where they go.
 
-use std::{fs, io, path::Path};
+use navi::run::Items;
+use std::error::Error;
+use std::path::Path;
+use std::sync::Arc;
+use std::{fs, io};
 
-use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits};
+use image::codecs::gif::{GifEncoder, Repeat};
+use image::imageops::FilterType;
+use image::{Delay, DynamicImage, Frame, ImageFormat, ImageReader, ImageResult};
 
 use crate::{Picture, operations};
 
@@ -39,6 +45,30 @@ navi::navi! {
             input path: string;
         } = save;
 
+        /// Writes pictures as an animated GIF, one at a time. Any that failed are left out.
+        #[meta(cache = false)]
+        node Animate {
+            input frames: list(Image);
+            input path: string;
+            #[meta(unit = " ms")]
+            input delay: int(10..10000) via round = 400;
+            output count = int(1..);
+        } = animate;
+
+        /// Passes on one of two pictures. The other is not even made.
+        node Switch {
+            input first: bool = true;
+            input yes: Image if first;
+            input no: Image if not first;
+            output image = if first { yes } else { no };
+        } = |_: bool, yes: Option<Arc<Picture>>, no: Option<Arc<Picture>>| yes.or(no).ok_or("both are off");
+
+        /// Gives each channel as a picture of its own, however many there are.
+        node Channels {
+            input image: Image;
+            output ...channels = List { item: Image { ...image, channels: 1 }, length: image.channels };
+        } = operations::channels;
+
         /// Puts any number of pictures side by side.
         node Strip {
             input ...images: Image;
@@ -51,18 +81,9 @@ navi::navi! {
     }
 }
 
-/// A camera's picture is turned as its EXIF data says.
 pub fn load(path: &str) -> Result<Picture, String> {
-    let upright = || -> ImageResult<DynamicImage> {
-        let mut decoder = ImageReader::open(path)?.into_decoder()?;
-        // As `image::open` does, or a small file could claim a vast picture.
-        Limits::default().reserve(decoder.total_bytes())?;
-        let orientation = decoder.orientation()?;
-        let mut image = DynamicImage::from_decoder(decoder)?;
-        image.apply_orientation(orientation);
-        Ok(image)
-    };
-    upright().map(Picture::from).map_err(|error| format!("cannot open `{path}`: {error}"))
+    let picture = ImageReader::open(path).map_err(Into::into).and_then(Picture::decode);
+    picture.map_err(|error| format!("cannot open `{path}`: {error}"))
 }
 
 fn pictures_in(path: &str) -> Result<Vec<String>, String> {
@@ -100,4 +121,27 @@ fn destination(source: &str, folder: &str) -> Result<String, String> {
 fn save(image: &Picture, path: &str) -> ImageResult<()> {
     Path::new(path).parent().map_or(Ok(()), fs::create_dir_all)?;
     DynamicImage::from(image).save(path)
+}
+
+/// Each frame gets the size of the first.
+fn animate(frames: Items<Arc<Picture>>, path: &str, delay: u32) -> Result<usize, Box<dyn Error>> {
+    let mut frames = frames.flatten().peekable();
+    let first = frames.peek().ok_or("there is no picture")?;
+    let (width, height, mut count) = (first.width(), first.height(), 0);
+    Path::new(path).parent().map_or(Ok(()), fs::create_dir_all)?;
+    let mut encoder = GifEncoder::new_with_speed(fs::File::create(path)?, 20);
+    encoder.set_repeat(Repeat::Infinite)?;
+    for picture in frames {
+        let pixels = DynamicImage::from(&*picture)
+            .resize_to_fill(width, height, FilterType::Triangle)
+            .into_rgba8();
+        encoder.encode_frame(Frame::from_parts(
+            pixels,
+            0,
+            0,
+            Delay::from_numer_denom_ms(delay, 1),
+        ))?;
+        count += 1;
+    }
+    Ok(count)
 }

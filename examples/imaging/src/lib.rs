@@ -2,9 +2,11 @@
 
 mod catalogue;
 mod files;
+mod groups;
 mod operations;
 mod picture;
 
 pub use catalogue::{imaging, nodes};
 pub use files::all;
+pub use groups::recipes;
 pub use picture::Picture;

@@ -1,16 +1,19 @@
 //! Predicts a graph's types, and then runs it on a folder of pictures.
 
-use std::{env, error::Error, fs, path::PathBuf, process::ExitCode};
+use std::error::Error;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::{env, fs};
 
 use clap::Parser;
 use image::DynamicImage;
-use imaging::{Picture, all, imaging::Side, nodes};
+use imaging::{Picture, recipes};
 use indicatif::ProgressBar;
-use navi::{
-    Source,
-    graph::Graph,
-    run::{Event, Runner},
-};
+use navi::Source;
+use navi::graph::{Graph, NodeId};
+use navi::run::{Event, Failure, Runner};
+
+mod settings;
 
 type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
@@ -22,6 +25,12 @@ struct Options {
     /// Where the results go [default: a folder among the temporary files]
     #[arg(long, value_name = "FOLDER")]
     out: Option<PathBuf>,
+    /// Make one animated GIF instead, and skip the files that are damaged
+    #[arg(long, conflicts_with = "document")]
+    gif: bool,
+    /// Give a value to an input of the group, or to a named input of the document
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
     /// Run this saved graph instead; PICTURES and --out replace its folders
     #[arg(long, value_name = "FILE")]
     document: Option<PathBuf>,
@@ -42,25 +51,26 @@ fn main() -> ExitCode {
 
 fn pipeline(mut options: Options) -> Outcome {
     let mut graph = if let Some(path) = &options.document {
-        Graph::open(&serde_json::from_str(Source::read(path)?.text())?, &all::scope())?
+        Graph::open(&serde_json::from_str(Source::read(path)?.text())?, &recipes::scope())?
     } else {
         let scratch = env::temp_dir().join("navi-pipeline");
         options.out.get_or_insert(scratch.join("thumbnails"));
         options.pictures =
             Some(options.pictures.map_or_else(|| samples(scratch.join("samples")), Ok)?);
-        thumbnails()?
+        let mut graph = Graph::new();
+        graph.add(if options.gif {
+            recipes::Slideshow::definition()
+        } else {
+            recipes::Thumbnails::definition()
+        });
+        graph
     };
-    for node in graph.nodes().collect::<Vec<_>>() {
-        let definition = graph.definition(node)?.clone();
-        for (wanted, input, path) in [
-            (all::Folder::definition(), "path", &options.pictures),
-            (all::Destination::definition(), "folder", &options.out),
-        ] {
-            if let Some(path) = path.as_ref().filter(|_| definition == wanted) {
-                graph.set(node.input(input), path.display().to_string())?;
-            }
-        }
+    for (name, path) in [("pictures", &options.pictures), ("out", &options.out)] {
+        path.iter().try_for_each(|path| {
+            settings::set_folder(&mut graph, name, &path.display().to_string())
+        })?;
     }
+    options.set.iter().try_for_each(|setting| settings::apply(&mut graph, setting))?;
     if let Some(path) = &options.save {
         fs::write(path, serde_json::to_string_pretty(&graph.to_document())?)?;
     }
@@ -68,7 +78,7 @@ fn pipeline(mut options: Options) -> Outcome {
     if let Some(problem) = graph.problems().next() {
         return Err(problem.to_string().into());
     }
-    run(&mut graph)?;
+    run(&mut graph, options.gif)?;
     options.out.inspect(|folder| println!("The results are in {}", folder.display()));
     Ok(())
 }
@@ -82,34 +92,9 @@ fn samples(folder: PathBuf) -> Outcome<PathBuf> {
     Ok(folder)
 }
 
-fn thumbnails() -> Result<Graph, navi::Error> {
-    let mut graph = Graph::new();
-    let folder = all::Folder::add_to(&mut graph);
-    let load = nodes::Load::add_to(&mut graph);
-    let resize = nodes::ResizeToSide::add_to(&mut graph);
-    let crop = nodes::Crop::add_to(&mut graph);
-    let rotate = nodes::Rotate::add_to(&mut graph);
-    let gray = nodes::Grayscale::add_to(&mut graph);
-    let destination = all::Destination::add_to(&mut graph);
-    let save = all::Save::add_to(&mut graph);
-    graph.connect_each(folder.output_paths(), load.input_path())?;
-    graph.connect_each(load.output_image(), resize.input_image())?;
-    graph.connect_each(resize.output_resized(), crop.input_image())?;
-    graph.connect_each(crop.output_cropped(), rotate.input_image())?;
-    graph.connect_each(rotate.output_rotated(), gray.input_image())?;
-    graph.connect_each(gray.output_gray(), save.input_image())?;
-    graph.connect_each(folder.output_paths(), destination.input_source())?;
-    graph.connect_each(destination.output_path(), save.input_path())?;
-    graph.set(resize.input_side(), Side::Width)?;
-    graph.set(crop.input_amount(), 8)?;
-    graph.set(rotate.input_degrees(), 5)?;
-    graph.name(folder.output_paths(), "files")?;
-    Ok(graph)
-}
-
-fn run(graph: &mut Graph) -> Outcome {
+fn run(graph: &mut Graph, skips_items: bool) -> Outcome {
     const STEPS: f64 = 1000.0;
-    let (bar, last) = (ProgressBar::new(STEPS as u64), graph.order().last());
+    let (bar, last) = (ProgressBar::new(STEPS as u64), last_for_each(graph));
     let shown = bar.clone();
     let mut runner = Runner::new().weigh(Picture::bytes).on_event(move |event| match event {
         Event::Progress(node, share) if Some(node) == last => {
@@ -122,15 +107,35 @@ fn run(graph: &mut Graph) -> Outcome {
     bar.finish_and_clear();
     results.narrow(graph);
     show("After the run", graph)?;
-    match results.failures().count() {
+    // A GIF does without a picture that fails.
+    let is_skipped = |failure: &&Failure| skips_items && failure.item().is_some();
+    match results.failures().filter(|it| !is_skipped(it)).count() {
         0 => Ok(()),
         count => Err(format!("{count} of the steps failed").into()),
     }
 }
 
+/// The progress of that node is the progress of all.
+fn last_for_each(graph: &Graph) -> Option<NodeId> {
+    let runs_for_each = |&node: &NodeId| {
+        graph.definition(node).is_ok_and(|it| {
+            it.inputs().iter().any(|port| graph.is_each(node.input(port.name())).unwrap_or(false))
+        })
+    };
+    steps(graph).into_iter().rfind(runs_for_each)
+}
+
+/// The nodes in order, each group as its members.
+fn steps(graph: &Graph) -> Vec<NodeId> {
+    graph
+        .order()
+        .flat_map(|node| graph.members(node).ok().flatten().unwrap_or(vec![node]))
+        .collect()
+}
+
 fn show(heading: &str, graph: &Graph) -> Result<(), navi::Error> {
     println!("{heading}");
-    for node in graph.order() {
+    for node in steps(graph) {
         let definition = graph.definition(node)?;
         for port in definition.outputs() {
             let title = format!("{}.{}", definition.name(), port.name());

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use image::imageops;
 use navi::Typed;
 
-use crate::{
-    imaging::{self, Direction, Operation, ResizeMode, Side},
-    picture::{Picture, TooLarge},
-};
+use crate::imaging::{self, Direction, Operation, ResizeMode, Side};
+use crate::picture::{Picture, TooLarge};
 
 type Made = Result<Picture, TooLarge>;
 
@@ -19,10 +17,17 @@ pub struct Model {
     pub channels: u8,
 }
 
-pub fn resize(image: &Picture, mode: ResizeMode, percent: f64, width: f64, height: f64) -> Made {
-    match mode {
-        ResizeMode::Percentage => image.scaled(percent / 100.0),
-        ResizeMode::Absolute => image.resized(width, height),
+/// The mode decides which of the others are on.
+pub fn resize(
+    image: &Picture,
+    _: ResizeMode,
+    percent: Option<f64>,
+    width: Option<f64>,
+    height: Option<f64>,
+) -> Made {
+    match width.zip(height) {
+        Some((width, height)) => image.resized(width, height),
+        None => image.scaled(percent.unwrap_or(100.0) / 100.0),
     }
 }
 
@@ -94,6 +99,10 @@ pub fn apply_mask(image: &Picture, mask: &Picture) -> Picture {
 
 pub fn split_channels(image: &Picture) -> (Picture, Picture, Picture) {
     [0, 1, 2].map(|channel| Picture::of(vec![image.planes[channel].clone()])).into()
+}
+
+pub fn channels(image: &Picture) -> Vec<Picture> {
+    image.planes.iter().map(|plane| Picture::of(vec![plane.clone()])).collect()
 }
 
 pub fn merge_channels(

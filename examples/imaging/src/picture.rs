@@ -1,8 +1,12 @@
 //! Real pixels, as one grey plane for each channel.
 
 use std::fmt;
+use std::io::{BufRead, Seek};
 
-use image::{DynamicImage, GrayImage, ImageBuffer, Luma, Pixel, Rgb, RgbImage, imageops};
+use image::{
+    DynamicImage, GrayImage, ImageBuffer, ImageDecoder, ImageReader, ImageResult, Limits, Luma,
+    Pixel, Rgb, RgbImage, imageops,
+};
 
 use crate::imaging;
 
@@ -62,6 +66,17 @@ impl Picture {
     /// The picture with these planes.
     pub fn of(planes: Vec<GrayImage>) -> Self {
         Self { planes }
+    }
+
+    /// Reads a file. A camera's picture is turned as its EXIF data says.
+    pub fn decode(reader: ImageReader<impl BufRead + Seek>) -> ImageResult<Self> {
+        let mut decoder = reader.into_decoder()?;
+        // As `image::open` does, or a small file could claim a vast picture.
+        Limits::default().reserve(decoder.total_bytes())?;
+        let orientation = decoder.orientation()?;
+        let mut image = DynamicImage::from_decoder(decoder)?;
+        image.apply_orientation(orientation);
+        Ok(image.into())
     }
 
     /// A grey picture.

@@ -1,10 +1,13 @@
 //! Holds the code of every node against its definition.
 
-use imaging::{Picture, all, imaging::Image};
-use navi::{Type, run::NodeTest};
+use imaging::imaging::Image;
+use imaging::{Picture, all};
+use navi::Type;
+use navi::run::NodeTest;
 
 fn blank(image: Image) -> Picture {
-    let [width, height, channels] = [image.width(), image.height(), image.channels()].map(|it| it.as_number().unwrap());
+    let [width, height, channels] =
+        [image.width(), image.height(), image.channels()].map(|it| it.as_number().unwrap());
     Picture::filled(width, height, channels as usize).unwrap()
 }
 
@@ -20,8 +23,13 @@ fn every_node_does_what_its_definition_says() {
         let test = match node.name() {
             "Load" | "Folder" => test.input("path", path("a.png")),
             "Save" => test.input("path", path("b.png")),
+            "Animate" => test
+                .input("path", path("c.gif"))
+                .input("frames", all::scope().eval("[Image, Image]").unwrap()),
             "Destination" => test.input("folder", path("out")),
-            "Sample" | "Resize" => test.input("width", Type::int_range(..40)).input("height", Type::int_range(..40)),
+            "Sample" | "Resize" => {
+                test.input("width", Type::int_range(..40)).input("height", Type::int_range(..40))
+            }
             "ResizeToSide" => test.input("length", Type::int_range(..20)),
             "Pad" => test.input("amount", Type::int_range(..20)),
             _ => test,

@@ -1,19 +1,16 @@
 //! Turns a model into a graph, with one node for each operator.
 
-use std::collections::{BTreeSet, hash_map::Entry};
+use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 
 use ahash::HashMap;
-use navi::{
-    Error, ErrorKind, Type,
-    graph::{Batch, Graph, NodeId},
-};
+use navi::graph::{Batch, Graph, NodeId, Output};
+use navi::{Error, ErrorKind, Type};
 
-use crate::{
-    Model,
-    model::{Node, Size},
-    operators::definition,
-    shapes::tensor,
-};
+use crate::Model;
+use crate::model::{Node, Size};
+use crate::operators::definition;
+use crate::shapes::tensor;
 
 /// A model whose shapes have been inferred.
 #[derive(Debug)]
@@ -26,8 +23,7 @@ pub struct Network<'m> {
 /// Where a tensor comes from.
 enum Origin {
     Constant(Type),
-    /// A node, and the name of its output.
-    Node(NodeId, &'static str),
+    Node(Output<'static>),
 }
 
 struct Wiring<'m, 'b, 'g> {
@@ -50,10 +46,19 @@ fn require_known_operators(model: &Model) -> Result<(), Error> {
 }
 
 impl Node {
-    /// The name of each tensor that it makes, and that of the operator's output for it.
-    fn outputs(&self) -> impl Iterator<Item = (&str, &'static str)> {
+    /// The name of each tensor that it makes, and the output or the slot for that on its instance.
+    fn outputs(&self, id: NodeId) -> impl Iterator<Item = (&str, Output<'static>)> {
         let ports =
-            definition(&self.op).into_iter().flat_map(|it| it.outputs()).map(|it| it.name());
+            definition(&self.op).into_iter().flat_map(|it| it.outputs()).flat_map(move |port| {
+                let output = id.output(port.name());
+                (0..).map_while(move |slot| {
+                    if port.is_variadic() {
+                        Some(output.at(slot))
+                    } else {
+                        (slot == 0).then_some(output)
+                    }
+                })
+            });
         [&self.output]
             .into_iter()
             .chain(&self.more_outputs)
@@ -97,16 +102,12 @@ impl<'m> Network<'m> {
 
     /// The name and the shape of each tensor that a node makes.
     pub fn shapes(mut self) -> Result<Vec<(String, String)>, Error> {
-        let shape = |((name, port), id): ((&str, &str), NodeId)| {
+        let shape = |(name, output): (&str, Output<'_>)| {
             let sizes = tensor::SizesOf::add_to(&mut self.graph);
-            self.graph.connect(id.output(port), sizes.input_x())?;
+            self.graph.connect(output, sizes.input_x())?;
             Ok((name.to_owned(), self.graph.formula(sizes.output_sizes())?))
         };
-        self.nodes
-            .iter()
-            .flat_map(|&(node, id)| node.outputs().map(move |it| (it, id)))
-            .map(shape)
-            .collect()
+        self.nodes.iter().flat_map(|&(node, id)| node.outputs(id)).map(shape).collect()
     }
 }
 
@@ -147,13 +148,20 @@ impl<'m> Wiring<'m, '_, '_> {
         let source = self.edit.add(tensor::Source::definition());
         self.edit
             .force_set_formula(source.input("x"), &format!("sized([{}])", sizes.join(", ")))?;
-        self.define(name, Origin::Node(source, "y"))
+        self.define(name, Origin::Node(source.output("y")))
     }
 
     /// An operator's inputs are its node's first ports, and each attribute is the port of its name.
     fn node(&mut self, node: &'m Node) -> Result<NodeId, Error> {
         let definition = definition(&node.op).expect("the operators have been looked up");
-        if node.more_outputs.iter().skip(definition.outputs().len() - 1).any(|it| !it.is_empty()) {
+        let has_slots = definition.outputs().iter().any(|it| it.is_variadic());
+        if !has_slots
+            && node
+                .more_outputs
+                .iter()
+                .skip(definition.outputs().len() - 1)
+                .any(|it| !it.is_empty())
+        {
             return Err(mistake(format!("{} has too many outputs", node.op)));
         }
         let (id, ports) = (self.edit.add(definition.clone()), definition.inputs());
@@ -164,17 +172,21 @@ impl<'m> Wiring<'m, '_, '_> {
                 Some(Origin::Constant(tensor)) => {
                     self.edit.force_set(id.input(port.name()), tensor)?
                 }
-                Some(Origin::Node(from, output)) => {
-                    self.edit.force_connect(from.output(output), id.input(port.name()))?
+                Some(Origin::Node(output)) => {
+                    self.edit.force_connect(*output, id.input(port.name()))?
                 }
                 None => return Err(mistake(format!("no tensor before it is named `{name}`"))),
             }
         }
+        // Older models only tell the number of parts by their outputs.
+        if has_slots {
+            self.edit.force_set(id.input("num_outputs"), 1 + node.more_outputs.len())?;
+        }
         for (name, value) in &node.attributes {
             self.edit.force_set(id.input(name), value.to_type()?)?;
         }
-        node.outputs()
-            .try_for_each(|(name, port)| self.define(name, Origin::Node(id, port)))
+        node.outputs(id)
+            .try_for_each(|(name, output)| self.define(name, Origin::Node(output)))
             .map(|()| id)
     }
 }

@@ -372,20 +372,35 @@ navi::navi! {
             input axis: int;
             let first = parts[0].shape;
             let along = axisOf(axis, first.length);
-            def around(shape: Sizes, size: uint) {
-                [for at in list::range(shape.length) => if at == along { size } else { shape[at] }]
-            }
             require hasAxes(first.length, [axis]) else "The tensors have no such axis";
-            require bool::and(...[for part in parts => around(part.shape, 1) == around(first, 1)])
+            require bool::and(...[for part in parts => withSize(part.shape, along, 1) == withSize(first, along, 1)])
                 else "The shapes differ on another axis";
             let values = match [for part in parts => part.values] {
                 list(List) as all => if along == 0 { list::concat(...all) } else { null },
                 _ => null,
             };
             output y = Tensor {
-                shape: around(first, number::add(...[for part in parts => part.shape[axis]])),
+                shape: withSize(first, along, number::add(...[for part in parts => part.shape[axis]])),
                 values,
             };
+        }
+
+        node Split {
+            input x: Tensor;
+            input split: list(uint) via valuesOf = [];
+            input axis: int = 0;
+            /// Without sizes, the parts are equal, but the last may be smaller.
+            input num_outputs: int(1..) = 1;
+            let size = x.shape[axis];
+            let step = ceil(size / num_outputs);
+            let sizes = if split == [] {
+                [for at in list::range(num_outputs) => min(step, size - at * step) & uint]
+            } else {
+                split
+            };
+            require hasAxes(x.shape.length, [axis]) else "The tensor has no such axis";
+            require split == [] or number::add(...split) == size else "The sizes do not add up";
+            output ...parts = [for size in sizes => sized(withSize(x.shape, axis, size))];
         }
 
         node Gather {

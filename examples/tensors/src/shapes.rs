@@ -44,6 +44,12 @@ navi::navi! {
             bool::and(...[for axis in axes => mentions(axes, axisOf(axis, rank), rank).length == 1])
         }
 
+        /// A shape with another size along one axis.
+        def withSize(shape: Sizes, axis: int, size: uint) {
+            let along = axisOf(axis, shape.length);
+            [for at in list::range(shape.length) => if at == along { size } else { shape[at] }]
+        }
+
         /// The size that lies `back` axes before the last. Missing axes have the size 1.
         def fromEnd(shape: Sizes, back: uint) = if back < shape.length {
             shape[-1 - back]

@@ -1,6 +1,8 @@
 //! The binary, as a user runs it.
 
-use std::{fs, path::Path, process::Command};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
 
 use serde_json::json;
 
@@ -153,4 +155,12 @@ fn an_onnx_file_is_read_directly() {
     let model = field(7, &[&node, &input]);
     assert_eq!(run(Some(("whole.onnx", model.clone()))), (true, "y\t[3, batch_size]\n".to_owned()));
     assert!(run(Some(("cut.onnx", model[..20].to_owned()))).1.contains("is not a model"));
+}
+
+#[test]
+fn a_split_has_a_slot_for_each_part() {
+    let split = json!({ "op": "Split", "inputs": ["x"], "output": "a", "more_outputs": ["b", "c"], "attributes": { "axis": 1 } });
+    let model = json!({ "inputs": { "x": ["batch", 8] }, "constants": {}, "nodes": [split] });
+    let (is_fine, shown) = run(Some(("split.json", model.to_string())));
+    assert_eq!((is_fine, &*shown), (true, "a\t[batch, 3]\nb\t[batch, 3]\nc\t[batch, 2]\n"));
 }
