@@ -228,8 +228,7 @@ impl<'g> Planner<'g> {
         let (node, slot) = (self.graph.at(output.node), output.slot.unwrap_or(0));
         let shown = self.graph.at(self.graph.owner(output.node));
         Task {
-            // The members of a group take the low positions.
-            id: node.id.derived(u64::from(output.port + 1) << 32 | u64::from(slot)),
+            id: node.id.of_slot(output.port, slot),
             definition: slot_picker().clone(),
             title: Some(self.graph.title(shown.id.index)),
             supplies: vec![

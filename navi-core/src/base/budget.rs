@@ -1,6 +1,7 @@
 //! Counts work against [`Limits`].
 
-use super::{deep::CALLER_LEVELS, limits::Limits};
+use super::deep::CALLER_LEVELS;
+use super::limits::Limits;
 
 /// The limit that was passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -8,6 +9,8 @@ use super::{deep::CALLER_LEVELS, limits::Limits};
 pub enum Exceeded {
     Steps,
     CallDepth,
+    /// No thread could be started for a deeper one.
+    Stack,
     TypeSize,
     TypeDepth,
 }

@@ -55,6 +55,9 @@ fn past_ceiling<S: Recursive, T: Send, E: From<Exceeded> + Send>(
     if ceiling >= budget.limits.call_depth {
         return Err(Exceeded::CallDepth.into());
     }
+    if cfg!(target_family = "wasm") {
+        return on_own_stack(state, work);
+    }
     budget.spend(SEGMENT_STEPS)?;
     budget.ceiling = (ceiling + SEGMENT_LEVELS).min(budget.limits.call_depth);
     let (mut work, mut result) = (Some(work), None);
@@ -64,7 +67,27 @@ fn past_ceiling<S: Recursive, T: Send, E: From<Exceeded> + Send>(
         result = result.or_else(|| work.map(|work| work(state)));
     }
     state.budget().ceiling = ceiling;
-    result.unwrap_or_else(|| Err(Exceeded::CallDepth.into()))
+    result.unwrap_or_else(|| Err(Exceeded::Stack.into()))
+}
+
+/// WebAssembly has no other stack to go to. Its own grows down to the address 0, so a local tells what is
+/// left. The engine has a stack too, which nothing can measure, so the levels are bounded as well.
+fn on_own_stack<S: Recursive, T, E: From<Exceeded>>(
+    state: &mut S,
+    work: impl FnOnce(&mut S) -> Result<T, E>,
+) -> Result<T, E> {
+    const MOST_LEVELS: usize = 640;
+    const LEAST_ROOM: usize = 128 << 10;
+    let (budget, local) = (state.budget(), 0_u8);
+    let has_room = budget.depth < MOST_LEVELS.min(budget.limits.call_depth)
+        && (&raw const local).addr() > LEAST_ROOM;
+    if !has_room && budget.limits.call_depth != usize::MAX {
+        return Err(Exceeded::Stack.into());
+    }
+    budget.depth += 1;
+    let result = work(state);
+    state.budget().depth -= 1;
+    result
 }
 
 /// Runs `work` on a new thread and waits for it. Does nothing if no thread can be started.

@@ -4,17 +4,15 @@ pub(crate) mod chain;
 pub(crate) mod field;
 pub(crate) mod misfit;
 
-use std::{fmt, ops::Range, sync::Arc};
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
 
-use crate::{
-    base::{
-        budget::Exceeded,
-        limits::Limits,
-        source::{Location, Origin},
-        span::Span,
-    },
-    types::Type,
-};
+use crate::base::budget::Exceeded;
+use crate::base::limits::Limits;
+use crate::base::source::{Location, Origin};
+use crate::base::span::Span;
+use crate::types::Type;
 
 macro_rules! kinds {
     ($($(#[$doc:meta])* $kind:ident = $name:literal,)*) => {
@@ -266,6 +264,7 @@ pub fn limit_error(exceeded: Exceeded, limits: &Limits) -> Error {
     let message = match exceeded {
         Exceeded::Steps => format!("evaluation takes more than {} steps", limits.steps),
         Exceeded::CallDepth => format!("evaluation goes over {} levels deep", limits.call_depth),
+        Exceeded::Stack => "this is nested too deeply for a target without threads".to_owned(),
         Exceeded::TypeSize => format!("a type has more than {} parts", limits.type_size),
         Exceeded::TypeDepth => format!("a type is nested over {} deep", limits.type_depth),
     };

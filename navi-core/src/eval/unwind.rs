@@ -4,25 +4,19 @@ use std::ptr;
 
 use ahash::HashSet;
 
-use super::{
-    Machine, Outcome, ValueRef,
-    frame::{Mode, Purpose},
-};
-use crate::{
-    base::budget::Exceeded,
-    error::{
-        Error, ErrorKind,
-        chain::{extend_cycle, in_call},
-    },
-    program::instruction::Operand,
-};
+use super::frame::{Mode, Purpose};
+use super::{Machine, Outcome, ValueRef};
+use crate::base::budget::Exceeded;
+use crate::error::chain::{extend_cycle, in_call};
+use crate::error::{Error, ErrorKind};
+use crate::program::instruction::Operand;
 
 impl Machine<'_> {
     /// Returns once some frame can go on, or with the error if none can.
     #[cold]
     pub(super) fn unwind(&mut self, mut error: Error) -> Outcome {
         error = error.at(&self.frame.module.origin, self.frame.span());
-        if matches!(error.0.exceeded, Some(Exceeded::Steps | Exceeded::CallDepth))
+        if matches!(error.0.exceeded, Some(Exceeded::Steps | Exceeded::CallDepth | Exceeded::Stack))
             && self.has_recursion()
         {
             error = error.with_help(

@@ -152,14 +152,13 @@ impl<'m> Migration<'m, '_> {
     ) -> Result<Vec<(String, Held)>, String> {
         let (module, limits) = (module(self.definition), limits(self.definition));
         let on = |name| before.iter().filter(move |it| split_slot(it.0).0 == name);
-        let is_global = |word: &str| {
-            module.describe(word).is_some() || module.compile(&word.into(), &[], limits).is_ok()
-        };
         let candidates: Vec<_> = words(text)
             .into_iter()
             .filter(|&it| {
                 is_name(it)
-                    && (on(it).next().is_some() || has_input(self.definition, it) || !is_global(it))
+                    && (on(it).next().is_some()
+                        || has_input(self.definition, it)
+                        || module.describe(it).is_none())
             })
             .collect();
         let failed = |error: navi_core::Error| {

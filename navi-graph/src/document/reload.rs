@@ -137,8 +137,16 @@ impl Graph {
     fn is_set_up_like(&self, node: &Node, other: &Self, before: &Node) -> bool {
         let setup = |graph: &Self, node: &Node| {
             let definition = identity(node.defined().unwrap_or(&node.definition));
+            let ports: Vec<_> = node
+                .definition
+                .inputs()
+                .iter()
+                .chain(node.definition.outputs())
+                .map(|it| it.name().to_owned())
+                .collect();
             (
                 definition,
+                ports,
                 graph.saved(node),
                 node.is_muted(),
                 node.parent().map(|it| graph.at(it).id),

@@ -9,7 +9,7 @@ use crate::infer::changes::Changes;
 use crate::port::address::PortAddress;
 use crate::port::id::NodeId;
 use crate::port::name::Port;
-use crate::store::border::{Alias, INPUTS, OUTPUTS};
+use crate::store::border::{Alias, INPUTS, OUTPUTS, ports_of};
 use crate::store::graph::Graph;
 use crate::store::name_list::Serial;
 use crate::store::step::Step;
@@ -74,7 +74,7 @@ impl Graph {
     fn add_alias(&mut self, group: u32, direction: usize, address: PortAddress) {
         let border = self.border(group);
         if (direction == INPUTS && self.follows_within(address, group))
-            || [address, self.whole_input(address, direction)]
+            || [address, self.whole_port(address, direction)]
                 .iter()
                 .any(|&it| border.find(direction, it).is_some())
         {
@@ -94,10 +94,9 @@ impl Graph {
         self.push_alias(group, direction, (name.into(), address));
     }
 
-    /// The input that a slot belongs to. Where the definition lacks it, only its name says so.
-    fn whole_input(&self, address: PortAddress, direction: usize) -> PortAddress {
-        let ports =
-            if direction == INPUTS { self.at(address.node).definition.inputs() } else { &[] };
+    /// The port that a slot belongs to. Where the definition lacks it, only its name says so.
+    fn whole_port(&self, address: PortAddress, direction: usize) -> PortAddress {
+        let ports = ports_of(&self.at(address.node).definition, direction);
         let stem =
             ports.get(address.port as usize).and_then(|port| Some(port.name().split_once('[')?.0));
         let port = stem.and_then(|stem| ports.iter().position(|port| port.name() == stem));

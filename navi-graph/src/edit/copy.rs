@@ -54,7 +54,7 @@ impl Graph {
         for node in own.into_iter().chain(sealed) {
             let id = match sealer(node) {
                 Some(group) => {
-                    self.at(copies[&group.id.index]).id.derived(node.id.position_in(group.id))
+                    self.at(copies[&group.id.index]).id.derived(node.id.distance_from(group.id))
                 }
                 None => self.issuer.issue(),
             };

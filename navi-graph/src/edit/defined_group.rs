@@ -1,6 +1,8 @@
 //! Groups that are written in Navi. Adding one adds its members, so it is a group like any other but
 //! for being sealed.
 
+use std::mem;
+
 use ahash::HashSet;
 use navi_core::internal::host::group::member_definition;
 use navi_core::internal::host::node_definition::{code, port_counts, with_overlay};
@@ -44,13 +46,22 @@ impl Graph {
         let Some(inside) = &code(definition).group else { return };
         let (needed, mut made) =
             (needed_as_nodes(inside), vec![Made::Node(group); inside.members.len()]);
+        // Each member's id leaves room for those of all that is inside it.
+        let size = |member| {
+            code(&member_definition(definition, member)).group.as_ref().map_or(1, |it| it.size)
+        };
+        let distances: Vec<_> = inside
+            .members
+            .iter()
+            .scan(1, |next, it| Some(mem::replace(next, *next + size(it))))
+            .collect();
         for &position in &inside.order {
             let own = member_definition(definition, &inside.members[position]);
             if let Some(value) = constant(&own).filter(|_| !needed.contains(&position)) {
                 made[position] = Made::Constant(value);
                 continue;
             }
-            let index = self.insert_member(group, position, own);
+            let index = self.insert_member(group, distances[position], own);
             made[position] = Made::Node(index);
             for feed in &inside.members[position].feeds {
                 let input_source = match feed.source {
@@ -90,11 +101,11 @@ impl Graph {
                 ));
             }
         }
-        self.hold_strays(group, definition, inside.members.len());
+        self.hold_strays(group, definition, inside.size + 1);
     }
 
-    fn insert_member(&mut self, group: u32, position: usize, definition: NodeDefinition) -> u32 {
-        let index = self.insert_as(self.at(group).id.derived(position as u64), definition).index;
+    fn insert_member(&mut self, group: u32, distance: usize, definition: NodeDefinition) -> u32 {
+        let index = self.insert_as(self.at(group).id.derived(distance as u32), definition).index;
         self.perform(Step::Parent(index, Some(group)));
         index
     }
@@ -107,7 +118,7 @@ impl Graph {
     }
 
     /// Ports that only a document knows need a node to be on.
-    fn hold_strays(&mut self, group: u32, definition: &NodeDefinition, position: usize) {
+    fn hold_strays(&mut self, group: u32, definition: &NodeDefinition, distance: usize) {
         let (inputs, outputs) = port_counts(definition);
         let strays = [&definition.inputs()[inputs..], &definition.outputs()[outputs..]];
         if strays.iter().all(|it| it.is_empty()) {
@@ -117,7 +128,7 @@ impl Graph {
             strays.map(|ports| ports.iter().map(|it| stray_port(it.name())).collect());
         let holder =
             with_overlay(blank(), Some(PortOverlay { name: None, inputs, outputs, content: None }));
-        let holder = self.insert_member(group, position, holder);
+        let holder = self.insert_member(group, distance, holder);
         for (direction, ports) in strays.into_iter().enumerate() {
             for (position, port) in ports.iter().enumerate() {
                 self.push_alias(

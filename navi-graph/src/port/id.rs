@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 use std::fmt;
-use std::hash::{BuildHasher, Hash, Hasher, RandomState};
+use std::hash::{Hash, Hasher};
 use std::str::FromStr;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -39,8 +39,21 @@ pub(crate) struct Issuer {
 
 /// A number that no other call returns, and that another process is most unlikely to.
 pub(crate) fn unique() -> u64 {
-    static NEXT: Lazy<AtomicU64> = Lazy::new(|| RandomState::new().hash_one(0).into());
     NEXT.fetch_add(1, Relaxed)
+}
+
+static NEXT: Lazy<AtomicU64> = Lazy::new(|| random().into());
+
+#[cfg(all(feature = "js", target_family = "wasm", target_os = "unknown"))]
+fn random() -> u64 {
+    let half = || (js_sys::Math::random() * 2_f64.powi(32)) as u64;
+    half() << 32 | half()
+}
+
+/// In a bare WebAssembly module, this is the same each time.
+#[cfg(not(all(feature = "js", target_family = "wasm", target_os = "unknown")))]
+fn random() -> u64 {
+    std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0)
 }
 
 impl Issuer {
@@ -63,30 +76,33 @@ impl Clone for Issuer {
 }
 
 impl NodeId {
+    /// Mixes random bits into the ids of the graphs that are made from now on.
+    ///
+    /// Only WebAssembly without the feature `js` needs this. It has no randomness of its own, so
+    /// otherwise two people's nodes get the same ids.
+    pub fn seed(bits: u64) {
+        NEXT.fetch_xor(bits, Relaxed);
+    }
+
     fn new(serial: u32, salt: u64) -> Self {
         Self { key: [serial, (salt >> 32) as u32, salt as u32], index: u32::MAX }
     }
 
-    fn salt(self) -> u64 {
-        u64::from(self.key[1]) << 32 | u64::from(self.key[2])
+    /// The id of a node that this group's definition brings along, at some distance from it. No document holds
+    /// it, so it must come out the same each time. Salts differ in their low half, so this moves the high one.
+    pub(crate) fn derived(self, distance: u32) -> Self {
+        let [serial, high, low] = self.key;
+        Self { key: [serial, high.wrapping_add(distance), low], index: u32::MAX }
     }
 
-    /// The id of something that this node brings along, such as a member of its definition. No document
-    /// holds it, so it must come out the same each time.
-    pub(crate) fn derived(self, position: u64) -> Self {
-        // The finisher of SplitMix64, so that the members of neighbouring ids lie far apart.
-        let stir =
-            |bits: u64, (shift, factor): (u32, u64)| (bits ^ (bits >> shift)).wrapping_mul(factor);
-        let start = self.salt().wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let first = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb), (31, 1)]
-            .into_iter()
-            .fold(start, stir);
-        Self::new(self.key[0], first.wrapping_add(position))
+    pub(crate) fn distance_from(self, group: Self) -> u32 {
+        self.key[1].wrapping_sub(group.key[1])
     }
 
-    /// The position with which this id was [`derived`](Self::derived) from another.
-    pub(crate) fn position_in(self, group: Self) -> u64 {
-        self.salt().wrapping_sub(group.derived(0).salt())
+    /// The id under which a run knows one slot of an output of this node.
+    pub(crate) fn of_slot(self, output: u32, slot: u16) -> Self {
+        let [serial, high, low] = self.key;
+        Self { key: [serial, !high, low ^ (output << 16 | u32::from(slot))], index: u32::MAX }
     }
 }
 

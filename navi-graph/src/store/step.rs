@@ -259,12 +259,11 @@ impl Graph {
         match (was_sealed, self.is_sealed(self.at(index))) {
             (true, false) => self.journal.note(id, Fate::Added),
             (_, true) => self.journal.note(id, Fate::Removed),
-            (false, false) => {
-                for inner in self.within(index) {
-                    self.note_edit(inner);
-                    self.note_consumers(inner);
-                }
-            }
+            (false, false) => {}
+        }
+        for inner in self.within(index) {
+            self.note_edit(inner);
+            self.note_consumers(inner);
         }
         earlier
     }

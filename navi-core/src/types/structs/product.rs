@@ -3,19 +3,15 @@
 //! The canonical form splits the first field into disjoint sets that each lead to a different set
 //! over the remaining fields, and so on down. Its paths, in order, are the boxes.
 
+use std::mem;
+
 use smallvec::{SmallVec, smallvec};
 
-use super::{
-    Boxes, Definition, Fields, StructBox, boxes_overlap, is_box_subset, pair, partition::partition,
-};
-use crate::{
-    base::{
-        budget::{Budget, Metered},
-        deep::Recursive,
-        sort,
-    },
-    types::{SetOp, Type, algebra},
-};
+use super::partition::partition;
+use super::{Boxes, Definition, Fields, StructBox, boxes_overlap, is_box_subset, pair};
+use crate::base::budget::{Budget, Metered};
+use crate::base::sort;
+use crate::types::{SetOp, Type, algebra};
 
 /// Up to this many pairs of boxes are compared one by one.
 const FEW_PAIRS: usize = 64;
@@ -56,7 +52,7 @@ pub fn combine(
         result.extend(sorted.into_iter().cloned());
         return Ok(());
     }
-    for mut fields in sweep(&rows(left, right), 0, op, budget)? {
+    for mut fields in sweep(rows(left, right), op, budget)? {
         fields.reverse();
         result.push(StructBox::new(definition, fields));
     }
@@ -102,13 +98,13 @@ pub fn is_subset(inner: &[StructBox], outer: &[StructBox], budget: &mut Budget) 
             }
             Ok(true)
         }
-        _ => Ok(sweep(&rows(inner, outer), 0, SetOp::Difference, budget)?.is_empty()),
+        _ => Ok(sweep(rows(inner, outer), SetOp::Difference, budget)?.is_empty()),
     }
 }
 
 pub fn overlap(left: &[StructBox], right: &[StructBox], budget: &mut Budget) -> Metered<bool> {
     if left.len().min(right.len()) > 1 && left.len() * right.len() > FEW_PAIRS {
-        return Ok(!sweep(&rows(left, right), 0, SetOp::Intersection, budget)?.is_empty());
+        return Ok(!sweep(rows(left, right), SetOp::Intersection, budget)?.is_empty());
     }
     for left in left {
         for right in right {
@@ -165,17 +161,22 @@ fn rows<'a>(left: &'a [StructBox], right: &'a [StructBox]) -> Rows<'a> {
     side(left, true).chain(side(right, false)).collect()
 }
 
-/// The canonical form of the result over the fields from `field` on.
-fn sweep(rows: &[Row<'_>], field: usize, op: SetOp, budget: &mut Budget) -> Metered<Tails> {
+/// The result over the fields from `field` on, if that needs no cutting.
+fn uncut_tails(
+    rows: &[Row<'_>],
+    field: usize,
+    op: SetOp,
+    budget: &mut Budget,
+) -> Metered<Option<Tails>> {
     let (has_left, has_right) = (rows.iter().any(|r| r.is_left), rows.iter().any(|r| !r.is_left));
     if !op.keeps(has_left, has_right) && !op.keeps(has_left, false) {
-        return Ok(Tails::new());
+        return Ok(Some(Tails::new()));
     }
     if let [only] = rows {
         budget.spend(only.fields.len() - field)?;
         let mut tail = Fields::with_capacity(only.fields.len());
         only.fields[field..].iter().rev().for_each(|set| tail.push(set.clone()));
-        return Ok(Tails::from_buf([tail]));
+        return Ok(Some(Tails::from_buf([tail])));
     }
     if field + 1 == rows[0].fields.len() {
         let mut side = |is_left| {
@@ -184,20 +185,48 @@ fn sweep(rows: &[Row<'_>], field: usize, op: SetOp, budget: &mut Budget) -> Mete
             algebra::union_all(&sets.collect::<SmallVec<[_; 4]>>(), budget)
         };
         let last = algebra::combine(&side(true)?, &side(false)?, op, budget)?;
-        return Ok(if last.is_never() { Tails::new() } else { smallvec![smallvec![last]] });
+        return Ok(Some(if last.is_never() { Tails::new() } else { smallvec![smallvec![last]] }));
     }
+    Ok(None)
+}
 
-    let sets: SmallVec<[_; 4]> = rows.iter().map(|row| &row.fields[field]).collect();
-    let mut branches = Vec::with_capacity(rows.len());
-    for cell in partition(&sets, budget)? {
-        let mut owners: Rows<'_> = cell.owners.iter().map(|&owner| rows[owner]).collect();
-        drop_needless(&mut owners, field + 1, op, budget)?;
-        let tails = budget.nested(|budget| sweep(&owners, field + 1, op, budget))?;
-        if !tails.is_empty() {
-            branches.push((cell.set, tails));
+/// One field that is being cut into cells.
+struct Cut<'a, Cells> {
+    rows: Rows<'a>,
+    cells: Cells,
+    /// The cell whose tails are being worked out.
+    current: Type,
+    branches: Vec<(Type, Tails)>,
+}
+
+/// The canonical form of the result. It keeps a stack of its own, since a struct may have thousands of fields.
+fn sweep(mut rows: Rows<'_>, op: SetOp, budget: &mut Budget) -> Metered<Tails> {
+    let mut cuts = Vec::new();
+    loop {
+        let mut tails = uncut_tails(&rows, cuts.len(), op, budget)?;
+        if tails.is_none() {
+            let sets: SmallVec<[_; 4]> = rows.iter().map(|row| &row.fields[cuts.len()]).collect();
+            let cells = partition(&sets, budget)?.into_iter();
+            cuts.push(Cut {
+                rows: mem::take(&mut rows),
+                cells,
+                current: Type::never(),
+                branches: Vec::new(),
+            });
         }
+        rows = loop {
+            let Some(cut) = cuts.last_mut() else { return Ok(tails.unwrap_or_default()) };
+            cut.branches
+                .extend(tails.filter(|it| !it.is_empty()).map(|it| (cut.current.clone(), it)));
+            if let Some(cell) = cut.cells.next() {
+                cut.current = cell.set;
+                break cell.owners.iter().map(|&owner| cut.rows[owner]).collect();
+            }
+            tails = cuts.pop().map(|done| join_branches(done.branches, budget)).transpose()?;
+        };
+        budget.spend(1)?;
+        drop_needless(&mut rows, cuts.len(), op, budget)?;
     }
-    join_branches(branches, budget)
 }
 
 /// Drops the rows that cannot change the result over the fields from `field` on. Without this, each
