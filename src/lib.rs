@@ -35,13 +35,18 @@ pub mod run {
     };
 }
 
+#[cfg(feature = "protocol")]
+#[doc = include_str!("../docs/protocol.md")]
+pub mod protocol {
+    pub use navi_protocol::{Reply, Session, TYPESCRIPT};
+}
+
 /// What the macros' code refers to. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use navi_core::internal::{
-        host::{declared, intrinsic::Late},
-        syntax::table,
-    };
+    pub use navi_core::internal::host::declared;
+    pub use navi_core::internal::host::intrinsic::Late;
+    pub use navi_core::internal::syntax::table;
     pub use navi_macros::expand;
     #[cfg(feature = "run")]
     pub use navi_run::bind;

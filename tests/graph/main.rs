@@ -16,6 +16,7 @@ mod groups;
 mod history;
 mod mute;
 mod output_slots;
+mod protocol;
 mod saved_values;
 mod shortcuts;
 mod slots;

@@ -1,13 +1,17 @@
 //! Formulas for strings, and the functions on file names.
 
-use navi::{Type, graph::{Control, Fit, Graph}};
-use proptest::{prelude::*, sample::select};
+use navi::Type;
+use navi::graph::{Control, Fit, Graph};
+use proptest::prelude::*;
+use proptest::sample::select;
 
 use crate::expect::{prints, scope, seeded};
 
 /// The type and the formula of an expression of the unknown strings `a` and `b`, and of `kind`.
 fn inferred(expression: &str) -> (Type, String) {
-    let source = format!(r#"node N {{ input a: string; input b: string; input kind: "png" | "Σ" | ""; output it = {expression}; }}"#);
+    let source = format!(
+        r#"node N {{ input a: string; input b: string; input kind: "png" | "Σ" | ""; output it = {expression}; }}"#
+    );
     let mut graph = Graph::new();
     let node = graph.add(scope(&source).node("N").unwrap());
     for name in ["a", "b", "kind"] {
@@ -42,38 +46,55 @@ fn the_known_pieces_of_a_string_decide() {
 
 #[test]
 fn a_wire_of_the_wrong_file_type_is_refused() {
-    let scope = scope(r#"
+    let scope = scope(
+        r#"
         node Name { input name: string; input ending: string; output path = concat(name, ending); }
-        node Play { #[file("wav", ".flac")] input path: string; require string::endsWith(string::toLower(path), ".wav"); }"#);
+        node Play { #[file("wav", ".flac")] input path: string; require string::endsWith(string::toLower(path), ".wav"); }"#,
+    );
     let mut graph = Graph::new();
     let [name, play] = ["Name", "Play"].map(|it| graph.add(scope.node(it).unwrap()));
-    for (ending, fit) in [(".txt", Fit::Impossible), (".WAV", Fit::Certain), ("av", Fit::Possible)] {
+    for (ending, fit) in [(".txt", Fit::Impossible), (".WAV", Fit::Certain), ("av", Fit::Possible)]
+    {
         graph.set(name.input("ending"), ending).unwrap();
         assert_eq!(graph.can_connect(name.output("path"), play.input("path")).unwrap(), fit);
     }
-    let Control::File { endings, .. } = graph.control(play.input("path")).unwrap() else { panic!("no file control") };
+    let Control::File { endings, .. } = graph.control(play.input("path")).unwrap() else {
+        panic!("no file control")
+    };
     assert_eq!(endings, ["wav", "flac"]);
 }
 
 #[test]
 fn strings_are_recased_trimmed_and_split() {
-    prints(&scope(""), &[
-        (r#"string::toUpper("aß" | "B")"#, r#""ASS" | "B""#),
-        (r#"string::trim(" a b\n")"#, r#""a b""#),
-        (r#"string::split("a,,b", ",")"#, r#"["a", "", "b"]"#),
-        (r#"string::split("aé", "")"#, r#"["a", "é"]"#),
-        (r#"string::split(string, ",").length"#, "int(1..inf)"),
-        ("list::contains([1, 2], 2 | 3)", "false | true"),
-        ("list::contains(list(1), 1)", "false | true"),
-        ("list::contains([], any)", "false"),
-    ]);
+    prints(
+        &scope(""),
+        &[
+            (r#"string::toUpper("aß" | "B")"#, r#""ASS" | "B""#),
+            (r#"string::trim(" a b\n")"#, r#""a b""#),
+            (r#"string::split("a,,b", ",")"#, r#"["a", "", "b"]"#),
+            (r#"string::split("aé", "")"#, r#"["a", "é"]"#),
+            (r#"string::split(string, ",").length"#, "int(1..inf)"),
+            ("list::contains([1, 2], 2 | 3)", "false | true"),
+            ("list::contains(list(1), 1)", "false | true"),
+            ("list::contains([], any)", "false"),
+        ],
+    );
 }
 
 fn texts() -> impl Strategy<Value = String> {
-    const FORMS: &[&str] = &["concat(@, #)", "concat(@, #)", "string::toLower(@)", "string::toUpper(@)", "(if a == b { @ } else { # })"];
-    select(&["a", "b", "kind", r#""""#, r#""x""#, r#""Xy""#, r#""Σ""#][..]).prop_map(str::to_owned).prop_recursive(3, 8, 2, |inner| {
-        (select(FORMS), inner.clone(), inner).prop_map(|(form, a, b)| form.replace('@', &a).replace('#', &b))
-    })
+    const FORMS: &[&str] = &[
+        "concat(@, #)",
+        "concat(@, #)",
+        "string::toLower(@)",
+        "string::toUpper(@)",
+        "(if a == b { @ } else { # })",
+    ];
+    select(&["a", "b", "kind", r#""""#, r#""x""#, r#""Xy""#, r#""Σ""#][..])
+        .prop_map(str::to_owned)
+        .prop_recursive(3, 8, 2, |inner| {
+            (select(FORMS), inner.clone(), inner)
+                .prop_map(|(form, a, b)| form.replace('@', &a).replace('#', &b))
+        })
 }
 
 proptest! {

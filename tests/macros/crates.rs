@@ -1,6 +1,8 @@
 //! Builds three crates that import from one another.
 
-use std::{fs, path::Path, process::Command};
+use std::fs;
+use std::path::Path;
+use std::process::Command;
 
 fn write(root: &Path, path: &str, text: impl AsRef<[u8]>) {
     let path = root.join(path);
@@ -129,11 +131,22 @@ fn numbers_validate_with_arbitrary_precision() {
 #[test]
 fn the_features_of_a_build_script_do_not_reach_the_program() {
     let (folder, navi) = (tempfile::tempdir().unwrap(), concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
-    let dependency = |features| format!("navi-types = {{ path = '{navi}', features = [{features}] }}");
+    let dependency =
+        |features| format!("navi-types = {{ path = '{navi}', features = [{features}] }}");
     let (plain, full) = (dependency(""), dependency("'serde', 'run'"));
-    write(folder.path(), "Cargo.toml", format!("[package]\nname = 'plain'\nedition = '2024'\n[dependencies]\n{plain}\n[build-dependencies]\n{full}"));
+    write(
+        folder.path(),
+        "Cargo.toml",
+        format!(
+            "[package]\nname = 'plain'\nedition = '2024'\n[dependencies]\n{plain}\n[build-dependencies]\n{full}"
+        ),
+    );
     write(folder.path(), "Cargo.lock", include_str!("../../Cargo.lock"));
     write(folder.path(), "build.rs", "fn main() {}");
-    write(folder.path(), "src/lib.rs", "navi::navi! { pub mod a { enum E { A } struct U; } pub mod b { use super::a; enum F { B } } }");
+    write(
+        folder.path(),
+        "src/lib.rs",
+        "navi::navi! { pub mod a { enum E { A } struct U; } pub mod b { use super::a; enum F { B } } }",
+    );
     assert_eq!(cargo(folder.path(), "check --quiet --offline"), (true, String::new()));
 }

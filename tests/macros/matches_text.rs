@@ -1,6 +1,7 @@
 //! The tree that the macro emits means what the text means.
 
-use navi::{Scope, graph::Graph, navi};
+use navi::graph::Graph;
+use navi::{Scope, navi};
 
 navi! {
     mod compiled {
@@ -53,13 +54,17 @@ fn the_order_of_first_uses_changes_nothing() {
     let scope = lazy::scope();
     let second = scope.eval("Second").unwrap();
     let leaves = std::thread::scope(|threads| {
-        ["Leaf", "Tree & Leaf"].map(|it| threads.spawn(move || lazy::scope().eval(it).unwrap())).map(|it| it.join().unwrap())
+        ["Leaf", "Tree & Leaf"]
+            .map(|it| threads.spawn(move || lazy::scope().eval(it).unwrap()))
+            .map(|it| it.join().unwrap())
     });
     assert_eq!(leaves[0], leaves[1]);
     assert_eq!(lazy::sum().unwrap().as_str(), Some("own"));
 
     let mut graph = Graph::new();
     let node = lazy::Choose::add_to(&mut graph);
-    let navi::graph::Control::Choice(options) = graph.control(node.input_it()).unwrap() else { panic!("no menu") };
+    let navi::graph::Control::Choice(options) = graph.control(node.input_it()).unwrap() else {
+        panic!("no menu")
+    };
     assert_eq!(*options[1].value(), second);
 }
