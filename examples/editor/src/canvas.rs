@@ -13,9 +13,9 @@ pub type Canvas = Snarl<Card>;
 /// A node as it is drawn in this frame. An edit may change the graph's own ports halfway through.
 pub struct Card {
     pub id: NodeId,
-    /// The name and the slot of each input pin.
+    /// The name and the slot of each pin.
     inputs: Vec<(String, Option<usize>)>,
-    outputs: Vec<String>,
+    outputs: Vec<(String, Option<usize>)>,
     /// Where the graph has it. Elsewhere, the user has dragged it.
     position: Pos2,
 }
@@ -31,11 +31,12 @@ impl Card {
     }
 
     pub fn output(&self, pin: usize) -> Output<'_> {
-        self.id.output(&self.outputs[pin])
+        let (name, slot) = &self.outputs[pin];
+        slot.iter().fold(self.id.output(name), |output, &slot| output.at(slot))
     }
 }
 
-/// The inputs that have a pin. A variadic one always has one more than it has slots.
+/// The inputs and their slots. A variadic one always has one more than it has slots.
 pub fn inputs(graph: &Graph, node: NodeId) -> Vec<Input<'_>> {
     let ports = graph.definition(node).map_or(&[][..], |it| it.inputs());
     let pins = ports.iter().map(|port| node.input(port.name())).flat_map(|input| {
@@ -43,6 +44,20 @@ pub fn inputs(graph: &Graph, node: NodeId) -> Vec<Input<'_>> {
             Ok(count) => (0..=count).map(|slot| input.at(slot)).collect(),
             Err(_) => vec![input],
         }
+    });
+    pins.collect()
+}
+
+/// The outputs that have a pin. A slot that cannot exist keeps its pin while it has a wire.
+fn outputs<'g>(graph: &'g Graph, node: NodeId, wired: &[Output<'_>]) -> Vec<Output<'g>> {
+    let ports = graph.definition(node).map_or(&[][..], |it| it.outputs());
+    let pins = ports.iter().map(|port| node.output(port.name())).flat_map(|output| {
+        let in_use = wired
+            .iter()
+            .filter(|it| it.node() == node && it.name() == output.name())
+            .filter_map(|it| Some(it.slot()? + 1));
+        let count = in_use.chain(graph.slot_count(output)).max().unwrap_or(0);
+        [output].into_iter().chain((0..count).map(move |slot| output.at(slot)))
     });
     pins.collect()
 }
@@ -61,17 +76,32 @@ pub fn follow(canvas: &mut Canvas, document: &mut Document, is_dragging: bool) {
     places
         .extract_if(|id, _| !visible.contains(id))
         .for_each(|(_, place)| _ = canvas.remove_node(place));
+    let wired: Vec<_> = visible
+        .iter()
+        .flat_map(|&it| inputs(graph, it))
+        .filter_map(|it| graph.source(it).ok()?)
+        .collect();
     for (&id, row) in visible.iter().zip(0_u16..) {
         let position = graph
             .data(id)
             .ok()
             .and_then(position_in)
             .unwrap_or(pos2(f32::from(row % 4) * 300.0, f32::from(row / 4) * 280.0));
-        let outputs = graph.definition(id).map_or(&[][..], |it| it.outputs());
+        // An input that is off is hidden, unless a wire would hang in the air.
+        let is_shown = |&it: &Input<'_>| {
+            graph.is_active(it).unwrap_or(true) || matches!(graph.source(it), Ok(Some(_)))
+        };
         let card = Card {
             id,
-            inputs: inputs(graph, id).iter().map(|it| (it.name().to_owned(), it.slot())).collect(),
-            outputs: outputs.iter().map(|port| port.name().to_owned()).collect(),
+            inputs: inputs(graph, id)
+                .into_iter()
+                .filter(is_shown)
+                .map(|it| (it.name().to_owned(), it.slot()))
+                .collect(),
+            outputs: outputs(graph, id, &wired)
+                .iter()
+                .map(|it| (it.name().to_owned(), it.slot()))
+                .collect(),
             position,
         };
         match places.get(&id).and_then(|&place| canvas.get_node_info_mut(place)) {
@@ -93,7 +123,8 @@ pub fn follow(canvas: &mut Canvas, document: &mut Document, is_dragging: bool) {
                 let node = *places.get(&source.node())?;
                 Some(OutPinId {
                     node,
-                    output: canvas[node].outputs.iter().position(|name| name == source.name())?,
+                    output: (0..canvas[node].outputs.len())
+                        .find(|&it| canvas[node].output(it) == source)?,
                 })
             });
             from.map(|from| canvas.connect(from, InPinId { node, input }));

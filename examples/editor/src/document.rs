@@ -1,19 +1,19 @@
 //! The graph that is being edited, and its file. The graph decides; all else only draws it.
 
-use std::{error::Error, io::Write, path::Path};
+use std::error::Error;
+use std::io::Write;
+use std::path::Path;
 
 use eframe::egui::{Pos2, pos2};
 use imaging::{all, nodes};
-use navi::{
-    Scope, Source,
-    graph::{Graph, NodeDefinition, NodeId},
-};
+use navi::graph::{Graph, NodeDefinition, NodeId};
+use navi::{Scope, Source};
 
 pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 pub struct Document {
     pub graph: Graph,
-    scope: Scope,
+    pub scope: Scope,
     pub definitions: Vec<NodeDefinition>,
     /// The group that is open.
     pub level: Option<NodeId>,
@@ -87,24 +87,27 @@ impl Document {
         });
     }
 
-    /// Renames a finished copy over the file, so that a crash leaves the old document or the new one.
     pub fn save(&mut self, path: &str) {
         self.edit(|graph| -> Outcome {
             if !path.ends_with(".json") {
                 return Err("the name of a document ends in `.json`".into());
             }
-            let target = Path::new(path).canonicalize().or_else(|_| std::path::absolute(path))?;
-            let mut copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
-            copy.write_all(
-                (serde_json::to_string_pretty(&graph.to_document())? + "\n").as_bytes(),
-            )?;
-            target
-                .metadata()
-                .map_or(Ok(()), |it| copy.as_file().set_permissions(it.permissions()))?;
-            copy.as_file().sync_all()?;
-            Ok(copy.persist(target).map(drop)?)
+            replace_file(
+                Path::new(path),
+                &(serde_json::to_string_pretty(&graph.to_document())? + "\n"),
+            )
         });
     }
+}
+
+/// Renames a finished copy over the file, so that a crash leaves the old text or the new one.
+pub fn replace_file(path: &Path, text: &str) -> Outcome {
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let mut copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
+    copy.write_all(text.as_bytes())?;
+    target.metadata().map_or(Ok(()), |it| copy.as_file().set_permissions(it.permissions()))?;
+    copy.as_file().sync_all()?;
+    Ok(copy.persist(target).map(drop)?)
 }
 
 /// A `Load` takes the place and the wires of the first source of pictures.

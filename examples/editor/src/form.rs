@@ -1,12 +1,11 @@
 //! The widget for an input. It knows no node: the graph says what to draw.
 
+use crate::dialog::Dialog;
 use std::ops::Bound;
 
 use eframe::egui::{ComboBox, DragValue, Slider, SliderClamping, TextEdit, Ui};
-use navi::{
-    Type,
-    graph::{Control, Graph, Input, PortDefinition},
-};
+use navi::Type;
+use navi::graph::{Control, Graph, Input, PortDefinition};
 
 /// A new value, and whether it only goes on with a drag or a word.
 pub struct Entered {
@@ -23,6 +22,7 @@ pub fn show(
     graph: &Graph,
     input: Input<'_>,
     port: &PortDefinition,
+    dialog: &mut Dialog,
 ) -> Option<Entered> {
     let current = graph.value(input).ok()?.or_else(|| port.default()).unwrap_or(Type::never());
     match graph.control(input).ok()? {
@@ -67,8 +67,13 @@ pub fn show(
                 .changed()
                 .then(|| Entered { value: is_on.into(), goes_on: false })
         }
-        Control::Text => {
+        control @ (Control::Text | Control::File { .. }) => {
             let mut text = current.as_str().unwrap_or_default().to_owned();
+            if let Control::File { endings, .. } = control
+                && ui.button("…").on_hover_text("Choose a file").clicked()
+            {
+                dialog.ask_for_input(input, endings);
+            }
             ui.add(TextEdit::singleline(&mut text).desired_width(130.0))
                 .changed()
                 .then(|| Entered { value: text.into(), goes_on: true })

@@ -3,6 +3,8 @@
 //! `cargo run -- [PICTURE or DOCUMENT.json]` in this folder.
 
 mod canvas;
+mod commands;
+mod dialog;
 mod document;
 mod form;
 mod menus;
@@ -15,7 +17,9 @@ mod toolbar;
 mod viewer;
 mod worker;
 
-use std::{env, path::PathBuf, time::Duration};
+use std::env;
+use std::path::PathBuf;
+use std::time::Duration;
 
 use eframe::egui::{self, Color32, Id, RichText, Ui};
 use egui_snarl::ui::{PinPlacement, SnarlStyle, SnarlWidget};
@@ -41,7 +45,7 @@ struct Editor {
 impl Editor {
     fn new(plugin: PathBuf) -> Outcome<Self> {
         let mut plugin = Plugin::new(plugin);
-        let scope = plugin.changed().unwrap_or_else(|| Ok(imaging::all::scope()))?;
+        let scope = plugin.changed().unwrap_or_else(|| Ok(imaging::recipes::scope()))?;
         let document = Document::new(sample::graph(&scope)?, scope);
         Ok(Self {
             document,
@@ -64,11 +68,16 @@ impl Editor {
         }));
         self.viewer.pins.follow_pointer(ui);
         egui::Panel::top("tools").show(ui, |ui| self.toolbar(ui));
+        commands::follow_keys(ui, &mut self.document, &self.viewer.selected);
         self.worker.follow(&mut self.document, ui.ctx());
         canvas::follow(&mut self.canvas, &mut self.document, ui.input(|it| it.pointer.any_down()));
 
-        let mut viewer =
-            Viewer { document: &mut self.document, worker: &self.worker, state: &mut self.viewer };
+        let mut viewer = Viewer {
+            document: &mut self.document,
+            worker: &self.worker,
+            plugin: &self.plugin,
+            state: &mut self.viewer,
+        };
         egui::Panel::bottom("status").show(ui, |ui| match viewer.refusal(&self.canvas) {
             Some(reason) => ui.label(RichText::new(reason).color(RED).size(15.0)),
             None => ui.label(self.worker.status()),

@@ -1,12 +1,32 @@
 //! The menus on the canvas and on a node.
 
-use eframe::egui::{Pos2, ScrollArea, Ui};
+use eframe::egui::{Id, Key, Pos2, ScrollArea, TextEdit, Ui};
 use navi::graph::{NodeDefinition, NodeId, Port};
 
-use crate::{document::Document, viewer::wire};
+use crate::commands;
+use crate::document::Document;
+use crate::plugin::Plugin;
+use crate::viewer::wire;
 
-/// A menu of nodes, which gives the one that was clicked.
-fn choose<T>(ui: &mut Ui, choices: Vec<(NodeDefinition, T)>) -> Option<(NodeDefinition, T)> {
+/// A menu of nodes with a search field. It gives the one that was clicked, or the first on Enter.
+fn choose<T>(ui: &mut Ui, mut choices: Vec<(NodeDefinition, T)>) -> Option<(NodeDefinition, T)> {
+    // What was typed lasts only while the menu stays open.
+    let (id, now) = (Id::new("search"), ui.ctx().cumulative_pass_nr());
+    let mut search = ui
+        .data(|it| it.get_temp::<(u64, String)>(id))
+        .filter(|it| it.0 + 1 >= now)
+        .unwrap_or_default()
+        .1;
+    ui.add(TextEdit::singleline(&mut search).hint_text("Search").desired_width(150.0))
+        .request_focus();
+    let wanted = search.to_lowercase();
+    ui.data_mut(|it| it.insert_temp(id, (now, search)));
+    choices
+        .retain(|(it, _)| format!("{} {}", it.name(), it.docs()).to_lowercase().contains(&wanted));
+    choices.sort_by_key(|(it, _)| !it.name().to_lowercase().contains(&wanted));
+    if ui.input(|it| it.key_pressed(Key::Enter)) {
+        return choices.into_iter().next().inspect(|_| ui.close());
+    }
     let list = ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
         choices
             .into_iter()
@@ -43,7 +63,13 @@ pub fn add_wired(ui: &mut Ui, document: &mut Document, position: Pos2, port: Por
 }
 
 /// The commands act on the selection, if the node is in it.
-pub fn on_node(ui: &mut Ui, document: &mut Document, node: NodeId, selected: &[NodeId]) {
+pub fn on_node(
+    ui: &mut Ui,
+    document: &mut Document,
+    plugin: &Plugin,
+    node: NodeId,
+    selected: &[NodeId],
+) {
     let nodes = if selected.contains(&node) { selected } else { &[node] };
     let (is_bypassed, data) = (
         document.graph.is_bypassed(node).unwrap_or(false),
@@ -55,12 +81,11 @@ pub fn on_node(ui: &mut Ui, document: &mut Document, node: NodeId, selected: &[N
             graph.batch(|edit| nodes.iter().try_for_each(|&it| edit.set_bypassed(it, !is_bypassed)))
         });
     }
+    if is_chosen(if document.graph.is_muted(node).unwrap_or(false) { "Unmute" } else { "Mute" }) {
+        commands::toggle_muted(document, nodes);
+    }
     if is_chosen("Group") {
-        document.edit(|graph| {
-            graph.batch(|edit| {
-                edit.group(nodes, "Group").and_then(|group| edit.set_data(group, &data))
-            })
-        });
+        commands::group(document, nodes, &data);
     }
     if matches!(document.graph.members(node), Ok(Some(_))) {
         if is_chosen("Enter") {
@@ -69,15 +94,16 @@ pub fn on_node(ui: &mut Ui, document: &mut Document, node: NodeId, selected: &[N
         if is_chosen("Ungroup") {
             document.edit(|graph| graph.ungroup(node));
         }
+        if is_chosen("Save to library") {
+            let saved = plugin.add_group(document, node);
+            document.edit(|_| saved);
+        }
     }
-    if is_chosen("Add another")
-        && let Ok(definition) = document.graph.definition(node).cloned()
-    {
-        let position = crate::document::position_in(&data).unwrap_or_default();
-        document.add(definition, position + eframe::egui::vec2(40.0, 40.0));
+    if is_chosen("Duplicate") {
+        commands::duplicate(document, nodes);
     }
     if is_chosen("Remove") {
-        document.edit(|graph| graph.batch(|edit| nodes.iter().try_for_each(|&it| edit.remove(it))));
+        commands::remove(document, nodes);
     }
 }
 

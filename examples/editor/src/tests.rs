@@ -1,18 +1,22 @@
 //! Drives the editor with a pointer, without a window.
 
-use std::{fs, thread, time::Duration};
+use std::time::Duration;
+use std::{fs, thread};
 
-use eframe::egui::{Color32, Event, Modifiers, PointerButton, Pos2, accesskit::Role, pos2, vec2};
-use egui_kittest::{Harness, kittest::Queryable};
+use eframe::egui::accesskit::Role;
+use eframe::egui::{
+    Color32, Event, Key, Modifiers, OutputCommand, PointerButton, Pos2, pos2, vec2,
+};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
 use egui_snarl::{InPinId, OutPinId};
-use navi::{Type, graph::NodeId};
+use navi::Type;
+use navi::graph::NodeId;
 use tempfile::TempDir;
 
-use crate::{
-    Editor,
-    pins::Pin,
-    viewer::{FIRST_OFFSET, GREYED_OUT},
-};
+use crate::Editor;
+use crate::pins::Pin;
+use crate::viewer::{FIRST_OFFSET, GREYED_OUT};
 
 const PLUGIN: &str = include_str!("../plugin.navi");
 
@@ -107,6 +111,19 @@ impl User {
         }
         self.wait();
         self.click(command);
+    }
+
+    fn select(&mut self, node: &str) {
+        let (pos, button, modifiers) = (self.title(node), PointerButton::Primary, Modifiers::SHIFT);
+        self.harness.hover_at(pos);
+        for pressed in [true, false] {
+            self.harness.step();
+            self.harness.event_modifiers(
+                Event::PointerButton { pos, button, pressed, modifiers },
+                modifiers,
+            );
+        }
+        self.wait();
     }
 
     fn sees(&self, text: &str) -> bool {
@@ -246,4 +263,69 @@ fn the_plugin_is_reloaded_when_its_file_changes() {
         (user.value("Brighten", "amount"), user.preview_size("Brighten").is_some()),
         (Some(100.into()), true)
     );
+}
+
+#[test]
+fn the_keys_copy_paste_duplicate_mute_and_delete_the_selection() {
+    let mut user = User::new();
+    let count = |user: &User| user.harness.state().document.graph.nodes().count();
+    let before = count(&user);
+    user.select("Crop");
+    user.harness.event(Event::Copy);
+    user.harness.step();
+    let [OutputCommand::CopyText(text)] = &user.harness.output().platform_output.commands[..]
+    else {
+        panic!("nothing was copied")
+    };
+    user.harness.event(Event::Paste(text.clone()));
+    user.harness.key_press_modifiers(Modifiers::COMMAND, Key::D);
+    user.harness.key_press(Key::M);
+    user.wait();
+    assert_eq!(count(&user), before + 2);
+    assert!(
+        user.sees("muted")
+            && user.preview_size("Rotate").is_none()
+            && user.preview_size("Strip").is_some()
+    );
+    user.harness.key_press(Key::Delete);
+    user.wait();
+    assert_eq!((count(&user), user.sees("muted")), (before + 1, false));
+}
+
+#[test]
+fn a_node_is_searched_for_and_its_pins_follow_its_values() {
+    let mut user = User::new();
+    for (search, x) in [("however many", 700.0), ("resize", 1100.0)] {
+        user.drag_and_drop(user.output("Crop"), pos2(x, 600.0));
+        user.harness.event(Event::Text(search.into()));
+        user.wait();
+        user.harness.key_press(Key::Enter);
+        user.wait();
+    }
+    let counts = |user: &User, name| user.harness.state().canvas[user.card(name).0].counts();
+    assert_eq!((counts(&user, "Channels"), counts(&user, "Resize")), ((1, 4), (3, 1)));
+}
+
+#[test]
+fn a_group_is_saved_to_the_library_and_comes_into_the_menu() {
+    let mut user = User::new();
+    user.choose("Crop", "Group");
+    user.choose("Group", "Save to library");
+    assert!(
+        fs::read_to_string(user.path("plugin.navi"))
+            .unwrap()
+            .contains("node crop = Crop { image, amount: 20 };")
+    );
+    assert!(user.harness.state().document.definitions.iter().any(|it| it.name() == "Group"));
+}
+
+/// The web example's tests open and save that file too.
+#[test]
+fn the_sample_document_opens_and_is_saved_as_it_was() {
+    let (mut user, text) = (User::new(), include_str!("../sample.json"));
+    fs::write(user.path("graph.json"), text).unwrap();
+    user.with_path("graph.json", "Open");
+    fs::remove_file(user.path("graph.json")).unwrap();
+    user.click("Save document");
+    assert_eq!(fs::read_to_string(user.path("graph.json")).unwrap(), text);
 }

@@ -36,11 +36,23 @@ impl Editor {
                     .hint_text("a picture, or a document.json")
                     .desired_width(300.0),
             );
-            if is_chosen(ui, "Open", !self.path.is_empty(), (Modifiers::COMMAND, Key::O)) {
-                document.open(&self.path);
+            // Without a path, these ask for one.
+            let (has_path, dialog) = (!self.path.is_empty(), &mut self.viewer.dialog);
+            if ui.button("Browse").clicked() {
+                dialog.ask_to_open();
             }
-            if is_chosen(ui, "Save document", !self.path.is_empty(), (Modifiers::COMMAND, Key::S)) {
-                document.save(&self.path);
+            if is_chosen(ui, "Open", true, (Modifiers::COMMAND, Key::O)) {
+                if has_path { document.open(&self.path) } else { dialog.ask_to_open() }
+            }
+            if is_chosen(ui, "Save document", true, (Modifiers::COMMAND, Key::S)) {
+                if self.path.ends_with(".json") {
+                    document.save(&self.path)
+                } else {
+                    dialog.ask_to_save()
+                }
+            }
+            if let Some(path) = dialog.show(ui.ctx(), document) {
+                self.path = path;
             }
             ui.separator();
             if is_chosen(ui, "Undo", document.graph.can_undo(), (Modifiers::COMMAND, Key::Z)) {

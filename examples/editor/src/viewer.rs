@@ -1,26 +1,20 @@
 //! Draws each node from what the graph says about it.
 
-use eframe::egui::{
-    Align, Color32, FontSelection, Label, Pos2, RichText, Sense, Ui, Vec2, emath::TSTransform,
-    text::LayoutJob, vec2,
-};
-use egui_snarl::{
-    InPin, OutPin,
-    ui::{AnyPins, SnarlPin, SnarlViewer},
-};
-use navi::{
-    Type,
-    graph::{self, Changes, Fit, Graph, Input, NodeId, Output},
-};
+use eframe::egui::emath::TSTransform;
+use eframe::egui::text::LayoutJob;
+use eframe::egui::{Align, Color32, FontSelection, Label, Pos2, RichText, Sense, Ui, Vec2, vec2};
+use egui_snarl::ui::{AnyPins, SnarlPin, SnarlViewer};
+use egui_snarl::{InPin, OutPin};
+use navi::Type;
+use navi::graph::{self, Changes, Fit, Graph, Input, NodeId, Output};
 
-use crate::{
-    RED,
-    canvas::{Canvas, Card},
-    document::Document,
-    form, menus,
-    pins::{Pin, Pins},
-    worker::Worker,
-};
+use crate::canvas::{Canvas, Card};
+use crate::dialog::Dialog;
+use crate::document::Document;
+use crate::pins::{Pin, Pins};
+use crate::plugin::Plugin;
+use crate::worker::Worker;
+use crate::{RED, form, menus};
 
 pub const GREYED_OUT: Color32 = Color32::from_gray(58);
 
@@ -31,6 +25,7 @@ pub const FIRST_OFFSET: Vec2 = vec2(40.0, 60.0);
 #[derive(Default)]
 pub struct State {
     pub pins: Pins,
+    pub dialog: Dialog,
     pub selected: Vec<NodeId>,
     was_shown: bool,
     /// The pin whose value the last edit changed, and the count of edits after that.
@@ -40,6 +35,7 @@ pub struct State {
 pub struct Viewer<'a> {
     pub document: &'a mut Document,
     pub worker: &'a Worker,
+    pub plugin: &'a Plugin,
     pub state: &'a mut State,
 }
 
@@ -115,7 +111,7 @@ impl Viewer<'_> {
         label.context_menu(|ui| menus::on_port(ui, self.document, input.into()));
         label
             .on_hover_text(format!("{}\n{}", port.declared_type().short(), port.docs()).trim_end());
-        let entered = form::show(ui, &self.document.graph, input, port)?;
+        let entered = form::show(ui, &self.document.graph, input, port, &mut self.state.dialog)?;
         let goes_on = entered.goes_on && self.state.entering == Some((pin, self.document.edits));
         self.document.edit(|graph| graph.force_set(input, entered.value))?;
         self.state.entering = entered.goes_on.then_some((pin, self.document.edits));
@@ -144,6 +140,9 @@ impl SnarlViewer<Card> for Viewer<'_> {
         } else {
             title
         };
+        if graph.is_muted(canvas[node].id).unwrap_or(false) {
+            ui.label(RichText::new("muted").weak().italics());
+        }
         ui.add(Label::new(title).selectable(false))
             .on_hover_text(graph.definition(canvas[node].id).map_or("", |it| it.docs()));
     }
@@ -190,9 +189,21 @@ impl SnarlViewer<Card> for Viewer<'_> {
             .replace("{ ", "{\n  ")
             .replace(", ", ",\n  ")
             .replace(" }", "\n}");
+        // The slots say it all.
+        let label = if output.slot().is_none() && graph.slot_count(output).is_ok_and(|it| it > 0) {
+            String::new()
+        } else {
+            label
+        };
+        let label =
+            if output.slot().is_some() { format!("{:.40}", ty.short().to_string()) } else { label };
         let mut text = LayoutJob::default();
         for part in [
-            RichText::new(format!("{}  ", output.name())),
+            RichText::new(
+                output
+                    .slot()
+                    .map_or(format!("{}  ", output.name()), |slot| format!("{}  ", slot + 1)),
+            ),
             RichText::new(label).monospace().size(10.5).color(color_of(&ty)),
         ] {
             part.append_to(&mut text, ui.style(), FontSelection::Default, Align::Center);
@@ -309,6 +320,6 @@ impl SnarlViewer<Card> for Viewer<'_> {
         ui: &mut Ui,
         canvas: &mut Canvas,
     ) {
-        menus::on_node(ui, self.document, canvas[node].id, &self.state.selected);
+        menus::on_node(ui, self.document, self.plugin, canvas[node].id, &self.state.selected);
     }
 }

@@ -1,23 +1,19 @@
 //! Runs the graph on another thread, for the previews and to write the results.
 
-use std::{
-    collections::HashMap,
-    sync::{
-        Arc, Mutex,
-        mpsc::{self, Receiver, Sender},
-    },
-    thread,
-};
+use std::collections::HashMap;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread;
 
 use eframe::egui::{ColorImage, Context, TextureHandle, TextureOptions};
 use image::DynamicImage;
-use imaging::{Picture, imaging::Image};
-use navi::{
-    graph::{Graph, NodeId, Output},
-    run::{Canceller, FailureKind, Results, Runner},
-};
+use imaging::Picture;
+use imaging::imaging::Image;
+use navi::graph::{Graph, NodeId, Output};
+use navi::run::{Canceller, FailureKind, Results, Runner};
 
-use crate::{document::Document, plugin};
+use crate::document::Document;
+use crate::plugin;
 
 const PREVIEW_SIZE: [f64; 2] = [220.0, 96.0];
 
@@ -70,7 +66,7 @@ impl Worker {
     }
 
     pub fn status(&self) -> &str {
-        let advice = "Drag a wire from a pin. Right-click to add a node, or on one to group or bypass it. Shift selects.";
+        let advice = "Drag a wire from a pin. Right-click to add a node, or on one to group, mute or bypass it. Shift selects; then copy, paste, Ctrl+D, Delete or M.";
         if self.is_busy() { "Running" } else { self.written.as_deref().unwrap_or(advice) }
     }
 

@@ -25,13 +25,14 @@ navi::navi! {
         } = Picture::sample;
 
         /// Lists the pictures in a folder, or just one file.
-        #[meta(cache = false)]
+        #[meta(cache = false, files)]
         node Folder {
             input path: string;
             output paths = list(string);
         } = pictures_in;
 
         /// Gives the path of a PNG file in a folder, named after another file.
+        #[meta(files)]
         node Destination {
             input source: string;
             input folder: string;
@@ -39,14 +40,14 @@ navi::navi! {
         } = destination;
 
         /// Writes a picture, in the format that its path ends in.
-        #[meta(cache = false)]
+        #[meta(cache = false, files)]
         node Save {
             input image: Image;
             input path: string;
         } = save;
 
         /// Writes pictures as an animated GIF, one at a time. Any that failed are left out.
-        #[meta(cache = false)]
+        #[meta(cache = false, files)]
         node Animate {
             input frames: list(Image);
             input path: string;

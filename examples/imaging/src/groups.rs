@@ -6,6 +6,7 @@ navi::navi! {
         use crate::files::all;
 
         /// Makes a tilted grey thumbnail of each picture in a folder.
+        #[meta(files)]
         group Thumbnails {
             input pictures: string;
             input out: string;
@@ -25,6 +26,7 @@ navi::navi! {
         }
 
         /// Turns the pictures in a folder into an animated GIF. Only a few are in memory at once.
+        #[meta(files)]
         group Slideshow {
             input pictures: string;
             input out: string;
