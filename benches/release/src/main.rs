@@ -1,15 +1,12 @@
 //! Does the same work on today's library and on version 0.2, in turns, in one process.
 
-use std::{error::Error, time::Duration};
+use std::error::Error;
+use std::time::Duration;
 
-use navi_benches::{
-    compile_time, large_module,
-    timing::{in_turns, nanos, row},
-    whole_graphs::{
-        sketch::{self, Random, Sketch},
-        workloads as today,
-    },
-};
+use navi_benches::timing::{in_turns, nanos, row};
+use navi_benches::whole_graphs::sketch::{self, Random, Sketch};
+use navi_benches::whole_graphs::workloads as today;
+use navi_benches::{compile_time, large_module};
 use navi_released as navi;
 
 #[path = "../../src/whole_graphs/workloads.rs"]
@@ -18,6 +15,21 @@ mod released;
 /// Turns are short and many, so that a quiet spell on a shared machine reaches every side.
 const ROUNDS: usize = 12;
 const BATCH: Duration = Duration::from_millis(4);
+
+/// The time to run a chain of 10,000 trivial nodes with a new runner, on one version of the library.
+macro_rules! chain_run {
+    ($navi:ident) => {{
+        let scope =
+            $navi::Scope::standard().load("node Next { input n: int = 0; output n = n + 1; }")?;
+        let (mut graph, next) = ($navi::graph::Graph::new(), scope.node("Next")?);
+        let nodes: Vec<_> = (0..10_000).map(|_| graph.add(next.clone())).collect();
+        nodes
+            .windows(2)
+            .try_for_each(|it| graph.connect(it[0].output("n"), it[1].input("n")).map(drop))?;
+        let runner = || $navi::run::Runner::new().bind("Next", |n: i64| n + 1);
+        move || nanos(BATCH, || assert_eq!(runner().run(&graph).failures().count(), 0))
+    }};
+}
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (part, sketches) =
@@ -47,6 +59,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             });
             row("    the release over today", before, now);
         }
+    }
+    if matches!(&*part, "" | "graphs") {
+        let (ours, theirs) = (chain_run!(navi), chain_run!(navi_released));
+        let [now, before] = in_turns(ROUNDS, |turn| if turn == 0 { ours() } else { theirs() });
+        row("Running a chain, today over the release", now, before);
     }
     if matches!(&*part, "" | "compile") {
         let release = concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/release-0.2");
