@@ -1,36 +1,48 @@
-//! Defines a few types, and computes with them.
+//! Shows a type, a formula and a refused wire. No picture is ever loaded.
 
-use navi::{Type, navi};
+use navi::graph::Graph;
 
-navi! {
-    /// Pictures, as far as their shape goes.
-    pub mod imaging {
-        /// A picture's shape.
-        struct Image { width: int(1..), height: int(1..), channels: int(1..) }
-        enum Fit { Cover, Contain }
+navi::navi! {
+    pub mod nodes {
+        struct Image { width: int(1..), height: int(1..) }
 
-        def upscale(image: Image, scale: int(1..)): Image {
-            Image { ...image, width: image.width * scale, height: image.height * scale }
+        node Load {
+            output image = Image;
         }
 
-        intrinsic def shout(text: string): string = shout;
+        node Upscale {
+            input image: Image;
+            input scale: int(1..8) = 2;
+            output image = Image { width: image.width * scale, height: image.height * scale };
+        }
+
+        node Blend {
+            input base: Image;
+            input overlay: Image { width: base.width, height: base.height };
+            output image = base;
+        }
     }
 }
 
-fn shout(text: &str) -> String {
-    text.to_uppercase()
-}
-
 fn main() -> Result<(), navi::Error> {
-    let scope = imaging::scope();
-    let big: Type = scope.eval("upscale(Image { width: 640, height: 480, channels: 3 }, 2 | 4)")?;
-    println!("{big}");
-    println!("{}", scope.eval(r#"shout("a" | "b")"#)?);
-    let again = scope.function("upscale")?.call(&[big, Type::from(2)])?;
-    println!("{again}");
+    println!("A type is a set of values, and operators compute on sets:");
+    println!("    640 * (2 | 4) is {}", navi::ty!(640 * (2 | 4)));
 
-    // Each definition is also a Rust item.
-    let icon = imaging::Image::builder().width(16).height(16).build()?;
-    println!("{}", imaging::upscale(icon, 4)?.short());
+    let mut graph = Graph::new();
+    let load = nodes::Load::add_to(&mut graph);
+    let upscale = nodes::Upscale::add_to(&mut graph);
+    graph.connect(load.output_image(), upscale.input_image())?;
+    graph.name(load.output_image(), "photo")?;
+    println!("A formula gives a size before any file is read. After Load and Upscale, it is:");
+    println!("    {}", graph.formula(upscale.output_image())?);
+
+    let blend = nodes::Blend::add_to(&mut graph);
+    graph.connect(load.output_image(), blend.input_base())?;
+    if let Err(refusal) = graph.connect(upscale.output_image(), blend.input_overlay()) {
+        println!(
+            "A wire that can never fit is refused. Blending the photo with its enlargement gives:"
+        );
+        println!("    {refusal}");
+    }
     Ok(())
 }

@@ -17,12 +17,31 @@ navi::navi! {
             input n: int(-999..999);
             input by: int(0..9) via round = 1;
             input way: Way = Way::Up;
-            output n = match way { Way::Up => n + by, Way::Down => n - by };
+            output n = match way {
+                Way::Up => n + by,
+                Way::Down => n - by,
+            };
         } = |n: i32, by: i32, way: sums::Way| if way == sums::Way::Up { n + by } else { n - by };
-        node Total { input ...items: int; output n = number::add(...items); } = |items: Vec<i64>| items.iter().sum::<i64>();
-        node Under { input n: int; input limit: int = 12; require n < limit; output n = n; } = |n: i64, _: i64| n;
-        node Twins { input n: int; output ...both = [n, -n]; } = |n: i64| vec![n, -n];
-        group Stride { input n: int(-99..99); node first = Step { n, by: 2 }; node second = Step { n: first.n }; output n = second.n; }
+        node Total {
+            input ...items: int;
+            output n = number::add(...items);
+        } = |items: Vec<i64>| items.iter().sum::<i64>();
+        node Under {
+            input n: int;
+            input limit: int = 12;
+            require n < limit;
+            output n = n;
+        } = |n: i64, _: i64| n;
+        node Twins {
+            input n: int;
+            output ...both = [n, -n];
+        } = |n: i64| vec![n, -n];
+        group Stride {
+            input n: int(-99..99);
+            node first = Step { n, by: 2 };
+            node second = Step { n: first.n };
+            output n = second.n;
+        }
     }
 }
 

@@ -45,7 +45,10 @@ navi! {
         let Tree = Leaf | list(Tree);
         struct Leaf { size: Size }
         let Size = uint;
-        node Choose { input it: set::without(Second | First | 1, 1); input Size: Size; }
+        node Choose {
+            input it: set::without(Second | First | 1, 1);
+            input Size: Size;
+        }
     }
 }
 

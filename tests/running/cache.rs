@@ -16,15 +16,33 @@ navi::navi! {
     mod nodes {
         struct Image { width: uint }
 
-        node Make { input n: uint = 0; output it = Image { width: n }; } = make;
+        node Make {
+            input n: uint = 0;
+            output it = Image { width: n };
+        } = make;
         #[meta(cache = "shared")]
-        node Model { input n: uint = 0; output it = Image { width: n }; } = make;
-        node Width { input it: Image; output n = it.width; } = |it: &Picture| it.width;
+        node Model {
+            input n: uint = 0;
+            output it = Image { width: n };
+        } = make;
+        node Width {
+            input it: Image;
+            output n = it.width;
+        } = |it: &Picture| it.width;
         #[meta(cache = false)]
-        node Date { output n = uint; } = |now: State<Arc<AtomicUsize>>| now.load(SeqCst);
-        node Range { input n: uint = 100; output all = list(uint); } = |n: u32| (0..n).collect::<Vec<_>>();
-        node Add { input total: uint = 10; input n: uint = 1; output total = total + n; output half = n / 2; }
-            = |total: u32, n: u32| (total + n, f64::from(n) / 2.0);
+        node Date {
+            output n = uint;
+        } = |now: State<Arc<AtomicUsize>>| now.load(SeqCst);
+        node Range {
+            input n: uint = 100;
+            output all = list(uint);
+        } = |n: u32| (0..n).collect::<Vec<_>>();
+        node Add {
+            input total: uint = 10;
+            input n: uint = 1;
+            output total = total + n;
+            output half = n / 2;
+        } = |total: u32, n: u32| (total + n, f64::from(n) / 2.0);
     }
 }
 

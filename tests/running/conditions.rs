@@ -13,9 +13,18 @@ navi::navi! {
     mod nodes {
         enum Mode { Percent, Absolute }
 
-        node Source { input n: int; output n = int; }
-        node IsEven { input n: int; output it = bool; } = |n: i32| n % 2 == 0;
-        node Range { input count: uint; output all = list(int); } = |count: i32| (0..count).collect::<Vec<_>>();
+        node Source {
+            input n: int;
+            output n = int;
+        }
+        node IsEven {
+            input n: int;
+            output it = bool;
+        } = |n: i32| n % 2 == 0;
+        node Range {
+            input count: uint;
+            output all = list(int);
+        } = |count: i32| (0..count).collect::<Vec<_>>();
         node Switch {
             input first: bool;
             input yes: int if first;
@@ -27,10 +36,16 @@ navi::navi! {
             input percent: 1..1000 = 100 if mode == Mode::Percent;
             input width: int(1..) if mode == Mode::Absolute;
             require width >= 8;
-            output size = match mode { Mode::Percent => percent, Mode::Absolute => width };
+            output size = match mode {
+                Mode::Percent => percent,
+                Mode::Absolute => width,
+            };
         } = |_: nodes::Mode, percent: Option<f64>, width: Option<f64>| percent.xor(width);
-        node Pick { input index: uint; input ...cases: int if slot == index; output n = cases[index]; }
-            = |_: usize, cases: &[Option<i32>]| cases.iter().flatten().sum::<i32>();
+        node Pick {
+            input index: uint;
+            input ...cases: int if slot == index;
+            output n = cases[index];
+        } = |_: usize, cases: &[Option<i32>]| cases.iter().flatten().sum::<i32>();
     }
 }
 

@@ -9,13 +9,32 @@ use navi::run::{Call, Event, FailureKind, Runner, State};
 
 navi::navi! {
     mod nodes {
-        node Add { input a: int; input b: int = 1; output n = a + b; }
-            = |a: i64, b: i64, calls: State<AtomicUsize>| { calls.fetch_add(1, SeqCst); a + b };
-        node Small { input n: int(0..9); output n = n; } = |n: u8| n;
-        node Hidden { input n: int; output n = int; } = |n: i64| n;
-        node Count { input n: int(0..9); output all = list(int); } = |n: i64| (0..n).collect::<Vec<_>>();
-        node Total { input ...items: int; output n = int; } = |items: Vec<i64>| items.iter().sum::<i64>();
-        node Maybe { input is_on: bool; input n: int if is_on; output n = if is_on { n } else { 0 }; } = |_: bool, n: Option<i64>| n.unwrap_or(0);
+        node Add {
+            input a: int;
+            input b: int = 1;
+            output n = a + b;
+        } = |a: i64, b: i64, calls: State<AtomicUsize>| { calls.fetch_add(1, SeqCst); a + b };
+        node Small {
+            input n: int(0..9);
+            output n = n;
+        } = |n: u8| n;
+        node Hidden {
+            input n: int;
+            output n = int;
+        } = |n: i64| n;
+        node Count {
+            input n: int(0..9);
+            output all = list(int);
+        } = |n: i64| (0..n).collect::<Vec<_>>();
+        node Total {
+            input ...items: int;
+            output n = int;
+        } = |items: Vec<i64>| items.iter().sum::<i64>();
+        node Maybe {
+            input is_on: bool;
+            input n: int if is_on;
+            output n = if is_on { n } else { 0 };
+        } = |_: bool, n: Option<i64>| n.unwrap_or(0);
     }
 
     mod recipes {
@@ -29,10 +48,31 @@ navi::navi! {
             output n = second.n;
             output label = string::concat("n", toString(second.n));
         }
-        group Checked { input n: int; node hidden = Hidden { n }; node small = Small { n: hidden.n }; output n = small.n; }
-        group Each { input n: int(0..9); node count = Count { n }; node steps = Steps { n: each count.all }; output all = count.all; output stepped = steps.n; }
-        group Sum { input ...items: int; node total = Total { items }; node more = Total { items: [total.n, 100] }; output n = more.n; }
-        group Optional { input is_on: bool; input n: int if is_on; node maybe = Maybe { is_on, n }; output n = maybe.n; }
+        group Checked {
+            input n: int;
+            node hidden = Hidden { n };
+            node small = Small { n: hidden.n };
+            output n = small.n;
+        }
+        group Each {
+            input n: int(0..9);
+            node count = Count { n };
+            node steps = Steps { n: each count.all };
+            output all = count.all;
+            output stepped = steps.n;
+        }
+        group Sum {
+            input ...items: int;
+            node total = Total { items };
+            node more = Total { items: [total.n, 100] };
+            output n = more.n;
+        }
+        group Optional {
+            input is_on: bool;
+            input n: int if is_on;
+            node maybe = Maybe { is_on, n };
+            output n = maybe.n;
+        }
     }
 }
 

@@ -5,9 +5,19 @@ use navi::run::{FailureKind, Runner};
 
 navi::navi! {
     mod nodes {
-        node Next { input n: int; output n = n + 1; } = |n: i64| n + 1;
-        node Total { input start: int = 100; input ...items: int; output n = int; } = |start: i64, items: Vec<i64>| start + items.iter().sum::<i64>();
-        node Digits { input n: uint; output ...digits = list(int(0..9)); } = |n: u64| n.to_string().bytes().map(|it| it - b'0').collect::<Vec<_>>();
+        node Next {
+            input n: int;
+            output n = n + 1;
+        } = |n: i64| n + 1;
+        node Total {
+            input start: int = 100;
+            input ...items: int;
+            output n = int;
+        } = |start: i64, items: Vec<i64>| start + items.iter().sum::<i64>();
+        node Digits {
+            input n: uint;
+            output ...digits = list(int(0..9));
+        } = |n: u64| n.to_string().bytes().map(|it| it - b'0').collect::<Vec<_>>();
     }
 }
 

@@ -20,25 +20,64 @@ const MODULUS: u32 = 11;
 
 navi::navi! {
     mod nodes {
-        node Mix { input a: uint = 1; input b: uint = 2; output it = uint; } = |a: u32, b: u32, lock: State<Mutex<()>>| {
+        node Mix {
+            input a: uint = 1;
+            input b: uint = 2;
+            output it = uint;
+        } = |a: u32, b: u32, lock: State<Mutex<()>>| {
             let _held = lock.lock();
             thread::yield_now();
             mix(a, b)
         };
         #[meta(cache = "shared")]
-        node Shared { input a: uint = 1; input b: uint = 2; output it = uint; } = mix;
+        node Shared {
+            input a: uint = 1;
+            input b: uint = 2;
+            output it = uint;
+        } = mix;
         #[meta(cache = false)]
-        node Fresh { input a: uint = 1; input b: uint = 2; output it = uint; } = mix;
-        node Later { input a: uint = 1; input b: uint = 2; output it = uint; } = later;
-        node Panic { input a: uint = 1; input b: uint = 2; output it = uint; }
-            = |a: u32, b: u32| mix(a, b).unwrap_or_else(|_| std::panic::resume_unwind(Box::new(())));
-        node Switch { input a: uint = 1; input b: uint = 2 if a < 5; input c: uint = 3 if a >= 5; output it = uint; }
-            = |_: u32, b: Option<u32>, c: Option<u32>| b.or(c);
-        node Range { input a: uint = 1; output it = list(uint); } = |a: u32| (a..a + 20).collect::<Vec<_>>();
-        node Stream { input a: uint = 1; output it = list(uint); } = |a: u32| Items::try_new((0..20).map(move |it| if a == 4 { mix(it, 0) } else { Ok(it + a) }));
-        node Shift { input all: list(uint); output it = list(uint); } = |all: Items<u32>| Items::try_new(all.map(|it| it.map(|it| it + 1)));
-        node Skip { input all: list(uint); input a: uint = 1; output it = uint; } = |all: Items<u32>, a: u32| all.flatten().sum::<u32>() % MODULUS + a;
-        node Sum { input all: list(uint); output it = uint; } = |all: &[u32]| all.iter().sum::<u32>() % MODULUS;
+        node Fresh {
+            input a: uint = 1;
+            input b: uint = 2;
+            output it = uint;
+        } = mix;
+        node Later {
+            input a: uint = 1;
+            input b: uint = 2;
+            output it = uint;
+        } = later;
+        node Panic {
+            input a: uint = 1;
+            input b: uint = 2;
+            output it = uint;
+        } = |a: u32, b: u32| mix(a, b).unwrap_or_else(|_| std::panic::resume_unwind(Box::new(())));
+        node Switch {
+            input a: uint = 1;
+            input b: uint = 2 if a < 5;
+            input c: uint = 3 if a >= 5;
+            output it = uint;
+        } = |_: u32, b: Option<u32>, c: Option<u32>| b.or(c);
+        node Range {
+            input a: uint = 1;
+            output it = list(uint);
+        } = |a: u32| (a..a + 20).collect::<Vec<_>>();
+        node Stream {
+            input a: uint = 1;
+            output it = list(uint);
+        } = |a: u32| Items::try_new((0..20).map(move |it| if a == 4 { mix(it, 0) } else { Ok(it + a) }));
+        node Shift {
+            input all: list(uint);
+            output it = list(uint);
+        } = |all: Items<u32>| Items::try_new(all.map(|it| it.map(|it| it + 1)));
+        node Skip {
+            input all: list(uint);
+            input a: uint = 1;
+            output it = uint;
+        } = |all: Items<u32>, a: u32| all.flatten().sum::<u32>() % MODULUS + a;
+        node Sum {
+            input all: list(uint);
+            output it = uint;
+        } = |all: &[u32]| all.iter().sum::<u32>() % MODULUS;
     }
 }
 

@@ -17,23 +17,57 @@ navi::navi! {
         struct Silence;
         struct Clip { samples: list(number) }
 
-        node Gain { input x: -9..9; input g: 0..1; output y = x * g; } = |x: f32, g: f32| x * g;
-        node Sine { input x: float; output y = number::sin(x); } = f64::sin;
-        node Less { input a: 0..200; input b: 0..200; output y = a - b; } = |a: f32, b: f32| a - b;
-        node Off { input x: 1..9; output y = x * 2; } = |x: f64| x * 2.000_000_001;
-        node Next { input n: uint; output n = n + 1; } = |n: u64| n + 2;
-        node Dim { input c: Rgb = Rgb { r: 0.7, g: 0.1 }; output c = Rgb { r: c.r * 0.3, g: c.g }; }
-            = |c: &Rgb| Rgb { r: c.r * 0.3, g: c.g };
-        node Count { input p: Palette; output n = p.colors.length; } = |p: Arc<Palette>| p.colors.len();
-        node Width { input image: Image = Image { width: 2 }; output n = image.width; }
-            = |image: &Picture| image.width;
-        node Longest { input ...spans: Span; output span = Span | null; }
-            = |spans: &[&Duration]| spans.iter().map(|it| **it).max();
-        node Stem { input path: string; output stem = string; } = |path: &Path| path.with_extension("");
-        node Noise { input count: uint; output samples = List { item: -1..1, length: count }; }
-            = |count: usize| (0..count).map(|it| (it % 3) as f32 - 1.0).collect::<Vec<_>>();
-        node Louder { input samples: list(-1..1); input by: 0..2; output samples = list(-1..1); }
-            = |samples: &[f32], by: f32| samples.iter().map(|it| it * by).collect::<Vec<_>>();
+        node Gain {
+            input x: -9..9;
+            input g: 0..1;
+            output y = x * g;
+        } = |x: f32, g: f32| x * g;
+        node Sine {
+            input x: float;
+            output y = number::sin(x);
+        } = f64::sin;
+        node Less {
+            input a: 0..200;
+            input b: 0..200;
+            output y = a - b;
+        } = |a: f32, b: f32| a - b;
+        node Off {
+            input x: 1..9;
+            output y = x * 2;
+        } = |x: f64| x * 2.000_000_001;
+        node Next {
+            input n: uint;
+            output n = n + 1;
+        } = |n: u64| n + 2;
+        node Dim {
+            input c: Rgb = Rgb { r: 0.7, g: 0.1 };
+            output c = Rgb { r: c.r * 0.3, g: c.g };
+        } = |c: &Rgb| Rgb { r: c.r * 0.3, g: c.g };
+        node Count {
+            input p: Palette;
+            output n = p.colors.length;
+        } = |p: Arc<Palette>| p.colors.len();
+        node Width {
+            input image: Image = Image { width: 2 };
+            output n = image.width;
+        } = |image: &Picture| image.width;
+        node Longest {
+            input ...spans: Span;
+            output span = Span | null;
+        } = |spans: &[&Duration]| spans.iter().map(|it| **it).max();
+        node Stem {
+            input path: string;
+            output stem = string;
+        } = |path: &Path| path.with_extension("");
+        node Noise {
+            input count: uint;
+            output samples = List { item: -1..1, length: count };
+        } = |count: usize| (0..count).map(|it| (it % 3) as f32 - 1.0).collect::<Vec<_>>();
+        node Louder {
+            input samples: list(-1..1);
+            input by: 0..2;
+            output samples = list(-1..1);
+        } = |samples: &[f32], by: f32| samples.iter().map(|it| it * by).collect::<Vec<_>>();
         node Crop {
             input image: Image;
             input by: int(1..);

@@ -15,21 +15,42 @@ navi::navi! {
     mod nodes {
         struct Frame { n: uint }
 
-        node Frames { input count: uint; input bad: int = -1; output all = List { item: Frame, length: count }; } = frames;
-        node Endless { output all = list(Frame); } = |log: State<Arc<Log>>| frames(u32::MAX, -1, log);
-        node Twice { input frame: Frame; output all = Frame { n: frame.n * 2 }; }
-            = |frame: &Frame| Frame::new(frame.n * 2, &frame.log);
-        node Odd { input all: list(Frame); output all = list(Frame); }
-            = |all: Items<Arc<Frame>>| Items::try_new(all.filter(|it| !it.as_ref().is_ok_and(|it| it.n % 2 == 0)));
-        node Sum { input all: list(Frame); input after: uint = 0; output n = uint; }
-            = |all: Items<Arc<Frame>>, _: u64| all.flatten().map(|it| u64::from(it.n)).sum::<u64>();
-        node Strict { input all: list(Frame { n: int(0..50) }); output n = all.length; }
-            = |mut all: Items<Arc<Frame>>| all.try_fold(0, |count, it| it.map(|_| count + 1));
-        node First { input all: list(Frame); output n = list(uint); }
-            = |all: Items<Arc<Frame>>| all.flatten().take(3).map(|it| it.n).collect::<Vec<_>>();
-        node Whole { input all: list(Frame); output n = list(uint); }
-            = |all: &[&Frame]| all.iter().map(|it| it.n).collect::<Vec<_>>();
-        node Sink { input frame: Frame; } = |_: &Frame| ();
+        node Frames {
+            input count: uint;
+            input bad: int = -1;
+            output all = List { item: Frame, length: count };
+        } = frames;
+        node Endless {
+            output all = list(Frame);
+        } = |log: State<Arc<Log>>| frames(u32::MAX, -1, log);
+        node Twice {
+            input frame: Frame;
+            output all = Frame { n: frame.n * 2 };
+        } = |frame: &Frame| Frame::new(frame.n * 2, &frame.log);
+        node Odd {
+            input all: list(Frame);
+            output all = list(Frame);
+        } = |all: Items<Arc<Frame>>| Items::try_new(all.filter(|it| !it.as_ref().is_ok_and(|it| it.n % 2 == 0)));
+        node Sum {
+            input all: list(Frame);
+            input after: uint = 0;
+            output n = uint;
+        } = |all: Items<Arc<Frame>>, _: u64| all.flatten().map(|it| u64::from(it.n)).sum::<u64>();
+        node Strict {
+            input all: list(Frame { n: int(0..50) });
+            output n = all.length;
+        } = |mut all: Items<Arc<Frame>>| all.try_fold(0, |count, it| it.map(|_| count + 1));
+        node First {
+            input all: list(Frame);
+            output n = list(uint);
+        } = |all: Items<Arc<Frame>>| all.flatten().take(3).map(|it| it.n).collect::<Vec<_>>();
+        node Whole {
+            input all: list(Frame);
+            output n = list(uint);
+        } = |all: &[&Frame]| all.iter().map(|it| it.n).collect::<Vec<_>>();
+        node Sink {
+            input frame: Frame;
+        } = |_: &Frame| ();
     }
 }
 

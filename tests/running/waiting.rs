@@ -19,11 +19,25 @@ use navi::{
 
 navi::navi! {
     mod nodes {
-        node Meet { input n: uint = 0; input count: uint; output n = n + 1; } = meet;
-        node Range { input count: uint; output all = list(uint); } = |count: u32| Items::new(0..count);
-        node Sum { input all: list(uint); output n = uint; } = |all: Items<u32>| all.sum::<Result<u32, _>>();
-        node Sleep { output n = 1; } = || async { tokio::time::sleep(Duration::from_millis(5)).await; 1 };
-        node Block { output n = 1; }
+        node Meet {
+            input n: uint = 0;
+            input count: uint;
+            output n = n + 1;
+        } = meet;
+        node Range {
+            input count: uint;
+            output all = list(uint);
+        } = |count: u32| Items::new(0..count);
+        node Sum {
+            input all: list(uint);
+            output n = uint;
+        } = |all: Items<u32>| all.sum::<Result<u32, _>>();
+        node Sleep {
+            output n = 1;
+        } = || async { tokio::time::sleep(Duration::from_millis(5)).await; 1 };
+        node Block {
+            output n = 1;
+        }
     }
 }
 

@@ -14,11 +14,22 @@ navi::navi! {
     mod nodes {
         struct Block { size: uint }
 
-        node Blocks { input count: uint; output blocks = list(Block); }
-            = |count: u32| Items::new((0..count).map(|it| Bytes { size: 1 << 16, bytes: vec![it as u8 | 1; 1 << 16] }));
-        node Stir { input block: Block; input rounds: uint; output sum = uint; } = stir;
-        node Count { input sums: list(uint); output count = uint; } = |sums: Items<u32>| sums.flatten().count();
-        node Wait { output is_done = true; } = wait;
+        node Blocks {
+            input count: uint;
+            output blocks = list(Block);
+        } = |count: u32| Items::new((0..count).map(|it| Bytes { size: 1 << 16, bytes: vec![it as u8 | 1; 1 << 16] }));
+        node Stir {
+            input block: Block;
+            input rounds: uint;
+            output sum = uint;
+        } = stir;
+        node Count {
+            input sums: list(uint);
+            output count = uint;
+        } = |sums: Items<u32>| sums.flatten().count();
+        node Wait {
+            output is_done = true;
+        } = wait;
     }
 }
 

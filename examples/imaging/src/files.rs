@@ -67,7 +67,10 @@ navi::navi! {
         /// Gives each channel as a picture of its own, however many there are.
         node Channels {
             input image: Image;
-            output ...channels = List { item: Image { ...image, channels: 1 }, length: image.channels };
+            output ...channels = List {
+                item: Image { ...image, channels: 1 },
+                length: image.channels,
+            };
         } = operations::channels;
 
         /// Puts any number of pictures side by side.

@@ -373,14 +373,21 @@ navi::navi! {
             let first = parts[0].shape;
             let along = axisOf(axis, first.length);
             require hasAxes(first.length, [axis]) else "The tensors have no such axis";
-            require bool::and(...[for part in parts => withSize(part.shape, along, 1) == withSize(first, along, 1)])
-                else "The shapes differ on another axis";
+            require bool::and(
+                ...[
+                    for part in parts => withSize(part.shape, along, 1) == withSize(first, along, 1)
+                ]
+            ) else "The shapes differ on another axis";
             let values = match [for part in parts => part.values] {
                 list(List) as all => if along == 0 { list::concat(...all) } else { null },
                 _ => null,
             };
             output y = Tensor {
-                shape: withSize(first, along, number::add(...[for part in parts => part.shape[axis]])),
+                shape: withSize(
+                    first,
+                    along,
+                    number::add(...[for part in parts => part.shape[axis]]),
+                ),
                 values,
             };
         }

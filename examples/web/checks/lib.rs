@@ -8,9 +8,18 @@ use wasm_bindgen::prelude::*;
 
 navi::navi! {
     mod nodes {
-        node Count { input n: uint; output all = list(uint); } = |n: u32| Items::new(0..n);
-        node Square { input n: uint; output n = n * n; } = async |n: u32| n * n;
-        node Sum { input all: list(uint); output n = uint; } = |all: Items<u32>| all.flatten().sum::<u32>();
+        node Count {
+            input n: uint;
+            output all = list(uint);
+        } = |n: u32| Items::new(0..n);
+        node Square {
+            input n: uint;
+            output n = n * n;
+        } = async |n: u32| n * n;
+        node Sum {
+            input all: list(uint);
+            output n = uint;
+        } = |all: Items<u32>| all.flatten().sum::<u32>();
 
         group Squares {
             input n: uint;
