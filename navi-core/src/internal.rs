@@ -85,7 +85,7 @@ pub mod host {
 
 pub mod infer {
     pub use crate::infer::draw::{Drawn, draw};
-    pub use crate::infer::lists::{Lists, slot_of};
+    pub use crate::infer::lists::{Lists, OutputSlots};
     pub use crate::infer::{Fault, InputValue, NodeInputs, PortIndex, Update};
 }
 

@@ -165,3 +165,25 @@ fn large_and_deep_groups_work_and_those_that_double_meet_a_limit() -> Result<(),
     }
     Ok(())
 }
+
+#[test]
+fn it_is_bypassed_as_one_node_is() -> Result<(), navi::Error> {
+    let scope = scope(
+        r#"node Next { input n: int; output n = n + 1; }
+        group Both {
+            input label: string = "a"; input a: int = 1; input b: int = 7;
+            node next = Next { n: a };
+            #[bypass = "b"] output chosen = next.n;
+            output computed = next.n + string::len(label);
+        }"#,
+    );
+    let mut graph = Graph::new();
+    let both = graph.add(scope.node("Both")?);
+    graph.set_bypassed(both, true)?;
+    graph.set(both.input("b"), 8)?;
+    assert_eq!(
+        (graph.type_of(both.output("chosen"))?, graph.type_of(both.output("computed"))?),
+        (ty!(8), ty!(1))
+    );
+    Ok(())
+}

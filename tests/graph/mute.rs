@@ -31,3 +31,15 @@ fn the_wires_of_a_muted_node_count_as_absent() -> Result<(), navi::Error> {
     assert_eq!(graph.type_of(takes.output("all"))?, ty!([1, 1, 1, 7]));
     Ok(())
 }
+
+#[test]
+fn a_slot_that_is_left_out_does_not_count_for_a_condition() -> Result<(), navi::Error> {
+    let pick = "node Pick { input index: uint = 0; input ...cases: int if slot == index; output n = cases[index]; }";
+    let (scope, mut graph) = (scope(NODES).load(pick)?, Graph::new());
+    let [one, pick] = ["One", "Pick"].map(|it| graph.add(scope.node(it).unwrap()));
+    graph.connect(one.output("n"), pick.input("cases"))?;
+    graph.set(pick.input("cases"), 8)?;
+    graph.set_muted(one, true)?;
+    assert_eq!(graph.type_of(pick.output("n"))?, ty!(8));
+    Ok(())
+}

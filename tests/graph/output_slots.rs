@@ -38,3 +38,15 @@ fn a_wire_from_a_slot_is_as_certain_as_the_slot() -> Result<(), navi::Error> {
     );
     Ok(())
 }
+
+#[test]
+fn each_column_of_a_wide_table_has_a_slot() -> Result<(), navi::Error> {
+    let mut graph = Graph::new();
+    let spread = graph.add(scope(NODES).node("Spread")?);
+    graph.set(spread.input("items"), ty!(list::range(2000)))?;
+    assert_eq!(
+        (graph.type_of(spread.output("parts").at(1999))?, graph.problems().count()),
+        (ty!(1999), 0)
+    );
+    Ok(())
+}

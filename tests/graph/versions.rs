@@ -183,3 +183,14 @@ proptest! {
         prop_assert_eq!(opened(&older, &newer).to_document(), later.to_document());
     }
 }
+
+#[test]
+fn an_old_input_hides_no_function() -> Result<(), navi::Error> {
+    let (graph, node) = one_node("node N { input min: int = 5; }", "N", &[]);
+    let later = opened(
+        &graph,
+        "#[version = 2] node N { #[was(version = 1, value = min(min, 3))] input least: int; }",
+    );
+    assert_eq!(later.value(node.input("least"))?, Some(ty!(3)));
+    Ok(())
+}

@@ -184,19 +184,19 @@ impl SnarlViewer<Card> for Viewer<'_> {
     ) -> impl SnarlPin + 'static {
         let (output, graph) = (canvas[pin.id.node].output(pin.id.output), &self.document.graph);
         let ty = graph.type_of(output).unwrap_or(Type::never());
+        // A variadic output shows its items once, and each slot shows its own type on hover.
+        let shown = match output.slot() {
+            Some(_) => String::new(),
+            None if graph.slot_count(output).is_ok() => {
+                ty.field("item").map(|it| it.short().to_string()).unwrap_or_default()
+            }
+            None => graph.formula(output).unwrap_or_default(),
+        };
         // A field on each line keeps the node narrow.
-        let label = format!("{:.160}", graph.formula(output).unwrap_or_default())
+        let label = format!("{shown:.160}")
             .replace("{ ", "{\n  ")
             .replace(", ", ",\n  ")
             .replace(" }", "\n}");
-        // The slots say it all.
-        let label = if output.slot().is_none() && graph.slot_count(output).is_ok_and(|it| it > 0) {
-            String::new()
-        } else {
-            label
-        };
-        let label =
-            if output.slot().is_some() { format!("{:.40}", ty.short().to_string()) } else { label };
         let mut text = LayoutJob::default();
         for part in [
             RichText::new(
@@ -208,7 +208,9 @@ impl SnarlViewer<Card> for Viewer<'_> {
         ] {
             part.append_to(&mut text, ui.style(), FontSelection::Default, Align::Center);
         }
-        let label = ui.add(Label::new(ui.painter().layout_job(text)).sense(Sense::click()));
+        let label = ui
+            .add(Label::new(ui.painter().layout_job(text)).sense(Sense::click()))
+            .on_hover_text(ty.short().to_string());
         if self.document.level.is_some() {
             label.context_menu(|ui| menus::on_port(ui, self.document, output.into()));
         }

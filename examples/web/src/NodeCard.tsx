@@ -2,7 +2,7 @@
 
 import { Handle, type NodeProps, Position, useUpdateNodeInternals } from "@xyflow/react";
 import type { Id, Input, Json, Output, Pin, Port, Side } from "navi-protocol";
-import { type ReactElement, type ReactNode, useEffect } from "react";
+import { type ReactElement, type ReactNode, useEffect, useRef } from "react";
 import { useShallow } from "zustand/react/shallow";
 
 import { edit } from "./commands";
@@ -85,7 +85,13 @@ export function NodeCard({ id, data: { node } }: NodeProps<Card>): ReactElement 
   // An input that is off is hidden, unless a wire would hang in the air.
   const inputs = node.inputs.filter((it) => it.isActive || it.wire);
   const measure = useUpdateNodeInternals();
-  useEffect(() => measure(id), [measure, id, node]);
+  const pins = [...inputs, ...node.outputs].map((it) => handleOf(it.pin)).join();
+  const measured = useRef(pins);
+  // React Flow measures a new node itself, but does not notice when its pins change.
+  useEffect(() => {
+    if (measured.current !== pins) measure(id);
+    measured.current = pins;
+  }, [measure, id, pins]);
   return (
     <section className={node.muted || node.bypassed ? "card off" : "card"} aria-label={node.name}>
       <h2 title={definition?.docs}>

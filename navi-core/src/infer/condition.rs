@@ -10,12 +10,14 @@ use crate::unknown::{Traits, Value};
 
 impl Inference<'_> {
     /// Receives an input or a slot, and takes back what follows from that unless it is on.
+    /// `slot` is its position in the list, which has no free slots.
     pub(super) fn if_on(
         &mut self,
         port_index: PortIndex,
+        slot: usize,
         receive: impl FnOnce(&mut Self) -> PortState,
     ) -> PortState {
-        let (input, slot) = (port_index.input().unwrap_or(0), port_index.slot().unwrap_or(0));
+        let input = port_index.input().unwrap_or(0);
         let Some(condition) = &self.node.inputs[input].condition else { return receive(self) };
         let activity = self.activity(condition, Type::from(slot).into()).unwrap_or_else(|error| {
             self.fail(port_index, error);

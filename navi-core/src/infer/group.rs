@@ -1,6 +1,6 @@
 //! Infers the members of a group in turn, as a graph would.
 
-use super::lists::{Lists, slot_of};
+use super::lists::{Lists, OutputSlots};
 use super::{Fault, Inference, InputValue, NodeInputs, PortIndex};
 use crate::base::budget::Metered;
 use crate::base::limits::Limits;
@@ -220,7 +220,8 @@ impl GroupInference {
         let Some(slot) = from.slot.map(usize::from).filter(|_| !whole.set.is_never()) else {
             return Ok(whole.clone());
         };
-        let state = slot_of(whole, slot, false, &mut self.context())?;
+        let context = &mut self.context();
+        let state = OutputSlots::of(whole, context)?.at(slot, false, context)?;
         if state.activity == Activity::Off {
             let (node, port_index) = (
                 group.members[from.member].definition(module).1,

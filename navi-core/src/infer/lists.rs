@@ -41,26 +41,43 @@ impl Lists {
     }
 }
 
-/// One slot of a variadic output, whose activity says whether it exists. With `is_last`, it stands for all from there on.
-pub fn slot_of(
-    list: &Value,
-    position: usize,
-    is_last: bool,
-    context: &mut Context,
-) -> Metered<PortState> {
-    let (lengths, position) = (context.items_and_length(list)?.1.set, position as i64);
-    let longer = Type::int_range(position + 1..);
-    if list.set.is_never() || !lengths.overlaps(&longer) {
-        return Ok(PortState { activity: Activity::Off, ..PortState::BLANK });
+/// The list on a variadic output.
+pub struct OutputSlots {
+    list: Value,
+    lengths: Type,
+}
+
+impl OutputSlots {
+    pub fn of(value: &Value, context: &mut Context) -> Metered<Self> {
+        let (_, length, fit) = context.items_and_length(value)?;
+        // A node that is bypassed may pass on something else too.
+        let lists = || structs::list(Type::any(), Type::uint()).into();
+        let list = if fit == Fit::Certain {
+            value.clone()
+        } else {
+            context.intersection(value, &lists())?
+        };
+        Ok(Self { list, lengths: length.set })
     }
-    let index = if is_last {
-        context.one_of(Type::int_range(position..).into())?
-    } else {
-        Type::from(position).into()
-    };
-    let item = context.index(list, &index)?;
-    let activity =
-        if lengths.is_subset_of(&longer) && !is_last { Activity::On } else { Activity::Maybe };
-    let item = context.assume_inhabited(item);
-    Ok(PortState { activity, ..context.one_of(item)?.into() })
+
+    /// One slot, whose activity says whether it exists. With `is_last`, it stands for all from there on.
+    pub fn at(&self, position: usize, is_last: bool, context: &mut Context) -> Metered<PortState> {
+        let (position, longer) = (position as i64, Type::int_range(position as i64 + 1..));
+        if self.list.set.is_never() || !self.lengths.overlaps(&longer) {
+            return Ok(PortState { activity: Activity::Off, ..PortState::BLANK });
+        }
+        let index = if is_last {
+            context.one_of(Type::int_range(position..).into())?
+        } else {
+            Type::from(position).into()
+        };
+        let item = context.index(&self.list, &index)?;
+        let activity = if self.lengths.is_subset_of(&longer) && !is_last {
+            Activity::On
+        } else {
+            Activity::Maybe
+        };
+        let item = context.assume_inhabited(item);
+        Ok(PortState { activity, ..context.one_of(item)?.into() })
+    }
 }

@@ -181,7 +181,7 @@ impl<'a> Inference<'a> {
             } else {
                 let receive =
                     |it: &mut Self| it.receive(position, node_inputs.input_value(position));
-                (self.if_on(PortIndex::Input(position), receive), None)
+                (self.if_on(PortIndex::Input(position), 0, receive), None)
             };
             if node.tied.has(position) {
                 match received.activity {

@@ -1,16 +1,13 @@
 //! A variadic input. The node sees the list of what is on its slots, without the free ones.
 
 use super::{Inference, InputValue, NodeInputs, PortIndex};
-use crate::{
-    base::limits::Limits,
-    eval::{Machine, Outcome},
-    program::{
-        Module,
-        node_code::{Activity, Inputs, NodeCode, NodeState, PortState},
-    },
-    types::{Type, fit::Fit, structs},
-    unknown::{Value, refs},
-};
+use crate::base::limits::Limits;
+use crate::eval::{Machine, Outcome};
+use crate::program::Module;
+use crate::program::node_code::{Activity, Inputs, NodeCode, NodeState, PortState};
+use crate::types::fit::Fit;
+use crate::types::{Type, structs};
+use crate::unknown::{Value, refs};
 
 struct Unwired;
 
@@ -63,7 +60,7 @@ impl Inference<'_> {
             let port_index = PortIndex::Slot(position, slot);
             let input_value =
                 if slot < count { node_inputs.slot(position, slot) } else { InputValue::Nothing };
-            let state = self.if_on(port_index, |it| match input_value {
+            let state = self.if_on(port_index, items.len(), |it| match input_value {
                 InputValue::Nothing => free.clone(),
                 _ => it.fit_value(port_index, input, input_value, &declared).unwrap_or_else(
                     |error| {

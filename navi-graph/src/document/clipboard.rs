@@ -71,9 +71,9 @@ impl Graph {
         }
         let respell = |settings: &Pairs<Setting>| {
             let respelled = |setting: &Setting| match setting {
-                Setting::Formula(text) => {
-                    Setting::Formula(with_names(text, |name| new.get(name).cloned()))
-                }
+                Setting::Formula(text) => Setting::Formula(with_names(text, |name, is_call| {
+                    new.get(name).filter(|_| !is_call).cloned()
+                })),
                 other => other.clone(),
             };
             settings.iter().map(|(key, setting)| (key.to_owned(), respelled(setting))).collect()

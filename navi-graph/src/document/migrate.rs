@@ -9,7 +9,7 @@ use navi_core::{NodeDefinition, PortDefinition, Type};
 
 use super::format::{SavedNode, Setting};
 use super::ports::split_slot;
-use super::values::Reader;
+use super::values::{Reader, with_names};
 use crate::explain::text::text_of;
 use crate::store::names::words;
 use crate::store::record::Record;
@@ -164,11 +164,26 @@ impl<'m> Migration<'m, '_> {
         let failed = |error: navi_core::Error| {
             format!("`{text}` gives no value for `{own}`: {}", error.message())
         };
-        let expression = module.compile(&text.into(), &candidates, limits).map_err(failed)?;
+        // As in a node, an input does not hide a function of its name.
+        let mut called = BTreeSet::new();
+        with_names(text, |name, is_call| {
+            called.extend(is_call.then(|| name.to_owned()));
+            None
+        });
+        let parameter = |name: &str| {
+            if called.contains(name) { format!("{name}_input") } else { name.to_owned() }
+        };
+        let parameters: Vec<_> = candidates.iter().map(|it| parameter(it)).collect();
+        let source = with_names(text, |name, is_call| {
+            (!is_call && candidates.contains(&name)).then(|| parameter(name))
+        });
+        let expression = module
+            .compile(&source.into(), &parameters.iter().map(|it| &**it).collect::<Vec<_>>(), limits)
+            .map_err(failed)?;
         let names: Vec<_> = candidates
             .iter()
             .copied()
-            .filter(|&name| expression.references().any(|it| it == name))
+            .filter(|&name| expression.references().any(|it| it == parameter(name)))
             .collect();
         self.read.extend(&names);
         // An input that was renamed twice had a name in between that no definition has any more.
@@ -183,7 +198,7 @@ impl<'m> Migration<'m, '_> {
                 .map(|(key, held)| (key.replacen(holder(text), own, 1), held.clone()))
                 .collect());
         }
-        let (mut arguments, mut is_default) = (Vec::new(), true);
+        let (mut arguments, mut is_default) = (Vec::new(), !names.is_empty());
         for &name in &candidates {
             let mut values = Vec::new();
             for (key, held) in on(holder(name)).filter(|_| names.contains(&name)) {

@@ -198,11 +198,10 @@ impl Graph {
     }
 
     /// What a document has of one node or group, to tell whether that has changed.
-    pub(super) fn saved(&self, node: &Node) -> Result<SavedNode, Option<SavedGroup>> {
-        if node.group().is_none() || node.defined().is_some() {
-            Ok(self.saved_node(node, None))
-        } else {
-            Err(self.saved_group(node))
+    pub(super) fn saved(&self, node: &Node) -> (Option<SavedNode>, Option<SavedGroup>) {
+        match node.group().is_none() || node.defined().is_some() {
+            true => (Some(self.saved_node(node, None)), None),
+            false => (None, self.saved_group(node)),
         }
     }
 

@@ -148,7 +148,7 @@ impl<'d> Reader<'d> {
                     || modules.iter().any(|it| it.describe(name).is_some())
             };
             let renamed = |name: &str| scope.renamed(name).map(str::to_owned);
-            let today = with_names(text, |name| {
+            let today = with_names(text, |name, _| {
                 if is_defined(name) {
                     None
                 } else {
@@ -187,8 +187,8 @@ impl<'d> Reader<'d> {
     }
 }
 
-/// The text with some of its names replaced. Those of fields stay.
-pub fn with_names(text: &str, mut replacement: impl FnMut(&str) -> Option<String>) -> String {
+/// The text with some of its names replaced. Those of fields stay. The closure also learns whether a name is called.
+pub fn with_names(text: &str, mut replacement: impl FnMut(&str, bool) -> Option<String>) -> String {
     let arena = Arena::new();
     let tokens = lex(text, 0, Dialect::Text, &arena).tokens;
     let is = |at: usize, symbol| tokens.get(at).is_some_and(|it| it.kind.is(symbol));
@@ -202,7 +202,10 @@ pub fn with_names(text: &str, mut replacement: impl FnMut(&str) -> Option<String
             && !is(first.wrapping_sub(1), Symbol::Dot)
             && !is(last + 1, Symbol::Colon);
         let span = token.span.start as usize..tokens[last].span.end as usize;
-        if let Some(new) = is_name.then(|| replacement(&text[span.clone()])).flatten() {
+        if let Some(new) = is_name
+            .then(|| replacement(&text[span.clone()], is(last + 1, Symbol::OpenParen)))
+            .flatten()
+        {
             result.extend([&text[copied..span.start], &new]);
             copied = span.end;
         }

@@ -64,6 +64,22 @@ impl Graph {
             (alias.is_none(), !is_main, !has_name, alias, self.at(input.node).id)
         };
         let inputs = self.inputs_leading_to(address, group).into_iter();
+        if let Some(definition) = self.at(group).defined() {
+            // As for a node, only its own inputs count, and their declared kinds.
+            let (signature, own) =
+                (open_signature(definition), border.find(OUTPUTS, address)? as usize);
+            let suits = |input: usize| match code(definition).outputs.get(own).map(|it| it.bypass) {
+                Some(Some(chosen)) => input == chosen as usize,
+                Some(None) => {
+                    share_kind(&signature.inputs[input].declared, &signature.outputs[own].set)
+                }
+                None => false,
+            };
+            let suiting = inputs.filter(|it| {
+                border.covering(INPUTS, it.0).is_some_and(|alias| suits(alias as usize))
+            });
+            return suiting.min_by_key(preference).map(|it| it.0);
+        }
         inputs.filter(|it| self.has_kind_of(it.0, address)).min_by_key(preference).map(|it| it.0)
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use navi_core::internal::base::budget::Metered;
 use navi_core::internal::host::node_definition::code;
-use navi_core::internal::infer::{Fault, PortIndex, Update, slot_of};
+use navi_core::internal::infer::{Fault, OutputSlots, PortIndex, Update};
 use navi_core::internal::program::node_code::{Activity, NodeState};
 use navi_core::internal::types::number;
 use navi_core::internal::unknown::Context;
@@ -38,19 +38,20 @@ impl Node {
         for (output, _) in
             code(&self.definition).output_ports.iter().enumerate().filter(|it| it.1.is_variadic())
         {
-            let list = self.port_in(state, PortIndex::Output(output)).value.clone();
+            let value = &self.port_in(state, PortIndex::Output(output)).value;
+            let list = OutputSlots::of(value, context)?;
             let wired = self.output_links[output]
                 .consumers
                 .iter()
                 .filter_map(|&it| graph.at(it.node).input_source(it).source()?.slot);
             let wired: BTreeSet<_> = wired.map(usize::from).collect();
-            let known = slot_count_of(&list.set).min(MOST_KNOWN_SLOTS);
+            let known = slot_count_of(&value.set).min(MOST_KNOWN_SLOTS);
             let mut slots = vec![
-                slot_of(&list, known, true, context)?;
+                list.at(known, true, context)?;
                 known.max(wired.last().map_or(0, |it| it + 1)) + 1
             ];
             for slot in (0..known).chain(wired.range(known..).copied()) {
-                slots[slot] = slot_of(&list, slot, false, context)?;
+                slots[slot] = list.at(slot, false, context)?;
             }
             state.slots[self.defined_inputs() + output] = slots.into();
         }

@@ -1,17 +1,16 @@
 //! The part of whoever asked for the run: it polls the host's futures, and works where there are no threads.
 
-use std::{
-    future::poll_fn,
-    mem, panic,
-    sync::{Arc, Mutex},
-    task::{Poll, Wake},
-    thread,
-    time::Duration,
-};
+use std::future::poll_fn;
+use std::sync::{Arc, Mutex};
+use std::task::{Poll, Wake};
+use std::time::Duration;
+use std::{mem, panic, thread};
 
 use async_task::Runnable;
 
-use super::{Executor, Queue, State, signal::Signal, threads::TICK};
+use super::signal::Signal;
+use super::threads::TICK;
+use super::{Executor, Queue, State};
 use crate::lock::lock;
 
 /// So many of the host's futures are polled before its executor gets a turn.
@@ -155,7 +154,9 @@ impl Executor {
 
     fn pass_on_panic(&self) {
         let payload = self.state().panic.take();
-        payload.into_iter().for_each(|payload| panic::resume_unwind(payload));
+        if let Some(payload) = payload {
+            panic::resume_unwind(payload);
+        }
     }
 }
 

@@ -50,8 +50,13 @@ impl<'a> Wiring<'_, 'a> {
     /// A node whose only output is this one. Each port that it reads is an input, and a member is a struct of those.
     pub fn add_formula(&mut self, title: Name<'a>, output: Item<'a>) -> Option<Outlet> {
         let (parts, arena) = (self.parts, self.parts.arena);
-        let mut output = Item { name: Name("value", output.name.1), attributes: &[], ..output };
-        let reads = self.reached_by(arena.alloc(output));
+        let bypass = bypass_of(&output)
+            .and_then(|it| parts.find(it))
+            .filter(|&it| is_input(&&parts.items[it]));
+        let mut output = Item { attributes: &[], ..output };
+        let mut reads = self.reached_by(arena.alloc(output));
+        // A bypassed group can only pass on what a wire leads from.
+        reads.items.extend(bypass);
         let (mut body, mut sources, mut ports) =
             (Vec::new(), Vec::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
         reads
@@ -192,4 +197,9 @@ impl<'a> Wiring<'_, 'a> {
         });
         self.code.members.len() - 1
     }
+}
+
+/// The input in an output's `#[bypass]`.
+pub fn bypass_of<'a>(output: &Item<'a>) -> Option<&'a str> {
+    output.attributes.iter().find(|it| it.topic == Topic::Bypass)?.text()
 }

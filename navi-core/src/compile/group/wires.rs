@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ahash::{HashMap, HashSet};
 
+use super::helpers::bypass_of;
 use super::parts::{Parts, Reads};
 use crate::base::suggest::did_you_mean;
 use crate::compile::Compiler;
@@ -80,7 +81,9 @@ impl<'a> Wiring<'_, 'a> {
             let ItemKind::Output { bound, value, otherwise, is_variadic } = item.kind else {
                 continue;
             };
-            let port = self.port(value).filter(|_| bound.is_none() && otherwise.is_none());
+            let port = self
+                .port(value)
+                .filter(|_| bound.is_none() && otherwise.is_none() && bypass_of(item).is_none());
             let is_alike = |it: &Outlet| {
                 it.slot.is_none()
                     && self.compiler.member_node(&self.code.members[it.member]).output_ports
@@ -282,7 +285,7 @@ impl<'a> Wiring<'_, 'a> {
             self.add_formula(
                 title,
                 Item::bare(
-                    title,
+                    Name("value", value.1),
                     ItemKind::Output { bound: None, value, otherwise: None, is_variadic: false },
                 ),
             )
