@@ -1,20 +1,16 @@
 //! Saving, opening and reloading.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
-use navi::{
-    ErrorKind, Scope, Type,
-    graph::{Document, Error, Graph, NodeId, ProblemKind},
-    ty,
-};
+use navi::graph::{Document, Error, Graph, NodeId, ProblemKind};
+use navi::{ErrorKind, Scope, Type, ty};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::{
-    editing::{DEFINITIONS, assert_alike, edit, edits, observe},
-    expect,
-    expect::scope,
-};
+use crate::editing::{DEFINITIONS, assert_alike, edit, edits, observe};
+use crate::expect;
+use crate::expect::scope;
 
 /// Things are renamed, removed, tightened and made variadic.
 const NEWER: &str = r#"
@@ -282,7 +278,8 @@ assert_alike(&observe(&back), &observe(&graph));
         graph.reload(&newer)?;
         after.iter().for_each(|one| _ = edit(&mut graph, &newer, one));
         graph.conflicts();
-        prop_assert_eq!(through_json(&graph, &newer).problems().count(), graph.problems().count());
+        let opened = through_json(&graph, &newer);
+        prop_assert_eq!(opened.problems().count(), graph.problems().count(), "{:?} and {:?}", problems(&opened), problems(&graph));
     }
 }
 

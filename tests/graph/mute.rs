@@ -43,3 +43,14 @@ fn a_slot_that_is_left_out_does_not_count_for_a_condition() -> Result<(), navi::
     assert_eq!(graph.type_of(pick.output("n"))?, ty!(8));
     Ok(())
 }
+
+#[test]
+fn muting_a_placeholder_reaches_what_it_feeds() -> Result<(), navi::Error> {
+    let mut graph = Graph::new();
+    let [one, takes] = ["One", "Takes"].map(|it| graph.add(scope(NODES).node(it).unwrap()));
+    graph.connect(one.output("n"), takes.input("n"))?;
+    graph.reload(&scope(&NODES.replace("node One", "node Gone")))?;
+    graph.set_muted(one, true)?;
+    assert_eq!(graph.type_of(takes.input("n"))?, ty!(5));
+    Ok(())
+}

@@ -174,7 +174,9 @@ proptest! {
             .replace("frames: uint = 10", "frames: uint = 99")
             .replace("input count: int(1..3) = 2", "input count: int(1..3) = 3");
         let later = opened(&opened(&graph, &newer), &newer);
-        for node in all_nodes(&graph).into_iter().filter(|_| graph.problems().count() == 0) {
+        // An input whose source is muted has today's default.
+        let is_comparable = graph.problems().count() == 0 && all_nodes(&graph).into_iter().all(|it| !graph.is_muted(it).unwrap());
+        for node in all_nodes(&graph).into_iter().filter(|_| is_comparable) {
             for output in graph.definition(node)?.outputs().iter().map(|it| node.output(it.name())) {
                 prop_assert_eq!(later.type_of(output)?.to_string(), graph.type_of(output)?.to_string());
             }

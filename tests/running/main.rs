@@ -3,6 +3,7 @@
 #[path = "../support/expect.rs"]
 mod expect;
 
+mod batches;
 mod blocking;
 mod bypass;
 mod cache;

@@ -54,7 +54,9 @@ impl Node {
             .port_indices()
             .filter(|it| !matches!(it, PortIndex::OutputSlot(..)))
             .chain(output_slots);
-        update.changed = ports.filter(|_| !before.ports.is_empty()).filter_map(change).collect();
+        // A placeholder never has a state, but it can fall silent.
+        let is_new = before.is_empty() && !state.is_empty();
+        update.changed = ports.filter(|_| !is_new).filter_map(change).collect();
         // The nodes downstream know a value that has not changed by its very term.
         for (new, old) in state.ports.iter_mut().zip(before.ports) {
             if new.value.about == old.value.about
