@@ -19,14 +19,18 @@ const BATCH: Duration = Duration::from_millis(4);
 /// The time to run a chain of 10,000 trivial nodes with a new runner, on one version of the library.
 macro_rules! chain_run {
     ($navi:ident) => {{
-        let scope =
-            $navi::Scope::standard().load("node Next { input n: int = 0; output n = n + 1; }")?;
+        let scope = $navi::Scope::standard()
+            .load("node Next { input n: int = 0; input step: int; output n = n + step; }")?;
         let (mut graph, next) = ($navi::graph::Graph::new(), scope.node("Next")?);
         let nodes: Vec<_> = (0..10_000).map(|_| graph.add(next.clone())).collect();
         nodes
             .windows(2)
             .try_for_each(|it| graph.connect(it[0].output("n"), it[1].input("n")).map(drop))?;
-        let runner = || $navi::run::Runner::new().bind("Next", |n: i64| n + 1);
+        nodes
+            .iter()
+            .zip(0..)
+            .try_for_each(|(it, step)| graph.set(it.input("step"), step).map(drop))?;
+        let runner = || $navi::run::Runner::new().bind("Next", |n: i64, step: i64| n + step);
         move || nanos(BATCH, || assert_eq!(runner().run(&graph).failures().count(), 0))
     }};
 }

@@ -11,7 +11,7 @@ pub use write::Writer;
 
 pub use super::tree::Topic;
 
-/// An expression: the [`Tag`] of each operation, followed by its operands. It is empty if there is none.
+/// An expression: the `Tag` of each operation, followed by its operands. It is empty if there is none.
 pub type Table = &'static [u8];
 
 /// A definition, or a field, parameter or port of one. What its kind lacks stays empty.
