@@ -65,7 +65,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     if matches!(&*part, "" | "graphs") {
-        let (ours, theirs) = (chain_run!(navi), chain_run!(navi_released));
+        let (ours, theirs) = (chain_run!(navi_today), chain_run!(navi_released));
         let [now, before] = in_turns(ROUNDS, |turn| if turn == 0 { ours() } else { theirs() });
         row("Running a chain, today over the release", now, before);
     }

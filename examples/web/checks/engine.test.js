@@ -42,7 +42,8 @@ test("deep recursion ends in a value or an error", () => {
   );
   assert.equal(evaluator.answer("down(1000)"), '{"type":"1000"}');
   assert.equal(evaluator.answer(`${"[".repeat(90)}1${"]".repeat(90)}.length`), '{"type":"1"}');
-  for (const source of ["down(10000000)", "(".repeat(100000)]) {
+  assert.equal(evaluator.answer(`${"abs(".repeat(190)}1${")".repeat(190)}`), '{"type":"1"}');
+  for (const source of ["down(10000000)", `${"(".repeat(100000)}1${")".repeat(100000)}`]) {
     assert.match(evaluator.answer(source), /"kind":"limit"/);
   }
 });
