@@ -110,7 +110,7 @@ pub fn plan(graph: &Graph) -> Plan {
             Need::Runs
         };
         tasks.push(planner.task(node, need));
-        // A slot is only taken out for a node that asks for it.
+
         tasks.extend(planner.slots_of(node).map(|slot| planner.slot_task(slot)));
     }
 
@@ -239,6 +239,7 @@ impl<'g> Planner<'g> {
             is_placeholder: false,
             work: Some(Work::Slot),
             shown_as: shown.id,
+            // A slot is only taken out for a node that asks for it.
             need: Need::Idle,
         }
     }

@@ -15,7 +15,6 @@ use crate::port::id::NodeId;
 use crate::store::graph::Graph;
 use crate::store::input_source::Given;
 use crate::store::names::Named;
-use crate::store::step::Step;
 
 impl Graph {
     /// A document of some nodes, with all that is in them and the wires between them. It has the names of
@@ -85,10 +84,6 @@ impl Graph {
         copy.names.iter_mut().for_each(|it| it.0 = new.get(&*it.0).unwrap_or(&it.0).clone());
         Cow::Owned(copy)
     }
-
-    fn paste_name(&mut self, name: &str, named: Named) {
-        self.perform(Step::Name(self.names.end(), Some(Box::new((name.into(), named)))));
-    }
 }
 
 impl Batch<'_> {
@@ -100,7 +95,7 @@ impl Batch<'_> {
         for (_, (name, named)) in opened.names.iter() {
             if let Named::Unknown(given) = named {
                 let namer = Namer::for_node(graph.new_origin());
-                graph.paste_name(
+                graph.add_name(
                     name,
                     Named::Unknown(Given {
                         value: given.value.clone().map(|it| Value::one_of(it.set, namer)),
@@ -114,7 +109,7 @@ impl Batch<'_> {
         let copies = graph.insert_copies(&nodes);
         for (_, (name, named)) in opened.names.iter() {
             if let Named::Port(node, port_index) = *named {
-                graph.paste_name(name, Named::Port(graph.at(copies[&node.index]).id, port_index));
+                graph.add_name(name, Named::Port(graph.at(copies[&node.index]).id, port_index));
             }
         }
         let ids =

@@ -136,7 +136,7 @@ impl Graph {
 
     fn is_set_up_like(&self, node: &Node, other: &Self, before: &Node) -> bool {
         let setup = |graph: &Self, node: &Node| {
-            let definition = identity(node.defined().unwrap_or(&node.definition));
+            let definition = identity(node.original_definition());
             let ports: Vec<_> = node
                 .definition
                 .inputs()
@@ -154,7 +154,7 @@ impl Graph {
         };
         // A group that was made by edits counts with anything in it, and so do the wires from it.
         let is_plain = |graph: &Self, node: &Node| {
-            (node.group().is_none() || node.defined().is_some())
+            !node.is_group_made_by_edits()
                 && graph
                     .own_inputs(node)
                     .filter_map(|it| it.1.far_end())

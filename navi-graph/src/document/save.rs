@@ -62,7 +62,7 @@ impl Graph {
         all.retain(|it| !self.is_sealed(it));
         all.sort_by_key(|it| it.id);
         let (groups, nodes): (Vec<&Node>, Vec<_>) =
-            all.iter().partition(|it| it.group().is_some() && it.defined().is_none());
+            all.iter().partition(|it| it.is_group_made_by_edits());
         let merged = groups.iter().flat_map(|group| {
             let leaders = self.border(group.id.index).leaders.iter();
             leaders.map(|(follower, leader)| {
@@ -89,7 +89,7 @@ impl Graph {
         let (placeholders, others): (Vec<&Node>, Vec<_>) =
             nodes.iter().partition(|it| it.unopened().is_some());
         for node in others.into_iter().chain(placeholders) {
-            let definition = node.defined().unwrap_or(&node.definition);
+            let definition = node.original_definition();
             let mut record = Cow::Borrowed(match node.unopened() {
                 Some(unopened) => &unopened.record,
                 None => {
@@ -199,9 +199,9 @@ impl Graph {
 
     /// What a document has of one node or group, to tell whether that has changed.
     pub(super) fn saved(&self, node: &Node) -> (Option<SavedNode>, Option<SavedGroup>) {
-        match node.group().is_none() || node.defined().is_some() {
-            true => (Some(self.saved_node(node, None)), None),
-            false => (None, self.saved_group(node)),
+        match node.is_group_made_by_edits() {
+            true => (None, self.saved_group(node)),
+            false => (Some(self.saved_node(node, None)), None),
         }
     }
 

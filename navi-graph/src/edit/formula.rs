@@ -32,6 +32,7 @@ impl Graph {
             self.check_name(name)?;
             own.into_iter().for_each(|serial| self.perform(Step::Name(serial, None)));
             self.add_name(name, Named::Port(node, port_index));
+            self.commit();
         }
         Ok(())
     }
@@ -69,6 +70,7 @@ impl Graph {
                 is_old_default: false,
             }),
         );
+        self.commit();
         Ok(())
     }
 
@@ -101,9 +103,9 @@ impl Graph {
         Ok(())
     }
 
-    fn add_name(&mut self, name: &str, named: Named) {
+    /// As a part of the edit under way.
+    pub(crate) fn add_name(&mut self, name: &str, named: Named) {
         self.perform(Step::Name(self.names.end(), Some(Box::new((name.into(), named)))));
-        self.commit();
     }
 
     pub(crate) fn evaluate(&mut self, node: u32, formula: &str) -> Given {

@@ -162,8 +162,7 @@ impl Batch<'_> {
         {
             return Err(Error::Group(format!("{problem}; take that off first")));
         }
-        let followers: Vec<_> = graph.border(index).leaders.keys().copied().collect();
-        followers.iter().for_each(|&follower| graph.perform(Step::Follow(index, follower, None)));
+        let followers = graph.drop_followers(index, |_, _| true);
         for &member in &members {
             graph.perform(Step::Parent(member, parent));
             let switches = [

@@ -16,16 +16,7 @@ impl Batch<'_> {
         let groups: Vec<_> = graph.ancestors(root).collect();
         let within = graph.within(root);
         for &group in &groups {
-            let followers = graph
-                .border(group)
-                .leaders
-                .keys()
-                .copied()
-                .filter(|it| graph.is_within(it.node, root));
-            followers
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|it| graph.perform(Step::Follow(group, it, None)));
+            graph.drop_followers(group, |graph, it| graph.is_within(it.node, root));
             within.iter().for_each(|&index| graph.drop_aliases(group, index, |_, _, _| true));
         }
         groups.into_iter().for_each(|group| graph.release_followers(group));
@@ -33,8 +24,7 @@ impl Batch<'_> {
         for &group in
             within.iter().filter(|&&it| graph.at(it).group().is_some()).collect::<Vec<_>>()
         {
-            let followers: Vec<_> = graph.border(group).leaders.keys().copied().collect();
-            followers.into_iter().for_each(|it| graph.perform(Step::Follow(group, it, None)));
+            graph.drop_followers(group, |_, _| true);
         }
         for index in within.into_iter().rev() {
             graph

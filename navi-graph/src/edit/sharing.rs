@@ -44,6 +44,18 @@ impl Graph {
         released.into_iter().for_each(|follower| self.release(group, follower));
     }
 
+    /// Ends the following of some inputs in a group, and gives those. No border is mended for them.
+    pub(crate) fn drop_followers(
+        &mut self,
+        group: u32,
+        is_dropped: impl Fn(&Self, PortAddress) -> bool,
+    ) -> Vec<PortAddress> {
+        let followers: Vec<_> =
+            self.border(group).leaders.keys().copied().filter(|&it| is_dropped(self, it)).collect();
+        followers.iter().for_each(|&it| self.perform(Step::Follow(group, it, None)));
+        followers
+    }
+
     /// It keeps what is on it, so a wire may need ports now.
     pub(crate) fn release(&mut self, group: u32, follower: PortAddress) {
         self.perform(Step::Follow(group, follower, None));

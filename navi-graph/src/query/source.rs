@@ -93,7 +93,7 @@ impl Graph {
         let members = self.ordered(Some(group)).into_iter().map(|id| self.at(id.index));
         members
             .flat_map(|node| {
-                if node.group().is_some() && node.defined().is_none() {
+                if node.is_group_made_by_edits() {
                     self.flat_members(node.id.index)
                 } else {
                     vec![node]
@@ -199,15 +199,14 @@ impl Printer<'_> {
         let name: String =
             words_of(self.graph.at(self.group).definition.name()).iter().map(capitalized).collect();
         let name = if is_name(&name) { name } else { format!("Group{name}") };
-        let is_taken = members
-            .iter()
-            .any(|it| module(it.defined().unwrap_or(&it.definition)).describe(&name).is_some());
+        let is_taken =
+            members.iter().any(|it| module(it.original_definition()).describe(&name).is_some());
         if is_taken { name + "Group" } else { name }
     }
 
     /// It hides nothing that the types and values of this member may mention.
     fn free_name(&mut self, stem: &str, member: &Node) -> String {
-        let home = module(member.defined().unwrap_or(&member.definition));
+        let home = module(member.original_definition());
         let is_type = |name: &str| {
             matches!(
                 name,

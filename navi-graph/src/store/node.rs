@@ -143,6 +143,15 @@ impl Node {
         self.extra.as_ref().is_some_and(|it| it.is_muted)
     }
 
+    pub fn is_group_made_by_edits(&self) -> bool {
+        self.group().is_some_and(|it| it.defined.is_none())
+    }
+
+    /// The definition that it was added from. A defined group's own has only its ports.
+    pub fn original_definition(&self) -> &NodeDefinition {
+        self.defined().unwrap_or(&self.definition)
+    }
+
     /// The definition of a group that is written in Navi.
     pub fn defined(&self) -> Option<&NodeDefinition> {
         self.group()?.defined.as_ref()
