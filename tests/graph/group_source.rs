@@ -150,3 +150,12 @@ fn values_become_defaults_and_what_no_definition_can_say_is_refused() -> Result<
     );
     Ok(())
 }
+
+#[test]
+fn a_member_gets_a_name_even_if_its_first_word_is_a_number() -> Result<(), navi::Error> {
+    let (scope, mut graph) = (expect::scope("node _3D {}"), Graph::new());
+    let node = graph.add(scope.node("_3D")?);
+    let group = graph.group(&[node], "Solid")?;
+    assert_eq!(graph.group_source(group)?, "group Solid {\n    node _3d = _3D;\n}\n");
+    Ok(())
+}

@@ -223,6 +223,12 @@ impl Printer<'_> {
                     | "slot"
             )
         };
+        // No number at its end would make a name of one that starts with a digit.
+        let stem = if stem.starts_with(|it: char| it.is_ascii_digit()) {
+            &format!("_{stem}")
+        } else {
+            stem
+        };
         let mut names = (1..)
             .map(|number| if number == 1 { stem.to_owned() } else { format!("{stem}_{number}") });
         let name = names
