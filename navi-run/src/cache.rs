@@ -4,27 +4,20 @@
 //! else by the *version* of the result that it is a part of. So a result is found without the values that
 //! it was made from.
 
-use std::{
-    any::{Any, TypeId},
-    sync::Arc,
-};
+use std::any::{Any, TypeId};
+use std::sync::Arc;
 
 use ahash::HashMap;
-use navi_core::{
-    NodeDefinition, Type,
-    internal::{
-        host::node_definition::identity,
-        infer::PortIndex,
-        types::{algebra, number::integer::as_integer},
-    },
-};
+use navi_core::internal::host::node_definition::identity;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::types::algebra;
+use navi_core::internal::types::number::integer::as_integer;
+use navi_core::{NodeDefinition, Type};
 use navi_graph::NodeId;
 use smallvec::SmallVec;
 
-use crate::{
-    bind::value::{Content, Value},
-    stream::Outputs,
-};
+use crate::bind::value::{Content, Value};
+use crate::stream::Outputs;
 
 /// So many earlier results of one node are kept at most.
 const MOST_EARLIER: usize = 64;
@@ -40,9 +33,8 @@ pub(crate) enum Owner {
     Shared(usize),
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 pub(crate) struct Key {
-    pub owner: Owner,
     pub definition: NodeDefinition,
     pub bypass: Option<Vec<Option<PortIndex>>>,
     pub causes: SmallVec<[(PortIndex, Cause); 2]>,
@@ -159,18 +151,27 @@ impl Cache {
         Identity { version: self.last_version, plain: SmallVec::new() }
     }
 
-    pub fn find(&self, key: &Key) -> Option<(Identity, Option<Kept>)> {
-        let entry = self.entries.get(&key.owner)?.iter().rfind(|it| it.key == *key)?;
+    pub fn make_room(&mut self, owners: usize) {
+        self.entries.reserve(owners.saturating_sub(self.entries.len()));
+    }
+
+    pub fn find(
+        &self,
+        owner: Owner,
+        key: impl FnOnce() -> Key,
+    ) -> Option<(Identity, Option<Kept>)> {
+        let (all, key) = (self.entries.get(&owner)?, key());
+        let entry = all.iter().rfind(|it| it.key == key)?;
         Some((entry.identity.clone(), entry.kept.clone()))
     }
 
     /// Makes this its node's latest result. Without new values, any that it has stay.
-    pub fn keep(&mut self, key: Key, identity: Identity, kept: Option<Kept>) {
+    pub fn keep(&mut self, owner: Owner, key: Key, identity: Identity, kept: Option<Kept>) {
         let (mut bytes, mut unweighed) = (0, 0);
         kept.iter()
             .flat_map(|it| it.outputs.iter().flatten())
             .for_each(|it| self.weigh(it, &mut bytes, &mut unweighed));
-        let all = self.entries.entry(key.owner).or_default();
+        let all = self.entries.entry(owner).or_default();
         let earlier = all.iter().rposition(|it| it.key == key).map(|at| all.remove(at));
         if all.len() > MOST_EARLIER {
             all.remove(0);

@@ -8,22 +8,22 @@ mod driver;
 pub(crate) mod signal;
 mod threads;
 
-use std::{
-    any::Any,
-    collections::VecDeque,
-    panic::{self, AssertUnwindSafe},
-    sync::{
-        Arc, Condvar, Mutex, MutexGuard, Weak,
-        atomic::{AtomicUsize, Ordering::SeqCst},
-    },
-    task::Waker,
-    thread::{JoinHandle, ThreadId},
-};
+use std::any::Any;
+use std::collections::VecDeque;
+use std::future::poll_fn;
+use std::mem;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, Weak};
+use std::task::{Poll, Waker};
+use std::thread::{JoinHandle, ThreadId};
 
 use ahash::HashMap;
 use async_task::{Runnable, Task};
 
-use crate::{lock::lock, progress::Canceller};
+use crate::lock::lock;
+use crate::progress::Canceller;
 
 /// Something that holds work back to save memory, and can be told to stop that.
 pub(crate) trait Brake: Send + Sync {
@@ -44,6 +44,8 @@ pub(crate) struct Executor {
     changed: Condvar,
     /// About this many threads should be at work.
     pub wanted: usize,
+    /// The driver does all the work, and may have other things to do.
+    is_alone: bool,
     /// The futures that are not over yet, and those that are ready for a thread.
     unfinished: AtomicUsize,
     ready: AtomicUsize,
@@ -89,13 +91,12 @@ impl Drop for Unfinished {
 
 impl Executor {
     pub fn new(is_parallel: bool, canceller: Canceller) -> Arc<Self> {
+        let has_threads =
+            is_parallel && cfg!(not(all(target_family = "wasm", target_os = "unknown")));
         Arc::new(Self {
-            state: Mutex::new(State {
-                has_threads: is_parallel
-                    && cfg!(not(all(target_family = "wasm", target_os = "unknown"))),
-                ..State::default()
-            }),
+            state: Mutex::new(State { has_threads, ..State::default() }),
             changed: Condvar::new(),
+            is_alone: !has_threads,
             wanted: if is_parallel { rayon_core::current_num_threads() } else { 1 },
             unfinished: AtomicUsize::new(0),
             ready: AtomicUsize::new(0),
@@ -127,6 +128,18 @@ impl Executor {
             async_task::spawn(counted, move |runnable| executor.schedule(queue, runnable));
         self.schedule(queue, runnable);
         task
+    }
+
+    /// Between two pieces of work of one future, this gives a driver without threads its turn.
+    pub fn give_way(&self) -> impl Future<Output = ()> {
+        let mut is_due = self.is_alone;
+        poll_fn(move |context| {
+            if !mem::take(&mut is_due) {
+                return Poll::Ready(());
+            }
+            context.waker().wake_by_ref();
+            Poll::Pending
+        })
     }
 
     fn schedule(&self, queue: Queue, runnable: Runnable) {

@@ -1,25 +1,46 @@
-//! A value that is set once, and that futures can wait for.
+//! Lets futures wait for what another thread finds out.
 
-use std::{
-    future::poll_fn,
-    mem,
-    sync::Mutex,
-    task::{Poll, Waker},
-};
-
-use once_cell::sync::OnceCell;
-use smallvec::SmallVec;
+use std::future::poll_fn;
+use std::mem;
+use std::sync::{Mutex, OnceLock};
+use std::task::{Poll, Waker};
 
 use crate::lock::lock;
 
+/// Whoever changes something that futures wait for rings it afterwards.
+#[derive(Default)]
+pub(crate) struct Bell(Mutex<Vec<Waker>>);
+
+impl Bell {
+    pub fn ring(&self) {
+        let waiting = mem::take(&mut *lock(&self.0));
+        waiting.into_iter().for_each(Waker::wake);
+    }
+
+    /// Waits until there is a value in the cell.
+    pub fn wait_for<'c, T>(&self, cell: &'c OnceLock<T>) -> impl Future<Output = &'c T> {
+        poll_fn(move |context| {
+            let value = cell.get().or_else(|| {
+                let mut waiting = lock(&self.0);
+                cell.get().or_else(|| {
+                    waiting.push(context.waker().clone());
+                    None
+                })
+            });
+            value.map_or(Poll::Pending, Poll::Ready)
+        })
+    }
+}
+
+/// A value that is set once, with a bell of its own.
 pub(crate) struct Signal<T> {
-    value: OnceCell<T>,
-    waiting: Mutex<SmallVec<[Waker; 1]>>,
+    value: OnceLock<T>,
+    bell: Bell,
 }
 
 impl<T> Default for Signal<T> {
     fn default() -> Self {
-        Self { value: OnceCell::new(), waiting: Mutex::default() }
+        Self { value: OnceLock::new(), bell: Bell::default() }
     }
 }
 
@@ -27,8 +48,7 @@ impl<T> Signal<T> {
     /// The first value stays.
     pub fn set(&self, value: T) {
         if self.value.set(value).is_ok() {
-            let waiting = mem::take(&mut *lock(&self.waiting));
-            waiting.into_iter().for_each(Waker::wake);
+            self.bell.ring();
         }
     }
 
@@ -37,15 +57,6 @@ impl<T> Signal<T> {
     }
 
     pub fn wait(&self) -> impl Future<Output = &T> {
-        poll_fn(|context| {
-            let value = self.get().or_else(|| {
-                let mut waiting = lock(&self.waiting);
-                self.get().or_else(|| {
-                    waiting.push(context.waker().clone());
-                    None
-                })
-            });
-            value.map_or(Poll::Pending, Poll::Ready)
-        })
+        self.bell.wait_for(&self.value)
     }
 }

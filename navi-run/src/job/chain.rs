@@ -2,36 +2,30 @@
 //!
 //! The last node of a chain has a stream. Each row of that is a future, and a few are under way at once.
 
-use std::{
-    collections::VecDeque,
-    pin::Pin,
-    sync::{Arc, Mutex, atomic::AtomicUsize},
-    task::{Context, Poll},
-};
+use std::collections::VecDeque;
+use std::pin::Pin;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll};
 
 use async_task::Task;
-use navi_core::{
-    Type,
-    internal::{infer::PortIndex, types::brief},
-};
+use navi_core::Type;
+use navi_core::internal::infer::PortIndex;
+use navi_core::internal::types::brief;
 use navi_graph::plan::{Source, Supply};
 
-use super::{
-    Job, Made, conditions,
-    flows::{AtWork, Tap},
-    node::Off,
-    row::{Row, Rows},
-};
-use crate::{
-    bind::value::Value,
-    cache::Kept,
-    call,
-    executor::Queue,
-    failure::{Failure, FailureKind},
-    lock::lock,
-    progress::Event,
-    stream::{Next, Outputs, Producer, Reader, Stream},
-};
+use super::flows::{AtWork, Tap};
+use super::row::{Row, Rows};
+use super::{Job, Made, conditions};
+use crate::bind::value::Value;
+use crate::cache::Kept;
+use crate::call;
+use crate::executor::Queue;
+use crate::failure::{Failure, FailureKind};
+use crate::lock::lock;
+use crate::progress::Event;
+use crate::stream::{Next, Outputs, Producer, Reader, Stream};
 
 /// The rows that are under way for each thread, and in all if some node waits without one.
 const ROWS_PER_THREAD: usize = 4;
@@ -59,25 +53,20 @@ pub(super) enum Feed {
 }
 
 impl Job {
-    pub(super) async fn start_chain(
-        self: &Arc<Self>,
-        task: usize,
-        is_off: &Off,
-        earlier: Option<Kept>,
-    ) -> Made {
-        let link = Arc::new(self.link(task, is_off).await);
-        let (own, wiring) = (&self.plan.tasks[task], &self.nodes[task].wiring);
+    pub(super) async fn start_chain(self: &Arc<Self>, task: usize, earlier: Option<Kept>) -> Made {
+        let link = Arc::new(self.link(task).await);
+        let (own, streams) = (&self.plan.tasks[task], self.nodes[task].wiring.streams.as_deref());
         let outputs = link
             .failure
             .clone()
             .map_or_else(|| Ok(vec![None; own.definition.outputs().len()].into()), Err);
-        if wiring.exit.is_some() {
-            return Made { outputs, taps: Vec::new(), link: Some(link) };
+        if streams.is_some_and(|it| it.exit.is_some()) {
+            return Made { outputs, taps: Box::default(), link: Some(link) };
         }
         let has_lists = |kept: &Kept| {
-            wiring
-                .is_read
+            streams
                 .iter()
+                .flat_map(|it| &it.is_read)
                 .zip(&*kept.outputs)
                 .all(|(is_read, list)| !is_read || list.is_some())
         };
@@ -100,17 +89,17 @@ impl Job {
         Made { outputs, taps: taps.collect(), link: None }
     }
 
-    async fn link(self: &Arc<Self>, task: usize, is_off: &Off) -> Link {
+    async fn link(self: &Arc<Self>, task: usize) -> Link {
         let own = &self.plan.tasks[task];
         let each = |(at, (_, supply)): (usize, &(PortIndex, Supply))| match *supply {
-            Supply::Each(source) if !is_off[at] => Some(self.feed(task, source)),
+            Supply::Each(source) if !self.nodes[task].is_off(at) => Some(self.feed(task, source)),
             _ => None,
         };
         let lists: Vec<_> = own.supplies.iter().enumerate().map(each).collect();
         let (mut feeds, mut length, mut failure) =
             (Vec::new(), None, self.refuse_placeholder(task).err());
         for ((offer, list), (port_index, _)) in
-            self.offers(task, is_off).into_iter().zip(lists).zip(&own.supplies)
+            self.offers(task).into_iter().zip(lists).zip(&own.supplies)
         {
             let (feed, own_length) = match list {
                 Some(list) => list,
@@ -218,12 +207,11 @@ impl Chain {
             .filter_map(|it| if let Feed::List(list) = it { list.item_count() } else { None })
             .max()
             .unwrap_or(0);
-        let window =
-            match rows.links.iter().any(|link| job.host.is_async(&job.plan.tasks[link.task])) {
-                true => ROWS_THAT_WAIT,
-                false if job.executor.wanted > 1 => ROWS_PER_THREAD * job.executor.wanted,
-                false => 1,
-            };
+        let window = match rows.links.iter().any(|link| job.nodes[link.task].wiring.is_async) {
+            true => ROWS_THAT_WAIT,
+            false if job.executor.wanted > 1 => ROWS_PER_THREAD * job.executor.wanted,
+            false => 1,
+        };
         Self {
             rows: Arc::new(rows),
             streams,
@@ -296,7 +284,7 @@ impl Producer for Chain {
         };
         self.under_way.pop_front();
         if let Next::End(Err(_)) = next {
-            lock(&self.rows.job.nodes[self.rows.exit().task].record).has_gaps = true;
+            self.rows.job.nodes[self.rows.exit().task].has_gaps.store(true, Relaxed);
         }
         Poll::Ready(next)
     }

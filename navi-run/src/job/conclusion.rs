@@ -1,6 +1,7 @@
 //! The end of a run: what each node has come to, what is kept, and what the delayed wires carry on.
 
 use std::mem;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ahash::HashMap;
 use navi_core::internal::infer::PortIndex;
@@ -8,7 +9,7 @@ use navi_graph::NodeId;
 use navi_graph::plan::{Source, Supply};
 
 use super::wiring::wire_of;
-use super::{Job, Made, Record};
+use super::{Job, Made, Node};
 use crate::bind::value::Value;
 use crate::cache::{Cause, Kept};
 use crate::failure::Failure;
@@ -61,6 +62,13 @@ impl Made {
     }
 }
 
+/// By their items, and with at most one that is of no item.
+fn in_order(mut failures: Vec<Failure>) -> Vec<Failure> {
+    failures.sort_by_key(Failure::item);
+    failures.dedup_by(|a, b| a.item().is_none() && b.item().is_none());
+    failures
+}
+
 impl Job {
     fn wire(&self, task: usize, port_index: PortIndex, from: Source) -> Wire {
         (self.plan.tasks[task].id, port_index, self.plan.tasks[from.task].id, from.port)
@@ -78,36 +86,35 @@ impl Job {
     pub fn conclude(&self) -> Vec<Option<Outcome>> {
         let (mut cache, mut healths, mut idle) =
             (lock(&self.cache), Vec::with_capacity(self.nodes.len()), Vec::new());
-        let conclude = |(task, node): (usize, &super::Node)| {
-            let (own, mut record) = (&self.plan.tasks[task], mem::take(&mut *lock(&node.record)));
+        let mut all_failures = mem::take(&mut *lock(&self.failures));
+        cache.make_room(self.nodes.len());
+        let conclude = |(task, node): (usize, &Node)| {
+            let (own, has_run) = (&self.plan.tasks[task], node.has_run.load(Relaxed));
             let made = node.made.get().map(Made::gathered);
-            let health = if let Some(Err(_)) = made {
-                Health::Tainted
-            } else {
-                self.health(task, &record, &healths)
-            };
+            let health =
+                if let Some(Err(_)) = made { Health::Tainted } else { self.health(task, &healths) };
             healths.push(health);
             let values = made
                 .as_ref()
                 .and_then(|it| it.as_ref().ok())
-                .filter(|it| !record.has_run || !node.wiring.streams || it.1.is_some());
+                .filter(|it| !has_run || node.wiring.streams.is_none() || it.1.is_some());
             let kept = values.filter(|_| health == Health::Whole || own.runs_for_each());
             let kept = kept.map(|(outputs, failed)| Kept {
                 outputs: outputs.clone(),
                 failed_items: failed.filter(|it| !it.is_empty()).map(Into::into),
             });
-            match record.key.zip(node.identity.get()).filter(|_| health != Health::Tainted) {
-                Some((key, identity)) => cache.keep(key, identity.clone(), kept),
+            match self.owner(task).zip(node.identity.get()).filter(|_| health != Health::Tainted) {
+                Some((owner, identity)) => {
+                    cache.keep(owner, self.key(task), identity.clone(), kept)
+                }
                 None => idle.push(own.id),
             }
-            record.failures.sort_by_key(Failure::item);
-            record.failures.dedup_by(|a, b| a.item().is_none() && b.item().is_none());
             let outputs = made?.map(|it| it.0);
             Some(Outcome {
-                is_whole: outputs.is_ok() && !record.has_gaps,
+                is_whole: outputs.is_ok() && !node.has_gaps.load(Relaxed),
                 outputs,
-                failures: record.failures,
-                has_run: record.has_run && own.work.is_none(),
+                failures: all_failures.remove(&task).map(in_order).unwrap_or_default(),
+                has_run: has_run && own.work.is_none(),
             })
         };
         let outcomes = self.nodes.iter().enumerate().map(conclude).collect();
@@ -115,19 +122,24 @@ impl Job {
         outcomes
     }
 
-    fn health(&self, task: usize, record: &Record, earlier: &[Health]) -> Health {
+    fn health(&self, task: usize, earlier: &[Health]) -> Health {
+        let node = &self.nodes[task];
         let supplies = self.plan.tasks[task]
             .supplies
             .iter()
             .enumerate()
-            .filter(|it| record.has_run && record.is_off.get(it.0) != Some(&true));
+            .filter(|it| node.has_run.load(Relaxed) && !node.is_off(it.0));
         let inherited = supplies.filter_map(|(_, (_, supply))| {
             match (earlier[wire_of(supply)?.task], supply) {
                 (Health::Whole, _) | (Health::HasGaps, Supply::Each(_)) => None,
                 _ => Some(Health::Tainted),
             }
         });
-        inherited.max().unwrap_or(if record.has_gaps { Health::HasGaps } else { Health::Whole })
+        inherited.max().unwrap_or(if node.has_gaps.load(Relaxed) {
+            Health::HasGaps
+        } else {
+            Health::Whole
+        })
     }
 
     /// What each delayed wire has for the next run. Where this run has no value, that is what it had.

@@ -1,13 +1,10 @@
 //! Decides which inputs of a node are off, from the values that are there so far.
 
-use navi_core::{
-    NodeDefinition, Type,
-    internal::{
-        host::{node_definition::code, placed::Placed},
-        infer::{InputValue, NodeInputs, PortIndex},
-        program::node_code::{Activity, Inputs},
-    },
-};
+use navi_core::internal::host::node_definition::code;
+use navi_core::internal::host::placed::Placed;
+use navi_core::internal::infer::{InputValue, NodeInputs, PortIndex};
+use navi_core::internal::program::node_code::{Activity, Inputs};
+use navi_core::{NodeDefinition, Type};
 use navi_graph::plan::{Supply, Task};
 
 /// For each supply of a task, its type if that is known.
@@ -50,6 +47,10 @@ pub(super) fn conditional_inputs(task: &Task) -> impl Iterator<Item = (usize, In
     order.filter_map(|&input| {
         Some((input as usize, node.inputs[input as usize].condition.as_ref()?.reads))
     })
+}
+
+pub(super) fn has_any(task: &Task) -> bool {
+    conditional_inputs(task).next().is_some()
 }
 
 pub(super) fn has_condition(definition: &NodeDefinition, port_index: PortIndex) -> bool {

@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::task::{Context, Poll};
 
 use navi_core::Type;
@@ -12,7 +12,6 @@ use navi_core::internal::types::structs;
 use navi_graph::plan::{Source, Supply};
 use smallvec::SmallVec;
 
-use super::node::Off;
 use super::{Job, Made};
 use crate::bind::value::{Content, Value};
 use crate::call;
@@ -75,13 +74,14 @@ impl Offer {
 
 impl Job {
     /// One for each supply. The sources must be made, and are let go.
-    pub(super) fn offers(self: &Arc<Self>, task: usize, is_off: &Off) -> SmallVec<[Offer; 2]> {
-        let offers = (0..is_off.len()).map(|at| self.offer(task, at, is_off[at])).collect();
-        self.let_sources_go(task, is_off);
+    pub(super) fn offers(self: &Arc<Self>, task: usize) -> SmallVec<[Offer; 2]> {
+        let offers =
+            (0..self.plan.tasks[task].supplies.len()).map(|at| self.offer(task, at)).collect();
+        self.let_sources_go(task);
         offers
     }
 
-    pub(super) fn offer(self: &Arc<Self>, task: usize, at: usize, is_off: bool) -> Offer {
+    fn offer(self: &Arc<Self>, task: usize, at: usize) -> Offer {
         let own = &self.plan.tasks[task];
         let (port_index, supply) = &own.supplies[at];
         let refuse = |reason: &str| {
@@ -89,7 +89,7 @@ impl Job {
             self.report(task, None, FailureKind::Refused.because(format!("on `{name}`, {reason}")))
         };
         Offer::Ready(match supply {
-            _ if is_off => Ok(Some(Value::plain(Type::null()))),
+            _ if self.nodes[task].is_off(at) => Ok(Some(Value::plain(Type::null()))),
             Supply::Value(set) => {
                 Value::only_one_in(set).map(Some).map_err(|error| refuse(error.message()))
             }
@@ -132,7 +132,8 @@ impl Job {
     /// Has an output made as a whole, unless that fails.
     pub(super) async fn whole_output(self: &Arc<Self>, source: Source) -> Option<Value> {
         self.want(source.task);
-        let made = self.nodes[source.task].made.wait().await;
+        let node = &self.nodes[source.task];
+        let made = node.bell.wait_for(&node.made).await;
         let outputs = match made.tap(source.port) {
             Some(tap) => {
                 self.start_gathering(source.task, tap);
@@ -164,7 +165,8 @@ impl Job {
     pub(super) fn start_gathering(&self, task: usize, tap: &Tap) {
         if !tap.gathering.has_started.swap(true, SeqCst) {
             let (gathering, own) = (Arc::clone(&tap.gathering), &self.plan.tasks[task]);
-            let ports = self.nodes[task].wiring.is_gathered.iter().enumerate();
+            let ports =
+                self.nodes[task].wiring.streams.iter().flat_map(|it| &it.is_gathered).enumerate();
             let lists = gather(
                 tap.stream.read(),
                 ports.map(|(port, &is_so)| (is_so && own.gives(port)).then(Vec::new)).collect(),
@@ -288,7 +290,7 @@ impl Producer for Emitter {
                     .collect()))
             }
             Some(Err(failure)) => {
-                lock(&job.nodes[*task].record).has_gaps = true;
+                job.nodes[*task].has_gaps.store(true, Relaxed);
                 let is_last = is_cancelled
                     || matches!(&self.value.content, Content::Stream(flow) if lock(&flow.seen).verdict.is_some());
                 let failure = failure.placed().unwrap_or_else(|reason| {

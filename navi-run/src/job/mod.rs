@@ -1,34 +1,34 @@
-//! One run. Each node that it may need is a future, which asks its sources for what it needs of them.
+//! One run. Each node asks its sources for what it needs of them, and waits for that.
 //!
 //! A node first finds its *identity*: what its result is filed under. Its values are only made if they are
 //! not kept, and if something wants them.
 
+mod asking;
 mod chain;
 mod conclusion;
 mod conditions;
+mod filing;
 mod flows;
 mod node;
 mod row;
 mod wiring;
 
-use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use ahash::{HashMap, HashSet};
 pub(crate) use conclusion::{Carried, Outcome};
 use navi_graph::NodeId;
 use navi_graph::plan::{Plan, Source, Task};
-use smallvec::SmallVec;
 
 use self::flows::Tap;
-use self::wiring::{Wiring, wire_of};
+use self::wiring::Wiring;
 use crate::bind::argument::States;
 use crate::bind::function::Bound;
 use crate::cache::{Cache, Identity, Key};
 use crate::call::function_of;
-use crate::executor::signal::Signal;
-use crate::executor::{Executor, Queue};
+use crate::executor::Executor;
+use crate::executor::signal::Bell;
 use crate::failure::{Failure, FailureKind, Reason};
 use crate::lock::lock;
 use crate::progress::{Canceller, Event, Listener};
@@ -50,10 +50,6 @@ impl Host {
             .flatten();
         function_of(&task.definition, own.map(|it| &**it))
     }
-
-    fn is_async(&self, task: &Task) -> bool {
-        task.bypass.is_none() && self.function(task).is_some_and(|it| it.is_async)
-    }
 }
 
 pub(crate) struct Job {
@@ -70,6 +66,8 @@ pub(crate) struct Job {
     hidden: HashSet<NodeId>,
     /// The shared results that are being made, each with the task that makes it.
     under_way: Mutex<Vec<(Key, usize)>>,
+    /// Those of each task, or of its items.
+    failures: Mutex<HashMap<usize, Vec<Failure>>>,
 }
 
 /// What has become of one task so far.
@@ -79,37 +77,44 @@ struct Node {
     has_started: AtomicBool,
     /// The wires from it whose ends may still ask for something.
     readers: AtomicUsize,
+    /// Rings for the next three.
+    bell: Bell,
     /// Whether its values are wanted. That is decided when a reader asks, or when the last has gone.
-    is_wanted: Signal<bool>,
-    identity: Signal<Identity>,
-    made: Signal<Made>,
-    record: Mutex<Record>,
+    is_wanted: OnceLock<bool>,
+    identity: OnceLock<Identity>,
+    made: OnceLock<Made>,
+    /// For each supply, whether it is off. It stays empty unless some input has a condition.
+    is_off: OnceLock<Box<[bool]>>,
+    has_run: AtomicBool,
+    /// Some item has failed, here or upstream.
+    has_gaps: AtomicBool,
+}
+
+impl Node {
+    fn is_off(&self, at: usize) -> bool {
+        self.is_off.get().is_some_and(|it| it[at])
+    }
+
+    /// The first answer stays.
+    fn decide(&self, is_wanted: bool) {
+        if self.is_wanted.get().is_none() && self.is_wanted.set(is_wanted).is_ok() {
+            self.bell.ring();
+        }
+    }
 }
 
 struct Made {
     /// The error is the cause, which may lie upstream.
     outputs: Result<Outputs, Failure>,
     /// For each output, its stream if it has one.
-    taps: Vec<Option<Tap>>,
+    taps: Box<[Option<Tap>]>,
     link: Option<Arc<chain::Link>>,
 }
 
 impl From<Result<Outputs, Failure>> for Made {
     fn from(outputs: Result<Outputs, Failure>) -> Self {
-        Self { outputs, taps: Vec::new(), link: None }
+        Self { outputs, taps: Box::default(), link: None }
     }
-}
-
-#[derive(Default)]
-struct Record {
-    /// What to file it under, if it may be kept.
-    key: Option<Key>,
-    is_off: SmallVec<[bool; 8]>,
-    has_run: bool,
-    /// Its own, or those of its items.
-    failures: Vec<Failure>,
-    /// Some item has failed, here or upstream.
-    has_gaps: bool,
 }
 
 impl Job {
@@ -121,8 +126,16 @@ impl Job {
         carried: Carried,
         canceller: Canceller,
     ) -> Arc<Self> {
-        let node =
-            |wiring: Wiring| Node { readers: wiring.readers.into(), wiring, ..Node::default() };
+        let node = |wiring: Wiring| {
+            let is_wanted =
+                targets.is_none() && wiring.streams.as_ref().is_none_or(|it| it.is_always_gathered);
+            Node {
+                readers: wiring.readers.into(),
+                is_wanted: if is_wanted { true.into() } else { OnceLock::new() },
+                wiring,
+                ..Node::default()
+            }
+        };
         let job = Arc::new(Self {
             nodes: wiring::wiring(plan, host, targets).into_iter().map(node).collect(),
             plan: Arc::clone(plan),
@@ -133,6 +146,7 @@ impl Job {
             is_for_all: targets.is_none(),
             hidden: plan.tasks.iter().filter(|it| it.work.is_some()).map(|it| it.id).collect(),
             under_way: Mutex::default(),
+            failures: Mutex::default(),
         });
         (0..job.nodes.len())
             .rev()
@@ -142,48 +156,7 @@ impl Job {
     }
 
     pub fn has_async_nodes(&self) -> bool {
-        self.plan.tasks.iter().any(|task| self.host.is_async(task))
-    }
-
-    /// Has a task find its identity.
-    fn ask(self: &Arc<Self>, task: usize) {
-        let node = &self.nodes[task];
-        if self.is_for_all && (!node.wiring.streams || node.wiring.is_always_gathered) {
-            node.is_wanted.set(true);
-        }
-        self.spawn(task);
-    }
-
-    /// Has a task make its values.
-    fn want(self: &Arc<Self>, task: usize) {
-        self.nodes[task].is_wanted.set(true);
-        self.spawn(task);
-    }
-
-    fn spawn(self: &Arc<Self>, task: usize) {
-        if !self.nodes[task].has_started.swap(true, SeqCst) {
-            self.executor.spawn(Queue::Nodes, Arc::clone(self).run_node(task)).detach();
-        }
-    }
-
-    /// Says that the end of one wire from a task will ask for nothing more.
-    fn let_go(&self, task: usize) {
-        let mut pending = SmallVec::<[usize; 4]>::from_slice(&[task]);
-        while let Some(task) = pending.pop() {
-            let node = &self.nodes[task];
-            if node.readers.fetch_sub(1, SeqCst) == 1 {
-                node.is_wanted.set(false);
-                node.made.get().into_iter().for_each(Made::close_streams);
-                if !node.has_started.swap(true, SeqCst) {
-                    pending.extend(
-                        self.plan.tasks[task]
-                            .supplies
-                            .iter()
-                            .filter_map(|it| Some(wire_of(&it.1)?.task)),
-                    );
-                }
-            }
-        }
+        self.nodes.iter().any(|it| it.wiring.is_async)
     }
 
     fn tell(&self, event: Event<'_>) {
@@ -197,7 +170,7 @@ impl Job {
     fn report(&self, task: usize, item: Option<usize>, reason: Reason) -> Failure {
         let failure = Failure::of_task(&self.plan.tasks[task], item, reason);
         if failure.kind() != FailureKind::Cancelled {
-            lock(&self.nodes[task].record).failures.push(failure.clone());
+            lock(&self.failures).entry(task).or_default().push(failure.clone());
             self.tell(Event::Failed(&failure));
         }
         failure

@@ -1,129 +1,107 @@
 //! The life of one node in a run.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 
-use navi_core::Type;
-use navi_core::internal::host::node_definition::identity;
-use navi_graph::plan::{Source, Supply};
-use smallvec::{SmallVec, smallvec};
+use navi_graph::plan::Supply;
+use smallvec::SmallVec;
 
+use super::filing::Found;
 use super::wiring::wire_of;
 use super::{Job, Made, conditions};
 use crate::bind::output;
 use crate::bind::value::Value;
-use crate::cache::{Cause, Identity, Kept, Key, Owner};
+use crate::cache::Kept;
+use crate::call;
 use crate::call::given::Supplied;
-use crate::call::{self};
+use crate::executor::Queue;
 use crate::failure::{Failure, FailureKind};
-use crate::lock::lock;
+
 use crate::progress::{Event, Progress};
 use crate::stream::Outputs;
 
-/// For each supply, whether it is off.
-pub(super) type Off = SmallVec<[bool; 8]>;
-
-/// What the cache says of a task.
-enum Found {
-    Values(Identity, Outputs),
-    /// It must run if it is wanted. There may be the items that did not fail.
-    Identity(Identity, Option<Kept>),
-    /// Only running it tells its identity.
-    Nothing(Identity),
-    /// Another task is making the same result.
-    Twin(usize),
-}
-
 impl Job {
-    pub(super) async fn run_node(self: Arc<Self>, task: usize) {
-        let (node, supplies) = (&self.nodes[task], &self.plan.tasks[task].supplies);
-        let is_off = match conditions::conditional_inputs(&self.plan.tasks[task]).next() {
-            Some(_) => Box::pin(self.switch_inputs(task)).await,
-            None => smallvec![false; supplies.len()],
-        };
-        self.sources(task, &is_off).for_each(|source| self.ask(source.task));
-        for source in self.sources(task, &is_off) {
-            self.nodes[source.task].identity.wait().await;
+    /// Finds the identity of a task, for which it may have to run. Unless it has conditions, its sources
+    /// must have been asked.
+    pub(super) async fn identify(self: &Arc<Self>, task: usize) {
+        let node = &self.nodes[task];
+        if conditions::has_any(&self.plan.tasks[task]) {
+            Box::pin(self.switch_inputs(task)).await;
+            self.sources(task).for_each(|source| self.ask(source.task));
         }
-        let (identity, earlier) = match self.look_up(task, &is_off) {
+        for source in self.sources(task).map(|it| &self.nodes[it.task]) {
+            source.bell.wait_for(&source.identity).await;
+        }
+        let identity = match self.look_up(task) {
             Found::Values(identity, outputs) => {
-                return self.end_without_running(task, &is_off, identity, Ok(outputs));
+                self.end_without_running(task, Ok(outputs));
+                identity
             }
             Found::Twin(twin) => {
-                let (identity, made) =
-                    (self.nodes[twin].identity.wait().await, self.nodes[twin].made.wait().await);
-                return self.end_without_running(
+                let twin = &self.nodes[twin];
+                self.end_without_running(
                     task,
-                    &is_off,
-                    identity.clone(),
-                    made.outputs.clone(),
+                    twin.bell.wait_for(&twin.made).await.outputs.clone(),
                 );
+                twin.bell.wait_for(&twin.identity).await.clone()
             }
             Found::Identity(identity, earlier) => {
-                node.identity.set(identity);
-                if !*node.is_wanted.wait().await {
-                    return self.let_sources_go(task, &is_off);
-                }
-                (None, earlier)
+                self.executor
+                    .spawn(Queue::Nodes, Arc::clone(self).make_if_wanted(task, earlier))
+                    .detach();
+                identity
             }
-            Found::Nothing(identity) => (Some(identity), None),
+            Found::Nothing(identity) => {
+                identity.knowing(self.make(task, None).await.outputs.as_deref().unwrap_or_default())
+            }
         };
-        self.sources(task, &is_off).for_each(|source| self.want(source.task));
-        for source in self.sources(task, &is_off) {
-            self.nodes[source.task].made.wait().await;
+        _ = node.identity.set(identity);
+        node.bell.ring();
+    }
+
+    fn end_without_running(&self, task: usize, outputs: Result<Outputs, Failure>) {
+        self.let_sources_go(task);
+        _ = self.nodes[task].made.set(outputs.into());
+    }
+
+    async fn make_if_wanted(self: Arc<Self>, task: usize, earlier: Option<Kept>) {
+        let node = &self.nodes[task];
+        if *node.bell.wait_for(&node.is_wanted).await {
+            self.make(task, earlier).await;
+            node.bell.ring();
+        } else {
+            self.let_sources_go(task);
         }
-        lock(&node.record).has_run = true;
+    }
+
+    /// The caller rings the bell.
+    async fn make(self: &Arc<Self>, task: usize, earlier: Option<Kept>) -> &Made {
+        let node = &self.nodes[task];
+        self.sources(task).for_each(|source| self.nodes[source.task].decide(true));
+        for source in self.sources(task).map(|it| &self.nodes[it.task]) {
+            source.bell.wait_for(&source.made).await;
+        }
+        node.has_run.store(true, Relaxed);
         let made = match self.plan.tasks[task].runs_for_each() {
-            true => Box::pin(self.start_chain(task, &is_off, earlier)).await,
-            false => self.run_once(task, &is_off).await,
+            true => Box::pin(self.start_chain(task, earlier)).await,
+            false => self.run_once(task).await,
         };
-        let identity = identity.map(|it| it.knowing(made.outputs.as_deref().unwrap_or_default()));
-        if node.wiring.is_always_gathered {
+        if node.wiring.streams.as_ref().is_some_and(|it| it.is_always_gathered) {
             made.taps.iter().flatten().for_each(|tap| self.start_gathering(task, tap));
         }
-        node.made.set(made);
-        identity.into_iter().for_each(|it| node.identity.set(it));
-        if node.wiring.streams && node.readers.fetch_add(0, SeqCst) == 0 {
-            node.made.get().into_iter().for_each(Made::close_streams);
+        let made = node.made.get_or_init(|| made);
+        if node.wiring.streams.is_some() && node.readers.fetch_add(0, SeqCst) == 0 {
+            made.close_streams();
         }
-    }
-
-    /// The outputs on the wires that are on.
-    fn sources<'j>(
-        &'j self,
-        task: usize,
-        is_off: &'j Off,
-    ) -> impl Iterator<Item = Source> + Send + 'j {
-        self.plan.tasks[task]
-            .supplies
-            .iter()
-            .zip(is_off)
-            .filter(|it| !it.1)
-            .filter_map(|it| wire_of(&it.0.1))
-    }
-
-    pub(super) fn let_sources_go(&self, task: usize, is_off: &Off) {
-        self.sources(task, is_off).for_each(|source| self.let_go(source.task));
-    }
-
-    fn end_without_running(
-        &self,
-        task: usize,
-        is_off: &Off,
-        identity: Identity,
-        outputs: Result<Outputs, Failure>,
-    ) {
-        self.let_sources_go(task, is_off);
-        self.nodes[task].made.set(outputs.into());
-        self.nodes[task].identity.set(identity);
+        made
     }
 
     /// Runs what decides each condition, and lets go of what is off. An input whose condition has
     /// failed is not needed either.
-    async fn switch_inputs(self: &Arc<Self>, task: usize) -> Off {
+    async fn switch_inputs(self: &Arc<Self>, task: usize) {
         let own = &self.plan.tasks[task];
-        let (mut is_off, mut types): (Off, _) =
-            (smallvec![false; own.supplies.len()], conditions::set_values(own));
+        let (mut is_off, mut types) =
+            (vec![false; own.supplies.len()], conditions::set_values(own));
         let always =
             own.supplies.iter().filter(|it| !conditions::has_condition(&own.definition, it.0));
         always.filter_map(|it| wire_of(&it.1)).for_each(|source| self.ask(source.task));
@@ -159,80 +137,12 @@ impl Job {
             .filter(|it| *it.1)
             .filter_map(|it| wire_of(&it.0.1))
             .for_each(|source| self.let_go(source.task));
-        lock(&self.nodes[task].record).is_off = Off::clone(&is_off);
-        is_off
+        _ = self.nodes[task].is_off.set(is_off.into());
     }
 
-    fn look_up(&self, task: usize, is_off: &Off) -> Found {
-        let (own, node) = (&self.plan.tasks[task], &self.nodes[task]);
-        let setting = own.bypass.is_none().then(|| own.definition.meta("cache")).flatten();
-        let is_shared =
-            !node.wiring.streams && setting.as_ref().and_then(Type::as_str) == Some("shared");
-        let key = Key {
-            owner: if is_shared {
-                Owner::Shared(identity(&own.definition))
-            } else {
-                Owner::Node(own.id)
-            },
-            definition: own.definition.clone(),
-            bypass: own.bypass.clone(),
-            causes: (0..own.supplies.len())
-                .filter_map(|at| {
-                    Some((
-                        own.supplies[at].0,
-                        if is_off[at] { Cause::Off } else { self.cause(task, at)? },
-                    ))
-                })
-                .collect(),
-        };
-        let (mut cache, is_kept) =
-            (lock(&self.cache), setting.and_then(|it| it.as_bool()) != Some(false));
-        let is_enough = |kept: &Kept| {
-            let mut read = node.wiring.is_read.iter().zip(&*kept.outputs).enumerate();
-            kept.failed_items.is_none()
-                && read
-                    .all(|(port, (is_read, value))| !is_read || value.is_some() || !own.gives(port))
-        };
-        let found = match is_kept.then(|| cache.find(&key)).flatten() {
-            Some((identity, Some(kept))) if is_enough(&kept) => {
-                Found::Values(identity, kept.outputs)
-            }
-            Some((identity, kept)) if !is_shared => Found::Identity(identity, kept),
-            _ if node.wiring.streams => Found::Identity(cache.new_identity(), None),
-            _ if is_shared && let Some(twin) = self.twin_of(&key, task) => {
-                return Found::Twin(twin);
-            }
-            _ => Found::Nothing(cache.new_identity()),
-        };
-        lock(&node.record).key = is_kept.then_some(key);
-        found
-    }
-
-    /// The task that is making this shared result already. If there is none, this one is.
-    fn twin_of(&self, key: &Key, task: usize) -> Option<usize> {
-        let mut under_way = lock(&self.under_way);
-        let twin = under_way.iter().find(|it| it.0 == *key).map(|it| it.1);
-        under_way.extend(twin.is_none().then(|| (key.clone(), task)));
-        twin
-    }
-
-    /// A delayed wire has none at first.
-    fn cause(&self, task: usize, at: usize) -> Option<Cause> {
-        let wire = |from: Source, is_each| {
-            Some(self.nodes[from.task].identity.get()?.cause(from.port, is_each))
-        };
-        match self.plan.tasks[task].supplies[at].1 {
-            Supply::Value(ref value) => Some(Cause::Value(value.clone())),
-            Supply::Wire(from) => wire(from, false),
-            Supply::Each(from) => wire(from, true),
-            Supply::Delayed(_) => self.carried_to(task, at).map(|it| it.1.clone()),
-            Supply::Broken(_) | Supply::Missing(_) | Supply::Silent => Some(Cause::Broken),
-        }
-    }
-
-    async fn run_once(self: &Arc<Self>, task: usize, is_off: &Off) -> Made {
+    async fn run_once(self: &Arc<Self>, task: usize) -> Made {
         let (own, mut inputs) = (&self.plan.tasks[task], SmallVec::<[Supplied; 4]>::new());
-        let offers = self.offers(task, is_off);
+        let offers = self.offers(task);
         let mut failure = self.refuse_placeholder(task).err();
         for (offer, (port_index, _)) in offers.into_iter().zip(&own.supplies) {
             match offer.value(self, task).await {
@@ -308,7 +218,7 @@ impl Job {
         };
         let (values, streams) = (
             terms.hold(returned).map_err(fail)?,
-            item.is_none() && self.nodes[task].wiring.streams,
+            item.is_none() && self.nodes[task].wiring.streams.is_some(),
         );
         if streams || !values.iter().any(Value::is_stream) {
             return Ok(values.into_iter().map(Some).collect());

@@ -1,28 +1,20 @@
 //! One item on its way through a chain. A link only runs if a later one needs it for this item.
 
-use std::{
-    collections::BTreeMap,
-    sync::{Arc, atomic::Ordering::Relaxed},
-};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use navi_core::Type;
 use navi_graph::plan::Source;
 use smallvec::{SmallVec, smallvec};
 
-use super::{
-    Job,
-    chain::{Feed, Link},
-    conditions,
-    node::Off,
-};
-use crate::{
-    bind::value::Value,
-    call::given::Supplied,
-    failure::Failure,
-    lock::lock,
-    progress::Event,
-    stream::{Next, Outputs},
-};
+use super::chain::{Feed, Link};
+use super::{Job, conditions};
+use crate::bind::value::Value;
+use crate::call::given::Supplied;
+use crate::failure::Failure;
+use crate::progress::Event;
+use crate::stream::{Next, Outputs};
 
 /// What all rows of a chain share.
 pub(super) struct Rows {
@@ -127,7 +119,7 @@ impl Row {
                 ));
             }
             if let Next::Row(Err(_)) | Next::End(Err(_)) = outcome {
-                lock(&job.nodes[link.task].record).has_gaps = true;
+                job.nodes[link.task].has_gaps.store(true, Relaxed);
             }
             self.given[position] = Some(outcome);
         }
@@ -218,9 +210,10 @@ impl Row {
         })
     }
 
-    fn switch_inputs(&self, position: usize) -> Result<Off, usize> {
+    fn switch_inputs(&self, position: usize) -> Result<SmallVec<[bool; 8]>, usize> {
         let task = &self.rows.job.plan.tasks[self.rows.links[position].task];
-        let (mut is_off, mut types): (Off, _) = (smallvec![false; task.supplies.len()], Vec::new());
+        let (mut is_off, mut types): (SmallVec<[bool; 8]>, _) =
+            (smallvec![false; task.supplies.len()], Vec::new());
         for (input, deciding) in conditions::conditional_inputs(task) {
             types.resize(task.supplies.len(), None);
             let mut has_failed = false;
