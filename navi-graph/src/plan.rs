@@ -189,19 +189,19 @@ impl<'g> Planner<'g> {
 
     fn task(&self, node: &Node, need: Need) -> Task {
         let (graph, mut supplies) = (self.graph, Vec::with_capacity(node.input_sources.len()));
-        for (input, input_source) in
-            node.defined_inputs_with_sources().filter(|_| !node.state.is_silent)
-        {
-            let is_lost = || {
-                self.is_from_silent(input_source)
-                    && input.slot.is_none()
-                    && node.definition.inputs()[input.port as usize].is_required()
-            };
-            supplies.extend(
-                self.supply(input_source)
-                    .or_else(|| is_lost().then_some(Supply::Silent))
-                    .map(|it| (input.port_index(), it)),
-            );
+        if !node.state.is_silent {
+            node.defined_inputs_with_sources().for_each(|(input, input_source)| {
+                let is_lost = || {
+                    self.is_from_silent(input_source)
+                        && input.slot.is_none()
+                        && node.definition.inputs()[input.port as usize].is_required()
+                };
+                if let Some(supply) =
+                    self.supply(input_source).or_else(|| is_lost().then_some(Supply::Silent))
+                {
+                    supplies.push((input.port_index(), supply));
+                }
+            });
         }
         let role = graph.hidden_role(node);
         let bypass = match graph.skips(node) && !node.state.is_silent {

@@ -125,7 +125,7 @@ impl<'a> Inference<'a> {
 
     /// Brings `state` up to date, after what is on the `edited` inputs has changed. An empty one is filled.
     pub fn run(
-        mut self,
+        &mut self,
         node_inputs: &dyn NodeInputs,
         edited: Inputs,
         is_narrowed: bool,
@@ -154,7 +154,7 @@ impl<'a> Inference<'a> {
                 port.unread = Unread::all_but(self.machine.inputs_read() | node.tied);
             }
         }
-        self.update
+        mem::take(&mut self.update)
     }
 
     /// Evaluates these inputs and their requirements, and returns those whose values changed.

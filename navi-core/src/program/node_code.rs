@@ -252,12 +252,9 @@ impl NodeState {
     pub fn blank(node: &NodeCode) -> Self {
         let ports =
             iter::repeat_with(PortState::default).take(node.inputs.len() + node.outputs.len());
-        let with_slots = if node.has_slots { ports.len() } else { 0 };
-        Self {
-            ports: ports.collect(),
-            slots: vec![Box::default(); with_slots].into(),
-            is_silent: false,
-        }
+        let slots =
+            if node.has_slots { vec![Box::default(); ports.len()].into() } else { Box::default() };
+        Self { ports: ports.collect(), slots, is_silent: false }
     }
 
     pub fn slot(&self, input: usize, slot: usize) -> &PortState {
