@@ -7,8 +7,7 @@
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
-use ahash::HashMap;
-use navi_core::internal::host::node_definition::identity;
+use ahash::{HashMap, HashMapExt, HashSet};
 use navi_core::internal::infer::PortIndex;
 use navi_core::internal::types::algebra;
 use navi_core::internal::types::number::integer::as_integer;
@@ -87,7 +86,7 @@ impl Identity {
                 .filter(|it| matches!(it.content, Content::Plain))
                 .map(|it| it.navi_type().clone())
         };
-        self.plain = outputs.iter().map(plain).collect();
+        outputs.iter().for_each(|it| self.plain.push(plain(it)));
         self
     }
 
@@ -108,17 +107,28 @@ struct Entry {
     key: Key,
     identity: Identity,
     kept: Option<Kept>,
-    /// Those of its values, and the number of those that nobody has weighed.
-    bytes: usize,
-    unweighed: usize,
+    weight: Weight,
     /// The last run that had a use for its values, and the last in which it was its node's latest result.
     used: u64,
     latest: u64,
 }
 
+#[derive(Default)]
+struct Weight {
+    bytes: usize,
+    /// The number of the values that nobody has weighed.
+    unweighed: usize,
+}
+
+/// The results of one owner, with the latest last.
+struct Shelf {
+    owner: Owner,
+    entries: SmallVec<[Entry; 1]>,
+}
+
 pub(crate) struct Cache {
-    /// The latest result of each owner is the last.
-    entries: HashMap<Owner, SmallVec<[Entry; 1]>>,
+    /// A position here holds until the run ends.
+    shelves: Vec<Shelf>,
     last_version: u64,
     runs: u64,
     pub limit: usize,
@@ -127,23 +137,30 @@ pub(crate) struct Cache {
 
 impl Cache {
     pub fn new(limit: usize) -> Self {
-        Self {
-            entries: HashMap::default(),
-            last_version: 0,
-            runs: 1,
-            limit,
-            weighers: HashMap::default(),
-        }
+        Self { shelves: Vec::new(), last_version: 0, runs: 1, limit, weighers: HashMap::default() }
     }
 
     pub fn clear(&mut self) {
-        self.entries.clear();
+        self.shelves.clear();
     }
 
-    /// Drops the results of a node, and those that it shares with the others of a definition.
-    pub fn forget(&mut self, node: NodeId, definition: Option<&NodeDefinition>) {
-        self.entries.remove(&Owner::Node(node));
-        definition.map(|it| self.entries.remove(&Owner::Shared(identity(it))));
+    /// Drops the results of these.
+    pub fn forget(&mut self, owners: &HashSet<Owner>) {
+        self.shelves.retain(|it| !owners.contains(&it.owner));
+    }
+
+    /// Starts a run, with the position of a shelf for each owner.
+    pub fn shelves_for(&mut self, owners: impl ExactSizeIterator<Item = Owner>) -> Vec<usize> {
+        let mut positions = HashMap::with_capacity(owners.len());
+        positions.extend(self.shelves.iter().map(|it| it.owner).zip(0..));
+        self.shelves.reserve(owners.len().saturating_sub(self.shelves.len()));
+        let position = |owner| {
+            *positions.entry(owner).or_insert_with(|| {
+                self.shelves.push(Shelf { owner, entries: SmallVec::new() });
+                self.shelves.len() - 1
+            })
+        };
+        owners.map(position).collect()
     }
 
     pub fn new_identity(&mut self) -> Identity {
@@ -151,72 +168,80 @@ impl Cache {
         Identity { version: self.last_version, plain: SmallVec::new() }
     }
 
-    pub fn make_room(&mut self, owners: usize) {
-        self.entries.reserve(owners.saturating_sub(self.entries.len()));
-    }
-
+    /// A node of an abandoned run may still ask, when its shelf has gone.
     pub fn find(
         &self,
-        owner: Owner,
+        shelf: usize,
         key: impl FnOnce() -> Key,
     ) -> Option<(Identity, Option<Kept>)> {
-        let (all, key) = (self.entries.get(&owner)?, key());
+        let (all, key) =
+            (&self.shelves.get(shelf).filter(|it| !it.entries.is_empty())?.entries, key());
         let entry = all.iter().rfind(|it| it.key == key)?;
         Some((entry.identity.clone(), entry.kept.clone()))
     }
 
     /// Makes this its node's latest result. Without new values, any that it has stay.
-    pub fn keep(&mut self, owner: Owner, key: Key, identity: Identity, kept: Option<Kept>) {
-        let (mut bytes, mut unweighed) = (0, 0);
+    pub fn keep(
+        &mut self,
+        shelf: usize,
+        key: impl FnOnce() -> Key,
+        identity: &Identity,
+        kept: Option<Kept>,
+    ) {
+        let mut weight = Weight::default();
         kept.iter()
             .flat_map(|it| it.outputs.iter().flatten())
-            .for_each(|it| self.weigh(it, &mut bytes, &mut unweighed));
-        let all = self.entries.entry(owner).or_default();
-        let earlier = all.iter().rposition(|it| it.key == key).map(|at| all.remove(at));
+            .for_each(|it| self.weigh(it, &mut weight));
+        let (all, now) = (&mut self.shelves[shelf].entries, self.runs);
+        if let Some(at) = all.iter().rposition(|it| it.identity.version == identity.version) {
+            let entry = &mut all[at];
+            entry.latest = now;
+            if kept.is_some() {
+                (entry.kept, entry.weight, entry.used) = (kept, weight, now);
+            }
+            return all[at..].rotate_left(1);
+        }
+        let key = key();
+        all.retain(|it| it.key != key);
         if all.len() > MOST_EARLIER {
             all.remove(0);
         }
-        all.push(
-            match earlier.filter(|it| kept.is_none() && it.identity.version == identity.version) {
-                Some(earlier) => Entry { latest: self.runs, ..earlier },
-                None => Entry {
-                    key,
-                    identity,
-                    kept,
-                    bytes,
-                    unweighed,
-                    used: self.runs,
-                    latest: self.runs,
-                },
-            },
-        );
+        all.push(Entry { key, identity: identity.clone(), kept, weight, used: now, latest: now });
     }
 
-    /// Ends a run. `idle` are the nodes of its graph that it had no use for, whose latest results stay so.
-    pub fn trim(&mut self, idle: impl Iterator<Item = NodeId>) {
-        let now = self.runs;
-        self.runs += 1;
-        for node in idle {
-            self.entries
-                .get_mut(&Owner::Node(node))
-                .and_then(|all| all.last_mut())
-                .into_iter()
-                .for_each(|it| it.latest = now);
+    /// Ends a run. `idle` are the shelves of the nodes that it had no use for, whose latest results stay so.
+    pub fn trim(&mut self, idle: impl Iterator<Item = usize>) {
+        for shelf in idle {
+            let Shelf { owner, entries } = &mut self.shelves[shelf];
+            if let (Owner::Node(_), Some(latest)) = (owner, entries.last_mut()) {
+                latest.latest = self.runs;
+            }
         }
+        self.keep_within_limit();
+        self.shelves.retain(|it| !it.entries.is_empty());
+        self.runs += 1;
+    }
+
+    fn keep_within_limit(&mut self) {
+        let now = self.runs;
         let weight = |entry: &Entry| match entry.latest == now {
-            true => entry.bytes,
+            true => entry.weight.bytes,
             false => {
                 size_of::<Entry>()
-                    + entry.bytes
-                    + entry.unweighed.saturating_mul(UNWEIGHED).min(usize::MAX / 2)
+                    + entry.weight.bytes
+                    + entry.weight.unweighed.saturating_mul(UNWEIGHED).min(usize::MAX / 2)
             }
         };
-        let mut total =
-            self.entries.values().flatten().map(weight).fold(0, |sum: u128, it| sum + it as u128);
+        let mut total = self
+            .shelves
+            .iter()
+            .flat_map(|it| &it.entries)
+            .map(|it| weight(it) as u128)
+            .sum::<u128>();
         if total <= self.limit as u128 {
             return;
         }
-        let mut all: Vec<_> = self.entries.values_mut().flatten().collect();
+        let mut all: Vec<_> = self.shelves.iter_mut().flat_map(|it| &mut it.entries).collect();
         // What could never fit goes first, so that it takes nothing else with it.
         all.sort_by_key(|it| {
             (weight(it) <= self.limit, it.latest == now, it.used, it.identity.version)
@@ -224,31 +249,26 @@ impl Cache {
         for entry in all {
             if total > self.limit as u128 && weight(entry) > 0 {
                 total -= weight(entry) as u128;
-                (entry.kept, entry.bytes, entry.unweighed) = (None, 0, 0);
+                (entry.kept, entry.weight) = (None, Weight::default());
                 entry.used = if entry.latest == now { entry.used } else { 0 };
             }
         }
-        self.entries.retain(|_, all| {
-            all.retain(|it| it.used > 0);
-            !all.is_empty()
-        });
+        self.shelves.iter_mut().for_each(|it| it.entries.retain(|it| it.used > 0));
     }
 
-    fn weigh(&self, value: &Value, bytes: &mut usize, unweighed: &mut usize) {
-        *bytes += size_of::<Value>();
+    fn weigh(&self, value: &Value, weight: &mut Weight) {
+        weight.bytes += size_of::<Value>();
         match &value.content {
             Content::Host(host) => {
                 let host: &dyn Any = &**host;
                 let weigher = self.weighers.get(&host.type_id());
-                *bytes += size_of_val(host) + weigher.map_or(0, |weigh| weigh(host));
-                *unweighed += usize::from(weigher.is_none());
+                weight.bytes += size_of_val(host) + weigher.map_or(0, |weigh| weigh(host));
+                weight.unweighed += usize::from(weigher.is_none());
             }
-            Content::List(items) => {
-                items.iter().for_each(|item| self.weigh(item, bytes, unweighed))
-            }
-            Content::Numbers(numbers) => *bytes += numbers.bytes(),
+            Content::List(items) => items.iter().for_each(|item| self.weigh(item, weight)),
+            Content::Numbers(numbers) => weight.bytes += numbers.bytes(),
             Content::Plain | Content::Failed(_) | Content::Stream(_) => {
-                *bytes += value.navi_type().as_str().map_or(0, str::len)
+                weight.bytes += value.navi_type().as_str().map_or(0, str::len)
             }
         }
     }

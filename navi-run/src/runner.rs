@@ -4,13 +4,14 @@ use std::any::{Any, TypeId};
 use std::sync::{Arc, Mutex};
 use std::{fmt, mem};
 
-use ahash::HashMap;
-use navi_graph::plan::Need;
+use ahash::{HashMap, HashSet};
+use navi_core::internal::host::node_definition::identity;
+use navi_graph::plan::{Need, Plan};
 use navi_graph::{Graph, NodeId, Output};
 
 use crate::bind::argument::States;
 use crate::bind::function::NodeFn;
-use crate::cache::Cache;
+use crate::cache::{Cache, Owner};
 use crate::job::{Carried, Host, Job};
 use crate::lock::lock;
 use crate::progress::{Canceller, Event};
@@ -26,7 +27,7 @@ pub struct Runner {
     canceller: Canceller,
     carried: Carried,
     /// Only the next graph says which nodes are in these.
-    invalid: Vec<NodeId>,
+    invalid: HashSet<NodeId>,
 }
 
 impl Default for Runner {
@@ -42,7 +43,7 @@ impl Default for Runner {
             cache: Arc::new(Mutex::new(Cache::new(1 << 30))),
             carried: Carried::default(),
             canceller: Canceller::default(),
-            invalid: Vec::new(),
+            invalid: HashSet::default(),
         }
     }
 }
@@ -119,7 +120,7 @@ impl Runner {
 
     /// Has a node, or all in a group, run again when next needed, as after its file has changed.
     pub fn invalidate(&mut self, node: NodeId) {
-        self.invalid.push(node);
+        self.invalid.insert(node);
     }
 
     /// Has each delayed wire start over with its input's default.
@@ -154,17 +155,22 @@ impl Runner {
         run.results()
     }
 
-    fn start(&mut self, graph: &Graph, outputs: Option<&[Output<'_>]>) -> Run<'_> {
-        let (index, invalid) = (Index::new(graph), mem::take(&mut self.invalid));
+    /// A node's results go with those that it shares with others of its definition.
+    fn forget_invalid(&mut self, graph: &Graph, plan: &Plan) {
+        let invalid = mem::take(&mut self.invalid);
         let around = |node| std::iter::successors(Some(node), |&it| graph.parent(it).ok()?);
-        for task in
-            index.plan.tasks.iter().filter(|task| {
-                !invalid.is_empty() && around(task.id).any(|it| invalid.contains(&it))
-            })
-        {
-            lock(&self.cache).forget(task.id, Some(&task.definition));
+        let tasks =
+            plan.tasks.iter().filter(|task| around(task.id).any(|it| invalid.contains(&it)));
+        let owners =
+            tasks.flat_map(|it| [Owner::Node(it.id), Owner::Shared(identity(&it.definition))]);
+        lock(&self.cache).forget(&owners.chain(invalid.iter().copied().map(Owner::Node)).collect());
+    }
+
+    fn start(&mut self, graph: &Graph, outputs: Option<&[Output<'_>]>) -> Run<'_> {
+        let index = Index::new(graph);
+        if !self.invalid.is_empty() {
+            self.forget_invalid(graph, &index.plan);
         }
-        invalid.into_iter().for_each(|node| lock(&self.cache).forget(node, None));
         let targets: Option<Vec<_>> = outputs.map(|outputs| {
             outputs
                 .iter()

@@ -1,22 +1,22 @@
 //! Turns Rust functions of up to sixteen parameters into the code of nodes.
 
-use std::{any::type_name, borrow::Cow, iter::Zip, marker::PhantomData, slice, sync::Arc};
+use std::any::type_name;
+use std::borrow::Cow;
+use std::iter::Zip;
+use std::marker::PhantomData;
+use std::slice;
+use std::sync::Arc;
 
-use navi_core::{
-    PortDefinition, Type,
-    internal::{program::node_code::Binding, types::brief},
-};
+use navi_core::internal::program::node_code::Binding;
+use navi_core::internal::types::brief;
+use navi_core::{PortDefinition, Type};
 use once_cell::sync::Lazy;
 
-use super::{
-    argument::{Argument, Frame},
-    field::Why,
-    output::{IntoValue, Made, Outputs, one},
-};
-use crate::{
-    bind::value::Value,
-    failure::{FailureKind, Reason},
-};
+use super::argument::{Argument, Frame};
+use super::field::Why;
+use super::output::{IntoValue, Made, Outputs, one};
+use crate::bind::value::Value;
+use crate::failure::{FailureKind, Reason};
 
 /// A Rust function that can stand behind a `node`. It is implemented for you.
 ///
@@ -183,7 +183,7 @@ macro_rules! arity {
 
             fn into_values(self) -> Result<Made, Reason> {
                 let ($($argument,)*) = self;
-                Ok(Made::Now(vec![$(one($argument)?),*]))
+                Ok(Made::Now(Arc::new([$(Some(one($argument)?)),*])))
             }
         }
     };

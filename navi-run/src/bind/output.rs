@@ -1,20 +1,16 @@
 //! The Rust types that a node's function can return.
 
-use std::{
-    fmt::Display,
-    marker::PhantomData,
-    path::{Path, PathBuf},
-    pin::Pin,
-    sync::Arc,
-};
+use std::fmt::Display;
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+use std::pin::Pin;
+use std::sync::Arc;
 
 use navi_core::{Error, ErrorKind, Type};
 
-use super::{
-    As, Own,
-    packed::{MOST_LISTED, Packed},
-    value::{Typed, TypedAs, Value},
-};
+use super::packed::{MOST_LISTED, Packed};
+use super::value::{Typed, TypedAs, Value};
+use super::{As, Own};
 use crate::failure::{FailureKind, Reason};
 
 #[diagnostic::on_unimplemented(
@@ -92,14 +88,17 @@ impl<T: IntoValue<Way>, Way> IntoValue<(Way,)> for Option<T> {
 
 pub type Later = Pin<Box<dyn Future<Output = Result<Made, Reason>> + Send>>;
 
+/// A value for each output, in the form in which the runner hands them on.
+pub type Returned = Arc<[Option<Value>]>;
+
 /// What a function has returned.
 pub enum Made {
-    Now(Vec<Value>),
+    Now(Returned),
     Later(Later),
 }
 
 impl Made {
-    pub(crate) async fn values(mut self) -> Result<Vec<Value>, Reason> {
+    pub(crate) async fn values(mut self) -> Result<Returned, Reason> {
         loop {
             match self {
                 Self::Now(values) => return Ok(values),
@@ -142,7 +141,7 @@ impl<T: IntoValue<Way>, Way> Outputs<Lone<Way>> for T {
     const STREAMS: &[bool] = &[T::IS_STREAM];
 
     fn into_values(self) -> Result<Made, Reason> {
-        Ok(Made::Now(vec![one(self)?]))
+        Ok(Made::Now(Arc::new([Some(one(self)?)])))
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) use terms::Terms;
 use self::given::{Given, Supplied};
 use crate::bind::argument::{Frame, States};
 use crate::bind::function::{Bound, Inputs};
-use crate::bind::output::Made;
+use crate::bind::output::{Made, Returned};
 use crate::bind::value::Value;
 use crate::failure::{Failure, FailureKind, Reason};
 use crate::progress::{Canceller, Progress};
@@ -83,7 +83,7 @@ pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> Result<T, Reason> {
 }
 
 /// The values that a function gives in the end.
-pub(crate) async fn awaited(made: Made) -> Result<Vec<Value>, Reason> {
+pub(crate) async fn awaited(made: Made) -> Result<Returned, Reason> {
     let mut values = pin!(made.values());
     poll_fn(|context| {
         caught(|| values.as_mut().poll(context)).unwrap_or_else(|panic| Poll::Ready(Err(panic)))
@@ -132,7 +132,9 @@ pub(crate) fn call_here(
     let _watch = canceller.wake_on_cancel(&waker);
     loop {
         match values.as_mut().poll(&mut Context::from_waker(&waker)) {
-            Poll::Ready(values) => return terms.hold(values)?.into_iter().map(gathered).collect(),
+            Poll::Ready(values) => {
+                return terms.hold(values)?.iter().flatten().cloned().map(gathered).collect();
+            }
             Poll::Pending if canceller.is_cancelled() => return Err(cancelled()),
             Poll::Pending => thread::park(),
         }

@@ -15,6 +15,7 @@ use super::streams::{inflow, outflow};
 use super::{miscounted, missing_input};
 use crate::bind::function::Bound;
 use crate::bind::items::Seen;
+use crate::bind::output::Returned;
 use crate::bind::value::Value;
 use crate::failure::{FailureKind, Reason};
 use crate::lock::lock;
@@ -97,27 +98,26 @@ impl Terms {
     }
 
     /// The values as they flow on. A stream among them checks its items as they come.
-    pub fn hold(self, returned: Result<Vec<Value>, Reason>) -> Result<Vec<Value>, Reason> {
-        let (mut values, outputs) = (
-            returned.map_err(|reason| self.verdict().unwrap_or(reason))?,
-            port_counts(&self.definition).1,
-        );
+    pub fn hold(self, returned: Result<Returned, Reason>) -> Result<Returned, Reason> {
+        let mut returned = returned.map_err(|reason| self.verdict().unwrap_or(reason))?;
+        let (values, outputs) = (Arc::make_mut(&mut returned), port_counts(&self.definition).1);
         if values.len() != outputs {
             return Err(miscounted("returns", values.len(), outputs, "outputs"));
         }
-        let revised = self.revised()?;
-        for (output, value) in values.iter_mut().enumerate().filter(|it| !it.1.is_stream()) {
-            self.promise(revised.as_ref().unwrap_or(&self.state), output).hold(value)?;
+        let (revised, mut streams) = (self.revised()?, Vec::new());
+        for (output, value) in values.iter_mut().flatten().enumerate() {
+            match value.is_stream() {
+                true => streams.push((output, value)),
+                false => {
+                    self.promise(revised.as_ref().unwrap_or(&self.state), output).hold(value)?
+                }
+            }
         }
-        if values.iter().any(Value::is_stream) {
+        if !streams.is_empty() {
             let terms = Arc::new(self);
-            values
-                .iter_mut()
-                .enumerate()
-                .filter(|it| it.1.is_stream())
-                .for_each(|(output, value)| *value = outflow(value, &terms, output));
+            streams.into_iter().for_each(|(output, value)| *value = outflow(value, &terms, output));
         }
-        Ok(values)
+        Ok(returned)
     }
 }
 

@@ -17,12 +17,12 @@ impl Bell {
         waiting.into_iter().for_each(Waker::wake);
     }
 
-    /// Waits until there is a value in the cell.
-    pub fn wait_for<'c, T>(&self, cell: &'c OnceLock<T>) -> impl Future<Output = &'c T> {
+    /// Waits until the question has an answer.
+    pub fn until<T>(&self, answer: impl Fn() -> Option<T>) -> impl Future<Output = T> {
         poll_fn(move |context| {
-            let value = cell.get().or_else(|| {
+            let value = answer().or_else(|| {
                 let mut waiting = lock(&self.0);
-                cell.get().or_else(|| {
+                answer().or_else(|| {
                     waiting.push(context.waker().clone());
                     None
                 })
@@ -57,6 +57,6 @@ impl<T> Signal<T> {
     }
 
     pub fn wait(&self) -> impl Future<Output = &T> {
-        self.bell.wait_for(&self.value)
+        self.bell.until(|| self.get())
     }
 }

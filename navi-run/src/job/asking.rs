@@ -24,7 +24,7 @@ impl Job {
 
     /// Has a task make its values.
     pub(super) fn want(self: &Arc<Self>, task: usize) {
-        self.nodes[task].decide(true);
+        self.nodes[task].want();
         self.ask(task);
     }
 
@@ -72,7 +72,9 @@ impl Job {
         while let Some(task) = next {
             let node = &self.nodes[task];
             if node.readers.fetch_sub(1, SeqCst) == 1 {
-                node.decide(false);
+                if !node.is_wanted.load(SeqCst) {
+                    node.bell.ring();
+                }
                 node.made.get().into_iter().for_each(Made::close_streams);
                 if self.claim(task) {
                     pending.extend(self.sources(task).map(|it| it.task));

@@ -98,17 +98,14 @@ impl Job {
         let lists: Vec<_> = own.supplies.iter().enumerate().map(each).collect();
         let (mut feeds, mut length, mut failure) =
             (Vec::new(), None, self.refuse_placeholder(task).err());
-        for ((offer, list), (port_index, _)) in
-            self.offers(task).into_iter().zip(lists).zip(&own.supplies)
-        {
-            let (feed, own_length) = match list {
-                Some(list) => list,
-                None => (Feed::Fixed(offer.value(self, task).await), Ok(None)),
-            };
+        let mut values = Vec::new();
+        self.receive(task, |port_index, value| values.push((port_index, value))).await;
+        for ((port_index, value), list) in values.into_iter().zip(lists) {
+            let (feed, own_length) = list.unwrap_or((Feed::Fixed(value), Ok(None)));
             let fixed =
                 if let Feed::Fixed(Err(cause)) = &feed { Some(cause.clone()) } else { None };
             let is_needed =
-                own.bypass.is_some() || !conditions::has_condition(&own.definition, *port_index);
+                own.bypass.is_some() || !conditions::has_condition(&own.definition, port_index);
             match (own_length, length) {
                 _ if failure.is_some() => {}
                 (Err(cause), _) => failure = Some(cause),

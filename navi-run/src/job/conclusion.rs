@@ -87,7 +87,7 @@ impl Job {
         let (mut cache, mut healths, mut idle) =
             (lock(&self.cache), Vec::with_capacity(self.nodes.len()), Vec::new());
         let mut all_failures = mem::take(&mut *lock(&self.failures));
-        cache.make_room(self.nodes.len());
+
         let conclude = |(task, node): (usize, &Node)| {
             let (own, has_run) = (&self.plan.tasks[task], node.has_run.load(Relaxed));
             let made = node.made.get().map(Made::gathered);
@@ -103,11 +103,9 @@ impl Job {
                 outputs: outputs.clone(),
                 failed_items: failed.filter(|it| !it.is_empty()).map(Into::into),
             });
-            match self.owner(task).zip(node.identity.get()).filter(|_| health != Health::Tainted) {
-                Some((owner, identity)) => {
-                    cache.keep(owner, self.key(task), identity.clone(), kept)
-                }
-                None => idle.push(own.id),
+            match self.shelf(task).zip(node.identity.get()).filter(|_| health != Health::Tainted) {
+                Some((shelf, identity)) => cache.keep(shelf, || self.key(task), identity, kept),
+                None => idle.push(self.shelves[task]),
             }
             let outputs = made?.map(|it| it.0);
             Some(Outcome {

@@ -1,10 +1,10 @@
 //! What the result of a task is filed under, and what the cache has there.
 
 use navi_core::internal::host::node_definition::identity;
-use navi_graph::plan::{Source, Supply};
+use navi_graph::plan::{Source, Supply, Task};
 
 use super::Job;
-use super::wiring::Keeping;
+use super::wiring::{Keeping, Wiring};
 use crate::cache::{Cause, Identity, Kept, Key, Owner};
 use crate::lock::lock;
 use crate::stream::Outputs;
@@ -20,6 +20,15 @@ pub(super) enum Found {
     Twin(usize),
 }
 
+impl Wiring {
+    pub(super) fn owner(&self, task: &Task) -> Owner {
+        match self.keeping {
+            Keeping::Shared => Owner::Shared(identity(&task.definition)),
+            Keeping::Never | Keeping::Own => Owner::Node(task.id),
+        }
+    }
+}
+
 impl Job {
     /// Its sources must have their identities.
     pub(super) fn look_up(&self, task: usize) -> Found {
@@ -33,7 +42,7 @@ impl Job {
                 && read
                     .all(|(port, (is_read, value))| !is_read || value.is_some() || !own.gives(port))
         };
-        match self.owner(task).and_then(|owner| cache.find(owner, || self.key(task))) {
+        match self.shelf(task).and_then(|shelf| cache.find(shelf, || self.key(task))) {
             Some((identity, Some(kept))) if is_enough(&kept) => {
                 Found::Values(identity, kept.outputs)
             }
@@ -52,14 +61,9 @@ impl Job {
         twin
     }
 
-    /// A task whose results are never kept has none.
-    pub(super) fn owner(&self, task: usize) -> Option<Owner> {
-        let own = &self.plan.tasks[task];
-        match self.nodes[task].wiring.keeping {
-            Keeping::Never => None,
-            Keeping::Own => Some(Owner::Node(own.id)),
-            Keeping::Shared => Some(Owner::Shared(identity(&own.definition))),
-        }
+    /// A task whose results are never kept has no use for one.
+    pub(super) fn shelf(&self, task: usize) -> Option<usize> {
+        (self.nodes[task].wiring.keeping != Keeping::Never).then(|| self.shelves[task])
     }
 
     pub(super) fn key(&self, task: usize) -> Key {

@@ -8,9 +8,9 @@ use std::task::{Context, Poll};
 
 use navi_core::Type;
 use navi_core::internal::host::placed::open_signature;
+use navi_core::internal::infer::PortIndex;
 use navi_core::internal::types::structs;
 use navi_graph::plan::{Source, Supply};
-use smallvec::SmallVec;
 
 use super::{Job, Made};
 use crate::bind::value::{Content, Value};
@@ -49,14 +49,14 @@ impl Made {
 }
 
 /// What a supply has for its node, once its source need no longer wait for that.
-pub(super) enum Offer {
+enum Offer {
     Ready(Result<Option<Value>, Failure>),
     Gathering(Arc<Gathering>, Source),
 }
 
 impl Offer {
     /// A delayed wire has no value at first.
-    pub async fn value(self, job: &Job, task: usize) -> Result<Option<Value>, Failure> {
+    async fn value(self, job: &Job, task: usize) -> Result<Option<Value>, Failure> {
         match self {
             Self::Ready(value) => value,
             Self::Gathering(gathering, source) => {
@@ -73,12 +73,24 @@ impl Offer {
 }
 
 impl Job {
-    /// One for each supply. The sources must be made, and are let go.
-    pub(super) fn offers(self: &Arc<Self>, task: usize) -> SmallVec<[Offer; 2]> {
-        let offers =
-            (0..self.plan.tasks[task].supplies.len()).map(|at| self.offer(task, at)).collect();
+    /// Hands out what each supply has, in their order. The sources must be made, and are let go.
+    pub(super) async fn receive(
+        self: &Arc<Self>,
+        task: usize,
+        mut take: impl FnMut(PortIndex, Result<Option<Value>, Failure>),
+    ) {
+        let mut later = Vec::new();
+        for (at, &(port_index, _)) in self.plan.tasks[task].supplies.iter().enumerate() {
+            match self.offer(task, at) {
+                Offer::Ready(value) if later.is_empty() => take(port_index, value),
+                offer => later.push((port_index, offer)),
+            }
+        }
+        // A stream keeps its rows for as long as a reader may still come.
         self.let_sources_go(task);
-        offers
+        for (port_index, offer) in later {
+            take(port_index, offer.value(self, task).await);
+        }
     }
 
     fn offer(self: &Arc<Self>, task: usize, at: usize) -> Offer {
@@ -132,8 +144,7 @@ impl Job {
     /// Has an output made as a whole, unless that fails.
     pub(super) async fn whole_output(self: &Arc<Self>, source: Source) -> Option<Value> {
         self.want(source.task);
-        let node = &self.nodes[source.task];
-        let made = node.bell.wait_for(&node.made).await;
+        let made = self.nodes[source.task].finished().await;
         let outputs = match made.tap(source.port) {
             Some(tap) => {
                 self.start_gathering(source.task, tap);

@@ -13,6 +13,7 @@ mod node;
 mod row;
 mod wiring;
 
+use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -62,6 +63,8 @@ pub(crate) struct Job {
     /// Whether all nodes are wanted, and not just what some outputs need.
     is_for_all: bool,
     nodes: Vec<Node>,
+    /// Where the cache has the results of each task.
+    shelves: Vec<usize>,
     /// The tasks that the host hears nothing of.
     hidden: HashSet<NodeId>,
     /// The shared results that are being made, each with the task that makes it.
@@ -77,10 +80,9 @@ struct Node {
     has_started: AtomicBool,
     /// The wires from it whose ends may still ask for something.
     readers: AtomicUsize,
-    /// Rings for the next three.
+    is_wanted: AtomicBool,
+    /// Rings for what its methods wait for.
     bell: Bell,
-    /// Whether its values are wanted. That is decided when a reader asks, or when the last has gone.
-    is_wanted: OnceLock<bool>,
     identity: OnceLock<Identity>,
     made: OnceLock<Made>,
     /// For each supply, whether it is off. It stays empty unless some input has a condition.
@@ -96,10 +98,28 @@ impl Node {
     }
 
     /// The first answer stays.
-    fn decide(&self, is_wanted: bool) {
-        if self.is_wanted.get().is_none() && self.is_wanted.set(is_wanted).is_ok() {
+    fn want(&self) {
+        if !self.is_wanted.load(SeqCst) {
+            self.is_wanted.store(true, SeqCst);
             self.bell.ring();
         }
+    }
+
+    /// That is decided when a reader wants its values, or when the last has gone.
+    fn turns_out_wanted(&self) -> impl Future<Output = bool> {
+        self.bell.until(|| {
+            let (is_left, is_wanted) =
+                (self.readers.load(SeqCst) == 0, self.is_wanted.load(SeqCst));
+            (is_left || is_wanted).then_some(is_wanted)
+        })
+    }
+
+    fn identified(&self) -> impl Future<Output = &Identity> {
+        self.bell.until(|| self.identity.get())
+    }
+
+    fn finished(&self) -> impl Future<Output = &Made> {
+        self.bell.until(|| self.made.get())
     }
 }
 
@@ -131,13 +151,17 @@ impl Job {
                 targets.is_none() && wiring.streams.as_ref().is_none_or(|it| it.is_always_gathered);
             Node {
                 readers: wiring.readers.into(),
-                is_wanted: if is_wanted { true.into() } else { OnceLock::new() },
+                is_wanted: is_wanted.into(),
                 wiring,
                 ..Node::default()
             }
         };
+        let wiring = wiring::wiring(plan, host, targets);
+        let shelves = lock(cache)
+            .shelves_for(wiring.iter().zip(&plan.tasks).map(|(it, task)| it.owner(task)));
         let job = Arc::new(Self {
-            nodes: wiring::wiring(plan, host, targets).into_iter().map(node).collect(),
+            shelves,
+            nodes: wiring.into_iter().map(node).collect(),
             plan: Arc::clone(plan),
             host: Arc::clone(host),
             cache: Arc::clone(cache),

@@ -30,7 +30,7 @@ impl Job {
             self.sources(task).for_each(|source| self.ask(source.task));
         }
         for source in self.sources(task).map(|it| &self.nodes[it.task]) {
-            source.bell.wait_for(&source.identity).await;
+            source.identified().await;
         }
         let identity = match self.look_up(task) {
             Found::Values(identity, outputs) => {
@@ -39,11 +39,8 @@ impl Job {
             }
             Found::Twin(twin) => {
                 let twin = &self.nodes[twin];
-                self.end_without_running(
-                    task,
-                    twin.bell.wait_for(&twin.made).await.outputs.clone(),
-                );
-                twin.bell.wait_for(&twin.identity).await.clone()
+                self.end_without_running(task, twin.finished().await.outputs.clone());
+                twin.identified().await.clone()
             }
             Found::Identity(identity, earlier) => {
                 self.executor
@@ -66,7 +63,7 @@ impl Job {
 
     async fn make_if_wanted(self: Arc<Self>, task: usize, earlier: Option<Kept>) {
         let node = &self.nodes[task];
-        if *node.bell.wait_for(&node.is_wanted).await {
+        if node.turns_out_wanted().await {
             self.make(task, earlier).await;
             node.bell.ring();
         } else {
@@ -77,9 +74,9 @@ impl Job {
     /// The caller rings the bell.
     async fn make(self: &Arc<Self>, task: usize, earlier: Option<Kept>) -> &Made {
         let node = &self.nodes[task];
-        self.sources(task).for_each(|source| self.nodes[source.task].decide(true));
+        self.sources(task).for_each(|source| self.nodes[source.task].want());
         for source in self.sources(task).map(|it| &self.nodes[it.task]) {
-            source.bell.wait_for(&source.made).await;
+            source.finished().await;
         }
         node.has_run.store(true, Relaxed);
         let made = match self.plan.tasks[task].runs_for_each() {
@@ -142,14 +139,14 @@ impl Job {
 
     async fn run_once(self: &Arc<Self>, task: usize) -> Made {
         let (own, mut inputs) = (&self.plan.tasks[task], SmallVec::<[Supplied; 4]>::new());
-        let offers = self.offers(task);
+
         let mut failure = self.refuse_placeholder(task).err();
-        for (offer, (port_index, _)) in offers.into_iter().zip(&own.supplies) {
-            match offer.value(self, task).await {
-                Ok(value) => inputs.extend(value.map(|it| (*port_index, it))),
-                Err(cause) => _ = failure.get_or_insert(cause),
-            }
-        }
+        self.receive(task, |port_index, value| match value {
+            Ok(Some(value)) => inputs.push((port_index, value)),
+            Ok(None) => {}
+            Err(cause) => _ = failure.get_or_insert(cause),
+        })
+        .await;
         if let Some(failure) = failure {
             return Err(failure).into();
         }
@@ -220,12 +217,13 @@ impl Job {
             terms.hold(returned).map_err(fail)?,
             item.is_none() && self.nodes[task].wiring.streams.is_some(),
         );
-        if streams || !values.iter().any(Value::is_stream) {
-            return Ok(values.into_iter().map(Some).collect());
+        if streams || !values.iter().flatten().any(Value::is_stream) {
+            return Ok(values);
         }
         values
-            .into_iter()
-            .map(|it| call::gathered(it).map(Some))
+            .iter()
+            .flatten()
+            .map(|it| call::gathered(it.clone()).map(Some))
             .collect::<Result<_, _>>()
             .map_err(fail)
     }
