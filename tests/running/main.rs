@@ -9,6 +9,7 @@ mod bypass;
 mod cache;
 mod conditions;
 mod groups;
+mod lines;
 mod mute_and_slots;
 mod observations;
 mod oracle;

@@ -24,12 +24,12 @@ macro_rules! chain_run {
         let (mut graph, next) = ($navi::graph::Graph::new(), scope.node("Next")?);
         let nodes: Vec<_> = (0..10_000).map(|_| graph.add(next.clone())).collect();
         nodes
-            .windows(2)
-            .try_for_each(|it| graph.connect(it[0].output("n"), it[1].input("n")).map(drop))?;
-        nodes
             .iter()
             .zip(0..)
             .try_for_each(|(it, step)| graph.set(it.input("step"), step).map(drop))?;
+        nodes
+            .windows(2)
+            .try_for_each(|it| graph.connect(it[0].output("n"), it[1].input("n")).map(drop))?;
         let runner = || $navi::run::Runner::new().bind("Next", |n: i64, step: i64| n + step);
         move || nanos(BATCH, || assert_eq!(runner().run(&graph).failures().count(), 0))
     }};
