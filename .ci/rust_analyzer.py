@@ -38,6 +38,7 @@ navi::navi! {
             input photo: Image | null;
             input picture: Image;
             input ...more: Image { width: picture.width };
+            input ...cases: int if slot < picture.width;
             input type: Side = Side::Left;
             let count = pixelCount(picture) + number::mod(icon.width, 2);
             let widths = [for item in more if item.width > 1 => item.width];
@@ -142,6 +143,7 @@ def mistakes(client: Client) -> list[str]:
         ("picture: Im‸age;", "A picture's size.", "struct Image"),
         ("= Side::Le‸ft;", "Left", "enum Side"),
         ("width: pict‸ure.height", "picture", "input picture"),
+        ("if sl‸ot", "slot", None),
         ("super::sha‸pes", "shapes", "pub mod shapes"),
         ("shapes, Im‸age", "A picture's size.", "struct Image"),
         ("Image { hei‸ght: #", "height: int(1..)", "struct Image"),

@@ -239,6 +239,28 @@ fn renaming_keeps_the_meaning_or_is_refused() {
 }
 
 #[test]
+fn slot_in_a_condition_is_a_name_of_its_own() {
+    let mut client = client();
+    let text = "let slot = 1;\nnode Pick { input at: uint; input ...all: slot if slot == at; output o = slot; }";
+    let mut rename =
+        |place, name| client.ask("rename", "a.navi", &at(text, place), json!({ "newName": name }));
+    let edit = rename("let sl‸ot", "one");
+    assert!(rename("if sl‸ot", "one").as_str().unwrap().ends_with("belongs to the language"));
+    assert!(rename("input a‸t", "slot").as_str().unwrap().ends_with("is taken already"));
+    assert_eq!(
+        applied(text, &edit["changes"][client.uri("a.navi")]),
+        text.replace("slot", "one").replace("if one", "if slot")
+    );
+
+    let hover = client.ask("hover", "a.navi", &at(text, "if sl‸ot"), json!({}));
+    assert!(
+        hover["contents"]["value"].as_str().unwrap().ends_with("The position of the slot, from 0.")
+    );
+    let items = client.ask("completion", "a.navi", "node N { input ...all: any if ‸; }", json!({}));
+    assert_eq!(each(&items, "/label")[0], "slot");
+}
+
+#[test]
 fn blocks_follow_use_and_include() {
     let shapes = "const C: char = '\"'; // navi! { mod no {\nnavi::navi! { pub mod shapes { #![allow(dead_code)] include \"size.navi\"; let unit = 1; } }";
     let lib = r#"navi! { mod nodes {

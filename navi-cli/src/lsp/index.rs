@@ -1,5 +1,7 @@
 //! Where each name of a module is declared and where it is mentioned.
 
+use std::ptr;
+
 use ahash::HashMap;
 use navi_core::internal::base::span::Span;
 use navi_core::internal::syntax::tree::{Expr, ExprKind, Field, Item, ItemKind, Name};
@@ -16,7 +18,7 @@ pub enum Sort {
     Node,
     Input,
     Output,
-    /// Made by `as` or `for`.
+    /// Made by `as` or `for`, or the `slot` of a condition.
     Binding,
 }
 
@@ -208,7 +210,33 @@ impl<'a> Walk<'a> {
             }
             _ => {}
         }
-        item.for_each_expr(&mut |expr| self.expr(expr));
+        item.for_each_expr(&mut |expr| match item.kind {
+            ItemKind::Input { condition: Some(condition), is_variadic: true, .. }
+                if ptr::eq(expr, condition) =>
+            {
+                self.slot_condition(item, condition)
+            }
+            _ => self.expr(expr),
+        });
+    }
+
+    /// No text declares `slot`, so its span is empty.
+    fn slot_condition(&mut self, input: &Item<'a>, condition: &Expr<'a>) {
+        let position = self.index.declarations.len();
+        self.index.declarations.push(Declaration {
+            name: "slot".into(),
+            sort: Sort::Binding,
+            span: Span { end: input.name.1.start, ..input.name.1 },
+            whole: input.span,
+            head: input.span,
+            docs: "The position of the slot, from 0.".into(),
+            scope: Some(condition.1),
+            parent: self.parent,
+        });
+        self.in_scope(|walk| {
+            walk.bind("slot", position);
+            walk.expr(condition);
+        });
     }
 
     fn part(&mut self, field: &Field<'a>, sort: Sort, scope: Span) -> usize {

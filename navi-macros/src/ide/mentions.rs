@@ -185,6 +185,13 @@ fn definition(trees: &[TokenTree], depth: usize) -> TokenStream {
         let fields = variants.filter_map(|it| group(Some(&it), Delimiter::Brace).map(inside));
         return fields.map(|fields| expression(&fields, depth)).collect();
     }
+    if is_word(&trees[0], "input")
+        && trees.get(1).is_some_and(|it| is_mark(it, '.'))
+        && let Some(at) = trees.iter().position(|it| is_word(it, "if"))
+    {
+        let [port, condition] = [&trees[..at], &trees[at..]].map(|it| expression(it, depth));
+        return quote!({ #port let slot @ _: __Set = __some(); #condition });
+    }
     let is_function = trees.iter().take(2).any(|it| is_word(it, "def"));
     let brackets = trees
         .iter()

@@ -3,15 +3,14 @@
 use std::rc::Rc;
 
 use lsp_types::{Location, TextEdit, WorkspaceEdit};
-use navi_core::internal::{base::span::Span, syntax::lex::is_name};
+use navi_core::internal::base::span::Span;
+use navi_core::internal::syntax::lex::is_name;
 
 use super::workspace_edit;
-use crate::lsp::{
-    analysis::{Analysis, Target},
-    file::{File, Place},
-    index::{Meaning, Mention, Sort},
-    workspace::Workspace,
-};
+use crate::lsp::analysis::{Analysis, Target};
+use crate::lsp::file::{File, Place};
+use crate::lsp::index::{Meaning, Mention, Sort};
+use crate::lsp::workspace::Workspace;
 
 pub fn definition(workspace: &mut Workspace, file: &Rc<File>, at: usize) -> Option<Vec<Location>> {
     let (analysis, offset) = workspace.analysis_at(file, at)?;
@@ -94,6 +93,9 @@ pub fn rename(
     }
     if old.file.uri.is_none() {
         return Err(format!("`{}` belongs to the standard library", old.text()));
+    }
+    if old.range.is_empty() {
+        return Err(format!("`{}` belongs to the language", target.declaration().name));
     }
     let (mut edits, mut obstacle) = (Vec::new(), None);
     each_mention(workspace, target, &mut |analysis, mention, span| {
