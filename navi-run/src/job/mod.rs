@@ -97,7 +97,6 @@ impl Node {
         self.is_off.get().is_some_and(|it| it[at])
     }
 
-    /// The first answer stays.
     fn want(&self) {
         if !self.is_wanted.load(SeqCst) {
             self.is_wanted.store(true, SeqCst);
