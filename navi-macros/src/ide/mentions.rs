@@ -190,7 +190,9 @@ fn definition(trees: &[TokenTree], depth: usize) -> TokenStream {
         && let Some(at) = trees.iter().position(|it| is_word(it, "if"))
     {
         let [port, condition] = [&trees[..at], &trees[at..]].map(|it| expression(it, depth));
-        return quote!({ #port let slot @ _: __Set = __some(); #condition });
+        // `navi!` is a `macro_rules!` macro, whose own locals are hidden from the user's words.
+        let slot = Ident::new("slot", Span::call_site().resolved_at(trees[at].span()));
+        return quote!({ #port let #slot @ _: __Set = __some(); #condition });
     }
     let is_function = trees.iter().take(2).any(|it| is_word(it, "def"));
     let brackets = trees
