@@ -26,7 +26,7 @@ pub struct Runner {
     cache: Arc<Mutex<Cache>>,
     canceller: Canceller,
     carried: Carried,
-    /// Only the next graph says which nodes are in these.
+    /// Each waits for a run of its own graph, which alone says what is in it and what it shares.
     invalid: HashSet<NodeId>,
 }
 
@@ -157,13 +157,14 @@ impl Runner {
 
     /// A node's results go with those that it shares with others of its definition.
     fn forget_invalid(&mut self, graph: &Graph, plan: &Plan) {
-        let invalid = mem::take(&mut self.invalid);
+        let invalid = &mut self.invalid;
         let around = |node| std::iter::successors(Some(node), |&it| graph.parent(it).ok()?);
         let tasks =
             plan.tasks.iter().filter(|task| around(task.id).any(|it| invalid.contains(&it)));
         let owners =
             tasks.flat_map(|it| [Owner::Node(it.id), Owner::Shared(identity(&it.definition))]);
         lock(&self.cache).forget(&owners.chain(invalid.iter().copied().map(Owner::Node)).collect());
+        invalid.retain(|&it| graph.parent(it).is_err());
     }
 
     fn start(&mut self, graph: &Graph, outputs: Option<&[Output<'_>]>) -> Run<'_> {

@@ -115,6 +115,20 @@ fn a_shared_result_is_made_once_for_all_nodes_and_graphs() -> Result<(), navi::E
 }
 
 #[test]
+fn an_invalidated_node_runs_again_though_another_graph_runs_first() -> Result<(), navi::Error> {
+    for (name, is_grouped) in [("Make", false), ("Make", true), ("Model", false), ("Model", true)] {
+        let ((mut graph, make, _), (other, ..)) = (measured(name), measured("Make"));
+        let stale = if is_grouped { graph.group(&[make], "Group")? } else { make };
+        let mut runner = Runner::new().state(Arc::new(()));
+        runner.run(&graph);
+        runner.invalidate(stale);
+        let runs = [&other, &graph, &graph, &other].map(|it| runner.run(it).nodes_run());
+        assert_eq!(runs, [2, 2, 0, 0], "{name}, grouped: {is_grouped}");
+    }
+    Ok(())
+}
+
+#[test]
 fn only_the_item_that_failed_runs_again() -> Result<(), navi::Error> {
     let ((mut graph, make, width), log) = (measured("Make"), Arc::new(Mutex::new(Vec::new())));
     let (range, seen) = (nodes::Range::add_to(&mut graph), log.clone());
